@@ -1,0 +1,149 @@
+"""Weighted distance sums for a block of rows, with the input checks riding along.
+
+The vector kernels turn every doubtful row into NaN. Those rows are then worked out one by one,
+which either refuses them or finds that only a square was out of range.
+"""
+
+cimport numpy as cnp
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY, fabs, sqrt
+
+from minimaxloc cimport _simd
+from minimaxloc._arrays cimport floats
+from minimaxloc._rows cimport FLOAT32, FLOAT64, FOREIGN, Table, at, entry, read, view
+from minimaxloc._runtime cimport Watch, reject, spend, watching
+from minimaxloc._simd cimport TINY_SQUARE, Column, Leg, Points
+from minimaxloc._vectors cimport copy, is_finite, unit_for
+
+cnp.import_array()
+
+cdef double ZERO = 0
+
+
+cdef double squares_to(
+    const Rows* rows, Py_ssize_t first, Py_ssize_t count, Py_ssize_t j, const double* site,
+    double* out
+) noexcept nogil:
+    """Squared distances to facility j, and the largest, or NaN if one is not finite."""
+    cdef const Table* table = &rows.points
+    cdef const char* data = at(table, first, 0) + j * rows.plane
+    cdef int shift = 2 if table.kind == FLOAT32 else 3
+    cdef double converted[BLOCK]
+    cdef double top = 0
+    cdef Points points
+    cdef Py_ssize_t c
+    if table.kind != FOREIGN:
+        points = Points(data, table.row >> shift, table.column >> shift, rows.n, shift == 2)
+        return _simd.kernels.squares(&points, count, site, False, out)
+    points = Points(&converted[0], 1, 0, 1, False)
+    for c in range(rows.n):
+        read(table, data + c * table.column, table.row, count, converted)
+        top = _simd.kernels.squares(&points, count, site + c, c > 0, out)
+    return top
+
+
+cdef inline Column column_of(
+    const Table* table, Py_ssize_t first, Py_ssize_t count, Py_ssize_t j, double* scratch
+) noexcept nogil:
+    if table.kind == FLOAT64:
+        return Column(<const double*>at(table, first, j), table.row >> 3)
+    read(table, at(table, first, j), table.row, count if table.row else 1, scratch)
+    return Column(scratch, table.row != 0)
+
+
+cdef double careful_cost(const Rows* rows, Py_ssize_t i, const double* x) noexcept nogil:
+    """One row's cost, free of overflow and underflow in the squares; infinite if the row is bad."""
+    cdef double travel = 0, radius = entry(&rows.radii, i, 0)
+    cdef double weight, largest, unit, square, offset
+    cdef Table points = rows.points
+    cdef Py_ssize_t j, c
+    for j in range(rows.k):
+        points.data = rows.points.data + j * rows.plane
+        weight = entry(&rows.weights, i, j)
+        if weight < 0 or radius < 0:
+            return INFINITY
+        largest = square = 0
+        for c in range(rows.n):
+            largest = max(largest, fabs(entry(&points, i, c) - x[j * rows.n + c]))
+        unit = unit_for(largest) if largest else 1
+        for c in range(rows.n):
+            offset = (entry(&points, i, c) - x[j * rows.n + c]) * unit
+            square += offset * offset
+        travel += weight * (sqrt(square) / unit + radius)
+    return travel + entry(&rows.setup, i, 0)
+
+
+cdef inline bint shares_site(const Rows* rows, const double* x, Py_ssize_t j) noexcept nogil:
+    """Whether facility j has the distances of the one before it."""
+    cdef Py_ssize_t c
+    if j == 0 or rows.plane:
+        return False
+    for c in range(j * rows.n, (j + 1) * rows.n):
+        if x[c] != x[c - rows.n]:
+            return False
+    return True
+
+
+cdef int weigh(
+    const Rows* rows, Py_ssize_t first, Py_ssize_t count, const double* x, Block* block
+) except -1 nogil:
+    cdef double squares[BLOCK]
+    cdef double weights[BLOCK]
+    cdef double radii[BLOCK]
+    cdef double setup[BLOCK]
+    cdef Leg leg
+    cdef Py_ssize_t i, j
+    leg.before = leg.setup = Column(&ZERO, 0)
+    leg.radii = column_of(&rows.radii, first, count, 0, radii)
+    for j in range(rows.k):
+        if not shares_site(rows, x, j):
+            squares_to(rows, first, count, j, x + j * rows.n, squares)
+        leg.weights = column_of(&rows.weights, first, count, j, weights)
+        if j == rows.k - 1:  # Last, so that a huge set-up rounds the sum only once.
+            leg.setup = column_of(&rows.setup, first, count, 0, setup)
+        block.top = _simd.kernels.costs(&leg, count, squares, block.values, &block.heaviest)
+        leg.before = Column(&block.values[0], 1)
+    if is_finite(block.top):
+        return 0
+    block.top = -INFINITY
+    for i in range(count):
+        if not is_finite(block.values[i]):
+            block.values[i] = careful_cost(rows, first + i, x)
+            if not is_finite(block.values[i]):
+                return reject()
+        block.top = max(block.top, block.values[i])
+    return 0
+
+
+cdef int measure(
+    const Rows* rows, Py_ssize_t first, Py_ssize_t count, const double* x, bint may_square,
+    Block* block
+) except -1 nogil:
+    """Fill `block` with the costs at x, or with their squares if allowed and cheaper."""
+    block.squared = may_square and rows.plain
+    if block.squared:
+        block.heaviest = 1
+        block.top = squares_to(rows, first, count, 0, x, block.values)
+        block.squared = TINY_SQUARE <= block.top <= DBL_MAX
+    return 0 if block.squared else weigh(rows, first, count, x, block)
+
+
+def costs(demand, locations):
+    """Each row's cost at `locations`, a C-ordered float64 (k, n) array."""
+    cdef Rows rows
+    view(&rows, demand)
+    cdef const double* x = floats(locations, rows.k * rows.n)
+    result = cnp.PyArray_EMPTY(1, <cnp.npy_intp*>&rows.m, cnp.NPY_FLOAT64, 0)
+    cdef double* out = floats(result, rows.m)
+    cdef Watch watch = watching(None)
+    cdef Block block
+    cdef Py_ssize_t first = 0, count
+    block.heaviest = 0
+    with nogil:
+        while first < rows.m:
+            count = min(<Py_ssize_t>BLOCK, rows.m - first)
+            measure(&rows, first, count, x, False, &block)
+            copy(out + first, block.values, count)
+            spend(&watch, count * rows.k * (rows.n + 2))
+            first += count
+    return result

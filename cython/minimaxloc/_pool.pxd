@@ -1,0 +1,69 @@
+from minimaxloc._rows cimport Rows
+from minimaxloc._runtime cimport Buffer
+
+
+# The numbers of one pooled row that are not coordinates or weights.
+cdef struct Member:
+    Py_ssize_t row
+    double setup  # As given.
+    double base  # The set-up with the radius and the fixed facilities' terms folded in.
+    double pull  # The sum of the free facilities' weights.
+
+
+# The few rows that a working-set solver sees, copied as float64.
+cdef struct Pool:
+    Py_ssize_t size, n, k
+    Py_ssize_t free  # How many facilities are not fixed.
+    const unsigned char* fixed  # k flags, or NULL if none is.
+    Py_ssize_t width, plane  # Numbers per row of `points`, and between its facilities.
+    double* points
+    double* weights  # size x k
+    Member* members
+    Buffer point_memory, weight_memory, member_memory
+
+
+# A solver's answer for a pool: sites, and the proof that they are optimal.
+cdef struct Answer:
+    double* x  # k x n. Solvers leave the rows of fixed facilities alone.
+    Py_ssize_t size
+    Py_ssize_t* support  # Positions in the pool.
+    double* multipliers
+    double* directions  # size x k x n
+    double* scratch  # n numbers
+    Buffer site_memory, support_memory, proof_memory
+
+
+cdef void open_pool(Pool* pool, const Rows* rows, const unsigned char* fixed) noexcept nogil
+cdef int gather(
+    Pool* pool, const Rows* rows, Py_ssize_t first, Py_ssize_t count, const double* x
+) except -1 nogil
+cdef void release_pool(Pool* pool) noexcept nogil
+cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t capacity) except -1 nogil
+cdef void release_answer(Answer* answer) noexcept nogil
+cdef void share_site(Answer* answer, const Pool* pool, const double* site) noexcept nogil
+cdef void add_shared(
+    Answer* answer, const Pool* pool, Py_ssize_t i, double multiplier, const double* offset,
+    double length
+) noexcept nogil
+
+
+cdef inline bint is_free(const Pool* pool, Py_ssize_t j) noexcept nogil:
+    return pool.fixed == NULL or not pool.fixed[j]
+
+
+cdef inline const double* point(const Pool* pool, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    """Member i as facility j sees it."""
+    return pool.points + i * pool.width + j * pool.plane
+
+
+cdef inline Py_ssize_t first_free(const Pool* pool) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(pool.k):
+        if is_free(pool, j):
+            return j
+    return 0
+
+
+cdef inline Py_ssize_t largest_support(Py_ssize_t m, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
+    """nk + 1 rows suffice for a proof; the costliest row may join them."""
+    return min(m, n * k + 2)

@@ -1,0 +1,7 @@
+from minimaxloc._pool cimport Answer, Pool
+from minimaxloc._runtime cimport Buffer, Watch
+
+
+cdef int solve_several(
+    const Pool* pool, double tol, Answer* answer, Buffer* memory, Watch* watch
+) except -1 nogil

@@ -1,0 +1,34 @@
+from libc.stddef cimport ptrdiff_t
+
+
+cdef extern from "simd/table.h" nogil:
+    const double TINY_SQUARE "MML_TINY_SQUARE"
+
+    ctypedef struct Points "mml_points":
+        const void* data
+        ptrdiff_t row, column, n
+        bint is_float32
+
+    ctypedef struct Column "mml_column":
+        const double* data
+        ptrdiff_t step
+
+    ctypedef struct Leg "mml_leg":
+        Column before, weights, radii, setup
+
+    ctypedef struct Kernels "mml_kernels":
+        const char* name
+        double (*squares)(
+            const Points* points, ptrdiff_t count, const double* x, int add, double* out
+        ) noexcept nogil
+        double (*costs)(
+            const Leg* leg, ptrdiff_t count, const double* squares, double* out, double* heaviest
+        ) noexcept nogil
+        ptrdiff_t (*at_least)(
+            const double* values, ptrdiff_t count, double limit, int* found
+        ) noexcept nogil
+        double (*dot)(const double* a, const double* b, ptrdiff_t count) noexcept nogil
+        void (*axpy)(double factor, const double* x, double* y, ptrdiff_t count) noexcept nogil
+
+
+cdef const Kernels* kernels

@@ -1,0 +1,81 @@
+"""Cut a proof down to nk + 1 rows without weakening it, as in Caratheodory's theorem.
+
+With the directions held, the bound is linear in the multipliers, which must only keep the sum of
+l_i (w_ij u_ij, 1) as it is. While those columns are dependent, trade along the dependence in the
+direction that does not lower the bound, until a multiplier reaches zero.
+"""
+
+from libc.math cimport INFINITY
+
+from minimaxloc._basis cimport Basis, append, basis_room, open_basis, remove
+from minimaxloc._pool cimport is_free, point
+from minimaxloc._runtime cimport carve, doubles, spend
+from minimaxloc._vectors cimport copy, unit_for
+
+
+cdef double describe(
+    const Answer* answer, const Pool* pool, Py_ssize_t s, double unit, double* column
+) noexcept nogil:
+    """Write row s of the proof as a column, and return its term of the bound."""
+    cdef Py_ssize_t j, c, n = pool.n, i = answer.support[s]
+    cdef double term = pool.members[i].base - pool.members[answer.support[0]].base, force
+    for j in range(pool.k):
+        if is_free(pool, j):
+            for c in range(n):
+                force = pool.weights[i * pool.k + j] * answer.directions[(s * pool.k + j) * n + c]
+                term += force * (answer.x[j * n + c] - point(pool, i, j)[c])
+                column[c] = force * unit
+            column += n
+    column[0] = 1
+    return term
+
+
+cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) except -1 nogil:
+    cdef Py_ssize_t size = pool.n * pool.free + 1, width = pool.n * pool.k
+    if answer.size <= size:
+        return 0
+    cdef double* rest = doubles(memory, 3 * size + answer.size + basis_room(size, size))
+    cdef double* column = carve(&rest, size)
+    cdef double* combination = carve(&rest, size)
+    cdef Py_ssize_t* basic = <Py_ssize_t*>carve(&rest, size)
+    cdef double* terms = carve(&rest, answer.size)
+    cdef Basis basis = open_basis(size, size, rest)
+    cdef double* multipliers = answer.multipliers
+    cdef double pull = 0, gain, sign, step
+    cdef Py_ssize_t s, b, leaving
+    for s in range(answer.size):
+        pull += multipliers[s] * pool.members[answer.support[s]].pull
+    for s in range(answer.size):
+        terms[s] = describe(answer, pool, s, unit_for(pull), column)
+        for _ in range(size + 1):  # Each turn ends the loop or shrinks the basis.
+            spend(watch, 8 * size * size)
+            if append(&basis, column, combination):
+                basic[basis.size - 1] = s
+                break
+            gain = terms[s]
+            for b in range(basis.size):
+                gain -= combination[b] * terms[basic[b]]
+            sign = 1 if gain > 0 else -1
+            step = INFINITY if gain > 0 else multipliers[s]
+            leaving = -1
+            for b in range(basis.size):
+                if sign * combination[b] > 0 and multipliers[basic[b]] < step * sign * combination[b]:
+                    step = multipliers[basic[b]] / (sign * combination[b])
+                    leaving = b
+            for b in range(basis.size):
+                multipliers[basic[b]] = max(0, multipliers[basic[b]] - step * sign * combination[b])
+            multipliers[s] += sign * step
+            if leaving < 0:
+                break
+            remove(&basis, leaving)
+            for b in range(leaving, basis.size):
+                basic[b] = basic[b + 1]
+    answer.size = 0
+    for b in range(basis.size):  # `basic` ascends, so nothing is overwritten before it is read.
+        s = basic[b]
+        if multipliers[s] > 0:
+            answer.support[answer.size] = answer.support[s]
+            multipliers[answer.size] = multipliers[s]
+            copy(answer.directions + answer.size * width, answer.directions + s * width, width)
+            answer.size += 1
+    return 0

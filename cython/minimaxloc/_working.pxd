@@ -1,0 +1,32 @@
+from minimaxloc._pool cimport Answer, Pool
+from minimaxloc._proof cimport Verdict
+from minimaxloc._rows cimport Rows
+from minimaxloc._runtime cimport Buffer, Watch
+from minimaxloc._scan cimport Scan
+
+
+# Everything that one call needs. It starts as all zeros, and serves one problem after another.
+cdef struct Work:
+    Pool pool
+    Answer answer
+    Scan scan
+    Buffer memory, best_sites
+    Watch watch
+    double value
+    Verdict verdict
+
+
+cdef struct Request:
+    double tol
+    const unsigned char* fixed  # k flags, or NULL.
+    const double* sites  # k x n: the fixed sites and, if `warm`, a start. Otherwise may be NULL.
+    bint warm
+    Py_ssize_t seeds  # So many leading rows start in the pool.
+
+
+cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil
+cdef void release_work(Work* work) noexcept nogil
+
+
+cdef inline bint is_proven(const Work* work) noexcept nogil:
+    return work.value - work.verdict.lower_bound <= work.verdict.allowance

@@ -1,0 +1,202 @@
+"""Solve a working set that fits in the cache, and prove the answer.
+
+The solvers see only a pool of its rows. The pool takes in the costliest rows after each solve and
+never gives one up, so its optimum only rises and the loop cannot cycle.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs
+
+from minimaxloc._active_set cimport solve_one_site
+from minimaxloc._circle cimport solve_circle
+from minimaxloc._pool cimport (
+    first_free, gather, open_answer, open_pool, release_answer, release_pool
+)
+from minimaxloc._proof cimport complete, judge
+from minimaxloc._rows cimport sampled_row
+from minimaxloc._runtime cimport doubles, release, spend
+from minimaxloc._scan cimport scan_rows
+from minimaxloc._several cimport solve_several
+from minimaxloc._vectors cimport copy, fill
+
+cdef Py_ssize_t SAMPLE = 128, ONE_SITE_INTAKE = 64
+cdef double INTAKE = 2
+cdef enum:
+    # Up to this many rows, one site is solved on all of them at once.
+    WHOLE = 256
+    # A bound that no input is known to come near: two to six rounds are usual.
+    MAX_ROUNDS = 500
+
+# Weights factor if their shares of a row's total agree to within the rounding of a product.
+cdef double SAME_SHARE = 8 * DBL_EPSILON
+
+
+cdef bint one_site_serves(const Pool* pool) noexcept nogil:
+    """Whether w_ij = a_i b_j over the free facilities. Convexity then makes one site optimal."""
+    cdef Py_ssize_t i, j, model = -1, k = pool.k
+    cdef double share
+    if pool.free <= 1:
+        return True
+    if pool.plane:
+        return False
+    for i in range(pool.size):
+        if pool.members[i].pull == 0:
+            continue
+        if model < 0:
+            model = i
+        for j in range(k):
+            if pool.fixed == NULL or not pool.fixed[j]:
+                share = pool.weights[model * k + j] / pool.members[model].pull
+                if fabs(pool.weights[i * k + j] / pool.members[i].pull - share) > SAME_SHARE * share:
+                    return False
+    return True
+
+
+cdef int solve_shared(const Rows* rows, Work* work) except -1 nogil:
+    if rows.plain and rows.n == 2 and work.pool.free:
+        if solve_circle(&work.pool, &work.answer, &work.memory):
+            return 0
+    return solve_one_site(&work.pool, &work.answer, &work.memory, &work.watch)
+
+
+cdef Py_ssize_t position_of(const Pool* pool, Py_ssize_t row, Py_ssize_t size) noexcept nogil:
+    """Where `row` is among the first `size` members, or -1."""
+    cdef Py_ssize_t i
+    for i in range(size):
+        if pool.members[i].row == row:
+            return i
+    return -1
+
+
+cdef int take_in(const Rows* rows, Work* work, double level) except -1 nogil:
+    """Pool the rows that the scan kept. Returns whether a new one costs more than `level`."""
+    cdef Py_ssize_t s, size = work.pool.size
+    cdef bint violated = False
+    for s in range(work.scan.size):
+        if position_of(&work.pool, work.scan.kept[s].row, size) < 0:
+            gather(&work.pool, rows, work.scan.kept[s].row, 1, work.answer.x)
+            violated |= work.scan.kept[s].cost > level
+    spend(&work.watch, size * work.scan.size)
+    return violated
+
+
+cdef int scan(const Rows* rows, Work* work, double threshold, Py_ssize_t most) except -1 nogil:
+    scan_rows(rows, 0, rows.m, work.answer.x, threshold, most, &work.scan, &work.watch)
+    work.value = work.scan.value
+    return 0
+
+
+cdef int admit_costliest(const Rows* rows, Work* work, double tol) except -1 nogil:
+    """If it makes the answer optimal, let the costliest row join the support with multiplier 0.
+
+    A row can tie with the optimum and not be needed in the proof. It then sets the value, so its
+    travel and its rounding are part of what the gap is measured against.
+    """
+    cdef Answer* answer = &work.answer
+    cdef Py_ssize_t s, i = -1, width = rows.k * rows.n
+    cdef Verdict verdict
+    for s in range(work.scan.size):
+        if work.scan.kept[s].cost == work.value:
+            i = position_of(&work.pool, work.scan.kept[s].row, work.pool.size)
+            break
+    for s in range(answer.size):
+        if answer.support[s] == i:
+            return 0
+    if i < 0:
+        return 0
+    answer.support[answer.size] = i
+    answer.multipliers[answer.size] = 0
+    fill(answer.directions + answer.size * width, 0, width)
+    answer.size += 1
+    verdict = judge(answer, &work.pool, work.value, tol)
+    if work.value - verdict.lower_bound <= verdict.allowance:
+        work.verdict = verdict
+    else:
+        answer.size -= 1
+    return 0
+
+
+cdef inline Py_ssize_t intake(const Pool* pool, bint shared) noexcept nogil:
+    """How many rows join in a round. An interior-point method pays far more for each."""
+    if shared:
+        return ONE_SITE_INTAKE + 2 * pool.n
+    return <Py_ssize_t>(INTAKE * (pool.n * pool.free + 1)) + 4
+
+
+cdef int fill_pool(const Rows* rows, const Request* request, Work* work) except -1 nogil:
+    """Choose the first pool: all rows if they are few, or else the costliest at a rough site."""
+    cdef Pool* pool = &work.pool
+    cdef Py_ssize_t s, size = min(rows.m, <Py_ssize_t>SAMPLE)
+    cdef bint shared
+    if rows.m <= (WHOLE if pool.free <= 1 else 2 * intake(pool, False)):
+        return gather(pool, rows, 0, rows.m, work.answer.x)
+    if request.seeds:
+        gather(pool, rows, 0, request.seeds, work.answer.x)
+    else:
+        for s in range(size):
+            gather(pool, rows, sampled_row(s, size, rows.m), 1, work.answer.x)
+    shared = one_site_serves(pool)
+    if not request.warm:
+        solve_shared(rows, work)
+    if not request.seeds:
+        # Rows that decide the sample lie on all sides, which the costliest ones need not.
+        for s in range(work.answer.size):
+            work.answer.support[s] = pool.members[work.answer.support[s]].row
+        pool.size = 0
+        for s in range(work.answer.size):
+            gather(pool, rows, work.answer.support[s], 1, work.answer.x)
+    scan(rows, work, -INFINITY, intake(pool, shared))
+    take_in(rows, work, 0)
+    return 0
+
+
+cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil:
+    """Leave the sites and the proof in work.answer, with their value and verdict."""
+    cdef Pool* pool = &work.pool
+    cdef Answer* answer = &work.answer
+    cdef Py_ssize_t width = rows.k * rows.n
+    cdef double tol = request.tol, aim = tol, best = INFINITY
+    cdef bint shared, whole, violated
+    open_pool(pool, rows, request.fixed)
+    open_answer(answer, pool, 0)
+    if request.sites:
+        copy(answer.x, request.sites, width)
+    fill_pool(rows, request, work)
+    for _ in range(MAX_ROUNDS):
+        shared = one_site_serves(pool)
+        if shared:
+            solve_shared(rows, work)
+        else:
+            solve_several(pool, aim, answer, &work.memory, &work.watch)
+        complete(answer, pool)
+        whole = pool.size == rows.m
+        scan(rows, work, INFINITY if whole else -INFINITY, intake(pool, shared))
+        work.verdict = judge(answer, pool, work.value, tol)
+        if is_proven(work):
+            return 0
+        if whole:
+            scan(rows, work, -INFINITY, 1)
+        violated = take_in(rows, work, work.verdict.lower_bound)
+        admit_costliest(rows, work, tol)
+        if is_proven(work):
+            complete(answer, pool)
+            return 0
+        if work.value < best:
+            best = work.value
+            copy(doubles(&work.best_sites, width), answer.x, width)
+        if work.watch.stopped or not (violated or (aim > 0 and not shared)):
+            break
+        if not violated:
+            aim = 0  # The pool is right but its solution was too rough: go as far as float64 does.
+    copy(answer.x, <double*>work.best_sites.data, width)
+    work.value = best
+    work.verdict = judge(answer, pool, best, tol)
+    return 0
+
+
+cdef void release_work(Work* work) noexcept nogil:
+    release_pool(&work.pool)
+    release_answer(&work.answer)
+    release(&work.scan.memory)
+    release(&work.memory)
+    release(&work.best_sites)

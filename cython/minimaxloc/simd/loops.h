@@ -1,0 +1,207 @@
+/* The kernels of table.h, included once per instruction set, after its primitives.
+ *
+ * Arguments named `narrow` (float32) and `dense` (step 1) are constants at each call, so the
+ * compiler makes a loop without branches for each layout.
+ */
+
+#define ITEM(p, i, narrow) ((const char *)(p) + (i) * (ptrdiff_t)((narrow) ? 4 : 8))
+
+/* The running maximum of what a kernel wrote, and its sum, which is finite only if all was. */
+typedef struct {
+    vec top, sum;
+} V(tally);
+
+TARGET MML_INLINE void V(emit)(V(tally) *tally, double *out, vec value) {
+    V(store)(out, value);
+    tally->top = V(max)(tally->top, value);
+    tally->sum = V(add)(tally->sum, value);
+}
+
+TARGET MML_INLINE double V(verdict)(const V(tally) *tally, double tail) {
+    double top = V(largest)(tally->top), sum = V(total)(tally->sum);
+    if (sum - sum != 0 || tail != tail) return NAN;
+    return top > tail ? top : tail;
+}
+
+TARGET MML_INLINE vec V(fetch)(const void *p, ptrdiff_t i, int narrow) {
+    return narrow ? V(load32)((const float *)p + i) : V(load)((const double *)p + i);
+}
+
+TARGET MML_INLINE vec V(square_off)(const void *p, ptrdiff_t i, vec x, int narrow) {
+    vec offset = V(sub)(V(fetch)(p, i, narrow), x);
+    return V(mul)(offset, offset);
+}
+
+/* Packed rows of n = 2 or 3: subtract x tiled along the memory, then sum neighbouring lanes. */
+TARGET MML_INLINE void V(packed)(const void *p, ptrdiff_t count, const double *x, double *out,
+                                 V(tally) *tally, int n, int narrow) {
+    double tiled[3 * LANES];
+    for (int c = 0; c < 3 * LANES; c++) tiled[c] = x[c % n];
+    vec x0 = V(load)(tiled), x1 = V(load)(tiled + LANES), x2 = V(load)(tiled + 2 * LANES);
+    for (ptrdiff_t i = 0; i < count; i += LANES) {
+        vec a = V(square_off)(p, n * i, x0, narrow);
+        vec b = V(square_off)(p, n * i + LANES, x1, narrow);
+        if (n == 2) V(emit)(tally, out + i, V(sum2)(a, b));
+        else V(emit)(tally, out + i, V(sum3)(a, b, V(square_off)(p, 3 * i + 2 * LANES, x2, narrow)));
+    }
+}
+
+/* Contiguous rows of n >= LANES. A row's last vector overlaps the one before, and is masked. */
+TARGET MML_INLINE void V(rows)(const mml_points *points, ptrdiff_t count, const double *x,
+                               double *out, V(tally) *tally, int narrow) {
+    const ptrdiff_t row = points->row, last = points->n - LANES;
+    const ptrdiff_t covered = (points->n - 1) / LANES * LANES;
+    double fresh[LANES];
+    for (int l = 0; l < LANES; l++) fresh[l] = last + l >= covered;
+    vec mask = V(load)(fresh), x_last = V(load)(x + last);
+    for (ptrdiff_t i = 0; i < count; i += LANES) {
+        const void *p = ITEM(points->data, i * row, narrow);
+        vec sum[LANES];
+        for (int l = 0; l < LANES; l++)
+            sum[l] = V(mul)(mask, V(square_off)(p, l * row + last, x_last, narrow));
+        for (ptrdiff_t c = 0; c < covered; c += LANES) {
+            vec x_here = V(load)(x + c);
+            for (int l = 0; l < LANES; l++) {
+                vec offset = V(sub)(V(fetch)(p, l * row + c, narrow), x_here);
+                sum[l] = V(fma)(offset, offset, sum[l]);
+            }
+        }
+        V(emit)(tally, out + i, V(sums)(sum));
+    }
+}
+
+TARGET MML_INLINE vec V(column_off)(const void *p, ptrdiff_t i, ptrdiff_t row, vec x, int narrow,
+                                    int dense) {
+    if (dense) return V(sub)(V(fetch)(p, i, narrow), x);
+    if (narrow) return V(sub)(V(stride32)((const float *)p + i * row, row), x);
+    return V(sub)(V(stride)((const double *)p + i * row, row), x);
+}
+
+/* Any strides: two coordinates at a time, down all the rows. */
+TARGET MML_INLINE void V(columns)(const mml_points *points, ptrdiff_t count, const double *x,
+                                  int add, double *out, V(tally) *tally, int narrow, int dense) {
+    const ptrdiff_t row = points->row, n = points->n;
+    for (ptrdiff_t c = 0; c < n; c += 2, add = 1) {
+        const int pair = c + 1 < n;
+        const void *p = ITEM(points->data, c * points->column, narrow);
+        const void *q = ITEM(p, pair * points->column, narrow);
+        vec xp = V(splat)(x[c]), xq = V(splat)(x[c + pair]);
+        for (ptrdiff_t i = 0; i < count; i += LANES) {
+            vec offset = V(column_off)(p, i, row, xp, narrow, dense);
+            vec sum = V(mul)(offset, offset);
+            if (add) sum = V(add)(sum, V(load)(out + i));
+            if (pair) {
+                offset = V(column_off)(q, i, row, xq, narrow, dense);
+                sum = V(add)(sum, V(mul)(offset, offset));
+            }
+            V(emit)(tally, out + i, sum); /* A partial sum never exceeds the whole. */
+        }
+    }
+}
+
+TARGET MML_INLINE void V(by_layout)(const mml_points *points, ptrdiff_t count, const double *x,
+                                    int add, double *out, V(tally) *tally, int narrow) {
+    const ptrdiff_t n = points->n, row = points->row;
+    const int by_rows = points->column == 1 && !add;
+    if (by_rows && n == 2 && row == 2) V(packed)(points->data, count, x, out, tally, 2, narrow);
+    else if (by_rows && n == 3 && row == 3) V(packed)(points->data, count, x, out, tally, 3, narrow);
+    else if (by_rows && n >= 4) V(rows)(points, count, x, out, tally, narrow);
+    else if (row == 1) V(columns)(points, count, x, add, out, tally, narrow, 1);
+    else V(columns)(points, count, x, add, out, tally, narrow, 0);
+}
+
+TARGET static double V(squares)(const mml_points *points, ptrdiff_t count, const double *x, int add,
+                                double *out) {
+    const ptrdiff_t body = count - count % LANES;
+    double tail = 0;
+    if (body < count) {
+        mml_points rest = *points;
+        rest.data = ITEM(rest.data, body * rest.row, rest.is_float32);
+        tail = scalar_squares(&rest, count - body, x, add, out + body);
+    }
+    V(tally) tally = {V(splat)(0), V(splat)(0)};
+    if (points->is_float32) V(by_layout)(points, body, x, add, out, &tally, 1);
+    else V(by_layout)(points, body, x, add, out, &tally, 0);
+    return V(verdict)(&tally, tail);
+}
+
+TARGET MML_INLINE vec V(read)(mml_column column, ptrdiff_t i) {
+    if (column.step == 1) return V(load)(column.data + i);
+    if (column.step == 0) return V(splat)(*column.data);
+    return V(stride)(column.data + i * column.step, column.step);
+}
+
+TARGET static double V(costs)(const mml_leg *leg, ptrdiff_t count, const double *squares,
+                              double *out, double *heaviest) {
+    const ptrdiff_t body = count - count % LANES;
+    const mml_leg own = *leg; /* A copy, which the stores below cannot alias. */
+    double tail = -INFINITY;
+    if (body < count) {
+        mml_leg rest = own;
+        rest.before.data += body * rest.before.step;
+        rest.weights.data += body * rest.weights.step;
+        rest.radii.data += body * rest.radii.step;
+        rest.setup.data += body * rest.setup.step;
+        tail = scalar_costs(&rest, count - body, squares + body, out + body, heaviest);
+    }
+    const vec zero = V(splat)(0), tiny = V(splat)(MML_TINY_SQUARE);
+    vec top_weight = V(splat)(*heaviest);
+    V(tally) tally = {V(splat)(-INFINITY), zero};
+    for (ptrdiff_t i = 0; i < body; i += LANES) {
+        vec square = V(load)(squares + i);
+        vec weight = V(read)(own.weights, i), radius = V(read)(own.radii, i);
+        vec travel = V(fma)(weight, V(add)(V(sqrt)(square), radius), V(read)(own.before, i));
+        vec cost = V(spoil)(V(add)(travel, V(read)(own.setup, i)), square, tiny);
+        V(emit)(&tally, out + i, V(spoil)(V(spoil)(cost, weight, zero), radius, zero));
+        top_weight = V(max)(top_weight, weight);
+    }
+    *heaviest = V(largest)(top_weight);
+    return V(verdict)(&tally, tail);
+}
+
+TARGET static ptrdiff_t V(at_least)(const double *values, ptrdiff_t count, double limit,
+                                    int *found) {
+    const vec limits = V(splat)(limit);
+    ptrdiff_t size = 0;
+    int i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        int bits = V(reaches)(V(load)(values + i), limits);
+        if (!bits) continue;
+        for (int l = 0; l < LANES; l++) {
+            found[size] = i + l;
+            size += bits >> l & 1;
+        }
+    }
+    for (; i < count; i++)
+        if (values[i] >= limit) found[size++] = i;
+    return size;
+}
+
+TARGET static double V(dot)(const double *a, const double *b, ptrdiff_t count) {
+    vec even = V(splat)(0), odd = even;
+    ptrdiff_t i = 0;
+    for (; i + 2 * LANES <= count; i += 2 * LANES) {
+        even = V(fma)(V(load)(a + i), V(load)(b + i), even);
+        odd = V(fma)(V(load)(a + i + LANES), V(load)(b + i + LANES), odd);
+    }
+    double sum = V(total)(V(add)(even, odd));
+    for (; i < count; i++) sum += a[i] * b[i];
+    return sum;
+}
+
+TARGET static void V(axpy)(double factor, const double *x, double *y, ptrdiff_t count) {
+    const vec factors = V(splat)(factor);
+    ptrdiff_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        V(store)(y + i, V(fma)(factors, V(load)(x + i), V(load)(y + i)));
+    for (; i < count; i++) y[i] += factor * x[i];
+}
+
+static const mml_kernels V(kernels) = {NAME, V(squares), V(costs), V(at_least), V(dot), V(axpy)};
+
+#undef ITEM
+#undef V
+#undef NAME
+#undef TARGET
+#undef LANES
+#undef vec

@@ -1,0 +1,33 @@
+/* Portable primitives: a vector of one lane. They also define what each primitive means, and
+ * their loops finish the rows that do not fill a vector on the other paths. */
+
+#define V(name) scalar_##name
+#define NAME "scalar"
+#define TARGET
+#define LANES 1
+#define vec double
+
+MML_INLINE vec V(splat)(double a) { return a; }
+MML_INLINE vec V(load)(const double *p) { return *p; }
+MML_INLINE vec V(load32)(const float *p) { return *p; }
+MML_INLINE vec V(stride)(const double *p, ptrdiff_t step) { return p[0 * step]; }
+MML_INLINE vec V(stride32)(const float *p, ptrdiff_t step) { return p[0 * step]; }
+MML_INLINE void V(store)(double *p, vec a) { *p = a; }
+MML_INLINE vec V(add)(vec a, vec b) { return a + b; }
+MML_INLINE vec V(sub)(vec a, vec b) { return a - b; }
+MML_INLINE vec V(mul)(vec a, vec b) { return a * b; }
+MML_INLINE vec V(fma)(vec a, vec b, vec c) { return a * b + c; }
+MML_INLINE vec V(sqrt)(vec a) { return sqrt(a); }
+MML_INLINE vec V(max)(vec a, vec b) { return a > b ? a : b; }
+/* `value`, or NaN in the lanes where a < b. */
+MML_INLINE vec V(spoil)(vec value, vec a, vec b) { return a < b ? (double)NAN : value; }
+/* Bit l is set where lane l has a >= b. */
+MML_INLINE int V(reaches)(vec a, vec b) { return a >= b; }
+/* Read the arguments' lanes as one sequence, and sum it in runs of 2, 3 and LANES. */
+MML_INLINE vec V(sum2)(vec a, vec b) { return a + b; }
+MML_INLINE vec V(sum3)(vec a, vec b, vec c) { return a + b + c; }
+MML_INLINE vec V(sums)(const vec *a) { return a[0]; }
+MML_INLINE double V(total)(vec a) { return a; }
+MML_INLINE double V(largest)(vec a) { return a; }
+
+#include "loops.h"

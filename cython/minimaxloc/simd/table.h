@@ -1,0 +1,45 @@
+/* What a table of vector kernels holds, and the arguments that they take. */
+#ifndef MML_TABLE_H
+#define MML_TABLE_H
+
+#include <stddef.h>
+
+/* Below this a squared distance may have lost digits to underflow. */
+#define MML_TINY_SQUARE 1e-290
+
+/* Coordinates of consecutive points. Steps count elements, and may be zero or negative. */
+typedef struct {
+    const void *data;
+    ptrdiff_t row, column, n;
+    int is_float32;
+} mml_points;
+
+/* One number per point. A step of zero gives every point the same. */
+typedef struct {
+    const double *data;
+    ptrdiff_t step;
+} mml_column;
+
+/* One facility's term: cost = (before + weights * (distance + radii)) + setup. */
+typedef struct {
+    mml_column before, weights, radii, setup;
+} mml_leg;
+
+typedef struct {
+    const char *name;
+    /* out[i] = |P_i - x|^2, plus its old value if `add`. Returns the largest, or NaN if any is
+     * not finite or their sum overflows. */
+    double (*squares)(const mml_points *points, ptrdiff_t count, const double *x, int add,
+                      double *out);
+    /* Costs from squared distances, returning as above and raising *heaviest to the largest
+     * weight. A negative weight or radius, or a square under MML_TINY_SQUARE, gives a NaN cost. */
+    double (*costs)(const mml_leg *leg, ptrdiff_t count, const double *squares, double *out,
+                    double *heaviest);
+    /* Writes each i with values[i] >= limit to `found`, ascending, and returns how many. */
+    ptrdiff_t (*at_least)(const double *values, ptrdiff_t count, double limit, int *found);
+    double (*dot)(const double *a, const double *b, ptrdiff_t count);
+    /* y += factor * x */
+    void (*axpy)(double factor, const double *x, double *y, ptrdiff_t count);
+} mml_kernels;
+
+#endif
