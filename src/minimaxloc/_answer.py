@@ -1,0 +1,68 @@
+"""Sites with their proof, as the algorithms pass them around."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc import _kernel
+from minimaxloc._controls import Controls
+from minimaxloc._demand import Demand, Placement
+from minimaxloc._solution import Solution, Status
+from minimaxloc._types import Floats, Indices
+
+
+class Answer(NamedTuple):
+    locations: Floats
+    value: float
+    lower_bound: float
+    allowance: float  # The largest gap that counts as optimal.
+    support: Indices
+    multipliers: Floats
+    directions: Floats
+    pool: Indices  # The rows that the solver worked on, the support among them.
+
+    @property
+    def proven(self) -> bool:
+        return self.value - self.lower_bound <= self.allowance
+
+    def moved(
+        self, support: Demand, locations: Floats, value: float, placement: Placement, tol: float
+    ) -> "Answer":
+        """This proof, judged at other sites. `support` holds its rows, and `value` is F there."""
+        lower_bound, allowance = _kernel.certify(
+            support, locations, value, self.multipliers, self.directions, tol, placement.fixed
+        )
+        return Answer(locations, value, lower_bound, allowance, *self[4:])
+
+    def renumbered(self, rows: Indices) -> "Answer":
+        """With `rows` as the numbers of its support, sorted."""
+        order = np.argsort(rows)
+        return self._replace(
+            support=rows[order],
+            multipliers=self.multipliers[order],
+            directions=self.directions[order],
+        )
+
+    def conclude(self, stopped: bool, iterations: int, method: str, tol: float) -> Solution:
+        """The public result. `stopped` says that a limit or the callback ended the run."""
+        status = Status.OPTIMAL if self.proven else Status.LIMIT if stopped else Status.STALLED
+        return Solution(
+            self.locations,
+            self.value,
+            self.lower_bound,
+            self.support,
+            self.multipliers,
+            self.directions,
+            status,
+            iterations,
+            method,
+            tol,
+        )
+
+
+def solve_working_set(
+    demand: Demand, placement: Placement, controls: Controls, seeds: int = 0
+) -> Answer:
+    """One compiled call. The first `seeds` rows are ones that are known to matter."""
+    should_stop = None if controls.deadline is None else controls.out_of_time
+    return Answer._make(_kernel.solve(demand, controls.tol, *placement, seeds, should_stop))

@@ -1,0 +1,129 @@
+"""Turn whatever holds numbers into a NumPy array, without a copy where that is possible."""
+
+import numbers
+import sys
+from typing import Any
+
+import numpy as np
+
+from minimaxloc._errors import InputError
+from minimaxloc._types import Array
+
+REAL_KINDS = "fiub"
+
+
+def is_from(value: object, *packages: str) -> bool:
+    """Whether a value's class or a base of it is from one of the packages, which stay unloaded."""
+    return any(base.__module__.partition(".")[0] in packages for base in type(value).__mro__)
+
+
+def is_lazy(value: object) -> bool:
+    """Whether a value is a Dask collection."""
+    return (
+        type(value) is not np.ndarray
+        and "dask" in sys.modules
+        and is_from(value, "dask", "dask_expr")
+    )
+
+
+def as_array(value: Any, name: str) -> Array:
+    """An array of real numbers, of any dtype and layout. Its values are not yet checked."""
+    if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
+        return value
+    refuse_masked(value, name)
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise InputError(_explain_ragged(value, name, error)) from None
+    if array.dtype.kind in REAL_KINDS:
+        return array
+    if array.dtype.names:
+        raise InputError(
+            f"{name} is a structured array; pass its numeric fields as columns, for example with "
+            "numpy.lib.recfunctions.structured_to_unstructured"
+        )
+    if array.dtype.kind in "mM":
+        raise InputError(f"{name} holds dates or durations from row 0 on; convert them to numbers")
+    if array.dtype.kind == "c" and array.size:
+        row = _row_of(array, int(np.argmax(array.imag != 0)))
+        raise InputError(f"{name} is complex{row}; pass real numbers, a column per coordinate")
+    # One string in a list makes NumPy turn all of it to text, so look at the original.
+    is_list = isinstance(value, list | tuple)
+    return _from_objects(np.asarray(value, object) if is_list else array, name)
+
+
+def as_points(value: Any, name: str = "points") -> Array:
+    """Like `as_array`, but shapely and GeoPandas points are read too."""
+    if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
+        return value
+    if "shapely" in sys.modules:
+        from minimaxloc._geometry import coordinates_of
+
+        coordinates = coordinates_of(value, name)
+        if coordinates is not None:
+            return coordinates
+    return as_array(value, name)
+
+
+def _row_of(array: Array, position: int) -> str:
+    """Name the row that holds the entry at a flat position."""
+    return f" in row {position // (array.size // len(array))}" if array.ndim else ""
+
+
+def refuse_masked(value: Any, name: str) -> None:
+    """Converting a masked array would silently drop its mask."""
+    ma = sys.modules.get("numpy.ma")
+    if ma is None:
+        return
+    where = None
+    if isinstance(value, ma.MaskedArray):
+        if not value.dtype.names and ma.is_masked(value):
+            where = _row_of(value, int(np.argmax(value.mask)))
+    elif isinstance(value, list | tuple) and any(
+        issubclass(kind, ma.MaskedArray) for kind in set(map(type, value))
+    ):
+        where = next((f" in row {i}" for i, row in enumerate(value) if ma.is_masked(row)), None)
+    if where is not None:
+        raise InputError(f"{name} has a masked value{where}; fill it in or drop the row")
+
+
+def _explain_ragged(value: Any, name: str, error: ValueError) -> str:
+    def size(row: Any) -> str:
+        return f"length {len(row)}" if hasattr(row, "__len__") else "a single value"
+
+    if hasattr(value, "__iter__"):
+        sizes = [size(row) for row in value]
+        for i, own in enumerate(sizes):
+            if own != sizes[0]:
+                return (
+                    f"{name} is ragged: row {i} has {own} but row 0 has {sizes[0]}; "
+                    "give every row the same length"
+                )
+    return f"{name} is not a rectangular array of numbers: {error}"
+
+
+def _is_number(kind: type) -> bool:
+    is_decimal = issubclass(kind, numbers.Number) and not issubclass(kind, numbers.Complex)
+    return is_decimal or issubclass(kind, numbers.Real | np.bool_)
+
+
+def _from_objects(array: Array, name: str) -> Array:
+    """Convert Python objects that are all numbers, or name the first that is not."""
+    if not all(map(_is_number, set(map(type, array.flat)))):
+        position, item = next(
+            pair for pair in enumerate(array.flat) if not _is_number(type(pair[1]))
+        )
+        where = _row_of(array, position)
+        if item is None or type(item).__name__ == "NAType":
+            raise InputError(f"{name} has a missing value{where}; fill it in or drop the row")
+        if isinstance(item, str | bytes):
+            raise InputError(f"{name} has the text {item[:40]!r}{where}; convert it to a number")
+        if array.ndim == 1 and isinstance(item, list | tuple | np.ndarray):
+            return as_array(array.tolist(), name)  # A column whose cells are rows.
+        raise InputError(
+            f"{name} has a {type(item).__name__}{where}; pass an array or a list of real numbers"
+        )
+    try:
+        return array.real.astype(np.float64)
+    except (OverflowError, ValueError) as error:
+        raise InputError(f"{name} has a number that float64 cannot hold: {error}") from None

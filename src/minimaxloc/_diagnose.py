@@ -1,0 +1,59 @@
+"""Find and explain the first bad row, once a kernel has refused a problem."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._demand import ARGUMENTS, Demand, per_row
+from minimaxloc._errors import InputError
+from minimaxloc._types import Array
+
+# Numbers looked at together, which keeps the temporaries small beside a memory map.
+_BLOCK = 1 << 18
+
+OVERFLOW = "a cost is too large for float64; scale points, weights, setup or radii down"
+
+
+class Fault(NamedTuple):
+    argument: str
+    row: int | None  # None when the value is shared by all rows.
+    value: float
+
+    def describe(self, name_row: Callable[[int], str] = "row {}".format) -> str:
+        where = "" if self.row is None else f" in {name_row(self.row)}"
+        if np.isnan(self.value):
+            return f"{self.argument} has a NaN or missing value{where}; fill it in or drop the row"
+        if np.isinf(self.value):
+            return f"{self.argument} has an infinite value{where}; correct it or drop the row"
+        return f"{self.argument} has the negative value {self.value:g}{where}; use zero or more"
+
+
+def first_bad(array: Array, signed: bool) -> tuple[int, float] | None:
+    """The first row with a value that is not finite, or negative unless `signed`; and the value."""
+    array = np.atleast_1d(array)
+    step = max(1, _BLOCK * len(array) // max(1, array.size))
+    for first in range(0, len(array), step):
+        with np.errstate(over="ignore", invalid="ignore"):
+            block = array[first : first + step].astype(np.float64)
+        bad = ~np.isfinite(block) if signed else ~np.isfinite(block) | (block < 0)
+        if bad.any():
+            position = np.unravel_index(np.argmax(bad), bad.shape)
+            return first + int(position[0]), float(block[position])
+    return None
+
+
+def find_fault(demand: Demand) -> Fault | None:
+    """The fault in the earliest row, if there is one."""
+    faults = []
+    for argument, array in zip(ARGUMENTS, demand[:4], strict=True):
+        found = None if array is None else first_bad(array, argument in ("points", "setup"))
+        if found:
+            faults.append(Fault(argument, found[0] if per_row(array, demand.m) else None, found[1]))
+    return min(faults, key=lambda fault: -1 if fault.row is None else fault.row, default=None)
+
+
+def explain(demand: Demand) -> InputError:
+    """The error for a demand that a kernel refused."""
+    fault = find_fault(demand)
+    return InputError(fault.describe() if fault else OVERFLOW)

@@ -1,0 +1,125 @@
+"""Check the shapes of the arguments that describe a problem.
+
+Values are checked by the scan, at no extra cost; `_diagnose` explains what it refuses.
+"""
+
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from minimaxloc._convert import as_array, as_points
+from minimaxloc._demand import Demand, Placement
+from minimaxloc._errors import InputError
+from minimaxloc._types import Array, Floats
+
+# With several facilities, each iteration factorises a dense matrix of order n * k + 1.
+MAX_UNKNOWNS = 1024
+
+_NOWHERE = Placement()
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = least - 1
+    if number < least or isinstance(value, bool):
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return number
+
+
+def optional_array(value: Any, name: str) -> Array | None:
+    return None if value is None else as_array(value, name)
+
+
+def count_facilities(columns: int | None, facilities: Any, n: int) -> int:
+    """k, from the columns of the weights, if they have any, and the argument."""
+    if columns == 0:
+        raise InputError("weights has no columns; give one per facility")
+    k = columns or 1
+    if facilities is not None:
+        k = whole_number(facilities, "facilities")
+        if columns not in (None, k):
+            raise InputError(
+                f"weights has {columns} column(s) but there are {k} facilities; "
+                "give one column per facility"
+            )
+    if k > 1 and n * k > MAX_UNKNOWNS:
+        raise InputError(
+            f"{k} facilities in {n} dimensions make n * k = {n * k}, and at most {MAX_UNKNOWNS} "
+            "is accepted; use fewer facilities, and check that weights is (m, k), not transposed"
+        )
+    return k
+
+
+def as_rows(points: Array) -> Array:
+    """Points as (m, n), with at least one of each."""
+    if points.size == 0:
+        raise InputError(f"points is empty, with shape {points.shape}; pass at least one point")
+    if points.ndim not in (1, 2):
+        raise InputError(
+            f"points has shape {points.shape}; pass (m, n), or (m,) for points on a line"
+            + (", or use solve_many for a batch" if points.ndim == 3 else "")
+        )
+    return points if points.ndim == 2 else points[:, None]
+
+
+def check_demand(
+    points: Any, weights: Any = None, setup: Any = None, radii: Any = None, facilities: Any = None
+) -> Demand:
+    points = as_rows(as_points(points))
+    m, n = points.shape
+    columns = None
+    if weights is not None:
+        weights = as_array(weights, "weights")
+        if weights.ndim == 2 and len(weights) in (1, m):
+            columns = weights.shape[1]
+        elif weights.shape not in ((), (m,)):
+            raise InputError(
+                f"weights has shape {weights.shape} for {m} points; pass a scalar, ({m},) for one "
+                f"per point, ({m}, k) for one per point and facility, or (1, k) per facility"
+            )
+    k = count_facilities(columns, facilities, n)
+    return Demand(points, weights, _per_point(setup, "setup", m), _per_point(radii, "radii", m), k)
+
+
+def _per_point(value: Any, name: str, m: int) -> Array | None:
+    array = optional_array(value, name)
+    if array is not None and array.shape not in ((), (m,)):
+        raise InputError(f"{name} has shape {array.shape} for {m} points; pass a scalar or ({m},)")
+    return array
+
+
+def check_sites(value: Any, name: str, k: int | None, n: int) -> Floats:
+    """A fresh (k, n) array of finite coordinates. One site may be (n,), and sites on a line (k,)."""
+    given = as_points(value, name)
+    sites = given.reshape(-1, 1) if n == 1 and given.ndim < 2 else np.atleast_2d(given)
+    if sites.ndim != 2 or sites.shape[1] != n or len(sites) == 0 or k not in (None, len(sites)):
+        wanted = f"{n} coordinates" if k == 1 else f"({k or 'k'}, {n}), a row per facility"
+        raise InputError(f"{name} has shape {given.shape}; pass {wanted}")
+    sites = np.array(sites, np.float64, order="C")
+    finite = np.isfinite(sites).all(axis=1)
+    if not finite.all():
+        raise InputError(f"{name} is not finite in row {np.argmin(finite)}; pass real coordinates")
+    return sites
+
+
+def check_placement(fixed: Any, start: Any, k: int, n: int) -> Placement:
+    if fixed is None and start is None:
+        return _NOWHERE
+    sites = np.zeros((k, n)) if start is None else check_sites(start, "start", k, n)
+    if not (fixed is None or isinstance(fixed, Mapping)):
+        raise InputError("fixed must map a facility's number to its coordinates, as {0: (x, y)}")
+    flags = np.zeros(k, np.bool_)
+    for key, coordinates in (fixed or {}).items():
+        j = whole_number(key, "each key of fixed", least=0)
+        if j >= k:
+            raise InputError(
+                f"fixed names facility {j}, but they are numbered 0 to {k - 1}; "
+                "set facilities=, or give weights a column per facility"
+            )
+        sites[j] = check_sites(coordinates, f"fixed[{j}]", 1, n)[0]
+        flags[j] = True
+    return Placement(flags if flags.any() else None, sites, start is not None)

@@ -1,0 +1,77 @@
+"""The results of a batch, held as arrays."""
+
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from minimaxloc._solution import Solution, Status
+from minimaxloc._types import Array, Flags, Floats, Indices
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solutions:
+    """The answers to b problems. Immutable.
+
+    `solutions[i]` is problem i's `Solution`, with its proof. Its `support` counts that problem's
+    own rows, in the order given.
+
+    Attributes:
+        locations: (b, k, n) sites.
+        values: (b,) largest costs.
+        lower_bounds: (b,) proven bounds.
+        success: (b,) flags for the problems that are proven optimal.
+        groups: (b,) sorted labels, or None if the batch had none.
+    """
+
+    __module__ = "minimaxloc"
+
+    locations: Floats
+    values: Floats
+    lower_bounds: Floats
+    success: Flags
+    groups: Array | None
+    # (starts, sizes, support, multipliers, directions): problem p has sizes[p] entries of the
+    # last three, from starts[p] on.
+    _proofs: tuple[Indices, Indices, Indices, Floats, Floats]
+    _tol: float
+
+    def __post_init__(self) -> None:
+        for array in (self.locations, self.values, self.lower_bounds, self.success, self.groups):
+            if array is not None:
+                array.setflags(write=False)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> Solution:
+        index = operator.index(index)
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"there is no problem {index} in a batch of {len(self)}")
+        index %= len(self)
+        starts, sizes, support, multipliers, directions = self._proofs
+        rows = slice(starts[index], starts[index] + sizes[index])
+        return Solution(
+            self.locations[index].copy(),
+            float(self.values[index]),
+            float(self.lower_bounds[index]),
+            support[rows].copy(),
+            multipliers[rows].copy(),
+            directions[rows].copy(),
+            Status.OPTIMAL if self.success[index] else Status.STALLED,
+            1,
+            "auto",
+            self._tol,
+        )
+
+    def __iter__(self) -> Iterator[Solution]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+    def __repr__(self) -> str:
+        b, k, n = self.locations.shape
+        return f"Solutions({b} problems, {np.count_nonzero(self.success)} optimal, k={k}, n={n})"

@@ -1,0 +1,94 @@
+"""How the outer loop sees its points: through a sample and a scan, wherever they are stored."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from minimaxloc import _rows, _scan, _threads
+from minimaxloc._demand import Demand, concatenate
+from minimaxloc._types import Floats, Indices
+
+# Enough rows to put the first site within about 1% of the extent, and few enough to stay in cache.
+SAMPLE_ROWS = 4096
+
+
+class Subset(NamedTuple):
+    """Copies of some rows, each with an id that only its source can turn into a row number."""
+
+    ids: Indices
+    demand: Demand
+
+    def take(self, positions: Indices) -> "Subset":
+        return Subset(self.ids[positions], self.demand.take(positions))
+
+
+def join(parts: Sequence[Subset]) -> Subset:
+    parts = [part for part in parts if len(part.ids)] or parts[:1]
+    ids = np.concatenate([part.ids for part in parts])
+    return Subset(ids, concatenate([part.demand for part in parts]))
+
+
+class Scan(NamedTuple):
+    value: float  # The largest cost.
+    ceiling: float  # No row that was not kept costs more.
+    heaviest: float  # The largest weight.
+    kept: Subset  # By ascending id.
+
+
+class Source(Protocol):
+    @property
+    def kept_share(self) -> float:
+        """The share of all rows that a scan can afford to keep."""
+
+    def sample(self) -> Subset:
+        """A few thousand rows, the same on every call."""
+
+    def scan(self, locations: Floats, threshold: float) -> Scan:
+        """One pass, which keeps the costliest of the rows above `threshold`."""
+
+    def row_numbers(self, ids: Indices) -> Indices:
+        """Translate ids. It may be called only after a scan."""
+
+
+def sample_of(demand: Demand, size: int) -> Subset:
+    rows = _rows.sample_rows(min(size, demand.m), demand.m)
+    return Subset(rows, demand.take(rows))
+
+
+class ArraySource:
+    """Arrays in memory or mapped from a file, scanned in place by one thread or several."""
+
+    def __init__(self, demand: Demand, threads: int | None) -> None:
+        self._demand = demand
+        m, numbers = demand.m, demand.n + 2 * demand.k
+        # Under 1% of the rows and a few megabytes, however many lie near the edge.
+        self._most = max(1024, min(m // 128, (1 << 18) // numbers))
+        self.kept_share = self._most / m
+        self._threads = _threads.thread_count(threads, m * numbers / 2)
+
+    def sample(self) -> Subset:
+        return sample_of(self._demand, min(SAMPLE_ROWS, max(1, self._demand.m // 32)))
+
+    def scan(self, locations: Floats, threshold: float) -> Scan:
+        demand, most, parts = self._demand, self._most, self._threads
+        length = -(-demand.m // (parts * _scan.BLOCK_ROWS)) * _scan.BLOCK_ROWS
+
+        def scan_part(
+            part: int, check: _threads.Check | None
+        ) -> tuple[float, float, float, Indices, Floats]:
+            first, stop = min(part * length, demand.m), min((part + 1) * length, demand.m)
+            return _scan.scan(demand, first, stop, locations, threshold, most, check)
+
+        values, ceilings, weights, *kept = zip(*_threads.run(scan_part, parts, parts), strict=True)
+        rows, costs = map(np.concatenate, kept)
+        ceiling = max(ceilings)
+        if parts > 1 and len(rows) >= most:  # Keep exactly what one thread would have.
+            ceiling = float(np.partition(costs, -most)[-most])
+            above = rows[costs > ceiling]
+            rows = np.concatenate([above, np.sort(rows[costs == ceiling])[: most - len(above)]])
+        rows.sort()
+        return Scan(max(values), ceiling, max(weights), Subset(rows, demand.take(rows)))
+
+    def row_numbers(self, ids: Indices) -> Indices:
+        return ids

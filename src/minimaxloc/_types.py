@@ -1,0 +1,18 @@
+"""Array types shared by the package."""
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    Array: TypeAlias = NDArray[Any]
+    Floats: TypeAlias = NDArray[np.float64]
+    Indices: TypeAlias = NDArray[np.intp]
+    Flags: TypeAlias = NDArray[np.bool_]
+else:  # Importing numpy.typing would add milliseconds to every start.
+    Array = Floats = Indices = Flags = np.ndarray
+    ArrayLike = Any
+
+__all__ = ["Array", "ArrayLike", "Flags", "Floats", "Indices"]
