@@ -1,0 +1,5 @@
+"""The `minimaxloc` command. `command.py` lists its steps in order."""
+
+from minimaxloc._cli.command import main
+
+__all__ = ["main"]

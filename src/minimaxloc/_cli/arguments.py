@@ -1,0 +1,235 @@
+"""The flags, and the checks that need no input file."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from minimaxloc import __version__
+from minimaxloc._cli.options import ColumnFlags, OutputOptions, ReadOptions, SolveOptions
+
+DESCRIPTION = """\
+Place facilities so that the largest cost, weight * distance + setup, is as small as it can be.
+With several facilities every point pays for all of them, not only for the nearest.
+
+Columns are recognised by their headings: x and y (and z), or lat and lon; then, if present,
+weight (or weight_1, weight_2, ...), setup, radius and name."""
+EPILOG = """\
+exit status:
+  0  proven optimal
+  1  failed: an output cannot be written, an extra is missing, or memory ran out
+  2  bad input or flags
+  3  answered, but not proven optimal"""
+DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+DECIMAL_NAMES = {"point": ".", "comma": ",", ".": ".", ",": ","}
+LARGEST_COUNT = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Arguments:
+    path: str
+    reading: ReadOptions
+    solving: SolveOptions
+    output: OutputOptions
+
+
+def parse_arguments(argv: Sequence[str] | None) -> Arguments:
+    """Parse the command line. As usual with argparse, help and errors raise SystemExit."""
+    given = build_parser().parse_args(argv)
+    columns = ColumnFlags(
+        x=given.x,
+        y=given.y,
+        z=given.z,
+        lat=given.lat,
+        lon=given.lon,
+        coords=given.coords,
+        weights=tuple(given.weight),
+        setup=given.setup,
+        radius=given.radius,
+        name=given.name,
+        group_by=given.group_by,
+        ignore=tuple(given.ignore),
+    )
+    reading = ReadOptions(
+        columns=columns,
+        encoding=given.encoding,
+        delimiter=given.delimiter,
+        decimal=given.decimal,
+        sheet=given.sheet,
+        skip_lines=given.skip_lines,
+        skip_bad_rows=given.skip_bad_rows,
+        threads=given.threads,
+    )
+    solving = SolveOptions(
+        facilities=given.facilities,
+        fixed=tuple(given.fixed),
+        method=given.method,
+        tol=given.tol,
+        max_iter=given.max_iter,
+        time_limit=given.time_limit,
+        threads=given.threads,
+    )
+    output = OutputOptions(given.json, given.output, given.geojson, given.costs, given.plot)
+    return Arguments(given.file, reading, solving, output)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # Abbreviations are off: each new flag would break some that scripts rely on.
+    parser = argparse.ArgumentParser(
+        prog="minimaxloc",
+        description="Fast, proven minimax facility location.",
+        epilog="Start with: minimaxloc solve FILE.csv",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"minimaxloc {__version__}")
+    solve = parser.add_subparsers(metavar="COMMAND", required=True).add_parser(
+        "solve",
+        help="find the best sites for the points in a file",
+        usage="minimaxloc solve FILE [options]",
+        description=DESCRIPTION,
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    solve.add_argument(
+        "file", metavar="FILE", help="CSV, TSV, GeoJSON, xlsx, Parquet or .npy; - is standard input"
+    )
+    _add_column_flags(solve)
+    _add_reading_flags(solve)
+    _add_solving_flags(solve)
+    _add_output_flags(solve)
+    return parser
+
+
+def _add_column_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("columns", "COL is a heading, or a number from 1.").add_argument
+    add("--x", metavar="COL", help="first coordinate in the plane")
+    add("--y", metavar="COL", help="second coordinate")
+    add("--z", metavar="COL", help="third coordinate")
+    add("--lat", metavar="COL", help="latitude in degrees; distances are then in kilometres")
+    add("--lon", metavar="COL", help="longitude in degrees")
+    add("--coords", metavar="COL,...", type=_columns, default=(), help="any number of coordinates")
+    add(
+        "--weight",
+        metavar="COL",
+        action="append",
+        default=[],
+        help="cost per unit of distance; repeat it to give one column per facility",
+    )
+    add("--setup", metavar="COL", help="cost that does not depend on distance")
+    add("--radius", metavar="COL", help="radius of the disc that a point stands for")
+    add("--name", metavar="COL", help="what to call each point")
+    add("--group-by", metavar="COL", help="solve one problem for each label in this column")
+    add(
+        "--ignore",
+        metavar="COL",
+        action="append",
+        default=[],
+        help="do not recognise this column by its heading; can be repeated",
+    )
+
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading", "Most files need none of these.").add_argument
+    add("--delimiter", metavar="CHAR", type=_delimiter, help="a character, or tab or space")
+    add("--decimal", metavar="{point,comma}", type=_decimal, help="the decimal mark")
+    add("--encoding", metavar="NAME", type=_encoding, help="the code page, such as cp1250")
+    add("--sheet", metavar="NAME", help="the sheet of an xlsx workbook")
+    add("--skip-lines", metavar="N", type=_whole, default=0, help="pass over the first N lines")
+    add("--skip-bad-rows", action="store_true", help="leave out bad rows, and report them")
+
+
+def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("solving").add_argument
+    add("--facilities", metavar="K", type=_counting, help="default: one per weight column")
+    add(
+        "--fixed",
+        metavar="J=X,Y",
+        type=_fixed_site,
+        action="append",
+        default=[],
+        help="facility J, from 1, already stands at X,Y (or LAT,LON); can be repeated",
+    )
+    add(
+        "--method",
+        choices=["auto", "exchange", "univariate"],
+        default="auto",
+        help="auto (the default) is fastest and exact; the others are Drezner's",
+    )
+    add("--tol", metavar="GAP", type=_positive, help="relative gap that counts as optimal")
+    add("--max-iter", metavar="N", type=_counting, help="most rounds for each problem")
+    add("--time-limit", metavar="SECONDS", type=_positive, help="most time for each problem")
+    add("--threads", metavar="N", type=_counting, help="most threads to use")
+
+
+def _add_output_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output", "- as a FILE is standard output.").add_argument
+    add("--json", action="store_true", help="give JSON in place of the summary")
+    add("-o", "--output", metavar="FILE", help="write the summary or JSON here")
+    add("--geojson", metavar="FILE", help="write the sites and deciding points for a GIS")
+    add("--costs", metavar="FILE", help="write each point's cost and slack as CSV")
+    add("--plot", metavar="FILE", help="draw the answer, as .png, .svg or .pdf")
+
+
+def _columns(text: str) -> tuple[str, ...]:
+    return tuple(text.split(","))
+
+
+def _delimiter(text: str) -> str:
+    delimiter = DELIMITER_NAMES.get(text.lower(), text)
+    if len(delimiter) != 1 or delimiter not in "\t !#$%&*,/:;@\\^|~":
+        raise argparse.ArgumentTypeError(f"{text!r} is not a mark such as ';', or tab or space")
+    return delimiter
+
+
+def _decimal(text: str) -> str:
+    if text.lower() not in DECIMAL_NAMES:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither point nor comma")
+    return DECIMAL_NAMES[text.lower()]
+
+
+def _encoding(text: str) -> str:
+    try:
+        "0".encode(text)
+    except (LookupError, ValueError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a known encoding, such as utf-8 or cp1250"
+        ) from None
+    return text
+
+
+def _whole(text: str, least: int = 0) -> int:
+    if not text.isdecimal() or not least <= float(text) <= LARGEST_COUNT:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a whole number from {least} to {LARGEST_COUNT}"
+        )
+    return int(text)
+
+
+def _counting(text: str) -> int:
+    return _whole(text, least=1)
+
+
+def _finite(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+    return value
+
+
+def _positive(text: str) -> float:
+    if (value := _finite(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not above zero")
+    return value
+
+
+def _fixed_site(text: str) -> tuple[int, tuple[float, ...]]:
+    facility, equals, position = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} lacks the facility's number: write it as 2=10.5,20"
+        )
+    return _counting(facility.strip()), tuple(_finite(part) for part in position.split(","))

@@ -1,0 +1,149 @@
+"""One run of `minimaxloc solve`, from the flags to the exit status."""
+
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import BinaryIO
+
+from minimaxloc._cli.arguments import Arguments, parse_arguments
+from minimaxloc._cli.demand import Demand, read_demand
+from minimaxloc._cli.extras import MissingExtraError
+from minimaxloc._cli.files import OutputError, Writer, check_destinations, write_all
+from minimaxloc._cli.options import STANDARD_STREAM, OutputOptions
+from minimaxloc._cli.progress import Progress
+from minimaxloc._cli.solving import Answer, solve_all
+from minimaxloc._cli.summary import describe_input, summary_lines
+from minimaxloc._cli.wording import LONGEST_LIST, quote
+from minimaxloc._cli.write_costs import write_costs
+from minimaxloc._cli.write_json import check_mappable, write_geojson, write_json
+from minimaxloc._cli.write_plot import check_drawable, picture_format, write_plot
+from minimaxloc._errors import InputError
+
+
+class Exit(IntEnum):
+    OPTIMAL = 0
+    FAILED = 1
+    BAD_INPUT = 2  # As argparse has it for bad flags.
+    NOT_OPTIMAL = 3
+    INTERRUPTED = 130  # As shells report SIGINT
+    BROKEN_PIPE = 141  # and SIGPIPE.
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    try:
+        return _run(parse_arguments(argv)).value
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except InputError as error:
+        return _fail(Exit.BAD_INPUT, str(error))
+    except (MissingExtraError, OutputError) as error:
+        return _fail(Exit.FAILED, str(error))
+    except MemoryError:
+        return _fail(Exit.FAILED, "there is not enough memory for this input.")
+    except KeyboardInterrupt:
+        return _fail(Exit.INTERRUPTED, "interrupted.")
+    except BrokenPipeError:
+        # The reader has what it wanted. Without this, Python complains when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.BROKEN_PIPE.value
+
+
+def _run(arguments: Arguments) -> Exit:
+    output = arguments.output
+    destinations = _destinations(output)
+    check_destinations(arguments.path, destinations)
+    if output.plot is not None:
+        picture_format(output.plot)
+
+    with Progress() as progress:
+        demand = read_demand(arguments.path, arguments.reading, progress)
+    if output.plot is not None:
+        check_drawable(demand)
+    if output.geojson is not None:
+        check_mappable(demand)
+    report = destinations.get(_report_flag(output))
+    if output.json or report != STANDARD_STREAM:
+        _tell(describe_input(demand))
+    _tell_notes(demand)
+
+    with Progress() as progress:
+        answers = solve_all(demand, arguments.solving, progress)
+    with Progress() as progress:
+        write_all(_writers(output, report, demand, answers, progress))
+    _tell_notes(demand)
+    _tell_warnings(answers)
+    optimal = all(answer.solution.success for answer in answers)
+    return Exit.OPTIMAL if optimal else Exit.NOT_OPTIMAL
+
+
+def _report_flag(output: OutputOptions) -> str:
+    return "--json" if output.json and output.output is None else "--output"
+
+
+def _destinations(output: OutputOptions) -> dict[str, str]:
+    """Map each flag to its file. The summary gives way to other uses of standard output."""
+    named = {
+        "--output": output.output,
+        "--geojson": output.geojson,
+        "--costs": output.costs,
+        "--plot": output.plot,
+    }
+    if output.output is None and (output.json or STANDARD_STREAM not in named.values()):
+        named[_report_flag(output)] = STANDARD_STREAM
+    return {flag: path for flag, path in named.items() if path is not None}
+
+
+def _writers(
+    output: OutputOptions,
+    report: str | None,
+    demand: Demand,
+    answers: list[Answer],
+    progress: Progress,
+) -> list[tuple[str, Writer]]:
+    def write_report(file: BinaryIO) -> None:
+        progress.wipe()
+        if output.json:
+            write_json(file, demand, answers)
+            return
+        encoding = sys.stdout.encoding if report == STANDARD_STREAM else "utf-8"
+        for line in summary_lines(demand, answers):
+            file.write((line + os.linesep).encode(encoding, "replace"))
+
+    writers: list[tuple[str | None, Writer]] = [
+        (output.geojson, lambda file: write_geojson(file, demand, answers)),
+        (output.costs, lambda file: write_costs(file, demand, answers, progress)),
+        (report, write_report),
+    ]
+    if output.plot is not None:
+        kind = picture_format(output.plot)
+        writers.append((output.plot, lambda file: write_plot(file, demand, answers, kind)))
+    return [(path, write) for path, write in writers if path is not None]
+
+
+def _tell_notes(demand: Demand) -> None:
+    """Pass on, once each, the guesses made and the rows left out so far."""
+    _tell(f"note: {note}" for note in demand.table.notes)
+    demand.table.notes.clear()
+
+
+def _tell_warnings(answers: list[Answer]) -> None:
+    messages = [
+        message if answer.problem.label is None else f"{quote(answer.problem.label)}: {message}"
+        for answer in answers
+        for message in answer.warnings
+    ]
+    if len(messages) > LONGEST_LIST:
+        messages[LONGEST_LIST:] = [f"and {len(messages) - LONGEST_LIST:,} more."]
+    _tell(f"warning: {message}" for message in messages)
+
+
+def _tell(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def _fail(status: Exit, message: str) -> int:
+    _tell([f"minimaxloc: error: {message}"])
+    return status.value

@@ -1,0 +1,120 @@
+"""Find the header, if there is one, among the first rows of a text file or a sheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from minimaxloc._cli.columns import (
+    COORDINATE_HEADINGS,
+    Columns,
+    choose_columns,
+    column_number,
+    heading_key,
+)
+from minimaxloc._cli.numerals import is_number
+from minimaxloc._cli.options import ColumnFlags
+from minimaxloc._cli.wording import count, quote
+from minimaxloc._errors import InputError
+
+# Longer than any title block. --skip-lines reaches a header that lies deeper.
+SAMPLED_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that is not empty, and its line number in the file."""
+
+    line: int
+    cells: list[str]
+
+    def numbers_in(self, columns: Sequence[int]) -> int:
+        return sum(is_number(self.cells[column]) for column in columns if column < len(self.cells))
+
+
+def find_named_header(rows: Sequence[Row], flags: ColumnFlags) -> int | None:
+    """Return the index of the row that names the coordinates and has numbers below them."""
+    keys = COORDINATE_HEADINGS | {
+        heading_key(word) for word in flags.coordinates if column_number(word) is None
+    }
+    enough = 1 if len(flags.coords) == 1 else 2
+    header: int | None = None
+    coordinates: list[int] = []
+    for index, row in enumerate(rows):
+        if row.numbers_in(coordinates):
+            return header
+        if len(row.cells) < enough:
+            continue
+        named = [column for column, cell in enumerate(row.cells) if heading_key(cell) in keys]
+        if len(named) >= enough:
+            header, coordinates = index, named
+    return None
+
+
+def read_header(
+    rows: Sequence[Row], flags: ColumnFlags, unit: str, notes: list[str]
+) -> tuple[Columns, int]:
+    """Return the columns' roles and the index of the first row of data.
+
+    `unit` is what the file calls a row. What lies above the header is recorded in `notes`.
+    """
+    if not rows:
+        raise InputError("there is no data: it is empty.")
+    header = find_named_header(rows, flags)
+    first = _find_first_numbers(rows, flags) if header is None else header + 1
+    if first is None:
+        raise InputError(
+            f"there is no data: no numbers lie in or below {unit} {rows[0].line}, which begins "
+            f"{quote(rows[0].cells[0])}."
+            if len(rows) < SAMPLED_ROWS
+            else f"found no numbers down to {unit} {rows[-1].line}. "
+            "If there are some, give --delimiter or --skip-lines."
+        )
+    if header is None and first > 0 and _could_head(rows[first - 1], rows[first]):
+        header = first - 1
+
+    if header is None:
+        columns = _choose_unheaded(rows[first:], flags, unit, notes)
+    else:
+        columns = choose_columns(rows[header].cells, flags)
+    if above := rows[: first if header is None else header]:
+        for row in above:
+            if row.numbers_in(columns.coordinates) == len(columns.coordinates):
+                raise InputError(
+                    f"{unit} {row.line} looks like a point, but lies above the header. Move it, "
+                    f"or leave it out with --skip-lines {above[-1].line}."
+                )
+        title = next(cell for cell in above[0].cells if cell)
+        notes.append(f"skipped {count(len(above), unit)} above the table, from {quote(title)}.")
+    return columns, first
+
+
+def _find_first_numbers(rows: Sequence[Row], flags: ColumnFlags) -> int | None:
+    """Find where the data begins. One number is enough, so that a bad row is not a title."""
+    numbered = [c for word in flags.coordinates if (c := column_number(word)) is not None]
+    for index, row in enumerate(rows):
+        if row.numbers_in(numbered or range(len(row.cells))):
+            return index
+    return None
+
+
+def _could_head(row: Row, below: Row) -> bool:
+    """Tell a header from a title, which fills one cell of a wider table."""
+    return sum(map(bool, row.cells)) > 1 or len(below.cells) == 1
+
+
+def _choose_unheaded(
+    rows: Sequence[Row], flags: ColumnFlags, unit: str, notes: list[str]
+) -> Columns:
+    first = rows[0]
+    width = len(first.cells)
+    numeric = [any(row.numbers_in([column]) for row in rows) for column in range(width)]
+    try:
+        columns = choose_columns([""] * width, flags, numeric=numeric)
+    except InputError as error:
+        raise InputError(f"{unit} {first.line}: {error}") from None
+    counting = [str(column) for column in range(width)]
+    if [cell for cell in first.cells if cell] in (counting, counting[:-1]):  # As pandas writes.
+        notes.append(
+            f"{unit} {first.line} was read as a point. If it only numbers the columns, "
+            f"leave it out with --skip-lines {first.line}."
+        )
+    return columns

@@ -1,0 +1,35 @@
+"""Read a NumPy array: one row per point, or a structured array with named fields."""
+
+import io
+from tokenize import TokenError
+
+import numpy as np
+
+from minimaxloc._cli.columns import choose_columns
+from minimaxloc._cli.options import ReadOptions
+from minimaxloc._cli.table import Table, table_of_cells
+from minimaxloc._errors import InputError
+
+
+def read_npy(data: bytes, options: ReadOptions) -> Table:
+    try:
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    except (ValueError, EOFError, SyntaxError, TokenError) as error:
+        raise InputError(f"this is not a readable .npy array of numbers ({error}).") from error
+
+    if array.size == 0:
+        raise InputError("there is no data: the array is empty.")
+    fields = array.dtype.names
+    if fields and all(array[name].ndim == 1 for name in fields):
+        cells = [array[name] for name in fields]
+        columns = choose_columns(fields, options.columns)
+    elif array.ndim in (1, 2) and array.dtype.kind in "fiu":
+        cells = list(array.reshape(len(array), -1).T)
+        n = len(cells)
+        columns = choose_columns([""] * n, options.columns, numeric=[True] * n, any_dimension=True)
+    else:
+        raise InputError(
+            f"the array has shape {array.shape} and type {array.dtype}. "
+            "Save real numbers, one row per point."
+        )
+    return table_of_cells(columns, cells.__getitem__, "row", range(1, len(array) + 1))

@@ -1,0 +1,30 @@
+"""Read the columns of a Parquet file that the problem uses."""
+
+from minimaxloc._cli.columns import choose_columns
+from minimaxloc._cli.extras import require
+from minimaxloc._cli.options import ReadOptions
+from minimaxloc._cli.table import Cells, Table, table_of_cells
+from minimaxloc._errors import InputError
+
+
+def read_parquet(data: bytes, options: ReadOptions) -> Table:
+    arrow = require("pyarrow", "parquet", "reading Parquet")
+    parquet = require("pyarrow.parquet", "parquet", "reading Parquet")
+    cells: dict[int, Cells] = {}
+    try:
+        file = parquet.ParquetFile(arrow.BufferReader(data))
+        headings = file.schema_arrow.names
+        columns = choose_columns(headings, options.columns)
+        for column in {column for _, column in columns.roles}:
+            heading = headings[column]
+            namesakes = file.read([heading], use_threads=False)
+            stored = namesakes.column(headings[:column].count(heading))
+            numeric = arrow.types.is_floating(stored.type) or arrow.types.is_integer(stored.type)
+            cells[column] = (
+                stored.to_numpy() if numeric and not stored.null_count else stored.to_pylist()
+            )
+    except (arrow.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"this is not a readable Parquet file ({error}).") from error
+    table = table_of_cells(columns, cells.__getitem__, "row", range(1, file.metadata.num_rows + 1))
+    table.decimal = "."
+    return table

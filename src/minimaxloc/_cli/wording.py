@@ -1,0 +1,29 @@
+"""Small pieces of text that messages and the summary share."""
+
+from collections.abc import Sequence
+
+LONGEST_QUOTE = 40
+LONGEST_LIST = 20
+
+
+def printable(text: str) -> str:
+    """Replace line breaks and terminal control codes that came from a file."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def quote(text: str) -> str:
+    """Show a cell or heading in a message."""
+    if len(text) > LONGEST_QUOTE:
+        text = text[:LONGEST_QUOTE] + "..."
+    return f'"{printable(text)}"'
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(items: Sequence[object]) -> str:
+    """Join the first few items, and count the rest."""
+    shown = ", ".join(printable(str(item)) for item in items[:LONGEST_LIST])
+    rest = len(items) - LONGEST_LIST
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
