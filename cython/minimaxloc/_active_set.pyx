@@ -165,12 +165,18 @@ cdef void enter(State* state, Py_ssize_t new) noexcept nogil:
 
 
 cdef bint rebalance(State* state) noexcept nogil:
-    """With F held, move the shares to their best. False if a point left on the way."""
+    """With F held, move the shares to their best. False if the support changed instead."""
     cdef Py_ssize_t s, leaving = -1
-    cdef double step = 1, r, r0
-    r0 = state.radius[0] = radius_of(state, 0)
+    cdef double step = 1, least = INFINITY, r, r0
+    for s in range(state.size):
+        state.radius[s] = radius_of(state, s)
+        least = min(least, state.radius[s])
+    r0 = state.radius[0]
+    if least < SMALLER * r0:
+        move_origin(state)
+        return False
     for s in range(1, state.size):  # Subtracting the origin's sphere leaves P_i . x on the left.
-        r = state.radius[s] = radius_of(state, s)
+        r = state.radius[s]
         state.y[s - 1] = (state.lengths[s] - (r - r0) * (r + r0)) / 2
     solve_r_transposed(&state.basis, state.y)
     copy(state.target + 1, state.y, state.size - 1)
@@ -257,9 +263,7 @@ cdef void settle(State* state) noexcept nogil:
     cdef double widest = 0
     for _ in range(MAX_RISES + state.size):
         if rebalance(state) and not rise(state):
-            if not radius_of(state, tightest(state)) < SMALLER * state.radius[0]:
-                break
-            move_origin(state)
+            break
     fill(state.x, 0, state.n)
     expand(&state.basis, state.y, state.x)
     for s in range(state.size):

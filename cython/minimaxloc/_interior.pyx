@@ -15,8 +15,8 @@ from minimaxloc._vectors cimport dot
 
 # How much of the way to the boundary a step goes.
 cdef double STEP_SHARE = 0.99
-cdef bint SPLIT = 1
-cdef double POWER = 1
+# After a predictor step shorter than this, its second-order term is scaled down to match.
+cdef double SHORT_STEP = 0.1
 # Rounding can unbalance the duals only once the gap is small, and harms only near its size.
 cdef double MEND_BELOW = 1e-5, IMBALANCE = 1e-3
 
@@ -27,7 +27,8 @@ cdef struct Steps:
 
 cdef double rescale_in(Dimension tag, Program* program) noexcept nogil:
     cdef Py_ssize_t n = dimension(tag, program), i, index, c
-    cdef double gap = 0, z0, product, s_root, z_root, s_scale, z_scale, gamma, half, s_part, z_part
+    cdef double gap = 0, z0, product, s_root, z_root, s_scale, z_scale, s_part, z_part
+    cdef double inverse_det, gamma, half, share, square
     cdef const Point* own
     cdef Cone* cone
     cdef double* v
@@ -49,24 +50,23 @@ cdef double rescale_in(Dimension tag, Program* program) noexcept nogil:
             s_root = sqrt(cone.s_det)
             z_root = sqrt(cone.z_det)
             cone.lambda_det = s_root * z_root
-            half = 1 / cone.lambda_det
-            s_scale = z_root * half
-            z_scale = s_root * half
-            gamma = sqrt((1 + product * half) / 2)
+            inverse_det = 1 / cone.lambda_det
+            s_scale = z_root * inverse_det
+            z_scale = s_root * inverse_det
+            gamma = sqrt((1 + product * inverse_det) / 2)
             cone.eta = sqrt(s_root * z_scale)
             cone.inverse_eta = cone.eta * z_root * s_scale
             half = 0.5 / gamma
-            cone.w0 = (cone.s0 * s_scale + z0 * z_scale) * half
             cone.lambda0 = gamma * cone.eta * z_root
-            product = cone.eta * z_root / (cone.s0 * s_scale + z0 * z_scale + 2 * gamma)
-            s_part = (gamma + z0 * z_scale) * s_scale * product
-            z_part = (gamma + cone.s0 * s_scale) * z_scale * product
+            share = cone.eta * z_root / (cone.s0 * s_scale + z0 * z_scale + 2 * gamma)
+            s_part = (gamma + z0 * z_scale) * s_scale * share
+            z_part = (gamma + cone.s0 * s_scale) * z_scale * share
             for c in range(n):
                 v[W1 * n + c] = (v[S1 * n + c] * s_scale - v[Z1 * n + c] * z_scale) * half
                 v[LAMBDA1 * n + c] = v[S1 * n + c] * s_part + v[Z1 * n + c] * z_part
-            product = dot(v + W1 * n, v + W1 * n, n)
-            cone.w0 = sqrt(1 + product)
-            cone.bend = 2 / (1 + 2 * product)
+            square = dot(v + W1 * n, v + W1 * n, n)
+            cone.w0 = sqrt(1 + square)
+            cone.bend = 2 / (1 + 2 * square)
     return gap
 
 
@@ -178,8 +178,6 @@ cdef Steps longest_steps(Dimension tag, const Program* program, double limit) no
                 steps.dual, cone.z_det, z0 * dz0 - dot(v + Z1 * n, v + DZ1 * n, n),
                 dz0 * dz0 - dot(v + DZ1 * n, v + DZ1 * n, n)
             )
-    if not SPLIT:
-        steps.primal = steps.dual = min(steps.primal, steps.dual)
     return steps
 
 
@@ -210,7 +208,9 @@ cdef void advance_in(Dimension tag, Program* program, double gap) noexcept nogil
     cdef double fall = -program.step[program.size - 1]
     cdef double left = 1 - (steps.primal * fall + steps.dual * (gap - fall)) / gap
     left = min(1, max(0, left))
-    aim_at_path(tag, program, left * left * left * gap / (program.m + program.cone_count), 1 if min(steps.primal, steps.dual) > POWER * 0.1 else min(steps.primal, steps.dual))
+    cdef double mu = left * left * left * gap / (program.m + program.cone_count)
+    cdef double shorter = min(steps.primal, steps.dual)
+    aim_at_path(tag, program, mu, 1 if shorter > SHORT_STEP else shorter)
     find_step(program)
     if gap < MEND_BELOW:
         mend_step(program, IMBALANCE * gap)

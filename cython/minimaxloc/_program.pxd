@@ -31,6 +31,7 @@ cdef struct Point:
     double stiffness  # The factor on its row of the reduced system.
     double rhs
     bint active
+    bint raised  # Its set-up is above the true one, so it must stay out of the proof.
 
 
 cdef struct Program:

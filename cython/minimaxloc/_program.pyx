@@ -1,5 +1,6 @@
 """Set a pool up as a cone program, in a well-scaled frame, at a strictly feasible point."""
 
+from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY, fabs, sqrt
 
 from minimaxloc._pool cimport is_free, point
@@ -8,7 +9,8 @@ from minimaxloc._vectors cimport dot, fill, unit_for
 
 # A weight this far below the largest gets no cone, since the cone's squares would overflow.
 cdef double NEGLIGIBLE = 1e-60
-cdef double START_MARGIN = 0.5, START_SLACK = 1
+# How far inside the cones the start lies, as a share of the longest travel.
+cdef double START_MARGIN = 0.5
 
 
 cdef int lay_out(Program* program, const Pool* pool, Buffer* memory) except -1 nogil:
@@ -63,7 +65,8 @@ cdef void choose_frame(Program* program) noexcept nogil:
                 for c in range(n):
                     extent = max(extent, fabs(point(pool, i, j)[c] - origin[c]))
         origin += n
-    program.unit = unit_for(extent)
+    # With no extent only set-ups matter, and the finest unit tells the closest of them apart.
+    program.unit = unit_for(max(extent, DBL_MIN))
 
 
 cdef void add_cones(Program* program, Py_ssize_t i) noexcept nogil:
@@ -111,6 +114,7 @@ cdef int build(Program* program, const Pool* pool, Buffer* memory) except -1 nog
         own = &program.points[i]
         add_cones(program, i)
         own.setup = (pool.members[i].base - top_setup) * program.weight_unit * program.unit
+        own.raised = own.setup < lowest
         own.setup = max(own.setup, lowest)
         own_travel = 0
         for c in range(own.first, own.stop):
@@ -126,7 +130,7 @@ cdef int build(Program* program, const Pool* pool, Buffer* memory) except -1 nog
         top = max(top, own.slack)
     for i in range(m):
         own = &program.points[i]
-        own.slack = top + margin * START_SLACK - own.slack
+        own.slack = top + margin - own.slack
         own.multiplier = 1.0 / m
         own.active = True
     return 0

@@ -227,7 +227,7 @@ cdef void write_proof(const Program* program, Answer* answer) noexcept nogil:
     cdef double* u
     cdef double z0
     for i in range(program.m):
-        if not program.best_multipliers[i] > 0:
+        if program.points[i].raised or not program.best_multipliers[i] > 0:
             continue
         u = answer.directions + answer.size * pool.k * n
         fill(u, 0, pool.k * n)

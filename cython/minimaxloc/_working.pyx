@@ -19,9 +19,11 @@ from minimaxloc._scan cimport scan_rows
 from minimaxloc._several cimport solve_several
 from minimaxloc._vectors cimport copy, fill
 
-cdef Py_ssize_t SAMPLE = 128, ONE_SITE_INTAKE = 64
-cdef double INTAKE = 2
 cdef enum:
+    # Rows that place the first rough site.
+    SAMPLE = 128
+    # Rows that join per round when one site serves, besides two per dimension.
+    ONE_SITE_INTAKE = 64
     # Up to this many rows, one site is solved on all of them at once.
     WHOLE = 256
     # A bound that no input is known to come near: two to six rounds are usual.
@@ -34,7 +36,7 @@ cdef double SAME_SHARE = 8 * DBL_EPSILON
 cdef bint one_site_serves(const Pool* pool) noexcept nogil:
     """Whether w_ij = a_i b_j over the free facilities. Convexity then makes one site optimal."""
     cdef Py_ssize_t i, j, model = -1, k = pool.k
-    cdef double share
+    cdef double share, own
     if pool.free <= 1:
         return True
     if pool.plane:
@@ -47,7 +49,8 @@ cdef bint one_site_serves(const Pool* pool) noexcept nogil:
         for j in range(k):
             if pool.fixed == NULL or not pool.fixed[j]:
                 share = pool.weights[model * k + j] / pool.members[model].pull
-                if fabs(pool.weights[i * k + j] / pool.members[i].pull - share) > SAME_SHARE * share:
+                own = pool.weights[i * k + j] / pool.members[i].pull
+                if fabs(own - share) > SAME_SHARE * share:
                     return False
     return True
 
@@ -120,7 +123,7 @@ cdef inline Py_ssize_t intake(const Pool* pool, bint shared) noexcept nogil:
     """How many rows join in a round. An interior-point method pays far more for each."""
     if shared:
         return ONE_SITE_INTAKE + 2 * pool.n
-    return <Py_ssize_t>(INTAKE * (pool.n * pool.free + 1)) + 4
+    return 2 * (pool.n * pool.free + 1) + 4
 
 
 cdef int fill_pool(const Rows* rows, const Request* request, Work* work) except -1 nogil:

@@ -37,12 +37,16 @@ def _as_dask_array(value: Any) -> Any:
     return value.to_dask_array() if hasattr(value, "to_dask_array") else value
 
 
+def _any_array(value: Any, name: str) -> Any:
+    return _as_dask_array(value) if is_lazy(value) else as_array(value, name)
+
+
 def _split_like(points: Any, value: Any, name: str) -> list[Any]:
     """An argument's part for each block of the points."""
     count, m = points.numblocks[0], points.shape[0]
     if value is None:
         return [None] * count
-    array = _as_dask_array(value) if is_lazy(value) else as_array(value, name)
+    array = _any_array(value, name)
     if array.ndim == 0 or (name == "weights" and array.ndim == 2 and array.shape[0] == 1):
         return [as_array(array, name)] * count
     if array.ndim > (2 if name == "weights" else 1) or abs(array.shape[0] - m) > 0:
@@ -98,7 +102,7 @@ class DaskSource:
         self.n: int = points.shape[1] if points.ndim == 2 else 1
         self.chunks: tuple[float, ...] = points.chunks[0]
         if weights is not None:
-            weights = _as_dask_array(weights) if is_lazy(weights) else as_array(weights, "weights")
+            weights = _any_array(weights, "weights")
         columns = weights.shape[1] if weights is not None and weights.ndim == 2 else None
         self.k = count_facilities(columns, facilities, self.n)
         others = zip((weights, setup, radii), ARGUMENTS[1:], strict=True)
@@ -137,7 +141,8 @@ class DaskSource:
         )
 
     def row_numbers(self, ids: Indices) -> Indices:
-        return self._starts[ids >> _ROW_BITS] + (ids & ((1 << _ROW_BITS) - 1))
+        rows: Indices = self._starts[ids >> _ROW_BITS] + (ids & ((1 << _ROW_BITS) - 1))
+        return rows
 
     @property
     def m(self) -> int:
@@ -148,7 +153,7 @@ class DaskSource:
         """Copies of the given rows, which ascend, once a pass has been made."""
         owners = np.searchsorted(self._starts, rows, side="right") - 1
         tasks = [
-            self.tasks(sample_at, [block], rows[owners == block] - self._starts[block])[0]
+            self.tasks(_rows_of, [block], rows[owners == block] - self._starts[block])[0]
             for block in np.unique(owners).tolist()
         ]
         return join([part for _, part in _compute(*tasks)]).demand
@@ -166,7 +171,7 @@ class DaskSource:
             raise InputError(OVERFLOW) from None
 
 
-def sample_at(demand: Demand, rows: Indices) -> Subset:
+def _rows_of(demand: Demand, rows: Indices) -> Subset:
     return Subset(rows, demand.take(rows))
 
 

@@ -93,7 +93,7 @@ def _per_point(value: Any, name: str, m: int) -> Array | None:
 
 
 def check_sites(value: Any, name: str, k: int | None, n: int) -> Floats:
-    """A fresh (k, n) array of finite coordinates. One site may be (n,), and sites on a line (k,)."""
+    """A fresh, finite (k, n) array. One site may be given as (n,), and sites on a line as (k,)."""
     given = as_points(value, name)
     sites = given.reshape(-1, 1) if n == 1 and given.ndim < 2 else np.atleast_2d(given)
     if sites.ndim != 2 or sites.shape[1] != n or len(sites) == 0 or k not in (None, len(sites)):

@@ -71,7 +71,7 @@ class Solution:
         tol: float,
     ) -> None:
         for array in (locations, support, multipliers, directions):
-            array.setflags(False)
+            array.setflags(write=False)
         # The generated __init__ of a frozen class takes longer than solving a small problem.
         self.__dict__.update(
             locations=locations,
