@@ -1,0 +1,42 @@
+"""Where the paper's iterative methods begin."""
+
+import numpy as np
+
+from minimaxloc._demand import Demand, Placement
+from minimaxloc._types import Flags, Floats
+
+# Numbers converted together, which keeps the temporaries small beside a memory map.
+_BLOCK = 1 << 16
+
+
+def free_facilities(placement: Placement, k: int) -> Flags:
+    return np.ones(k, np.bool_) if placement.fixed is None else ~placement.fixed
+
+
+def starting_sites(demand: Demand, placement: Placement) -> Floats:
+    """X(0): the caller's start, or else every free facility at the center of gravity."""
+    sites = np.zeros((demand.k, demand.n)) if placement.sites is None else placement.sites.copy()
+    if not placement.warm:
+        free = free_facilities(placement, demand.k)
+        sites[free] = _center_of_gravity(demand, free)
+    return sites
+
+
+@np.errstate(all="ignore")  # Bad values are for the first scan to refuse.
+def _center_of_gravity(demand: Demand, free: Flags) -> Floats:
+    """Each point counts with the sum of its weights. Without a center, the first point."""
+    origin = np.array(demand.points[0], np.float64)
+    moment, mass = np.zeros(demand.n), np.float64(0)
+    step = max(1, _BLOCK // (demand.n + demand.k))
+    for first in range(0, demand.m, step):
+        block = demand.between(first, first + step)
+        weights = np.asarray(1 if block.weights is None else block.weights, np.float64)
+        if weights.ndim == 2:
+            weights = weights[:, free].sum(axis=1)
+        weights = np.broadcast_to(weights, block.m)
+        # In a fixed order of summation, so that neither layout nor dtype changes the result.
+        offsets = np.array(block.points.T, np.float64, order="C") - origin[:, None]
+        moment += (offsets * weights).sum(axis=1)
+        mass += np.ascontiguousarray(weights).sum()
+    center: Floats = origin + moment / mass
+    return center if np.isfinite(center).all() else origin

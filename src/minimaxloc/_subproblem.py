@@ -1,0 +1,84 @@
+"""Problem (1) on a few of the rows, and what its proof says about the whole problem."""
+
+import contextlib
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc import _costs, _scan, _three_point
+from minimaxloc._answer import Answer, solve_working_set
+from minimaxloc._controls import ONE_FACILITY_TOL, SEVERAL_FACILITIES_TOL, Controls
+from minimaxloc._demand import Demand, Placement
+from minimaxloc._one_facility import columns
+from minimaxloc._runtime import Rejected
+from minimaxloc._start import free_facilities
+from minimaxloc._types import Floats, Indices
+
+# H needs tens of steps as a rule, and millions where one travel is tiny beside another.
+MAX_H_ITERATIONS = 2000
+
+
+class Problem(NamedTuple):
+    """The arguments of a method, with the operations that both of the paper's methods need."""
+
+    demand: Demand
+    placement: Placement
+    controls: Controls
+
+    @property
+    def free(self) -> Indices:
+        """The facilities to place."""
+        return np.flatnonzero(free_facilities(self.placement, self.demand.k))
+
+    @property
+    def basis_size(self) -> int:
+        """nk + 1, over the free facilities: so many points suffice to decide the optimum."""
+        return self.demand.n * len(self.free) + 1
+
+    def costliest(self, locations: Floats, count: int) -> tuple[float, Indices]:
+        """F(X), and the ascending rows of the `count` largest F_i(X). It checks every row."""
+        value, _, _, rows, _ = _scan.scan(self.demand, 0, self.demand.m, locations, -np.inf, count)
+        return value, np.sort(rows)
+
+    def judge(self, proof: Answer, locations: Floats, value: float) -> Answer:
+        """A subproblem's proof, at sites where the largest cost of all is `value`."""
+        support = self.demand.take(proof.support)
+        return proof.moved(support, locations, value, self.placement, self.controls.tol)
+
+    def solve_on(self, rows: Indices) -> Answer:
+        """Solve for the given ascending rows alone. The support counts rows of the whole.
+
+        A loose `tol` does not apply here, since it would hide a rise in the value.
+        """
+        part = self.demand.take(rows)
+        free = len(self.free)
+        tol = min(self.controls.tol, ONE_FACILITY_TOL if free <= 1 else SEVERAL_FACILITIES_TOL)
+        answer = None
+        if part.k == free == 1 and part.n == 2 and part.m <= 3:
+            with contextlib.suppress(Rejected):  # Distances that overflow may still have a center.
+                answer = _by_three_point(part, tol)
+        if answer is None or not answer.proven:
+            placement = self.placement._replace(warm=False)
+            answer = solve_working_set(part, placement, self.controls._replace(tol=tol))
+        return answer._replace(support=rows[answer.support], pool=rows)
+
+
+def _by_three_point(part: Demand, tol: float) -> Answer:
+    """A short step of H does not mean a small error, so go on until the value stops falling."""
+    location, _, _, _, multipliers, directions = _three_point.solve(
+        *columns(part), 0.0, None, MAX_H_ITERATIONS
+    )
+    support = np.flatnonzero(multipliers)
+    locations = location[None]
+    value = float(_costs.costs(part, locations).max())  # Rounded as the scan will round it.
+    proof = Answer(
+        locations,
+        value,
+        -np.inf,
+        0,
+        support,
+        multipliers[support],
+        directions[support, None],
+        support,
+    )
+    return proof.moved(part.take(support), locations, value, Placement(), tol)

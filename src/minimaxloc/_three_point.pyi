@@ -1,0 +1,11 @@
+from minimaxloc._triangle import _Found
+from minimaxloc._types import Floats
+
+def solve(
+    points: Floats,
+    weights: Floats,
+    setup: Floats,
+    eps: float,
+    start: Floats | None,
+    max_iterations: int,
+) -> _Found: ...

@@ -1,0 +1,71 @@
+"""The paper's univariate search: move one facility at a time, with the others rooted.
+
+It is a heuristic, and can stop where only a joint move would help. The paper gives it no lower
+bound. The one here comes from the few points that held the facilities in place, and never steers
+the search.
+"""
+
+import numpy as np
+
+from minimaxloc import _auto
+from minimaxloc._controls import ONE_FACILITY_TOL, Controls
+from minimaxloc._demand import Demand, Placement
+from minimaxloc._solution import Solution
+from minimaxloc._start import starting_sites
+from minimaxloc._subproblem import Problem
+from minimaxloc._types import Floats, Indices
+
+# A step is short beside the distance to the deciding points. It changes their costs by about
+# this share, which is the default tolerance for several facilities.
+SHORT_STEP = 1e-9
+# Without max_iter. Theorem 4 promises a short step, but not when: a few sweeps are usual.
+MAX_SWEEPS = 1000
+
+
+def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
+    problem = Problem(demand, placement, controls)
+
+    # Select a starting point.
+    locations = starting_sites(demand, placement)
+    value, rows = problem.costliest(locations, problem.basis_size)
+
+    for r in range(1, (controls.max_iter or MAX_SWEEPS) + 1):
+        # X(r + 1) = T(X(r)): go over the facilities in turn.
+        before, value_before = locations, value
+        for s in problem.free:
+            moved = _move_one(problem, locations, s)
+            rows = np.union1d(rows, moved.support)
+            if moved.value <= value:  # Always, but for rounding or a time limit.
+                locations, value = moved.locations, moved.value
+            if controls.out_of_time():
+                break
+
+        # The optimum for some of the points is a lower bound for all.
+        proof = problem.solve_on(np.union1d(rows, problem.costliest(locations, len(rows))[1]))
+        rows = proof.support
+        result = problem.judge(proof, locations, value)
+
+        # Repeat until a step is short. By Theorem 1, one that gains nothing is only rounding.
+        stopped = controls.end_round(r, result.value, result.lower_bound)
+        settled = value == value_before or _is_short(before, locations, demand, rows)
+        if stopped or settled or result.proven:
+            break
+
+    cut_short = stopped and (not settled or controls.out_of_time())
+    return result.conclude(cut_short, r, "univariate", controls.tol)
+
+
+def _move_one(problem: Problem, locations: Floats, s: int) -> Solution:
+    """T_s(X): the optimum for facility s. Fixing the others puts their terms in the set-up."""
+    rooted = np.arange(len(locations)) != s
+    limits = problem.controls
+    controls = Controls(min(limits.tol, ONE_FACILITY_TOL), None, limits.deadline, limits.threads)
+    return _auto.solve(problem.demand, Placement(rooted, locations), controls)
+
+
+@np.errstate(over="ignore")
+def _is_short(before: Floats, after: Floats, demand: Demand, rows: Indices) -> bool:
+    """Whether every facility's step was short beside its distance from the farthest of `rows`."""
+    steps = np.abs(after - before).max(axis=1)
+    reaches = np.abs(demand.take(rows).points[:, None] - after).max(axis=(0, 2))
+    return bool((steps <= SHORT_STEP * reaches).all())
