@@ -35,7 +35,8 @@ __all__ = [
 _SUBMODULES = ("classic", "compat", "geo")
 
 if TYPE_CHECKING:
-    pass
+    from minimaxloc import geo as geo
+    from minimaxloc._plot import plot as plot
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,0 +1,106 @@
+"""Solve a working set: flatten the globe around each site, solve that plane, move, and repeat.
+
+The plane is exact at the site and overstates other distances, since the curvature is positive.
+So no step raises the value, and sites that a step leaves in place are stationary on the ellipsoid.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._answer import Answer, solve_working_set
+from minimaxloc._controls import Controls
+from minimaxloc._demand import Demand, Placement
+from minimaxloc._geo import ellipsoid, proof
+from minimaxloc._geo.costs import weigh, weights_of
+from minimaxloc._types import Flags, Floats
+
+# A country takes 3 to 5 steps. They shrink more slowly as distances near a quarter of the globe.
+MAX_STEPS = 400
+# Steps in a row that improve neither the value nor the bound, after which none will.
+MAX_IDLE_STEPS = 3
+# The part of the tolerance that the planar solver may use up.
+PLANAR_SHARE = 0.125
+
+_EPS = float(np.finfo(np.float64).eps)
+
+
+class Descent(NamedTuple):
+    answer: Answer  # Its locations are places, and its directions are (east, north).
+    reach: float  # The largest distance from a free site to a support point that pulls on it.
+
+
+def descend(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> Descent:
+    """The best sites met on the way down from `sites`, with the best bound."""
+    best, steps = _step(demand, sites, free, controls)
+    bound, idle = best.answer.lower_bound, 0
+    for _ in range(MAX_STEPS):
+        if best.answer.value - bound <= best.answer.allowance / 2 or idle == MAX_IDLE_STEPS:
+            break
+        sites = ellipsoid.moved(sites, steps)
+        latest, steps = _step(demand, sites, free, controls)
+        answer = latest.answer
+        idle = 0 if answer.value < best.answer.value or answer.lower_bound > bound else idle + 1
+        bound = max(bound, answer.lower_bound)
+        if answer.value <= best.answer.value:
+            best = latest
+        if controls.out_of_time():
+            break
+    return best._replace(answer=best.answer._replace(lower_bound=bound))
+
+
+def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tuple[Descent, Floats]:
+    """Judge the sites, and find the (east, north) step that each should take."""
+    distances, headings = ellipsoid.polar(sites, demand.points[:, None])
+    value = float(weigh(demand, lambda j: distances[:, j]).max())
+    standing = weigh(demand, lambda j: 0.0 if free[j] else distances[:, j])
+    weights = weights_of(demand) * free
+    planar = _solve_planes(
+        distances[..., None] * headings, weights, standing, sites, free, controls
+    )
+    rows, multipliers = planar.support, planar.multipliers
+    directions = -headings[rows]
+    directions[:, free] = planar.directions[:, : free.sum()]
+    steps = np.zeros_like(sites)
+    steps[free] = planar.locations[: free.sum()]
+
+    distances, weights, standing = distances[rows], weights[rows], standing[rows]
+    # What float64 cannot resolve: the rounding of a cost, and of a place.
+    rounding = 4 * _EPS * (abs(value) + float(np.abs(standing).max()))
+    floor = rounding + 4 * ellipsoid.DISTANCE_ERROR * float(weights.sum(axis=1).max())
+    allowance = controls.tol * float((weights * distances).sum(axis=1).max()) + floor
+
+    strengths = multipliers[:, None] * weights
+    excess = float(multipliers @ (standing - value))  # So that a huge set-up is rounded only once.
+    for j in np.flatnonzero(free):
+        pulling = strengths[:, j] > 0
+        with np.errstate(over="ignore"):
+            ranges = (value - standing[pulling] + rounding) / weights[pulling, j]
+        excess += proof.least_travel(
+            proof.Pulls(
+                demand.points[rows[pulling]],
+                strengths[pulling, j],
+                distances[pulling, j],
+                headings[rows[pulling], j],
+                directions[pulling, j],
+                ranges,
+            )
+        )
+    bound = value + min(excess, 0)
+    answer = Answer(sites, value, bound, allowance, rows, multipliers, directions, planar.pool)
+    return Descent(answer, float(distances[strengths > 0].max(initial=0))), steps
+
+
+def _solve_planes(
+    points: Floats, weights: Floats, setup: Floats, sites: Floats, free: Flags, controls: Controls
+) -> Answer:
+    """Place the free facilities, each in its own plane. With none, place one without weight."""
+    columns = np.flatnonzero(free) if free.any() else np.zeros(1, np.intp)
+    # In a single plane the solver can see whether one shared site serves.
+    is_shared = (sites[columns] == sites[columns[0]]).all()
+    planes = points[:, columns[0] if is_shared else columns]
+    demand = Demand(planes, weights[:, columns], setup, None, len(columns))
+    tighter = controls._replace(tol=controls.tol * PLANAR_SHARE)
+    answer = solve_working_set(demand, Placement(), tighter)
+    unweighted = weights[:, columns].max(axis=0) == 0  # Anywhere will do for these, so they stay.
+    return answer._replace(locations=np.where(unweighted[:, None], 0, answer.locations))

@@ -1,0 +1,101 @@
+"""Distances and directions on WGS84, in kilometres."""
+
+import functools
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minimaxloc._types import Array, Floats
+
+if TYPE_CHECKING:
+    from pyproj import Geod
+
+EQUATORIAL_RADIUS = 6378.137
+FLATTENING = 1 / 298.257223563
+POLAR_RADIUS = EQUATORIAL_RADIUS * (1 - FLATTENING)
+# 25 nanometres: the rounding of a geodesic and of the degrees at its ends, with room to spare.
+DISTANCE_ERROR = 2.5e-11
+
+
+@functools.cache
+def geod() -> "Geod":
+    try:
+        from pyproj import Geod
+    except ImportError as error:
+        raise ImportError(
+            f"minimaxloc.geo needs the geo extra ({error}). "
+            'Install it with: pip install "minimaxloc[geo]"'
+        ) from error
+    return Geod(a=EQUATORIAL_RADIUS, f=FLATTENING)
+
+
+def _geodesics(problem: str, *arguments: Array) -> list[Floats]:
+    """Call `Geod.inv` or `Geod.fwd` on arrays that broadcast."""
+    arrays = np.broadcast_arrays(*arguments)
+    # pyproj would take an array of one entry for a scalar, which NumPy warns about.
+    flat = [a.item() if a.size == 1 else a.astype(np.float64).ravel() for a in arrays]
+    return [np.reshape(result, arrays[0].shape) for result in getattr(geod(), problem)(*flat)]
+
+
+def polar(sites: Floats, places: Floats) -> tuple[Floats, Floats]:
+    """The distance from each site to each place, and the unit (east, north) heading there."""
+    azimuth, _, distance = _geodesics(
+        "inv", sites[..., 1], sites[..., 0], places[..., 1], places[..., 0]
+    )
+    angle = np.radians(azimuth)
+    return distance, np.stack([np.sin(angle), np.cos(angle)], axis=-1)
+
+
+def distances(sites: Floats, places: Floats) -> Floats:
+    return _geodesics("inv", sites[..., 1], sites[..., 0], places[..., 1], places[..., 0])[2]
+
+
+def moved(sites: Floats, steps: Floats) -> Floats:
+    """Where geodesics end that leave the sites with the given (east, north) steps."""
+    east, north = steps[..., 0], steps[..., 1]
+    length = np.hypot(east, north)
+    azimuth = np.degrees(np.arctan2(east, north))
+    lon, lat, _ = _geodesics("fwd", sites[..., 1], sites[..., 0], azimuth, length)
+    return np.where(length[..., None] == 0, sites, np.stack([lat, lon], axis=-1))
+
+
+def to_sphere(places: Floats) -> Floats:
+    """Unit vectors, from stretching the ellipsoid along its axis and then shrinking it.
+
+    So if two vectors make an angle s, their places are from b s to a s apart, with a and b the
+    equatorial and polar radii.
+    """
+    slope = (1 - FLATTENING) * np.tan(np.radians(places[..., 0]))
+    across = 1 / np.sqrt(1 + slope * slope)
+    lon = np.radians(places[..., 1])
+    return np.stack([across * np.cos(lon), across * np.sin(lon), across * slope], axis=-1)
+
+
+def from_sphere(vectors: Floats) -> Floats:
+    """The inverse of `to_sphere`, for vectors of any length."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    lat = np.arctan2(z, (1 - FLATTENING) * np.hypot(x, y))
+    places: Floats = np.degrees(np.stack([lat, np.arctan2(y, x)], axis=-1))
+    return places
+
+
+def angles(first: Floats, second: Floats) -> Floats:
+    """The angles between unit vectors, by their chords, which keeps small ones accurate."""
+    squares = sum((first[..., c] - second[..., c]) ** 2 for c in range(3))
+    result: Floats = 2 * np.arcsin(np.minimum(np.sqrt(squares) / 2, 1))
+    return result
+
+
+def rough_distances(first: Floats, second: Floats) -> Floats:
+    """Lambert's formula on vectors from `to_sphere`: good enough to draw, and never to prove.
+
+    It is within 0.001% up to 15,000 km, and 0.2% between antipodes.
+    """
+    angle = angles(first, second)
+    sine, square = np.sin(angle), 4 * np.sin(angle / 2) ** 2
+    tiny = np.finfo(np.float64).eps ** 2
+    level = np.minimum((first[..., 2] + second[..., 2]) ** 2 / (4 - square + tiny), 1)
+    climb = np.minimum((first[..., 2] - second[..., 2]) ** 2 / (square + tiny), 1)
+    shortening = FLATTENING / 2 * ((angle - sine) * level + (angle + sine) * climb)
+    result: Floats = EQUATORIAL_RADIUS * (angle - shortening)
+    return result

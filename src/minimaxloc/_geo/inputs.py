@@ -1,0 +1,68 @@
+"""Check the arguments of a problem on the globe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from minimaxloc._convert import as_array, is_lazy
+from minimaxloc._demand import Demand, Placement
+from minimaxloc._diagnose import Fault, find_fault, first_bad
+from minimaxloc._errors import InputError
+from minimaxloc._inputs import check_demand, check_placement
+from minimaxloc._types import Array, Floats
+
+
+def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Demand:
+    """A demand whose points are (lat, lon) rows of float64, with every value checked."""
+    lat, lon = _column(lat, "lat"), _column(lon, "lon")
+    if len(lat) != len(lon):
+        raise InputError(f"lat has {len(lat)} entries but lon has {len(lon)}; give one per point")
+    places = np.stack([lat, lon], dtype=np.float64).T
+    _check_degrees(places, "lat", "lon")
+    demand = check_demand(places, weights, setup, radii, k)
+    fault = find_fault(demand)
+    if fault:
+        raise InputError(fault.describe())
+    return demand
+
+
+def check_sites(fixed: Any, start: Any, k: int) -> Placement:
+    if not (fixed is None or isinstance(fixed, Mapping)):
+        raise InputError("fixed must map a facility's number to its place, as {0: (lat, lon)}")
+    placement = check_placement(fixed, start, k, 2)
+    if placement.sites is not None:
+        for j, site in enumerate(placement.sites):
+            is_fixed = placement.fixed is not None and placement.fixed[j]
+            name = f"fixed[{j}]" if is_fixed else f"row {j} of start"
+            _check_degrees(site[None], name, name, rows=False)
+    return placement
+
+
+def _column(value: Any, name: str) -> Array:
+    if is_lazy(value):
+        raise InputError(f"{name} is a Dask collection; pass {name}.compute()")
+    array = np.atleast_1d(as_array(value, name))
+    if array.ndim != 1 or len(array) == 0:
+        raise InputError(f"{name} has shape {array.shape}; pass (m,), in degrees, with m >= 1")
+    bad = first_bad(array, signed=True)
+    if bad:
+        raise InputError(Fault(name, *bad).describe())
+    return array
+
+
+def _check_degrees(places: Floats, lat_name: str, lon_name: str, rows: bool = True) -> None:
+    for column, name, kind, limit in ((0, lat_name, "lat", 90), (1, lon_name, "long", 360)):
+        values = places[:, column]
+        if -limit <= values.min() and values.max() <= limit:
+            continue
+        row = int(np.argmax(np.abs(values) > limit))
+        cure = (
+            "latitude and longitude may be swapped"
+            if abs(values[row]) <= 360
+            else "pass degrees, or give projected coordinates to minimaxloc.solve"
+        )
+        raise InputError(
+            f"{name} has the {kind}itude {values[row]}{f' in row {row}' if rows else ''}, "
+            f"outside -{limit} to {limit}; {cure}"
+        )

@@ -1,0 +1,57 @@
+"""Pictures of solutions. Importing this does not import Matplotlib."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from minimaxloc._geo.solution import GeoSolution
+from minimaxloc._plot.scene import make_scene
+from minimaxloc._solution import Solution
+from minimaxloc._types import Array, ArrayLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(
+    solution: Solution | GeoSolution,
+    points: ArrayLike,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    radii: ArrayLike | None = None,
+    ax: "Axes | None" = None,
+    names: Sequence[object] | Array | None = None,
+) -> "Axes":
+    """Draw the points coloured by cost, the sites, and the points that decide them.
+
+    With one facility, contours show the worst cost that a site elsewhere would have.
+    Needs the `plot` extra.
+
+    Args:
+        solution: From `solve` in two dimensions, or from `geo.solve`.
+        points: The (m, 2) points that were solved. For `geo.solve` each is (lon, lat), as x and y.
+        weights: As given to `solve`.
+        setup: As given to `solve`.
+        radii: As given to `solve`.
+        ax: The Matplotlib axes to draw on. By default, those of a new pyplot figure.
+        names: A name for each point. Only the deciding ones are shown; by default, their rows.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: An argument cannot be used, or the data is not what the solution solves.
+    """
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as error:
+        raise ImportError(
+            f"minimaxloc.plot needs the plot extra ({error}). "
+            'Install it with: pip install "minimaxloc[plot]"'
+        ) from error
+    from minimaxloc._plot.drawing import draw
+
+    return draw(make_scene(solution, points, weights, setup, radii, names), ax)
+
+
+plot.__module__ = "minimaxloc"

@@ -1,0 +1,47 @@
+"""The worst cost of a single site placed anywhere in view, for contours."""
+
+import numpy as np
+
+from minimaxloc._demand import Demand
+from minimaxloc._geo.costs import weigh
+from minimaxloc._plot.frames import Frame
+from minimaxloc._types import Floats, Indices
+
+NODES = 97  # Along each side of the grid.
+# A row counts if it is among the costliest few at one of every so many nodes along each side.
+PROBE_SPACING = 8
+KEPT_PER_PROBE = 4
+# Up to this many rows, all count.
+FEW_ROWS = 400
+# Costs held at once.
+BLOCK = 1 << 17
+
+
+def worst_costs(
+    demand: Demand, always: Indices, frame: Frame, low: Floats, high: Floats
+) -> tuple[Floats, Floats]:
+    """A grid of (x, y) from `low` to `high`, and the value at each node; NaN off the map."""
+    grid = np.stack(np.meshgrid(*np.linspace(low, high, NODES).T), axis=-1)
+    sites = frame.locate(grid)
+    on_map = np.isfinite(sites[..., 0])
+    if demand.m > FEW_ROWS:
+        every = np.s_[::PROBE_SPACING, ::PROBE_SPACING]
+        costliest = [
+            np.argpartition(_costs_at(demand, frame, part), -KEPT_PER_PROBE)[:, -KEPT_PER_PROBE:]
+            for part in _parts(sites[every][on_map[every]], demand.m)
+        ]
+        demand = demand.take(np.union1d(np.concatenate(costliest), always))
+    values = np.full(on_map.shape, np.nan)
+    values[on_map] = np.concatenate(
+        [_costs_at(demand, frame, part).max(axis=1) for part in _parts(sites[on_map], demand.m)]
+    )
+    return grid, values
+
+
+def _parts(sites: Floats, m: int) -> list[Floats]:
+    return np.array_split(sites, min(len(sites), 1 + len(sites) * m // BLOCK))
+
+
+def _costs_at(demand: Demand, frame: Frame, sites: Floats) -> Floats:
+    """A row of costs for each site."""
+    return weigh(demand, lambda _: frame.distances(sites[:, None], demand.points))

@@ -1,0 +1,197 @@
+"""How a problem's coordinates become those of the axes: a plane, or one of two maps."""
+
+import abc
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minimaxloc._demand import Demand
+from minimaxloc._geo import ellipsoid
+from minimaxloc._geo.costs import in_blocks, weigh
+from minimaxloc._types import Array, Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Degrees serve as axes while a degree of longitude varies by less than this factor over the data,
+MOST_STRETCH = 1.6
+# and while the data is this many degrees from a pole, and spans no more degrees of longitude.
+POLAR_CLEARANCE = 10
+WIDEST_SPAN = 90
+
+GRID_COLOR = "0.85"
+
+
+class Frame(abc.ABC):
+    """Positions are in the problem's coordinates, along the last axis."""
+
+    aspect = 1.0
+
+    @abc.abstractmethod
+    def project(self, positions: Array) -> Floats:
+        """Their (x, y) on the axes."""
+
+    @abc.abstractmethod
+    def locate(self, xy: Floats) -> Floats:
+        """The inverse of `project`; NaN off the map."""
+
+    @abc.abstractmethod
+    def moved(self, positions: Floats, steps: Floats) -> Floats:
+        """Where straight steps end."""
+
+    @abc.abstractmethod
+    def steps(self, origins: Floats, targets: Floats) -> Floats:
+        """The inverse of `moved`."""
+
+    @abc.abstractmethod
+    def distances(self, origins: Floats, targets: Floats) -> Floats:
+        """As exact as a picture needs."""
+
+    @abc.abstractmethod
+    def decorate(self, ax: "Axes") -> None:
+        """Label the axes, once their limits are set."""
+
+    def costs(self, demand: Demand, sites: Floats) -> Floats:
+        def block(first: int, stop: int) -> Floats:
+            part = demand.between(first, stop)
+            distances = self.distances(sites[:, None], part.points)
+            return weigh(part, lambda j: distances[j])
+
+        return in_blocks(demand.m, block)
+
+
+class Plane(Frame):
+    def project(self, positions: Array) -> Floats:
+        return np.asarray(positions, np.float64)
+
+    def locate(self, xy: Floats) -> Floats:
+        return xy
+
+    def moved(self, positions: Floats, steps: Floats) -> Floats:
+        return positions + steps
+
+    def steps(self, origins: Floats, targets: Floats) -> Floats:
+        return targets - origins
+
+    def distances(self, origins: Floats, targets: Floats) -> Floats:
+        return np.hypot(targets[..., 0] - origins[..., 0], targets[..., 1] - origins[..., 1])
+
+    def decorate(self, ax: "Axes") -> None:
+        ax.set(xlabel="x", ylabel="y")
+
+
+class Globe(Frame):
+    def __init__(self, center: Floats) -> None:
+        self.center = center
+
+    def moved(self, positions: Floats, steps: Floats) -> Floats:
+        return ellipsoid.moved(positions, steps)
+
+    def steps(self, origins: Floats, targets: Floats) -> Floats:
+        distances, headings = ellipsoid.polar(origins, targets)
+        return distances[..., None] * headings
+
+    def distances(self, origins: Floats, targets: Floats) -> Floats:
+        return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
+
+
+class Degrees(Globe):
+    """Longitude and latitude, true to scale at the centre. Longitudes run on past the date line."""
+
+    def __init__(self, center: Floats) -> None:
+        super().__init__(center)
+        flat = 1 - ellipsoid.FLATTENING
+        sine, cosine = math.sin(math.radians(center[0])), math.cos(math.radians(center[0]))
+        self.aspect = flat**2 / (cosine**2 + (flat * sine) ** 2) / cosine
+
+    def project(self, positions: Array) -> Floats:
+        return np.stack([_near(positions[..., 1], self.center[1]), positions[..., 0]], axis=-1)
+
+    def locate(self, xy: Floats) -> Floats:
+        return np.where(np.abs(xy[..., 1:]) <= 90, xy[..., ::-1], np.nan)
+
+    def decorate(self, ax: "Axes") -> None:
+        ax.xaxis.set_major_formatter(lambda x, _: _longitude(x))
+        ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "N", "S"))
+        ax.locator_params(axis="x", nbins=6)
+
+
+class Azimuthal(Globe):
+    """Kilometres around the centre, true in distance and direction from it."""
+
+    def project(self, positions: Array) -> Floats:
+        return self.steps(self.center, positions)
+
+    def locate(self, xy: Floats) -> Floats:
+        on_map = np.hypot(xy[..., :1], xy[..., 1:]) <= math.pi * ellipsoid.POLAR_RADIUS
+        return np.where(on_map, self.moved(self.center, xy), np.nan)
+
+    def decorate(self, ax: "Axes") -> None:
+        """Draw and name the parallels and meridians in view."""
+        from matplotlib.ticker import MaxNLocator
+
+        ax.set(xlabel="km", ylabel="km")
+        low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+        view = self.locate(np.stack(np.meshgrid(*np.linspace(low, high, 41).T), axis=-1))
+        lat, lon = view[np.isfinite(view[..., 0])].T
+        lon = _near(lon, self.center[1])
+        poles = np.array([[-90.0, 0], [90, 0]])
+        at = self.project(poles)
+        lat = np.append(lat, poles[((low <= at) & (at <= high)).all(axis=1), 0])
+        is_round = np.ptp(lon) > 300
+        lats = np.linspace(lat.min(), lat.max(), 361)
+        lons = np.linspace(-180, 180, 721) if is_round else np.linspace(lon.min(), lon.max(), 361)
+        ticks = MaxNLocator(6, steps=[1, 2, 3, 5, 10]).tick_values
+        for value in ticks(lats[0], lats[-1]):
+            if abs(value) < 90:
+                places = np.column_stack([np.full_like(lons, value), lons])
+                self._grid_line(ax, places, _degrees(value, "N", "S"), 0.54)
+        for value in np.arange(-135.0, 181, 45) if is_round else ticks(lons[0], lons[-1]):
+            places = np.column_stack([lats, np.full_like(lats, value)])
+            self._grid_line(ax, places, _longitude(value), 0.1 if self.center[0] > 0 else 0.9)
+
+    def _grid_line(self, ax: "Axes", places: Floats, name: str, share: float) -> None:
+        """The name goes `share` of the way along the part in view."""
+        xy = broken(self.project(places))
+        ax.plot(*xy.T, color=GRID_COLOR, linewidth=0.6, zorder=0.5, scalex=False, scaley=False)
+        inside = xy[(np.abs(ax.transLimits.transform(xy) - 0.5) < 0.46).all(axis=1)]
+        if len(inside):
+            x, y = inside[int(share * len(inside))]
+            ax.text(x, y, name, color="0.45", fontsize="x-small", ha="center", va="center")
+
+
+def map_frame(places: Floats, sites: Floats) -> Frame:
+    """Degrees where they draw true enough, and kilometres around the first site elsewhere."""
+    lat = np.concatenate([places[:, 0], sites[:, 0]])
+    lon = _near(np.concatenate([places[:, 1], sites[:, 1]]), _near(sites[0, 1], 0))
+    south, north = float(lat.min()), float(lat.max())
+    farthest, nearest = max(-south, north), max(south, -north, 0)
+    if (
+        farthest <= 90 - POLAR_CLEARANCE
+        and math.cos(math.radians(nearest)) <= MOST_STRETCH * math.cos(math.radians(farthest))
+        and np.ptp(lon) <= WIDEST_SPAN
+    ):
+        return Degrees(np.array([south + north, lon.min() + lon.max()]) / 2)
+    return Azimuthal(sites[0])
+
+
+def broken(xy: Floats) -> Floats:
+    """A line of small steps, with a gap wherever it jumps across the map."""
+    lengths = np.hypot(*np.diff(xy, axis=0).T)
+    return np.insert(xy, np.flatnonzero(lengths > 30 * np.median(lengths)) + 1, np.nan, axis=0)
+
+
+def _near(lon: Array | float, center: Array | float) -> Floats:
+    """The same longitudes, within 180 degrees of `center`."""
+    result: Floats = lon - 360 * np.round(np.subtract(lon, center) / 360)
+    return result
+
+
+def _longitude(value: float) -> str:
+    return _degrees(float(_near(value, 0)), "E", "W")
+
+
+def _degrees(value: float, positive: str, negative: str) -> str:
+    size = f"{abs(value):.9f}".rstrip("0").rstrip(".")
+    return f"{size}°{'' if size in ('0', '180') else positive if value > 0 else negative}"

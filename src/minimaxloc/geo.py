@@ -1,0 +1,108 @@
+"""Minimax location on latitude and longitude, in kilometres on the WGS84 ellipsoid.
+
+Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be swapped unseen.
+"""
+
+from collections.abc import Mapping
+
+from minimaxloc._controls import Callback, check_controls
+from minimaxloc._diagnose import OVERFLOW
+from minimaxloc._errors import InputError
+from minimaxloc._geo.costs import exact_costs
+from minimaxloc._geo.inputs import check_places, check_sites
+from minimaxloc._geo.search import WIDE_REACH, search
+from minimaxloc._geo.solution import GeoSolution, sites_of
+from minimaxloc._runtime import Rejected
+from minimaxloc._solution import Status, warn_unproven
+from minimaxloc._types import ArrayLike, Floats
+
+__all__ = ["GeoSolution", "costs", "solve"]
+
+
+def solve(
+    *,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    facilities: int | None = None,
+    fixed: Mapping[int, ArrayLike] | None = None,
+    start: ArrayLike | None = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    callback: Callback | None = None,
+) -> GeoSolution:
+    """Like `minimaxloc.solve`, with distances in kilometres along geodesics.
+
+    Args:
+        lat: (m,) latitudes in degrees, from -90 to 90.
+        lon: (m,) longitudes in degrees, from -360 to 360.
+        weights: Cost per kilometre: a scalar, (m,), (m, k), or (1, k) for one per facility.
+        setup: A scalar or (m,), of any sign.
+        radii: A scalar or (m,), in kilometres: each point is a disc.
+        facilities: k. By default the columns of `weights`, or 1.
+        fixed: {j: (lat, lon)} for facilities that already stand.
+        start: (k, 2) sites to start from, each as (lat, lon).
+        tol: The relative gap to prove: by default 1e-12 for one free facility, 1e-9 for more.
+        max_iter: The most outer rounds.
+        time_limit: Seconds after which to stop. One pass over the points is always finished.
+        callback: Called as callback(round, value, lower_bound). It may raise StopIteration.
+
+    Returns:
+        The sites, with a lower bound that holds on the whole ellipsoid. Where the deciding points
+        are over 7,000 km from the sites (9,900 km with one free facility), there may be no proof.
+        The status is then "stalled", the sites are the best from several starts, and a
+        `ConvergenceWarning` says so.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    >>> solution = solve(lat=[0, 0], lon=[178, -176])
+    >>> solution.lon.round(6), round(solution.value, 3), solution.success
+    (array([-179.]), 333.958, True)
+    """
+    demand = check_places(lat, lon, weights, setup, radii, facilities)
+    placement = check_sites(fixed, start, demand.k)
+    free = demand.k - (0 if placement.fixed is None else int(placement.fixed.sum()))
+    controls = check_controls(free, tol, max_iter, time_limit, None, callback)
+    try:
+        solution, reach = search(demand, placement, controls)
+    except Rejected:
+        raise InputError(OVERFLOW) from None
+    if solution.status is Status.STALLED and reach > WIDE_REACH:
+        warn_unproven(
+            solution,
+            f"the data is too wide to prove, with a deciding point {reach:,.0f} km from its site. "
+            "These are the best sites from several starts",
+        )
+    elif not solution.success:
+        warn_unproven(solution)
+    return GeoSolution._from_places(solution)
+
+
+def costs(
+    solution: GeoSolution,
+    *,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+) -> Floats:
+    """Each point's cost, as an (m,) array, with facilities at the solution's sites.
+
+    The other arguments are those of `solve`. The points need not be the ones that were solved.
+
+    >>> solution = solve(lat=[0, 0], lon=[-1, 1])
+    >>> costs(solution, lat=[0, 0], lon=[0, 1], setup=5).round(3)
+    array([  5.   , 116.319])
+    """
+    if not isinstance(solution, GeoSolution):
+        raise InputError(
+            f"solution is a {type(solution).__name__}; pass a GeoSolution, from geo.solve or from "
+            "GeoSolution.from_dict"
+        )
+    demand = check_places(lat, lon, weights, setup, radii, len(solution.lat))
+    return exact_costs(demand, sites_of(solution))
