@@ -1,0 +1,71 @@
+"""The bounding radii of an array of shapely geometries, as one batch."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import shapely
+
+from minimaxloc._compat_errors import refusal
+from minimaxloc._convert import is_from
+from minimaxloc._errors import InputError
+from minimaxloc._many import solve_many
+from minimaxloc._solve import enclosing_ball
+from minimaxloc._types import Array, Floats
+
+_GEOS_ERROR = "shapely.errors.GEOSException"
+
+
+def bounding_radius(geometry: Any, options: dict[str, Any]) -> Any:
+    """What shapely's ufunc returns for this argument and these keywords."""
+    if isinstance(geometry, shapely.Geometry) and not options:
+        vertices = shapely.get_coordinates(geometry)
+        try:
+            return np.float64(enclosing_ball(vertices)[1] if len(vertices) else 0)
+        except InputError as error:
+            raise refusal(f"geometry cannot be enclosed: {error}", _GEOS_ERROR) from None
+    if is_from(geometry, "geopandas") and getattr(geometry.crs, "is_geographic", False):
+        warnings.warn(
+            "geometry is in degrees, which this function treats as a plane, as shapely does; "
+            "project with .to_crs(), or use minimaxloc.geo.solve",
+            stacklevel=3,
+        )
+    geometries = np.asarray(geometry, object)
+    if "where" in options:
+        geometries = np.where(options["where"], geometries, np.array(None))
+    radii = _radii(geometries.ravel()).reshape(geometries.shape)
+    # The flags are 1 wherever a radius is a number. Through them a pandas index or a mask reaches
+    # the result, and NumPy applies out= and the other keywords of a ufunc.
+    return np.multiply(shapely.is_geometry(geometry), radii, **options)
+
+
+def _radii(geometries: Array) -> Floats:
+    present = shapely.is_geometry(geometries)
+    if not present.all() and not (valid := shapely.is_valid_input(geometries)).all():
+        position = int(np.argmin(valid))
+        raise refusal(
+            f"geometry has an entry of type {type(geometries[position]).__name__} at position "
+            f"{position}; pass shapely geometries, or None for a missing one",
+            "builtins.TypeError",
+        )
+    radii = np.where(present, 0.0, np.nan)
+    counts = shapely.get_num_coordinates(geometries)
+    filled = np.flatnonzero(counts)
+    if len(filled) == 0:
+        return radii
+    offsets = np.zeros(len(filled) + 1, np.intp)
+    np.cumsum(counts[filled], dtype=np.intp, out=offsets[1:])
+    vertices = shapely.get_coordinates(geometries)
+    try:
+        radii[filled] = solve_many(vertices, offsets=offsets).values
+    except InputError as error:
+        bad_rows = np.flatnonzero(~np.isfinite(vertices).all(axis=1))
+        if len(bad_rows) == 0:
+            raise refusal(f"geometry cannot be enclosed: {error}", _GEOS_ERROR) from None
+        position = filled[np.searchsorted(offsets, bad_rows[0], side="right") - 1]
+        raise refusal(
+            f"geometry has a coordinate that is not finite at position {position}; repair that "
+            "geometry, or replace it with None",
+            _GEOS_ERROR,
+        ) from None
+    return radii
