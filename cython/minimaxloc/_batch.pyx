@@ -10,6 +10,8 @@ from minimaxloc._runtime cimport watching
 from minimaxloc._vectors cimport copy
 from minimaxloc._working cimport Request, Work, is_proven, release_work, solve_rows
 
+from minimaxloc._runtime import Rejected
+
 cnp.import_array()
 
 cdef enum:
@@ -62,11 +64,13 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
     """Solve problems first to stop - 1. `output` holds the arrays of `Output`, in order.
 
     Without `offsets`, each array of the demand has the problems as an extra first axis.
+    A `Rejected` holds the number of the problem.
     """
     points, weights, setup, radii, k = demand
     cdef Rows batch, rows
     view_arrays(&batch, points, weights, setup, radii, k, offsets is None)
-    cdef Py_ssize_t count = len(output[1]), width = batch.k * batch.n, room = len(output[6]), p, t
+    cdef Py_ssize_t count = len(output[1]), width = batch.k * batch.n, room = len(output[6])
+    cdef Py_ssize_t p = first, t
     cdef Output out = Output(
         floats(output[0], count * width),
         floats(output[1], count),
@@ -101,5 +105,7 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
                 solve_rows(&rows, &request, &work)
                 record(&work, p, &out)
                 work.watch.work += OVERHEAD
+    except Rejected:
+        raise Rejected(p) from None
     finally:
         release_work(&work)

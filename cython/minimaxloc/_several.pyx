@@ -46,7 +46,7 @@ cdef double largest_cost(const Program* program) noexcept nogil:
 
 cdef double mean_travel(const Program* program) noexcept nogil:
     """The travel that the multipliers expect: at most the scale of the final proof."""
-    cdef Py_ssize_t i, index, n = program.n
+    cdef Py_ssize_t index, n = program.n
     cdef double total = 0
     cdef const double* v
     for index in range(program.cone_count):

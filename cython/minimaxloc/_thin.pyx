@@ -41,7 +41,7 @@ cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) ex
     cdef double* terms = carve(&rest, answer.size)
     cdef Basis basis = open_basis(size, size, rest)
     cdef double* multipliers = answer.multipliers
-    cdef double pull = 0, gain, sign, step
+    cdef double pull = 0, gain, sign, step, rate
     cdef Py_ssize_t s, b, leaving
     for s in range(answer.size):
         pull += multipliers[s] * pool.members[answer.support[s]].pull
@@ -59,8 +59,9 @@ cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) ex
             step = INFINITY if gain > 0 else multipliers[s]
             leaving = -1
             for b in range(basis.size):
-                if sign * combination[b] > 0 and multipliers[basic[b]] < step * sign * combination[b]:
-                    step = multipliers[basic[b]] / (sign * combination[b])
+                rate = sign * combination[b]
+                if rate > 0 and multipliers[basic[b]] < step * rate:
+                    step = multipliers[basic[b]] / rate
                     leaving = b
             for b in range(basis.size):
                 multipliers[basic[b]] = max(0, multipliers[basic[b]] - step * sign * combination[b])

@@ -9,9 +9,7 @@ from libc.math cimport INFINITY, fabs
 
 from minimaxloc._active_set cimport solve_one_site
 from minimaxloc._circle cimport solve_circle
-from minimaxloc._pool cimport (
-    first_free, gather, open_answer, open_pool, release_answer, release_pool
-)
+from minimaxloc._pool cimport gather, open_answer, open_pool, release_answer, release_pool
 from minimaxloc._proof cimport complete, judge
 from minimaxloc._rows cimport sampled_row
 from minimaxloc._runtime cimport doubles, release, spend

@@ -20,13 +20,14 @@ class Batch(NamedTuple):
     order: Indices | None = None  # The given row that each row came from, if they were sorted.
 
     def name(self, problem: int) -> str:
-        label = "" if self.labels is None else f" (group {self.labels[problem:].tolist()[0]!r})"
+        label = "" if self.labels is None else f" (group {self.labels.item(problem)!r})"
         return f"problem {problem}{label}"
 
-    def explain(self) -> InputError:
-        """The error for a batch that a kernel refused."""
+    def explain(self, refused: int) -> InputError:
+        """The error for a batch in which a kernel refused the given problem."""
+        overflow = f"in {self.name(refused)}, {OVERFLOW}"
         if self.offsets is None:
-            return InputError(_explain_stacked(self.demand))
+            return InputError(_explain_stacked(self.demand) or overflow)
         offsets = self.offsets
 
         def name_row(row: int) -> str:
@@ -35,10 +36,10 @@ class Batch(NamedTuple):
             return f"{self.name(problem)}, row {row - offsets[problem]} (row {given} of the input)"
 
         fault = find_fault(self.demand)
-        return InputError(fault.describe(name_row) if fault else OVERFLOW)
+        return InputError(fault.describe(name_row) if fault else overflow)
 
 
-def _explain_stacked(demand: Demand) -> str:
+def _explain_stacked(demand: Demand) -> str | None:
     faults = []
     for argument, array in zip(ARGUMENTS, demand[:4], strict=True):
         signed = argument in ("points", "setup")
@@ -49,7 +50,7 @@ def _explain_stacked(demand: Demand) -> str:
             row, value = first_bad(array[problem], signed) or found
             faults.append((problem, row, argument, value))
     if not faults:
-        return OVERFLOW
+        return None
     problem, row, argument, value = min(faults)
     return Fault(argument, row, value).describe(f"problem {problem}, row {{}}".format)
 

@@ -81,6 +81,7 @@ def _on_block(
 
 
 def _scan_block(demand: Demand, locations: Floats, threshold: float, most: int) -> Scan:
+    locations = locations.copy()  # An array that has travelled may be unaligned.
     value, ceiling, heaviest, rows, _ = _scan.scan(demand, 0, demand.m, locations, threshold, most)
     rows.sort()
     return Scan(value, ceiling, heaviest, Subset(rows, demand.take(rows)))
@@ -172,12 +173,12 @@ class DaskSource:
 
 
 def _rows_of(demand: Demand, rows: Indices) -> Subset:
-    return Subset(rows, demand.take(rows))
+    return Subset(rows, demand.take(rows.copy()))
 
 
 def _block_costs(demand: Demand, locations: Floats) -> Floats:
     try:
-        return _costs.costs(demand, locations)
+        return _costs.costs(demand, locations.copy())
     except Rejected:
         fault = find_fault(demand)
         raise InputError(

@@ -74,8 +74,8 @@ def solve_many(
 
     try:
         _threads.run(solve_run, runs, workers)
-    except Rejected:
-        raise batch.explain() from None
+    except Rejected as refusal:
+        raise batch.explain(*refusal.args) from None
     solutions = Solutions(*results, batch.labels, proofs, controls.tol)
     if not solutions.success.all():
         warnings.warn(

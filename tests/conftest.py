@@ -1,0 +1,50 @@
+import os
+import subprocess
+import sys
+import textwrap
+
+import numpy as np
+import pytest
+
+import minimaxloc as ml
+from minimaxloc import _simd
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1991)
+
+
+@pytest.fixture(params=_simd.paths())
+def each_path(request):
+    """Run the test on every instruction set that this machine has."""
+    before = ml.simd_path()
+    _simd.use(request.param)
+    yield request.param
+    _simd.use(before)
+
+
+@pytest.fixture
+def run_python():
+    """Run code in a new interpreter, and return what it printed."""
+
+    def run(code, **environment):
+        result = subprocess.run(
+            [sys.executable, "-c", textwrap.dedent(code)],
+            capture_output=True,
+            text=True,
+            timeout=300,
+            env={**os.environ, **environment},
+        )
+        assert result.returncode == 0, result.stderr
+        return result.stdout.strip()
+
+    return run
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("memory_limit"):
+        if sys.platform != "linux":
+            pytest.skip("limits and measures memory as Linux does")
+        if "ASAN_OPTIONS" in os.environ:
+            pytest.skip("AddressSanitizer replaces the allocator")

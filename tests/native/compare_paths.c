@@ -1,0 +1,93 @@
+/* Check each vector path that this target has against the scalar one, on every layout.
+ * Prints the paths that agree. It needs no Python, so it can run under an emulator.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "simd/kernels.h"
+
+enum { ROWS = 37, AXES = 11, ROOM = 2 * ROWS * AXES };
+
+static double wide[ROOM], other[ROOM], site[AXES];
+static float narrow[ROOM];
+static const mml_kernels *path;
+
+static void expect(int holds, const char *what, int count) {
+    if (holds) return;
+    printf("%s: %s differs for %d rows\n", path->name, what, count);
+    exit(1);
+}
+
+static int near(double a, double b) {
+    return a != a ? b != b : a == b || fabs(a - b) <= 4e-15 * fabs(a);
+}
+
+static void check_squares(mml_points points, int count, int add) {
+    double want[ROWS], got[ROWS];
+    for (int i = 0; i < ROWS; i++) want[i] = got[i] = i;
+    double top = scalar_kernels.squares(&points, count, site, add, want);
+    expect(near(top, path->squares(&points, count, site, add, got)), "the largest square", count);
+    for (int i = 0; i < ROWS; i++) expect(near(want[i], got[i]), "a square", count);
+}
+
+static void check_layouts(int count) {
+    for (int n = 1; n <= AXES; n++)
+        for (int single = 0; single < 2; single++) {
+            const void *data = single ? (const void *)narrow : (const void *)wide;
+            const int steps[][2] = {{n, 1}, {n + 1, 1}, {1, ROWS}, {2 * n, 2}, {0, 1}};
+            for (int s = 0; s < 10; s++) {
+                mml_points points = {data, steps[s / 2][0], steps[s / 2][1], n, single};
+                check_squares(points, count, s % 2);
+            }
+        }
+}
+
+static void check_costs(int count) {
+    for (int steps = 0; steps < 81; steps++) {
+        mml_leg leg = {{other, steps % 3}, {wide, steps / 3 % 3}, {wide + 5, steps / 9 % 3},
+                       {other + 7, steps / 27}};
+        double want[ROWS], got[ROWS], want_weight = 0, got_weight = 0;
+        double top = scalar_kernels.costs(&leg, count, wide + 9, want, &want_weight);
+        expect(near(top, path->costs(&leg, count, wide + 9, got, &got_weight)), "a top", count);
+        expect(top != top || want_weight == got_weight, "the heaviest weight", count);
+        for (int i = 0; i < count; i++) expect(near(want[i], got[i]), "a cost", count);
+    }
+}
+
+static void check_vectors(int count) {
+    int want[ROWS + 1], got[ROWS + 1];
+    double y[ROWS];
+    ptrdiff_t size = scalar_kernels.at_least(wide, count, wide[2], want);
+    expect(size == path->at_least(wide, count, wide[2], got), "the number found", count);
+    for (int i = 0; i < size; i++) expect(want[i] == got[i], "a row found", count);
+    expect(near(scalar_kernels.dot(wide, other, count), path->dot(wide, other, count)), "dot", count);
+    for (int i = 0; i < count; i++) y[i] = other[i];
+    path->axpy(0.3, wide, y, count);
+    for (int i = 0; i < count; i++) expect(near(other[i] + 0.3 * wide[i], y[i]), "axpy", count);
+}
+
+int main(void) {
+    const mml_kernels *paths[MML_MAX_PATHS];
+    const double faults[] = {0.5, NAN, -1, 0};
+    for (int i = 0; i < ROOM; i++) {
+        wide[i] = narrow[i] = (float)(0.01 + rand() / (double)RAND_MAX);
+        other[i] = rand() / (double)RAND_MAX;
+    }
+    for (int c = 0; c < AXES; c++) site[c] = other[c];
+    for (int p = 0, usable = mml_usable(paths); p < usable; p++) {
+        path = paths[p];
+        for (int count = 0; count <= ROWS; count++) {
+            check_vectors(count);
+            for (int f = 0; f < 4; f++) {
+                const int place = count * 7 % 23;
+                const float kept = narrow[place];
+                wide[place] = narrow[place] = (float)faults[f];
+                check_layouts(count);
+                check_costs(count);
+                wide[place] = narrow[place] = kept;
+            }
+        }
+        printf("%s\n", path->name);
+    }
+    return 0;
+}

@@ -1,0 +1,72 @@
+"""Each instruction set, against plain NumPy and against the scalar path."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import minimaxloc as ml
+from minimaxloc import _simd
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_distances_for_every_length_of_tail(rng, each_path, dtype, order):
+    for n in [*range(1, 20), 33, 100]:
+        for m in [*range(1, 19), 255, 256, 257, 531]:
+            points, site = np.asarray(rng.random((m, n)), dtype, order), rng.random(n)
+            expected = np.sqrt(((points.astype(np.longdouble) - site) ** 2).sum(axis=1))
+            assert_allclose(ml.costs(site[None], points), expected.astype(float), rtol=1e-15)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc/cpuinfo")
+def test_the_vector_path_is_found():
+    flags = set(Path("/proc/cpuinfo").read_text().split())
+    assert ("avx2" in _simd.paths()) == ({"avx2", "fma"} <= flags)
+    assert ("neon" in _simd.paths()) == (platform.machine() == "aarch64")
+
+
+def test_the_environment_chooses_the_path(run_python):
+    code = """
+        try:
+            import minimaxloc
+            print(minimaxloc.simd_path())
+        except ValueError as error:
+            print(error)
+    """
+    assert run_python(code, MINIMAXLOC_SIMD="") == _simd.paths()[0]
+    assert run_python(code, MINIMAXLOC_SIMD="scalar") == "scalar"
+    assert "this machine runs only" in run_python(code, MINIMAXLOC_SIMD="mmx")
+
+
+@pytest.mark.parametrize(
+    ("compiler", "emulator", "paths"),
+    [
+        ("aarch64-linux-gnu-gcc", ["qemu-aarch64"], ["neon", "scalar"]),
+        ("x86_64-linux-gnu-gcc", ["qemu-x86_64", "-cpu", "Nehalem"], ["scalar"]),
+        ("x86_64-linux-gnu-gcc", ["qemu-x86_64", "-cpu", "Haswell"], ["avx2", "scalar"]),
+        ("x86_64-linux-gnu-gcc", ["qemu-x86_64", "-cpu", "Haswell,-xsave"], ["scalar"]),
+    ],
+    ids=["neon", "no AVX", "AVX2", "AVX2 that the system does not save"],
+)
+def test_other_processors_under_an_emulator(tmp_path, compiler, emulator, paths):
+    if not (shutil.which(compiler) and shutil.which(emulator[0])):
+        pytest.skip(f"needs {compiler} and {emulator[0]}")
+    program, source = tmp_path / "compare", ROOT / "tests/native/compare_paths.c"
+    flags = ["-O2", "-static", "-ffp-contract=off", f"-I{ROOT / 'cython/minimaxloc'}"]
+    subprocess.run([compiler, *flags, source, "-o", program, "-lm"], check=True, env=_bare())
+    result = subprocess.run([*emulator, program], capture_output=True, text=True, env=_bare())
+    assert (result.returncode, result.stdout.split()) == (0, paths)
+
+
+def _bare():
+    """An environment without the sanitizer that the checked build preloads."""
+    return {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
