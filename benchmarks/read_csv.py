@@ -2,8 +2,10 @@
 
     python benchmarks/read_csv.py [--rows N] [--repeats N]
 
-Our time runs from the file's name to checked arrays, ready to solve. Names are decoded only when
-an output shows them, so that is not included. Each figure is the best of the repeats.
+Both sides do the same work on one thread: from the file's name to every column in memory, names
+included. Ours also checks the values and rounds each number correctly, which pandas by default
+does not. "As run" is what the command does: it uses every core, and decodes a name only when an
+output shows it. Each figure is the best of the repeats, with the file in the system's cache.
 """
 
 import argparse
@@ -15,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from minimaxloc._cli.demand import read_demand
+from minimaxloc._cli.demand import Demand, read_demand
 from minimaxloc._cli.options import ReadOptions
 from minimaxloc._cli.progress import Progress
 
@@ -37,36 +39,48 @@ def tables(rows: int) -> dict[str, tuple[pd.DataFrame, dict[str, str]]]:
 
 
 def best_times(jobs: list[Callable[[], object]], repeats: int) -> np.ndarray:
-    """Return each job's least wall and CPU time. The jobs take turns, to share any noise."""
-    times = np.empty((repeats, len(jobs), 2))
+    """Return each job's least time. The jobs take turns, to share any noise."""
+    times = np.empty((repeats, len(jobs)))
     for repeat in range(repeats):
         for index, job in enumerate(jobs):
-            wall, cpu = time.perf_counter(), time.process_time()
+            start = time.perf_counter()
             job()
-            times[repeat, index] = time.perf_counter() - wall, time.process_time() - cpu
+            times[repeat, index] = time.perf_counter() - start
     return times.min(axis=0)
 
 
 def compare(path: Path, dialect: dict[str, str], repeats: int) -> str:
-    def ours() -> np.ndarray:
-        return read_demand(str(path), ReadOptions(), Progress()).problems[0].points
-
     def theirs() -> pd.DataFrame:
         return pd.read_csv(path, **dialect)
 
-    np.testing.assert_allclose(ours(), theirs()[["x", "y"]], rtol=1e-9)
-    (wall, cpu), (their_wall, their_cpu) = best_times([ours, theirs], repeats)
-    return f"{wall:>10.3f} s{their_wall:>8.3f} s{wall / their_wall:>7.2f}{cpu / their_cpu:>11.2f}"
+    def ours() -> tuple[Demand, list[str] | None]:
+        demand = read_demand(str(path), ReadOptions(threads=1), Progress())
+        return demand, demand.names(demand.whole.rows)
+
+    def as_run() -> Demand:
+        return read_demand(str(path), ReadOptions(), Progress())
+
+    check_agreement(*ours(), theirs())
+    pandas, *times = best_times([theirs, ours, as_run], repeats)
+    return f"{pandas:>8.3f} s" + "".join(f"{own:>10.3f} s{own / pandas:>7.2f}" for own in times)
+
+
+def check_agreement(demand: Demand, names: list[str] | None, frame: pd.DataFrame) -> None:
+    whole = demand.whole
+    numbers = [array for array in (whole.points, whole.weights, whole.setup) if array is not None]
+    np.testing.assert_allclose(np.column_stack(numbers), frame.select_dtypes("number"), rtol=1e-9)
+    if "name" in frame and names != frame["name"].tolist():
+        raise AssertionError("the names differ from those that pandas read")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
 
     print(f"{arguments.rows:,} rows, pandas {pd.__version__}")
-    print(f"{'file':<28}{'minimaxloc':>12}{'pandas':>10}{'ratio':>7}{'CPU ratio':>11}")
+    print(f"{'file':<28}{'pandas':>10}{'one thread':>12}{'ratio':>7}{'as run':>12}{'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "points.csv")
         for title, (frame, dialect) in tables(arguments.rows).items():

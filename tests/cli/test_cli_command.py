@@ -128,6 +128,29 @@ def test_solver_flags_are_passed_on(solve, monkeypatch):
     assert calls[0].items() >= expected.items()
 
 
+@pytest.mark.parametrize("method", ["exchange", "univariate"])
+def test_the_papers_methods_solve_one_facility(solve, method):
+    answer = solve(AMBULANCE, "--json", "--method", method).json
+    assert answer["method"] == method
+    assert answer["value"] == pytest.approx(solve(AMBULANCE, "--json").json["value"], rel=1e-12)
+
+
+def test_an_unproven_answer_is_given_and_flagged(solve):
+    optimum = solve(RECTANGLE, "--json", "--method", "exchange").json["value"]
+    result = solve(RECTANGLE, "--json", "--method", "univariate")
+    answer = json.loads(result.out)
+    assert (result.status, answer["status"]) == (3, "stalled")
+    assert answer["lower_bound"] <= optimum < answer["value"]
+    assert re.search(r"warning: .*; --method auto finds the optimum", result.err)
+    assert "NOT proven optimal: stalled" in solve(RECTANGLE, "--method", "univariate").out
+
+
+def test_a_limit_is_not_optimal(solve):
+    result = solve(AMBULANCE, "--method", "exchange", "--max-iter", "1")
+    assert result.status == 3
+    assert "NOT proven optimal: limit" in result.out
+
+
 def test_groups_in_every_output(solve):
     content = "zone,x,y\nb,0,0\na,0,0\nb,4,0\na,0,2\nb,1,0\n"
     flags = "--group-by zone --json --costs costs.csv --geojson map.geojson"
@@ -154,12 +177,14 @@ def test_names_follow_their_points_past_skipped_rows(solve):
 
 
 def test_costs_keep_formulas_as_text(solve):
-    names = ["=1+1", "+x", "-y", "@z", "Bodø, N"]
+    names = ["=1+1", "+x", "-y", "@z", "Bodø, N", 'The ""Pub""\nby the sea', "a;=1"]
     content = "name,x,y\n" + "".join(f'"{name}",{-x},0\n' for x, name in enumerate(names))
     assert solve(content, "--costs", "costs.csv").status == 0
     rows = read_costs("costs.csv")
-    assert [row["name"] for row in rows] == ["'=1+1", "'+x", "'-y", "'@z", "Bodø, N"]
-    assert [(row["x"], row["cost"], row["slack"]) for row in rows][1] == ("-1.0", "1.0", "1.0")
+    assert [row["name"] for row in rows[:5]] == ["'=1+1", "'+x", "'-y", "'@z", "Bodø, N"]
+    assert rows[5]["name"] == 'The "Pub"\nby the sea'
+    assert b',"a;=1",' in Path("costs.csv").read_bytes()
+    assert [(row["x"], row["cost"], row["slack"]) for row in rows][1] == ("-1.0", "2.0", "1.0")
     assert Path("costs.csv").read_bytes().startswith(b"\xef\xbb\xbf")
 
 
@@ -182,6 +207,13 @@ def test_a_failed_write_leaves_every_old_file_whole(solve, save, monkeypatch):
     assert "cannot write costs.csv: No space left" in result.err
     assert [Path(name).read_text() for name in outputs] == ["old", "old"]
     assert sorted(os.listdir()) == ["costs.csv", "map.geojson", "points.csv"]
+
+
+@pytest.mark.parametrize("flag", ["--output", "--costs", "--geojson"])
+def test_bad_input_leaves_an_old_output_whole(solve, save, flag):
+    assert solve("x,y\n1,2\n3,?\n", flag, save("old", "result")).status == 2
+    assert Path("result").read_text() == "old"
+    assert sorted(os.listdir()) == ["points.csv", "result"]
 
 
 def test_ctrl_c_leaves_no_draft(solve, monkeypatch):
@@ -223,6 +255,7 @@ def test_replacing_a_file_keeps_its_links_and_permissions(solve, save):
         ("--fixed 1=nan,2", 2, "not a number"),
         ("--fixed 1=1,2 --fixed 1=3,4", 2, "twice"),
         ("--lat y --lon x --fixed 1=100,0", 2, "latitude past 90"),
+        ("--lat y --lon x --fixed 1=0,400", 2, "longitude past 360"),
         ("--lat y --lon x --method exchange", 2, "not on latitude"),
         ("--tol -1", 2, "not above zero"),
         ("--method best", 2, "invalid choice"),

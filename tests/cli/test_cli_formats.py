@@ -100,6 +100,12 @@ def test_bad_geojson(read, content, message):
         read(content)
 
 
+@pytest.mark.parametrize("name", ["towns.json", "towns.GeoJSON"])
+def test_damaged_json_is_not_taken_for_a_table(run, save, name):
+    result = run("solve", save("// Towns\n" + collection(feature([1, 2])), name))
+    assert "line 1, column 1: this is not valid JSON" in result.err
+
+
 def test_npy_columns_are_coordinates_unless_flags_claim_them(read):
     array = np.arange(10, dtype=">i2").reshape(2, 5)
     assert read(npy(array)).problems[0].points.tolist() == array.tolist()
@@ -118,7 +124,7 @@ def test_structured_npy(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (npy(np.array([[1, 2], [3, np.nan]])), "row 2, column 2"),
+        (npy(np.array([[1, 2], [3, np.nan]])), "row 2, column 2: the cell is empty or NaN"),
         (npy(np.zeros((2, 2, 2))), "one row per point"),
         (npy(np.zeros((2, 2), complex)), "real numbers"),
         (npy(np.zeros((0, 2))), "empty"),
@@ -191,6 +197,9 @@ def test_parquet(read):
 
 
 def test_bad_parquet(read):
+    totalled = parquet(town=["A", "B", "Total"], x=[1, 2, 3], y=[1, 1, 2], other=[[], [], []])
+    with pytest.raises(InputError, match='row 3: "Total" sums up'):
+        read(totalled, "--name", "town")
     content = parquet(x=[1, None], y=[1.0, 2.0])
     with pytest.raises(InputError, match='row 2, column "x": the cell is empty'):
         read(content)

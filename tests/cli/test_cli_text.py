@@ -58,8 +58,12 @@ def test_every_way_of_saving_gives_the_same_points(read, content):
     assert demand.names(problem.rows) == NAMES
 
 
-def test_a_clean_file_needs_no_notes(read):
-    assert read(CLEAN).table.notes == []
+@pytest.mark.parametrize(
+    "content", [CLEAN, "x,y\n0,0\n1,0\n0,1\n1,1\n", "name,x,y\nA,1,2\nB,3,4\nTotal,9,9\n"]
+)
+def test_a_clean_file_needs_no_notes(read, content):
+    """A square's last corner is the sum of the others, and a filling station may be a Total."""
+    assert read(content).table.notes == []
 
 
 @pytest.mark.parametrize(
@@ -115,6 +119,7 @@ def test_a_named_code_page(read):
         ("x;y\n1,234;5\n", "was read as 1.234.*--decimal point"),
         ("x\ty\n1.234\t5.678\n", "--decimal comma"),
         ("x,y,note\n1,2\n3,4,a\n", "line 2 has fewer cells"),
+        ("ort,x,y\n" + "A,1,2\n" * 5 + "Summe,5,10\n", "line 7 .* is the sum of the other rows"),
         ("0,1\n5,6\n", "line 1 was read as a point"),
         ("X,Y\n-6.26,53.35\n-8.47,51.9\n", "--lat 2 --lon 1"),
         ("53.35,-6.26\n51.9,-8.47\n", "--lat 1 --lon 2"),
@@ -146,6 +151,10 @@ def test_every_guess_is_told(read, content, note):
         ('x,y,name\n1,2,"A\n3,4,B\n5,6,"C"\n', "line 2: a cell opens a quote"),
         ('x,y,name\n1,2,"\n3,4,"\n5,6,C\n', "line 2.*takes in the row below"),
         ("name,x,y\nA,1,2\nB,3,4\nTotal,4,6\n", 'line 4: "Total" sums up'),
+        ("town,x,y\nA,1,2\nB,3,4\nAverage:,2,3\n", 'line 4: "Average:" sums up'),
+        ("x,y\n1,2\nSource: a census\n", 'line 3: it begins "Source: a census" and has no coord'),
+        ("```csv\nx,y\n1,2\n```\n", 'line 4: it begins "```".*--skip-bad-rows'),
+        ("x,y\n1,2\nx,y\n3,4\n", 'line 3: it begins "x"'),
         ("x;y\n1.234;5\n", 'line 2, column "x".*--decimal comma if it is 1234'),
         ('x,y\n"1,234",5\n', "--decimal point if it is 1234"),
         ("lat;lon;weight\n53.3;-6.2;1,250\n", "can be read two ways"),

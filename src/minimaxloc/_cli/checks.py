@@ -14,17 +14,16 @@ from minimaxloc._errors import InputError
 _SUMMARY_LABEL = re.compile(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
 # A total is often shown rounded.
 TOTAL_TOLERANCE = 1e-3
+# Among fewer points, one is often the sum of the others: the corners of a square, for instance.
+FEWEST_ROWS_SUMMED = 5
 
 
-def usable_rows(table: Table, labels: list[str] | None, *, skip_bad_rows: bool) -> Rows:
+def usable_rows(table: Table, *, skip_bad_rows: bool) -> Rows:
     """Return the rows to solve. A bad one is an error, or with `skip_bad_rows` a note."""
     total = len(table.lines)
     if total == 0:
         raise InputError("there is no data: it has no rows.")
-    faults = [*table.faults, *_totals_row(table), *_bad_cells(table)]
-    if labels is not None:
-        unlabelled = np.flatnonzero([not label for label in labels])
-        faults.append(Fault(unlabelled, lambda row: "the cell is empty", table.columns.group))
+    faults = [*table.faults, *_totals_row(table), *_remarks(table), *_bad_cells(table)]
     faults = [fault for fault in faults if len(fault.rows)]
     if not faults:
         return np.arange(total)
@@ -50,13 +49,14 @@ def usable_rows(table: Table, labels: list[str] | None, *, skip_bad_rows: bool) 
 
 def _bad_cells(table: Table) -> Iterator[Fault]:
     columns = table.columns
+    empty = "empty" if table.unit == "line" else "empty or NaN"
 
     def fault(column: int, is_bad: NDArray[np.bool_], complaint: str) -> Fault:
         def explain(row: int) -> str:
             text = table.text(column, row)
             if text.startswith("=") and table.unit == "row":
                 return f"the formula {quote(text)} has no saved result (save it from a spreadsheet)"
-            return f"{quote(text)} {complaint}" if text else "the cell is empty"
+            return f"{quote(text)} {complaint}" if text else f"the cell is {empty}"
 
         return Fault(np.flatnonzero(is_bad), explain, column)
 
@@ -78,20 +78,39 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
         yield fault(lon, np.abs(table.numbers[lon].values) > 360, "is a longitude past 360")
 
 
+def _remarks(table: Table) -> Iterator[Fault]:
+    """Catch lines with no number at all, such as a footnote, a row of units or a second header."""
+    numbers = list(table.numbers.values())
+    rows = np.flatnonzero(np.isnan(numbers[0].values))
+    for other in numbers[1:]:
+        rows = rows[np.isnan(other.values[rows])]
+
+    def explain(row: int) -> str:
+        text = next(filter(None, table.cells(row)), "")
+        return f"it begins {quote(text)} and has no coordinates"
+
+    if table.unit == "line" and len(numbers) > 1:
+        yield Fault(rows, explain)
+
+
 def _totals_row(table: Table) -> Iterator[Fault]:
     """Catch a last row that sums up the others, and would pass for a far-away point."""
-    columns, last = table.columns, len(table.lines) - 1
-    if last < 2 or columns.name is None:
+    last = len(table.lines) - 1
+    if last < 2:
         return
-    label = table.text(columns.name, last)
-    if not _SUMMARY_LABEL.fullmatch(label):
-        return
-    for numbers in table.numbers.values():
+    label = next(filter(_SUMMARY_LABEL.fullmatch, table.cells(last)), None)
+
+    def sums_up(column: int, divisor: int = 1) -> bool:
+        values = table.numbers[column].values
         with np.errstate(all="ignore"):
-            total = np.nansum(numbers.values[:last])
-        value = numbers.values[last]
-        if any(
-            math.isclose(value, sum_, rel_tol=TOTAL_TOLERANCE) for sum_ in (total, total / last)
-        ):
+            total = np.sum(values[:last], where=~np.isnan(values[:last]))
+        return total != 0 and math.isclose(values[last], total / divisor, rel_tol=TOTAL_TOLERANCE)
+
+    if label is not None:
+        if any(sums_up(column) or sums_up(column, last) for column in table.numbers):
             yield Fault(np.array([last]), lambda row: f"{quote(label)} sums up the other rows")
-            return
+    elif last >= FEWEST_ROWS_SUMMED and all(map(sums_up, table.columns.coordinates)):
+        table.notes.append(
+            f"{table.place(last)} was read as a point, but is the sum of the other rows. "
+            "If it is a total, remove it."
+        )

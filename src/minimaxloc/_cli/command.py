@@ -6,15 +6,16 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import BinaryIO
 
+from minimaxloc._cli.answers import Answers
 from minimaxloc._cli.arguments import Arguments, parse_arguments
 from minimaxloc._cli.demand import Demand, read_demand
 from minimaxloc._cli.extras import MissingExtraError
 from minimaxloc._cli.files import OutputError, Writer, check_destinations, write_all
 from minimaxloc._cli.options import STANDARD_STREAM, OutputOptions
 from minimaxloc._cli.progress import Progress
-from minimaxloc._cli.solving import Answer, solve_all
+from minimaxloc._cli.solving import solve_all
 from minimaxloc._cli.summary import describe_input, summary_lines
-from minimaxloc._cli.wording import LONGEST_LIST, quote
+from minimaxloc._cli.wording import LONGEST_LIST
 from minimaxloc._cli.write_costs import write_costs
 from minimaxloc._cli.write_json import check_mappable, write_geojson, write_json
 from minimaxloc._cli.write_plot import check_drawable, picture_format, write_plot
@@ -71,10 +72,10 @@ def _run(arguments: Arguments) -> Exit:
     with Progress() as progress:
         answers = solve_all(demand, arguments.solving, progress)
     with Progress() as progress:
-        write_all(_writers(output, report, demand, answers, progress))
+        write_all(_writers(output, report, answers, progress))
     _tell_notes(demand)
-    _tell_warnings(answers)
-    optimal = all(answer.solution.success for answer in answers)
+    _tell_warnings(answers.warnings)
+    optimal = all(solution.success for solution in answers.solutions)
     return Exit.OPTIMAL if optimal else Exit.NOT_OPTIMAL
 
 
@@ -96,29 +97,25 @@ def _destinations(output: OutputOptions) -> dict[str, str]:
 
 
 def _writers(
-    output: OutputOptions,
-    report: str | None,
-    demand: Demand,
-    answers: list[Answer],
-    progress: Progress,
+    output: OutputOptions, report: str | None, answers: Answers, progress: Progress
 ) -> list[tuple[str, Writer]]:
     def write_report(file: BinaryIO) -> None:
         progress.wipe()
         if output.json:
-            write_json(file, demand, answers)
+            write_json(file, answers)
             return
         encoding = sys.stdout.encoding if report == STANDARD_STREAM else "utf-8"
-        for line in summary_lines(demand, answers):
+        for line in summary_lines(answers):
             file.write((line + os.linesep).encode(encoding, "replace"))
 
     writers: list[tuple[str | None, Writer]] = [
-        (output.geojson, lambda file: write_geojson(file, demand, answers)),
-        (output.costs, lambda file: write_costs(file, demand, answers, progress)),
+        (output.geojson, lambda file: write_geojson(file, answers)),
+        (output.costs, lambda file: write_costs(file, answers, progress)),
         (report, write_report),
     ]
     if output.plot is not None:
         kind = picture_format(output.plot)
-        writers.append((output.plot, lambda file: write_plot(file, demand, answers, kind)))
+        writers.append((output.plot, lambda file: write_plot(file, answers, kind)))
     return [(path, write) for path, write in writers if path is not None]
 
 
@@ -128,14 +125,9 @@ def _tell_notes(demand: Demand) -> None:
     demand.table.notes.clear()
 
 
-def _tell_warnings(answers: list[Answer]) -> None:
-    messages = [
-        message if answer.problem.label is None else f"{quote(answer.problem.label)}: {message}"
-        for answer in answers
-        for message in answer.warnings
-    ]
+def _tell_warnings(messages: list[str]) -> None:
     if len(messages) > LONGEST_LIST:
-        messages[LONGEST_LIST:] = [f"and {len(messages) - LONGEST_LIST:,} more."]
+        messages = [*messages[:LONGEST_LIST], f"and {len(messages) - LONGEST_LIST:,} more."]
     _tell(f"warning: {message}" for message in messages)
 
 

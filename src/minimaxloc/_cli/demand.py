@@ -1,19 +1,18 @@
 """From a file to checked arrays: the demand points, split into one problem per group."""
 
-import re
-import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from minimaxloc._cli.checks import usable_rows
 from minimaxloc._cli.decimals import settle_numbers
+from minimaxloc._cli.groups import read_labels, split
 from minimaxloc._cli.options import STANDARD_STREAM, ReadOptions
 from minimaxloc._cli.progress import Progress
 from minimaxloc._cli.reading import read_table
 from minimaxloc._cli.table import Rows, Table
-from minimaxloc._cli.wording import quote
 from minimaxloc._errors import InputError
 
 Floats = NDArray[np.float64]
@@ -33,16 +32,42 @@ class Problem:
     setup: Floats | None
     radii: Floats | None
 
+    def take(self, chosen: Rows | slice, label: str | None = None) -> "Problem":
+        weights, setup, radii = (
+            None if array is None else array[chosen]
+            for array in (self.weights, self.setup, self.radii)
+        )
+        return Problem(label, self.rows[chosen], self.points[chosen], weights, setup, radii)
+
 
 @dataclass(frozen=True)
 class Demand:
     source: str
     table: Table
-    problems: list[Problem]
+    whole: Problem  # Every usable point, group after group.
+    labels: list[str] | None  # None if the file is one problem.
+    offsets: Rows  # Group i has the points of `whole` from offsets[i] up to offsets[i + 1].
+
+    def problem(self, group: int) -> Problem:
+        label = None if self.labels is None else self.labels[group]
+        return self.whole.take(slice(self.offsets[group], self.offsets[group + 1]), label)
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        return [self.problem(group) for group in range(len(self.offsets) - 1)]
+
+    def group_of(self, chosen: Rows) -> Rows:
+        """The group of each chosen point of `whole`."""
+        return np.searchsorted(self.offsets, chosen, side="right") - 1
 
     def names(self, rows: Rows) -> list[str] | None:
         column = self.table.columns.name
         return None if column is None else self.table.texts(column, rows)
+
+    def titles(self, rows: Rows) -> list[str]:
+        """What to call each row: its name, or else its place in the file."""
+        names = self.names(rows) or [""] * len(rows)
+        return [name or self.table.place(row) for name, row in zip(names, rows, strict=True)]
 
 
 def read_demand(path: str, options: ReadOptions, progress: Progress) -> Demand:
@@ -50,33 +75,24 @@ def read_demand(path: str, options: ReadOptions, progress: Progress) -> Demand:
     try:
         table = read_table(path, options, progress)
         settle_numbers(table, options.decimal, progress)
-        labels = _labels(table)
-        rows = usable_rows(table, labels, skip_bad_rows=options.skip_bad_rows)
+        group = table.columns.group
+        labels = None if group is None else read_labels(table, group)
+        rows = usable_rows(table, skip_bad_rows=options.skip_bad_rows)
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
 
     if not table.columns.geographic and not options.columns.coordinates:
         _note_if_degrees(table, rows)
     if labels is None:
-        return Demand(source, table, [_problem(table, None, rows)])
-    groups: dict[str, list[int]] = {}
-    for row in rows.tolist():
-        groups.setdefault(labels[row], []).append(row)
-    _note_similar_labels(table, list(groups))
-    ordered = sorted(groups, key=_natural_order)
-    return Demand(source, table, [_problem(table, key, np.array(groups[key])) for key in ordered])
+        chosen = slice(None) if len(rows) == len(table.lines) else rows
+        return Demand(source, table, _gather(table, rows, chosen), None, np.array([0, len(rows)]))
+    found, rows, offsets = split(labels, rows, table.notes)
+    return Demand(source, table, _gather(table, rows, rows), found, offsets)
 
 
-def _labels(table: Table) -> list[str] | None:
-    if table.columns.group is None:
-        return None
-    texts = table.texts(table.columns.group, np.arange(len(table.lines)))
-    return [unicodedata.normalize("NFC", text) for text in texts]
-
-
-def _problem(table: Table, label: str | None, rows: Rows) -> Problem:
+def _gather(table: Table, rows: Rows, chosen: Rows | slice) -> Problem:
+    """Collect the numbers of `rows`. `chosen` selects the same rows, if it can without a copy."""
     columns = table.columns
-    chosen = slice(None) if len(rows) == len(table.lines) else rows
 
     def vector(column: int | None) -> Floats | None:
         return None if column is None else table.numbers[column].values[chosen]
@@ -87,22 +103,7 @@ def _problem(table: Table, label: str | None, rows: Rows) -> Problem:
     several = len(columns.weights) > 1
     weights = matrix(columns.weights) if several else vector(next(iter(columns.weights), None))
     points = matrix(columns.coordinates)
-    return Problem(label, rows, points, weights, vector(columns.setup), vector(columns.radius))
-
-
-def _natural_order(label: str) -> tuple[list[str | int], str]:
-    """Put "zone 2" before "zone 10"."""
-    parts = re.split(r"([0-9]{1,18})", label.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], label
-
-
-def _note_similar_labels(table: Table, labels: list[str]) -> None:
-    first_spelling: dict[str, str] = {}
-    for label in labels:
-        twin = first_spelling.setdefault("".join(label.casefold().split()), label)
-        if twin != label:
-            table.notes.append(f"{quote(twin)} and {quote(label)} are separate groups.")
-            return
+    return Problem(None, rows, points, weights, vector(columns.setup), vector(columns.radius))
 
 
 def _note_if_degrees(table: Table, rows: Rows) -> None:

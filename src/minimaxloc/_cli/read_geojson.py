@@ -1,6 +1,7 @@
 """Read GeoJSON points. Their properties are the other columns."""
 
 import dataclasses
+import functools
 import json
 import re
 from collections.abc import Iterator
@@ -67,8 +68,9 @@ def read_geojson(data: bytes, options: ReadOptions, progress: Progress) -> Table
 
     headings = [*GEOMETRY_HEADINGS, *(cell_text(keys[0]) for keys in properties)]
     columns = choose_columns(headings, flags)
-    cells = {column: cells_of(column) for _, column in columns.roles}
-    table = table_of_cells(columns, cells.__getitem__, "feature", [p.feature for p in points])
+    table = table_of_cells(
+        columns, functools.cache(cells_of), "feature", [p.feature for p in points]
+    )
     table.decimal, table.notes = ".", notes
     if min(columns.coordinates) < 2:
         table.crs = crs

@@ -25,6 +25,8 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
             )
     except (arrow.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"this is not a readable Parquet file ({error}).") from error
-    table = table_of_cells(columns, cells.__getitem__, "row", range(1, file.metadata.num_rows + 1))
+    lines = range(1, file.metadata.num_rows + 1)
+    unread = [None] * len(lines)
+    table = table_of_cells(columns, lambda column: cells.get(column, unread), "row", lines)
     table.decimal = "."
     return table

@@ -23,6 +23,7 @@ OTHER_FORMATS = {
     b"SQLite format 3": "a GeoPackage or SQLite database. Export it as GeoJSON or CSV",
     b"<?xml": "XML. Export it as GeoJSON or CSV",
 }
+JSON_SUFFIXES = (".geojson", ".json")
 _JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{])')
 
 
@@ -43,7 +44,7 @@ def read_table(path: str, options: ReadOptions, progress: Progress) -> Table:
 
     notes: list[str] = []
     data = to_utf8(data, options.encoding, notes)
-    if data and (_JSON_START.match(data) or Path(path).suffix.lower() == ".geojson"):
+    if data and (_JSON_START.match(data) or Path(path).suffix.lower() in JSON_SUFFIXES):
         _refuse_flags(options, "GeoJSON", "delimiter", "sheet", "skip_lines")
         try:
             table = read_geojson(data, options, progress)

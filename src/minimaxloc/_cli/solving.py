@@ -1,12 +1,11 @@
-"""Call the library, on the plane or on the globe, and give both answers one shape."""
+"""Call the library, on the plane or on the globe."""
 
+import re
 import warnings
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from typing import TypedDict
 
 import minimaxloc as ml
+from minimaxloc._cli.answers import Answers, AnySolution
 from minimaxloc._cli.columns import Columns
 from minimaxloc._cli.demand import Demand, Floats, Problem
 from minimaxloc._cli.extras import require
@@ -15,63 +14,78 @@ from minimaxloc._cli.progress import Progress
 from minimaxloc._cli.wording import count, quote
 
 
-@dataclass(frozen=True)
-class Answer:
-    problem: Problem
-    solution: Any  # From `solve`, or from `geo.solve` if `geographic`.
-    geographic: bool
-    fixed: frozenset[int]
-    warnings: list[str]
+class _Shared(TypedDict):
+    """The arguments that `solve` and `geo.solve` have in common."""
 
-    @property
-    def sites(self) -> Floats:
-        """The (k, n) locations, in the same axes as the problem's points."""
-        if self.geographic:
-            return np.column_stack([self.solution.lat, self.solution.lon])
-        return np.asarray(self.solution.locations)
-
-    def costs(self, chosen: Any = slice(None)) -> Floats:
-        """The cost of each chosen point."""
-        problem = self.problem
-        points = problem.points[chosen]
-        weights, setup, radii = (
-            None if array is None else array[chosen]
-            for array in (problem.weights, problem.setup, problem.radii)
-        )
-        if self.geographic:
-            lat, lon = points.T
-            return _geo().costs(  # type: ignore[no-any-return]
-                self.solution, lat=lat, lon=lon, weights=weights, setup=setup, radii=radii
-            )
-        return ml.costs(self.sites, points, weights, setup, radii=radii)
+    weights: Floats | None
+    setup: Floats | None
+    radii: Floats | None
+    facilities: int | None
+    fixed: dict[int, tuple[float, ...]] | None
+    tol: float | None
+    max_iter: int | None
+    time_limit: float | None
 
 
-def solve_all(demand: Demand, options: SolveOptions, progress: Progress) -> list[Answer]:
+def solve_all(demand: Demand, options: SolveOptions, progress: Progress) -> Answers:
     columns = demand.table.columns
     fixed = _fixed_sites(columns, options)
     if columns.geographic and options.method != "auto":
         raise ml.InputError(
             f"--method {options.method} works on x and y, not on latitude and longitude."
         )
-    answers = []
-    for problem in progress.track("Solving", demand.problems, len(demand.problems)):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ml.ConvergenceWarning)
+    solutions: dict[int, AnySolution] = _solve_together(demand, options)
+    groups = range(len(demand.offsets) - 1)
+    remaining = [group for group in groups if group not in solutions]
+    messages = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ml.ConvergenceWarning)
+        for group in progress.track("Solving", remaining, len(remaining)):
+            problem = demand.problem(group)
             try:
-                solution = _solve(problem, columns.geographic, fixed, options)
+                solutions[group] = _solve(problem, columns.geographic, fixed, options)
             except ml.InputError as error:
-                if problem.label is None:
-                    raise
-                raise ml.InputError(f"group {quote(problem.label)}: {error}") from error
-        messages = [str(warning.message) for warning in caught]
-        answers.append(Answer(problem, solution, columns.geographic, frozenset(fixed), messages))
-    return answers
+                raise ml.InputError(_retell(problem, error)) from error
+            messages += [_retell(problem, warning.message) for warning in caught]
+            caught.clear()
+    return Answers(demand, [solutions[group] for group in groups], frozenset(fixed), messages)
+
+
+def _solve_together(demand: Demand, options: SolveOptions) -> dict[int, AnySolution]:
+    """Solve what groups one compiled call can prove. The others get a call and a message each."""
+    limited = options.max_iter is not None or options.time_limit is not None
+    plain = options.method == "auto" and not options.fixed and not limited
+    if demand.labels is None or demand.table.columns.geographic or not plain:
+        return {}
+    whole = demand.whole
+    try:
+        with warnings.catch_warnings(action="ignore", category=ml.ConvergenceWarning):
+            solutions = ml.solve_many(
+                whole.points,
+                whole.weights,
+                whole.setup,
+                radii=whole.radii,
+                facilities=options.facilities,
+                offsets=demand.offsets,
+                tol=options.tol,
+                threads=options.threads,
+            )
+    except ml.InputError:
+        return {}
+    return {group: solution for group, solution in enumerate(solutions) if solution.success}
+
+
+def _retell(problem: Problem, message: object) -> str:
+    """Put a message of the library in terms of groups and flags."""
+    text = re.sub(r"""method[= ]["'](\w+)["']""", r"--method \1", str(message))
+    text = text.replace("larger tol", "larger --tol")
+    return text if problem.label is None else f"group {quote(problem.label)}: {text}"
 
 
 def _solve(
     problem: Problem, geographic: bool, fixed: dict[int, tuple[float, ...]], options: SolveOptions
-) -> Any:
-    shared: dict[str, Any] = {
+) -> AnySolution:
+    shared: _Shared = {
         "weights": problem.weights,
         "setup": problem.setup,
         "radii": problem.radii,
@@ -82,13 +96,11 @@ def _solve(
         "time_limit": options.time_limit,
     }
     if geographic:
-        return _geo().solve(lat=problem.points[:, 0], lon=problem.points[:, 1], **shared)
+        require("pyproj", "geo", "solving on latitude and longitude")
+        from minimaxloc import geo
+
+        return geo.solve(lat=problem.points[:, 0], lon=problem.points[:, 1], **shared)
     return ml.solve(problem.points, method=options.method, threads=options.threads, **shared)
-
-
-def _geo() -> Any:
-    require("pyproj", "geo", "solving on latitude and longitude")
-    return require("minimaxloc.geo", "geo", "solving on latitude and longitude")
 
 
 def _fixed_sites(columns: Columns, options: SolveOptions) -> dict[int, tuple[float, ...]]:
@@ -118,5 +130,7 @@ def _fixed_sites(columns: Columns, options: SolveOptions) -> dict[int, tuple[flo
             raise ml.InputError(
                 f"--fixed gives facility {number} a latitude past 90. Write {number}=LAT,LON."
             )
+        if columns.geographic and abs(position[1]) > 360:
+            raise ml.InputError(f"--fixed gives facility {number} a longitude past 360.")
         fixed[number - 1] = position
     return fixed

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import minimaxloc as ml
+from minimaxloc._cli.answers import Answers
 from minimaxloc._cli.demand import Demand
-from minimaxloc._cli.solving import Answer
 from minimaxloc._cli.wording import count, listing, printable
 
 LABEL_WIDTH = 12
@@ -16,13 +16,15 @@ DEGREE_DECIMALS = 6  # About ten centimetres.
 # Coordinates and costs show this many digits of their range, however far they are from zero.
 SHOWN_DIGITS = 7
 MOST_DECIDING_POINTS = 20
+MOST_GROUPS_IN_FULL = 10  # More get one line each.
+MOST_DECIDING_IN_A_LINE = 4
 
 
 def describe_input(demand: Demand) -> list[str]:
     """Say what was read, so that a column taken or missed by mistake is seen."""
     columns = demand.table.columns
-    points = count(sum(len(problem.rows) for problem in demand.problems), "point")
-    groups = "" if columns.group is None else f" in {count(len(demand.problems), 'group')}"
+    points = count(len(demand.whole.rows), "point")
+    groups = "" if demand.labels is None else f" in {count(len(demand.labels), 'group')}"
     used = [
         role if columns.label(column) == role else f"{role} = {columns.label(column)}"
         for role, column in columns.roles
@@ -38,62 +40,119 @@ def describe_input(demand: Demand) -> list[str]:
     return lines
 
 
-def summary_lines(demand: Demand, answers: list[Answer]) -> Iterator[str]:
-    yield from describe_input(demand)
-    for answer in answers:
+def summary_lines(answers: Answers) -> Iterator[str]:
+    yield from describe_input(answers.demand)
+    wording = _Wording(answers)
+    if len(answers.solutions) > MOST_GROUPS_IN_FULL:
         yield ""
-        yield from _describe_answer(demand, answer)
-    methods = ", ".join(sorted({str(answer.solution.method) for answer in answers}))
-    rounds = count(sum(answer.solution.iterations for answer in answers), "round")
+        yield from _tabulate(answers, wording)
+    else:
+        for group in range(len(answers.solutions)):
+            yield ""
+            yield from _describe_group(answers, group, wording)
+    methods = ", ".join(sorted({solution.method for solution in answers.solutions}))
+    rounds = count(sum(solution.iterations for solution in answers.solutions), "round")
     yield ""
     yield _field("Method", f"{methods}, {rounds}, {ml.simd_path()} scan")
 
 
-def _describe_answer(demand: Demand, answer: Answer) -> Iterator[str]:
-    problem, solution = answer.problem, answer.solution
+class _Wording:
+    """Each group's numbers, at a resolution that suits that group."""
+
+    def __init__(self, answers: Answers) -> None:
+        demand = answers.demand
+        whole, starts = demand.whole, demand.offsets[:-1]
+        self._geographic = demand.table.columns.geographic
+        values = np.array([solution.value for solution in answers.solutions])
+        with np.errstate(over="ignore"):
+            extents = np.maximum.reduceat(whole.points, starts)
+            extents -= np.minimum.reduceat(whole.points, starts)
+            least = 0.0 if whole.setup is None else np.minimum.reduceat(whole.setup, starts)
+            self._scales: list[float] = np.minimum(np.abs(values), values - least).tolist()
+        self._extents: list[float] = extents.max(axis=1).tolist()
+
+    def coordinate(self, group: int, value: float) -> str:
+        if self._geographic:
+            return f"{value:z.{DEGREE_DECIMALS}f}"
+        return _number(value, self._extents[group])
+
+    def cost(self, group: int, value: float) -> str:
+        return _number(value, self._scales[group])
+
+
+def _describe_group(answers: Answers, group: int, wording: _Wording) -> Iterator[str]:
+    demand, solution = answers.demand, answers.solutions[group]
+    problem = demand.problem(group)
     if problem.label is not None:
         yield _field("Group", f"{printable(problem.label)} ({count(len(problem.rows), 'point')})")
 
-    extent = max(float(axis.max()) - float(axis.min()) for axis in problem.points.T)
-    for j, site in enumerate(answer.sites.tolist()):
-        shown = (
-            f"{x:z.{DEGREE_DECIMALS}f}" if answer.geographic else _number(x, extent) for x in site
-        )
-        pairs = zip(demand.table.columns.axes, shown, strict=True)
-        position = ", ".join(f"{axis} = {text}" for axis, text in pairs)
-        label = "Site" if len(answer.sites) == 1 else f"Site {j + 1}"
-        yield _field(label, position + (" (fixed)" if j in answer.fixed else ""))
+    sites = answers.sites[group].tolist()
+    for j, site in enumerate(sites):
+        pairs = zip(demand.table.columns.axes, site, strict=True)
+        position = ", ".join(f"{axis} = {wording.coordinate(group, x)}" for axis, x in pairs)
+        label = "Site" if len(sites) == 1 else f"Site {j + 1}"
+        yield _field(label, position + (" (fixed)" if j in answers.fixed else ""))
 
-    travel = solution.value - (0.0 if problem.setup is None else float(problem.setup.min()))
-    scale = min(abs(solution.value), travel)
-    yield _field("Worst cost", _number(solution.value, scale))
+    yield _field("Worst cost", wording.cost(group, solution.value))
     if solution.success:
         verdict = "optimal"
     else:
-        bound = _number(solution.lower_bound, scale)
+        bound = wording.cost(group, solution.lower_bound)
         verdict = f"NOT proven optimal: {solution.status}; the optimum is at least {bound}"
     yield _field("Proven gap", f"{solution.gap:.2g} ({verdict})")
-    for index, line in enumerate(_deciding_points(demand, answer, scale)):
+    for index, line in enumerate(_deciding_points(answers, group, wording)):
         yield _field("" if index else "Decided by", line)
 
 
-def _deciding_points(demand: Demand, answer: Answer, scale: float) -> Iterator[str]:
-    support = np.asarray(answer.solution.support)
-    shown = support[:MOST_DECIDING_POINTS]
-    if not len(shown):
-        return
-    rows = answer.problem.rows[shown]
+def _deciding_points(answers: Answers, group: int, wording: _Wording) -> Iterator[str]:
+    demand = answers.demand
+    deciding = answers.deciding[answers.share(group)]
+    shown = deciding[:MOST_DECIDING_POINTS]
+    rows = demand.whole.rows[shown]
     places = [demand.table.place(row) for row in rows]
     names = demand.names(rows) or [""] * len(rows)
     titles = [
         f"{printable(name)} ({place})" if name else place
         for name, place in zip(names, places, strict=True)
     ]
-    width = max(map(_width, titles))
-    for title, cost in zip(titles, answer.costs(shown).tolist(), strict=True):
-        yield f"{title}{' ' * (width - _width(title))}  cost {_number(cost, scale)}"
-    if len(support) > len(shown):
-        yield f"and {len(support) - len(shown):,} more, which --costs lists"
+    for title, cost in zip(_aligned(titles), answers.costs(shown).tolist(), strict=True):
+        yield f"{title}  cost {wording.cost(group, cost)}"
+    if len(deciding) > len(shown):
+        yield f"and {len(deciding) - len(shown):,} more, which --costs lists"
+
+
+def _tabulate(answers: Answers, wording: _Wording) -> Iterator[str]:
+    """Give each group one line."""
+    demand, solutions = answers.demand, answers.solutions
+    table = [
+        ["Group", *map(printable, demand.labels or [])],
+        ["Points", *map(str, np.diff(demand.offsets).tolist())],
+    ]
+    k = answers.sites.shape[1]
+    for j in range(k):
+        for axis, values in zip(demand.table.columns.axes, answers.sites[:, j].T, strict=True):
+            cells = (wording.coordinate(*pair) for pair in enumerate(values.tolist()))
+            table.append([axis if k == 1 else f"{axis}_{j + 1}", *cells])
+    table.append(["Worst cost", *(wording.cost(i, s.value) for i, s in enumerate(solutions))])
+    table.append(["Gap", *(f"{solution.gap:.2g}" for solution in solutions)])
+    table.append(["Status", *("optimal" if s.success else "NOT proven" for s in solutions)])
+
+    titles = demand.titles(demand.whole.rows[answers.deciding])
+    deciding = (
+        listing(titles[answers.share(group)], MOST_DECIDING_IN_A_LINE)
+        for group in range(len(solutions))
+    )
+    return map("  ".join, zip(*map(_aligned, table), ["Decided by", *deciding], strict=True))
+
+
+def _aligned(cells: list[str]) -> list[str]:
+    """Pad the cells of a column to one width."""
+    if all(map(str.isascii, cells)):
+        widest = max(map(len, cells), default=0)
+        return [cell.ljust(widest) for cell in cells]
+    widths = list(map(_width, cells))
+    widest = max(widths)
+    return [cell + " " * (widest - width) for cell, width in zip(cells, widths, strict=True)]
 
 
 def _field(label: str, text: str) -> str:

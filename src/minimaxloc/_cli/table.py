@@ -52,6 +52,9 @@ class Table:
     def text(self, column: int, row: int) -> str:
         return self.texts(column, np.array([row]))[0]
 
+    def cells(self, row: int) -> list[str]:
+        return [self.text(column, row) for column in range(len(self.columns.headings))]
+
     def place(self, row: int, column: int | None = None) -> str:
         """Say where a row or a cell is, as the user would find it."""
         line = f"{self.unit} {self.lines[row]}"
@@ -73,7 +76,7 @@ def table_of_cells(
 
 def cell_text(cell: object) -> str:
     if cell is None or (isinstance(cell, float | np.floating) and math.isnan(cell)):
-        return ""
+        return ""  # NaN is how pandas saves an empty cell.
     if isinstance(cell, bytes):
         return cell.decode(errors="replace").strip()
     # JSON can spell half of a surrogate pair, which no output could encode.

@@ -8,6 +8,8 @@ LONGEST_LIST = 20
 
 def printable(text: str) -> str:
     """Replace line breaks and terminal control codes that came from a file."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else " " for char in text)
 
 
@@ -22,8 +24,8 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listing(items: Sequence[object]) -> str:
+def listing(items: Sequence[object], most: int = LONGEST_LIST) -> str:
     """Join the first few items, and count the rest."""
-    shown = ", ".join(printable(str(item)) for item in items[:LONGEST_LIST])
-    rest = len(items) - LONGEST_LIST
+    shown = ", ".join(printable(str(item)) for item in items[:most])
+    rest = len(items) - most
     return f"{shown} and {rest:,} more" if rest > 0 else shown

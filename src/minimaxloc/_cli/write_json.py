@@ -1,24 +1,24 @@
 """The answer as JSON, and as GeoJSON for a GIS."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-import numpy as np
-
+from minimaxloc._cli.answers import Answers
 from minimaxloc._cli.demand import Demand
-from minimaxloc._cli.solving import Answer
 from minimaxloc._errors import InputError
 
 
-def write_json(file: BinaryIO, demand: Demand, answers: list[Answer]) -> None:
+def write_json(file: BinaryIO, answers: Answers) -> None:
     """Write `to_dict()`, or with groups a list of them, each with its label."""
-    if demand.table.columns.group is None:
-        document = answers[0].solution.to_dict()
-    else:
-        groups = [{"group": a.problem.label, **a.solution.to_dict()} for a in answers]
-        document = {"format": 1, "groups": groups}
-    file.write(json.dumps(document).encode() + b"\n")
+    labels = answers.demand.labels
+    if labels is None:
+        file.write(json.dumps(answers.solutions[0].to_dict()).encode() + b"\n")
+        return
+    pairs = zip(labels, answers.solutions, strict=True)
+    groups = ({"group": label, **solution.to_dict()} for label, solution in pairs)
+    _write_with_list(file, {"format": 1}, "groups", groups)
 
 
 def check_mappable(demand: Demand) -> None:
@@ -33,42 +33,54 @@ def check_mappable(demand: Demand) -> None:
         )
 
 
-def write_geojson(file: BinaryIO, demand: Demand, answers: list[Answer]) -> None:
+def write_geojson(file: BinaryIO, answers: Answers) -> None:
     """Write one layer of points: each site, and each point that decides it."""
-    document: dict[str, Any] = {"type": "FeatureCollection"}
-    if demand.table.crs is not None:
-        document["crs"] = demand.table.crs
-    document["features"] = [feature for answer in answers for feature in _features(demand, answer)]
-    file.write(json.dumps(document).encode() + b"\n")
+    members: dict[str, object] = {"type": "FeatureCollection"}
+    if answers.demand.table.crs is not None:
+        members["crs"] = answers.demand.table.crs
+    _write_with_list(file, members, "features", _features(answers))
 
 
-def _features(demand: Demand, answer: Answer) -> Iterator[dict[str, Any]]:
-    problem, solution = answer.problem, answer.solution
+def _write_with_list(
+    file: BinaryIO, members: dict[str, object], key: str, items: Iterator[dict[str, Any]]
+) -> None:
+    """Write an object whose last member is a list, an item a line, without holding it all."""
+    file.write(json.dumps(members | {key: []}).removesuffix("]}").encode())
+    for index, item in enumerate(items):
+        file.write((b",\n" if index else b"\n") + json.dumps(item).encode())
+    file.write(b"\n]}\n")
 
-    def feature(position: list[float], **properties: object) -> dict[str, Any]:
-        if answer.geographic:
+
+def _features(answers: Answers) -> Iterator[dict[str, Any]]:
+    demand = answers.demand
+    table = demand.table
+    rows = demand.whole.rows[answers.deciding]
+    names = demand.titles(rows)
+    points = demand.whole.points[answers.deciding].tolist()
+    costs = answers.costs(answers.deciding).tolist()
+    deciding = list(zip(points, names, table.lines[rows].tolist(), costs, strict=True))
+
+    def feature(group: int, position: list[float], **properties: object) -> dict[str, Any]:
+        if table.columns.geographic:
             lat, lon = position
             position = [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat]
-        if problem.label is not None:
-            properties["group"] = problem.label
+        if demand.labels is not None:
+            properties["group"] = demand.labels[group]
         geometry = {"type": "Point", "coordinates": position}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    for j, site in enumerate(answer.sites.tolist()):
-        yield feature(
-            site,
-            role="site",
-            name=f"Site {j + 1}",
-            facility=j + 1,
-            fixed=j in answer.fixed,
-            cost=solution.value,
-            lower_bound=solution.lower_bound if np.isfinite(solution.lower_bound) else None,
-            status=str(solution.status),
-        )
-    support = np.asarray(solution.support)
-    rows = problem.rows[support]
-    names = demand.names(rows) or [demand.table.place(row) for row in rows]
-    costs = answer.costs(support).tolist() if len(support) else []
-    for point, row, name, cost in zip(problem.points[support], rows, names, costs, strict=True):
-        line = int(demand.table.lines[row])
-        yield feature(point.tolist(), role="deciding", name=name, line=line, cost=cost)
+    for group, solution in enumerate(answers.solutions):
+        for j, site in enumerate(answers.sites[group].tolist()):
+            yield feature(
+                group,
+                site,
+                role="site",
+                name=f"Site {j + 1}",
+                facility=j + 1,
+                fixed=j in answers.fixed,
+                cost=solution.value,
+                lower_bound=solution.lower_bound if math.isfinite(solution.lower_bound) else None,
+                status=str(solution.status),
+            )
+        for point, name, line, cost in deciding[answers.share(group)]:
+            yield feature(group, point, role="deciding", name=name, line=line, cost=cost)

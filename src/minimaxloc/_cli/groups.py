@@ -1,0 +1,56 @@
+"""Split a table's rows by the labels in one column."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._cli.table import Fault, Rows, Table
+from minimaxloc._cli.wording import quote
+
+_DIGITS = re.compile(r"[0-9]+")
+_PADDED_DIGITS = 20
+
+
+class Labels(NamedTuple):
+    distinct: list[str]  # In natural order.
+    of_row: Rows  # Each row's index into `distinct`.
+
+
+def read_labels(table: Table, column: int) -> Labels:
+    """Read the labels. An empty one is added to the table's faults."""
+    texts = table.texts(column, np.arange(len(table.lines)))
+    composed = {text: unicodedata.normalize("NFC", text) for text in set(texts)}
+    distinct = sorted(set(composed.values()), key=_natural_order)
+    ranks = {label: rank for rank, label in enumerate(distinct)}
+    ranks |= {text: ranks[label] for text, label in composed.items()}
+    of_row = np.fromiter(map(ranks.__getitem__, texts), np.intp, len(texts))
+    if "" in ranks:
+        unlabelled = np.flatnonzero(of_row == ranks[""])
+        table.faults.append(Fault(unlabelled, lambda row: "the cell is empty", column))
+    return Labels(distinct, of_row)
+
+
+def split(labels: Labels, rows: Rows, notes: list[str]) -> tuple[list[str], Rows, Rows]:
+    """Return the labels that `rows` have, the rows group after group, and the groups' offsets."""
+    ranks = labels.of_row[rows]
+    sizes = np.bincount(ranks)
+    present = np.flatnonzero(sizes)
+    found = [labels.distinct[rank] for rank in present.tolist()]
+    _note_similar_labels(found, notes)
+    return found, rows[np.argsort(ranks, kind="stable")], np.cumsum(np.r_[0, sizes[present]])
+
+
+def _natural_order(label: str) -> str:
+    """Put "zone 2" before "zone 10". One text sorts much faster than a list of parts."""
+    return _DIGITS.sub(lambda run: run[0].zfill(_PADDED_DIGITS), label.casefold()) + "\0" + label
+
+
+def _note_similar_labels(labels: list[str], notes: list[str]) -> None:
+    first_spelling: dict[str, str] = {}
+    for label in labels:
+        twin = first_spelling.setdefault("".join(label.casefold().split()), label)
+        if twin != label:
+            notes.append(f"{quote(twin)} and {quote(label)} are separate groups.")
+            return
