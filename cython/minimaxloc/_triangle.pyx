@@ -151,8 +151,10 @@ cdef class Frame:
         cdef const double* start = self.point(site.start)
         location, multipliers, directions = zeros(n), zeros(self.m), zeros(self.m * n)
         cdef double* x = floats(location, n)
+        # A side can pass so close by the heaviest point that the rounding of its ends would show.
+        cdef double from_start = site.share * side_length(&self.triangle, site.start, site.end)
         for c in range(n):
-            if site.kind == INTERIOR:
+            if site.kind == INTERIOR or 4 * hypot(site.x, site.y) < from_start:
                 x[c] = self.point(0)[c] + (site.x * along[c] + site.y * across[c]) / self.unit
             else:
                 x[c] = start[c] + site.share * (self.point(site.end)[c] - start[c])

@@ -12,6 +12,7 @@ from minimaxloc._demand import Demand, Placement
 from minimaxloc._solution import Solution
 from minimaxloc._start import starting_sites
 from minimaxloc._subproblem import Problem
+from minimaxloc._types import Indices
 
 # Without max_iter, per point of E. No set comes twice, and a few rounds per point are usual.
 MAX_ROUNDS_PER_POINT = 500
@@ -35,8 +36,11 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
             best_locations, best_value = current.locations, value
         elif not result.proven:  # F(X) does not fall steadily, and a limit may end the run here.
             result = problem.judge(current, best_locations, best_value)
+        settled = j in current.pool  # Then F(X) = F(r), and at most the proof is wanting.
+        if settled and not result.proven:
+            result = _prove_with_fewer(problem, current, result)
         stopped = controls.end_round(r, result.value, result.lower_bound)
-        if stopped or result.proven or j in current.pool:  # In E, only rounding keeps them apart.
+        if stopped or settled or result.proven:
             break
 
         # Step 4: exchange j for a point of E.
@@ -52,13 +56,31 @@ def _exchange(problem: Problem, current: Answer, j: int) -> Answer:
     assumes unique solutions. Without them no exchange need raise the value, and then E grows.
     """
     rows = current.pool
-    shares = np.zeros(len(rows))
-    shares[np.searchsorted(rows, current.support)] = current.multipliers
     grown = np.insert(rows, np.searchsorted(rows, j), j)
-    for i in rows[np.argsort(shares, kind="stable")]:
+    for i in _least_needed_first(current):
         trial = problem.solve_on(grown[grown != i])
         if trial.lower_bound > current.value:  # A proven rise, so that rounding cannot cycle.
             return trial
         if problem.controls.out_of_time():
             return current
     return problem.solve_on(grown)
+
+
+def _least_needed_first(current: Answer) -> Indices:
+    shares = np.zeros(len(current.pool))
+    shares[np.searchsorted(current.pool, current.support)] = current.multipliers
+    return current.pool[np.argsort(shares, kind="stable")]
+
+
+def _prove_with_fewer(problem: Problem, current: Answer, result: Answer) -> Answer:
+    """Not in the paper. A point that all but ties can blur a proof, so try E - {i} for each i."""
+    for i in _least_needed_first(current) if len(current.pool) > 1 else ():
+        if result.proven or problem.controls.out_of_time():
+            break
+        trial = problem.solve_on(current.pool[current.pool != i])
+        value, _ = problem.costliest(trial.locations, 1)
+        for sites in ((result.locations, result.value), (trial.locations, value)):
+            candidate = problem.judge(trial, *sites)
+            if candidate.proven:
+                result = candidate
+    return result

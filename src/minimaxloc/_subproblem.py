@@ -59,7 +59,9 @@ class Problem(NamedTuple):
                 answer = _by_three_point(part, tol)
         if answer is None or not answer.proven:
             placement = self.placement._replace(warm=False)
-            answer = solve_working_set(part, placement, self.controls._replace(tol=tol))
+            general = solve_working_set(part, placement, self.controls._replace(tol=tol))
+            if answer is None or general.proven or general.value < answer.value:
+                answer = general
         return answer._replace(support=rows[answer.support], pool=rows)
 
 
