@@ -41,7 +41,10 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
                 break
 
         # The optimum for some of the points is a lower bound for all.
-        proof = problem.solve_on(np.union1d(rows, problem.costliest(locations, len(rows))[1]))
+        if not controls.out_of_time():
+            proof = problem.solve_on(np.union1d(rows, problem.costliest(locations, len(rows))[1]))
+        elif r == 1:  # With no time left and no earlier proof, a weak one must do.
+            proof = problem.solve_on(rows[:1] if len(problem.free) > 1 else rows)
         rows = proof.support
         result = problem.judge(proof, locations, value)
 

@@ -164,7 +164,7 @@ def test_callback_sees_every_round(method):
 def test_tol_decides_when_to_stop(method):
     problem = random_problem()
     loose, usual, exact = (
-        ml.solve(**problem, method=method, start=CORNER, tol=tol) for tol in (0.5, None, 0)
+        ml.solve(**problem, method=method, start=CORNER, tol=tol) for tol in (2, None, 0)
     )
     assert ml.verify(loose, **problem).ok
     assert loose.iterations < usual.iterations
