@@ -111,3 +111,35 @@ def hard_problem(seed, several):
 def data_of(problem):
     """The arguments that `verify` takes."""
     return {name: value for name, value in problem.items() if name != "facilities"}
+
+
+def tied_problem(seed, several):
+    """Like `hard_problem`, but every point costs the same at sites planted among the points.
+
+    The sites are often very near a side or a corner, and the points may form a needle.
+    """
+    rng = np.random.default_rng([seed, several, 1])
+    k = int(rng.choice([2, 3])) if several else 1
+    m, n = int(rng.choice([3, 3, 3, 4, 6, 30])), int(rng.choice([2, 2, 2, 3, 7]))
+
+    def tiny(chance, size=None):
+        return 10.0 ** -(rng.integers(14, size=size) * (rng.random(size) < chance))
+
+    points = rng.normal(size=(m, n))
+    points[:, 1:] *= tiny(0.5)
+    if rng.random() < 0.3:
+        points[2] = points[1] + points[2] * tiny(1)
+    points = points @ np.linalg.qr(rng.normal(size=(n, n)))[0]
+    shares = rng.dirichlet(np.ones(m), k) * tiny(0.4, (k, m))
+    sites = shares @ points / shares.sum(axis=1, keepdims=True)
+    weights = 0.1 + rng.random((m, k))
+    travel = (weights * np.linalg.norm(sites - points[:, None], axis=2)).sum(axis=1)
+    problem = {"points": points, "weights": weights, "facilities": k}
+    if seed % 2:
+        weights /= np.maximum(travel, 1e-17)[:, None]
+    else:
+        problem["setup"] = -travel
+    return (
+        f"seed {seed}: m={m} n={n} k={k}, tied by {'weights' if seed % 2 else 'set-ups'}",
+        problem,
+    )

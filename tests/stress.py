@@ -9,7 +9,7 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from hard_problems import data_of, hard_problem
+from hard_problems import data_of, hard_problem, tied_problem
 from references import clarabel_sites, measure_of, plain_costs
 
 import minimaxloc as ml
@@ -33,8 +33,13 @@ class Verdict(NamedTuple):
         return self.optimal and self.verified and not beaten
 
 
-def judge(seed, several):
-    description, problem = hard_problem(seed, several)
+def problems(count, several):
+    """Four parts of mixed hard kinds to one of planted ties."""
+    for seed in range(count):
+        yield (tied_problem if seed >= count * 0.8 else hard_problem)(seed, several)
+
+
+def judge(description, problem):
     with warnings.catch_warnings(action="ignore", category=ml.ConvergenceWarning):
         solution = ml.solve(**problem)
     scale, floor = measure_of(solution, problem)
@@ -60,7 +65,7 @@ def main():
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--one", action="store_true", help="one facility, and not several")
     arguments = parser.parse_args()
-    verdicts = [judge(seed, not arguments.one) for seed in range(arguments.count)]
+    verdicts = [judge(*pair) for pair in problems(arguments.count, not arguments.one)]
     failures = [verdict for verdict in verdicts if not verdict.passed]
     for verdict in failures:
         print(verdict)

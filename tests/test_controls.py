@@ -38,7 +38,7 @@ def test_a_stopped_run_is_honest(rng, k, limit):
     assert_stopped_honestly(solution, problem, proven(*problem))
 
 
-@pytest.mark.parametrize(("m", "n", "k"), [(4000, 2000, 1), (600, 2, 60)])
+@pytest.mark.parametrize(("m", "n", "k"), [(4000, 2000, 1), (600, 1, 200), (3000, 10, 100)])
 def test_the_time_limit_reaches_inside_the_compiled_solver(rng, m, n, k):
     problem = weighted(rng, m, n, k) if k > 1 else (rng.random((m, n)),)
     with pytest.warns(ml.ConvergenceWarning):
@@ -83,7 +83,8 @@ def test_a_huge_set_up_does_not_loosen_the_answer(rng):
 
 
 def test_a_tolerance_that_float64_cannot_prove_stalls(rng):
-    problem = weighted(rng, 300, 4, 8)
+    """On a line the interior-point method does the work, and it cannot reach the last digits."""
+    problem = weighted(rng, 300, 1, 40)
     with pytest.warns(ml.ConvergenceWarning, match="stalled"):
         solution = ml.solve(*problem, tol=0)
     assert solution.status == "stalled"

@@ -3,15 +3,22 @@
 import numpy as np
 import pytest
 from checks import proven
-from hard_problems import POINTS, SETUPS, WEIGHTS, data_of, hard_problem
+from hard_problems import POINTS, SETUPS, WEIGHTS, data_of, hard_problem, tied_problem
 
 import minimaxloc as ml
 
+# Seeds on which a first attempt falls short: a sliver's shares, or a tiny part of a large frame.
+RETRIED = {
+    (hard_problem, True): [23446, 26691, 31581, 36267, 70292, 80894, 94100, 94349],
+    (tied_problem, False): [3361, 3433, 3653, 4748, 5009, 5923, 5981, 5985, 6135, 7795],
+}
+
 
 @pytest.mark.parametrize("several", [False, True])
-def test_small_problems(several, each_path):
-    for seed in range(1000, 1600):
-        description, problem = hard_problem(seed, several)
+@pytest.mark.parametrize("make", [hard_problem, tied_problem])
+def test_small_problems(make, several, each_path):
+    for seed in [*range(1000, 1400), *RETRIED.get((make, several), [])]:
+        description, problem = make(seed, several)
         solution = ml.solve(**problem)
         assert ml.verify(solution, **data_of(problem)).ok, description
         assert (np.diff(solution.support) > 0).all(), description

@@ -89,7 +89,7 @@ def test_indexing_and_pickling(rng):
 
 def test_one_warning_counts_the_unproven(rng):
     with pytest.warns(ml.ConvergenceWarning, match=r"\d of 5 problems") as caught:
-        solutions = ml.solve_many(rng.random((5, 300, 4)), rng.random((5, 300, 8)), tol=0)
+        solutions = ml.solve_many(rng.random((5, 300, 1)), rng.random((5, 300, 40)), tol=0)
     assert len(caught) == 1
     assert solutions[np.argmin(solutions.success)].status == "stalled"
 

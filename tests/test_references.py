@@ -10,7 +10,7 @@ pytest.importorskip("clarabel")
 pytest.importorskip("mpmath")
 
 from references import exact_site, exact_value_and_bound, measure_of
-from stress import judge
+from stress import judge, problems
 
 # Seeds that reach rarely taken branches: no extent, set-ups far apart, a moved origin, ties.
 RARE = {
@@ -21,7 +21,8 @@ RARE = {
 
 @pytest.mark.parametrize("several", [False, True])
 def test_clarabel_finds_nothing_better(several):
-    verdicts = [judge(seed, several) for seed in [*range(300), *RARE[several]]]
+    rare = [hard_problem(seed, several) for seed in RARE[several]]
+    verdicts = [judge(*pair) for pair in [*problems(300, several), *rare]]
     assert [verdict for verdict in verdicts if not verdict.passed] == []
     # The comparison means something only while Clarabel gets close.
     assert np.mean([verdict.below_clarabel <= 1e-6 for verdict in verdicts]) > 0.9

@@ -38,8 +38,10 @@ def test_fewer_points_than_facilities(rng):
     assert solution.value == 0.5
 
 
-def test_a_facility_that_no_point_weighs(rng):
-    points, weights, setup = weighted(rng, 40, 2, 2)
+@pytest.mark.parametrize("shape", [(5, 2, 2), (40, 2, 2), (300, 3, 5), (3000, 6, 3)])
+def test_a_facility_that_no_point_weighs(rng, shape):
+    """It also turns the smooth fast path off, so this compares the two solvers."""
+    points, weights, setup = weighted(rng, *shape)
     solution = proven(points, np.insert(weights, 1, 0, axis=1), setup)
     assert solution.value == pytest.approx(proven(points, weights, setup).value, rel=1e-9)
     assert ((solution.locations >= 0) & (solution.locations <= 1)).all()

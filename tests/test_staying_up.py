@@ -9,7 +9,7 @@ from checks import assert_identical, weighted
 
 import minimaxloc as ml
 
-# Each would run for minutes at least. Broadcast arrays give that much work without the memory.
+# Each would run for a long time. Broadcast arrays give that much work without the memory.
 ENDLESS = {
     "a scan": "ml.solve(np.broadcast_to([1.0, 2.0], (10**12, 2)), threads=1)",
     "a threaded scan": "ml.solve(np.broadcast_to([1.0, 2.0], (10**12, 2)), threads=3)",
@@ -17,7 +17,7 @@ ENDLESS = {
     " rng.random(9999), threads=1)",
     "a threaded batch": "ml.solve_many(np.broadcast_to(rng.random((999, 2)), (10**4, 999, 2)),"
     " rng.random((1, 999, 20)), threads=3)",
-    "many facilities": "ml.solve(rng.random((5000, 2)), rng.random((5000, 512)))",
+    "many facilities": "ml.solve(rng.random(9000), rng.random((9000, 1024)))",
 }
 
 

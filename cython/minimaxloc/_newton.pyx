@@ -15,7 +15,7 @@ from libc.math cimport fabs, sqrt
 from minimaxloc cimport _simd
 from minimaxloc._program cimport DZ1, H1, VECTORS, W1, Z1, Cone, Dimension, Point, dimension
 from minimaxloc._runtime cimport spend
-from minimaxloc._vectors cimport dot, fill
+from minimaxloc._vectors cimport cholesky, dot, fill
 
 # A pivot of a facility's block is rounding noise below this share of its diagonal's terms.
 cdef double NOISE = 1e-16
@@ -57,18 +57,6 @@ cdef void assemble(Dimension tag, Program* program) noexcept nogil:
                 block[c * size + c] += curve * (1 - cone.bend * w1[c] * w1[c])
                 for d in range(c + 1, n):
                     block[c * size + d] -= curve * cone.bend * w1[c] * w1[d]
-
-
-cdef void cholesky(double* block, Py_ssize_t n, Py_ssize_t step, double least) noexcept nogil:
-    cdef Py_ssize_t c, d, e
-    cdef double pivot
-    for c in range(n):
-        pivot = block[c * step + c] = sqrt(max(block[c * step + c], least))
-        for d in range(c + 1, n):
-            block[c * step + d] /= pivot
-        for d in range(c + 1, n):
-            for e in range(d, n):
-                block[d * step + e] -= block[c * step + d] * block[c * step + e]
 
 
 cdef int factorise(Program* program, Watch* watch) except -1 nogil:

@@ -34,6 +34,12 @@ cdef struct Point:
     bint raised  # Its set-up is above the true one, so it must stay out of the proof.
 
 
+# A frame for a second attempt, when what decides the answer is tiny beside the whole pool.
+cdef struct Zoom:
+    const double* sites  # k x n, the origin. NULL asks for the usual frame.
+    double cost  # What counts as 1.
+
+
 cdef struct Program:
     const Pool* pool
     Py_ssize_t m, n, size  # size counts the unknowns: the free coordinates, then t.
@@ -71,4 +77,4 @@ cdef inline Py_ssize_t dimension(Dimension tag, const Program* program) noexcept
         return program.n
 
 
-cdef int build(Program* program, const Pool* pool, Buffer* memory) except -1 nogil
+cdef int build(Program* program, const Pool* pool, Zoom zoom, Buffer* memory) except -1 nogil

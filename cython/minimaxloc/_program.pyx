@@ -5,12 +5,14 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 from minimaxloc._pool cimport is_free, point
 from minimaxloc._runtime cimport carve, doubles
-from minimaxloc._vectors cimport dot, fill, unit_for
+from minimaxloc._vectors cimport copy, dot, fill, unit_for
 
 # A weight this far below the largest gets no cone, since the cone's squares would overflow.
 cdef double NEGLIGIBLE = 1e-60
 # How far inside the cones the start lies, as a share of the longest travel.
 cdef double START_MARGIN = 0.5
+# The smallest share of the extent that a zoom may fill, so that squares stay in range.
+cdef double DEEPEST = 1e-30
 
 
 cdef int lay_out(Program* program, const Pool* pool, Buffer* memory) except -1 nogil:
@@ -40,8 +42,11 @@ cdef int lay_out(Program* program, const Pool* pool, Buffer* memory) except -1 n
     return 0
 
 
-cdef void choose_frame(Program* program) noexcept nogil:
-    """Centre each facility on the points that weigh it, and scale lengths and weights to 1."""
+cdef double choose_frame(Program* program, Zoom zoom) noexcept nogil:
+    """Centre each facility on the points that weigh it, and scale lengths and weights to 1.
+
+    Returns a bound on the points' coordinates in the frame.
+    """
     cdef const Pool* pool = program.pool
     cdef Py_ssize_t i, j, c, n = program.n
     cdef double* origin = program.origin
@@ -60,6 +65,8 @@ cdef void choose_frame(Program* program) noexcept nogil:
                 total += weight
                 for c in range(n):
                     origin[c] += weight / total * (point(pool, i, j)[c] - origin[c])
+        if zoom.sites:
+            copy(origin, zoom.sites + j * n, n)
         for i in range(pool.size):
             if pool.weights[i * pool.k + j] * program.weight_unit >= NEGLIGIBLE:
                 for c in range(n):
@@ -67,6 +74,9 @@ cdef void choose_frame(Program* program) noexcept nogil:
         origin += n
     # With no extent only set-ups matter, and the finest unit tells the closest of them apart.
     program.unit = unit_for(max(extent, DBL_MIN))
+    if zoom.sites:
+        program.unit = unit_for(max(zoom.cost * program.weight_unit, DEEPEST * extent, DBL_MIN))
+    return max(1, extent * program.unit)
 
 
 cdef void add_cones(Program* program, Py_ssize_t i) noexcept nogil:
@@ -97,14 +107,14 @@ cdef void add_cones(Program* program, Py_ssize_t i) noexcept nogil:
     own.stop = program.cone_count
 
 
-cdef int build(Program* program, const Pool* pool, Buffer* memory) except -1 nogil:
+cdef int build(Program* program, const Pool* pool, Zoom zoom, Buffer* memory) except -1 nogil:
     lay_out(program, pool, memory)
-    choose_frame(program)
     cdef Py_ssize_t i, c, m = program.m
-    cdef double top_setup = -INFINITY, top = -INFINITY, travel = 0, margin, own_travel
+    cdef double top_setup = -INFINITY, top = -INFINITY, travel = 0, total = 0
+    cdef double margin, inside, own_travel
     # No travel inside the frame makes up for a set-up this far below the largest. Raising lower
     # ones to it changes no optimum, and keeps the start well centred.
-    cdef double lowest = -4 * sqrt(<double>program.n)
+    cdef double lowest = -4 * sqrt(<double>program.n) * choose_frame(program, zoom)
     cdef Point* own
     program.cone_count = 0
     fill(program.x, 0, program.size)
@@ -121,16 +131,20 @@ cdef int build(Program* program, const Pool* pool, Buffer* memory) except -1 nog
             own_travel += program.cones[c].weight * program.cones[c].s0
         travel = max(travel, own_travel)
         own.slack = own.setup + own_travel
-    margin = (travel if travel > 0 else 1) / pool.free * START_MARGIN
-    for i in range(m):
-        own = &program.points[i]
-        for c in range(own.first, own.stop):
-            program.cones[c].s0 += margin / program.cones[c].weight
-            own.slack += margin
         top = max(top, own.slack)
+    margin = (1 if zoom.sites or travel == 0 else travel) / pool.free * START_MARGIN
+    top += margin * (pool.free + 1)
     for i in range(m):
         own = &program.points[i]
-        own.slack = top + margin - own.slack
-        own.multiplier = 1.0 / m
+        own.slack = top - own.slack
+        # In a zoom, a point far below the top starts far inside its cones, with little share.
+        inside = own.slack / (pool.free + 1) if zoom.sites else margin
+        for c in range(own.first, own.stop):
+            program.cones[c].s0 += inside / program.cones[c].weight
+            own.slack -= inside
+        own.multiplier = 1 / inside
         own.active = True
+        total += own.multiplier
+    for i in range(m):
+        program.points[i].multiplier /= total
     return 0

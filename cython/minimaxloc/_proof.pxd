@@ -4,6 +4,7 @@ from minimaxloc._pool cimport Answer, Pool
 cdef struct Verdict:
     double lower_bound
     double allowance  # The largest gap that still counts as optimal.
+    double scale  # The largest travel in the support.
 
 
 cdef void complete(Answer* answer, const Pool* pool) noexcept nogil

@@ -93,5 +93,5 @@ cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double 
     floor = 2 * DBL_EPSILON * fabs(value) + 2 * DBL_EPSILON * setup
     floor += (2 + sqrt(<double>n)) * DBL_EPSILON * heaviest * coordinate
     if not fabs(excess) < INFINITY:
-        return Verdict(-INFINITY, 0)
-    return Verdict(value + min(excess, 0), tol * scale + floor)
+        return Verdict(-INFINITY, 0, scale)
+    return Verdict(value + min(excess, 0), tol * scale + floor, scale)

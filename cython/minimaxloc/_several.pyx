@@ -106,13 +106,21 @@ cdef void remember(Program* program, Best* best) noexcept nogil:
 
 
 cdef int drop_idle(Program* program, double gap, double enough, Watch* watch) except -1 nogil:
-    """Keep the duals of the deciding points alone, if balanced again they prove `enough`."""
+    """Keep the duals of the deciding points alone, if they prove `enough`: as they are, or
+    better still balanced again."""
     cdef Py_ssize_t i, index, c, n = program.n
     cdef Point* own
+    cdef double bound
     for i in range(program.m):
         own = &program.points[i]
         own.active = own.slack < own.multiplier * (own.pull + sqrt(gap))
         own.dmultiplier = 0
+    bound = dual_bound(program)
+    if bound >= enough:
+        enough = bound
+        keep_duals(program)
+    if watch.stopped:
+        return 0
     for index in range(program.cone_count):
         fill(program.vectors + (index * VECTORS + DZ1) * n, 0, n)
     factorise(program, watch)
@@ -250,11 +258,11 @@ cdef void write_proof(const Program* program, Answer* answer) noexcept nogil:
 
 
 cdef int solve_several(
-    const Pool* pool, double tol, Answer* answer, Buffer* memory, Watch* watch
+    const Pool* pool, double tol, Zoom zoom, Answer* answer, Buffer* memory, Watch* watch
 ) except -1 nogil:
     cdef Program program
     cdef Best best
-    build(&program, pool, memory)
+    build(&program, pool, zoom, memory)
     iterate(&program, tol, &best, watch)
     open_answer(answer, pool, pool.size)
     write_sites(&program, answer)

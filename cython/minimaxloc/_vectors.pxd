@@ -54,3 +54,19 @@ cdef inline double distance(const double* a, const double* b, Py_ssize_t n) noex
         offset = (a[c] - b[c] if b else a[c]) * unit
         square += offset * offset
     return sqrt(square) / unit
+
+
+cdef inline void cholesky(
+    double* block, Py_ssize_t n, Py_ssize_t step, double least
+) noexcept nogil:
+    """Replace an upper triangle, its rows `step` apart, by U with U'U = it. No pivot is under
+    `least`."""
+    cdef Py_ssize_t c, d, e
+    cdef double pivot
+    for c in range(n):
+        pivot = block[c * step + c] = sqrt(max(block[c * step + c], least))
+        for d in range(c + 1, n):
+            block[c * step + d] /= pivot
+        for d in range(c + 1, n):
+            for e in range(d, n):
+                block[d * step + e] -= block[c * step + d] * block[c * step + e]

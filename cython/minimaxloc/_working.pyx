@@ -10,11 +10,13 @@ from libc.math cimport INFINITY, fabs
 from minimaxloc._active_set cimport solve_one_site
 from minimaxloc._circle cimport solve_circle
 from minimaxloc._pool cimport gather, open_answer, open_pool, release_answer, release_pool
+from minimaxloc._program cimport Zoom
 from minimaxloc._proof cimport complete, judge
 from minimaxloc._rows cimport sampled_row
 from minimaxloc._runtime cimport doubles, release, spend
 from minimaxloc._scan cimport scan_rows
 from minimaxloc._several cimport solve_several
+from minimaxloc._smooth cimport NOTHING, SITES, SITES_AND_PROOF, Known, solve_smooth
 from minimaxloc._vectors cimport copy, fill
 
 cdef enum:
@@ -26,6 +28,9 @@ cdef enum:
     WHOLE = 256
     # A bound that no input is known to come near: two to six rounds are usual.
     MAX_ROUNDS = 500
+    # Further attempts, by the interior-point method, and the most free coordinates it is given.
+    MAX_RETRIES = 3
+    MAX_UNKNOWNS = 1024
 
 # Weights factor if their shares of a row's total agree to within the rounding of a product.
 cdef double SAME_SHARE = 8 * DBL_EPSILON
@@ -121,7 +126,7 @@ cdef inline Py_ssize_t intake(const Pool* pool, bint shared) noexcept nogil:
     """How many rows join in a round. An interior-point method pays far more for each."""
     if shared:
         return ONE_SITE_INTAKE + 2 * pool.n
-    return 2 * (pool.n * pool.free + 1) + 4
+    return 2 * (pool.n * pool.free + 1) + 12
 
 
 cdef int fill_pool(const Rows* rows, const Request* request, Work* work) except -1 nogil:
@@ -156,19 +161,25 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     cdef Pool* pool = &work.pool
     cdef Answer* answer = &work.answer
     cdef Py_ssize_t width = rows.k * rows.n
-    cdef double tol = request.tol, aim = tol, best = INFINITY
+    cdef double tol = request.tol, best = INFINITY
     cdef bint shared, whole, violated
+    cdef int retries = 0
+    cdef Zoom zoom = Zoom(NULL, 0)
+    cdef Known known
     open_pool(pool, rows, request.fixed)
     open_answer(answer, pool, 0)
+    cdef bint can_retry = 0 < pool.free * pool.n <= MAX_UNKNOWNS
     if request.sites:
         copy(answer.x, request.sites, width)
     fill_pool(rows, request, work)
+    known = SITES if request.warm or pool.size < rows.m else NOTHING
     for _ in range(MAX_ROUNDS):
-        shared = one_site_serves(pool)
+        shared = one_site_serves(pool) and not retries
         if shared:
             solve_shared(rows, work)
-        else:
-            solve_several(pool, aim, answer, &work.memory, &work.watch)
+        elif retries or not solve_smooth(pool, tol, known, answer, &work.memory, &work.watch):
+            solve_several(pool, 0 if retries else tol, zoom, answer, &work.memory, &work.watch)
+        known = SITES_AND_PROOF
         complete(answer, pool)
         whole = pool.size == rows.m
         scan(rows, work, INFINITY if whole else -INFINITY, intake(pool, shared))
@@ -185,10 +196,12 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
         if work.value < best:
             best = work.value
             copy(doubles(&work.best_sites, width), answer.x, width)
-        if work.watch.stopped or not (violated or (aim > 0 and not shared)):
+        # If the pool is right and its solution too rough, go as far as float64 does, then zoom.
+        retries += not violated
+        if work.watch.stopped or retries > (MAX_RETRIES if can_retry else 0):
             break
-        if not violated:
-            aim = 0  # The pool is right but its solution was too rough: go as far as float64 does.
+        if retries > 1:
+            zoom = Zoom(answer.x, work.verdict.scale + (work.value - work.verdict.lower_bound))
     copy(answer.x, <double*>work.best_sites.data, width)
     work.value = best
     work.verdict = judge(answer, pool, best, tol)

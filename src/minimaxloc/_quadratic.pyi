@@ -1,0 +1,1 @@
+# Nothing for Python: other kernels call this module through _quadratic.pxd.
