@@ -1,6 +1,5 @@
 """The bounding radii of an array of shapely geometries, as one batch."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -25,10 +24,9 @@ def bounding_radius(geometry: Any, options: dict[str, Any]) -> Any:
         except InputError as error:
             raise refusal(f"geometry cannot be enclosed: {error}", _GEOS_ERROR) from None
     if is_from(geometry, "geopandas") and getattr(geometry.crs, "is_geographic", False):
-        warnings.warn(
-            "geometry is in degrees, which this function treats as a plane, as shapely does; "
-            "project with .to_crs(), or use minimaxloc.geo.solve",
-            stacklevel=3,
+        raise InputError(
+            "geometry is in degrees, which are not a plane; project with .to_crs(), or use "
+            "minimaxloc.geo.solve. For shapely's answer in degrees, pass .to_numpy()"
         )
     geometries = np.asarray(geometry, object)
     if "where" in options:

@@ -82,12 +82,12 @@ def test_a_series_keeps_its_index():
         pandas.testing.assert_series_equal(minimum_bounding_radius(series), original(series))
 
 
-def test_degrees_draw_a_warning(alike):
+def test_degrees_are_not_a_plane(alike):
     series = pytest.importorskip("geopandas").GeoSeries([LINE], crs=4326)
     for geometry in (series, series.values):
-        with pytest.warns(UserWarning, match="in degrees") as caught:
-            alike(minimum_bounding_radius(geometry), original(geometry))
-        assert caught[0].filename == __file__
+        with pytest.raises(ValueError, match="in degrees"):
+            minimum_bounding_radius(geometry)
+        alike(minimum_bounding_radius(geometry.to_numpy()), original(geometry.to_numpy()))
 
 
 @pytest.mark.parametrize(
