@@ -51,10 +51,9 @@ def solve(
         callback: Called as callback(round, value, lower_bound). It may raise StopIteration.
 
     Returns:
-        The sites, with a lower bound that holds on the whole ellipsoid. Where the deciding points
-        are over 7,000 km from the sites (9,900 km with one free facility), there may be no proof.
-        The status is then "stalled", the sites are the best from several starts, and a
-        `ConvergenceWarning` says so.
+        The sites, with a lower bound that holds on the whole ellipsoid. Where a deciding point
+        is over 7,000 km from a site there may be no proof, above all with several free facilities.
+        The status is then "stalled", and a `ConvergenceWarning` says that the data is too wide.
 
     Raises:
         InputError: An argument cannot be used.
@@ -75,7 +74,7 @@ def solve(
         warn_unproven(
             solution,
             f"the data is too wide to prove, with a deciding point {reach:,.0f} km from its site. "
-            "These are the best sites from several starts",
+            "These are the best sites that a search of the globe found",
         )
     elif not solution.success:
         warn_unproven(solution)

@@ -69,9 +69,9 @@ class Scanner:
         return in_blocks(self._demand.m, block)
 
     def scan(self, sites: Floats, level: float, most: int) -> tuple[float, Indices]:
-        """The largest cost, and up to `most` costly rows above `level`, the costliest among them.
+        """The larger of `level` and the largest cost, and up to `most` costly rows above `level`.
 
-        `level` is the cost of some row at these sites.
+        The costliest row is among them, if it is above.
         """
         ceilings = self.ceilings(sites)
         doubtful = np.flatnonzero(ceilings > level)

@@ -30,15 +30,16 @@ class Descent(NamedTuple):
     reach: float  # The largest distance from a free site to a support point that pulls on it.
 
 
-def descend(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> Descent:
+def descend(
+    demand: Demand, sites: Floats, free: Flags, controls: Controls, most_steps: int = MAX_STEPS
+) -> Descent:
     """The best sites met on the way down from `sites`, with the best bound."""
-    best, steps = _step(demand, sites, free, controls)
+    best, sites = _step(demand, sites, free, controls)
     bound, idle = best.answer.lower_bound, 0
-    for _ in range(MAX_STEPS):
+    for _ in range(most_steps):
         if best.answer.value - bound <= best.answer.allowance / 2 or idle == MAX_IDLE_STEPS:
             break
-        sites = ellipsoid.moved(sites, steps)
-        latest, steps = _step(demand, sites, free, controls)
+        latest, sites = _step(demand, sites, free, controls)
         answer = latest.answer
         idle = 0 if answer.value < best.answer.value or answer.lower_bound > bound else idle + 1
         bound = max(bound, answer.lower_bound)
@@ -50,19 +51,20 @@ def descend(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> D
 
 
 def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tuple[Descent, Floats]:
-    """Judge the sites, and find the (east, north) step that each should take."""
+    """Judge the sites, and find the next ones."""
     distances, headings = ellipsoid.polar(sites, demand.points[:, None])
     value = float(weigh(demand, lambda j: distances[:, j]).max())
     standing = weigh(demand, lambda j: 0.0 if free[j] else distances[:, j])
     weights = weights_of(demand) * free
-    planar = _solve_planes(
-        distances[..., None] * headings, weights, standing, sites, free, controls
-    )
+    planes = distances[..., None] * headings
+    planar = _solve_planes(planes, weights, standing, sites, free, controls)
     rows, multipliers = planar.support, planar.multipliers
     directions = -headings[rows]
     directions[:, free] = planar.directions[:, : free.sum()]
-    steps = np.zeros_like(sites)
-    steps[free] = planar.locations[: free.sum()]
+    following = sites.copy()
+    following[free] = _arrivals(
+        sites[free], planar.locations[: free.sum()], demand.points[rows], planes[rows][:, free]
+    )
 
     distances, weights, standing = distances[rows], weights[rows], standing[rows]
     # What float64 cannot resolve: the rounding of a cost, and of a place.
@@ -88,7 +90,15 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
         )
     bound = value + min(excess, 0)
     answer = Answer(sites, value, bound, allowance, rows, multipliers, directions, planar.pool)
-    return Descent(answer, float(distances[strengths > 0].max(initial=0))), steps
+    return Descent(answer, float(distances[strengths > 0].max(initial=0))), following
+
+
+def _arrivals(sites: Floats, steps: Floats, places: Floats, planes: Floats) -> Floats:
+    """Where the steps end. One that ends on a place does so exactly, whatever that weighs."""
+    misses = np.hypot(*(planes - steps).T)
+    lands = misses.min(axis=1, keepdims=True) <= ellipsoid.DISTANCE_ERROR
+    exact = ellipsoid.wrapped(places[misses.argmin(axis=1)])
+    return np.where(lands, exact, ellipsoid.moved(sites, steps))
 
 
 def _solve_planes(

@@ -59,6 +59,12 @@ def moved(sites: Floats, steps: Floats) -> Floats:
     return np.where(length[..., None] == 0, sites, np.stack([lat, lon], axis=-1))
 
 
+def wrapped(places: Floats) -> Floats:
+    """The same places, with longitudes from -180 to 180."""
+    result: Floats = places - np.array([0, 360]) * np.round(places / 360)
+    return result
+
+
 def to_sphere(places: Floats) -> Floats:
     """Unit vectors, from stretching the ellipsoid along its axis and then shrinking it.
 

@@ -3,58 +3,116 @@
 import numpy as np
 
 from minimaxloc import _rows
+from minimaxloc._answer import Answer
 from minimaxloc._controls import Controls
 from minimaxloc._demand import Demand, Placement
-from minimaxloc._geo import proof
+from minimaxloc._geo import ellipsoid, proof
+from minimaxloc._geo.cells import sweep
 from minimaxloc._geo.costs import Scanner
-from minimaxloc._geo.descent import descend
+from minimaxloc._geo.descent import MAX_STEPS, descend
 from minimaxloc._geo.starts import Restarts, central_site
 from minimaxloc._solution import Solution
+from minimaxloc._types import Floats, Indices
 
 # Rows in the first working set, and the most that join in a round. Each costs a geodesic a step.
 SAMPLE_ROWS = 512
 INTAKE = 128
 # Without max_iter. One to four rounds are usual for each start.
 MAX_ROUNDS = 200
-MAX_RESTARTS = 12
 # A proof that fails beyond this distance is put down to the width of the data. Its terms grow
 # without limit on the way to CAP_REACH.
 WIDE_REACH = 0.95 * proof.CAP_REACH
+# For such data, the most looks at the whole globe.
+MAX_LOOKS = 12
+# With one free facility a look is a sweep over this many sampled rows. Where points cover the
+# globe so densely that no sample will do, the sweeps end after a few seconds' effort.
+SWEEP_ROWS = 4096
+SWEEP_EFFORT = 200_000_000
+# With several, a look is a fresh start. Each gets this many steps, and only the best gets more.
+TRIAL_STEPS = 20
 
 
 def search(demand: Demand, placement: Placement, controls: Controls) -> tuple[Solution, float]:
     """A solution whose locations are places, and how far its deciding points are from them."""
-    free = np.ones(demand.k, np.bool_) if placement.fixed is None else ~placement.fixed
-    rows = _rows.sample_rows(min(SAMPLE_ROWS, demand.m), demand.m)
-    working = demand.take(rows)
-    scanner = Scanner(demand) if len(rows) < demand.m else None
-    sites = np.zeros((demand.k, 2)) if placement.sites is None else placement.sites.copy()
-    if not placement.warm:
-        sites[free] = central_site(working, free)
-    restarts, restarts_left = None, MAX_RESTARTS
-    best, bound, reach = None, -np.inf, 0.0
-
+    run = _Run(demand, placement, controls)
+    sites: Floats | None = run.start
     for iteration in range(1, (controls.max_iter or MAX_ROUNDS) + 1):
-        answer, own_reach = descend(working, sites, free, controls)
-        answer = answer.renumbered(rows[answer.support])
-        bound = max(bound, answer.lower_bound)
-        value, missed = answer.value, rows[:0]
-        if scanner is not None and (best is None or value <= best.value):
-            value, missed = scanner.scan(answer.locations, value, INTAKE)
-        if best is None or value <= best.value:
-            best, reach = answer._replace(value=value), own_reach
-        best = best._replace(lower_bound=min(bound, best.value))
-        stopped = controls.end_round(iteration, best.value, best.lower_bound)
-        if stopped or best.proven:
+        assert sites is not None
+        sites = run.improve(sites)
+        if sites is None and not run.best.proven and run.reach > WIDE_REACH:
+            sites = run.look_elsewhere()
+        stopped = controls.end_round(iteration, run.best.value, run.best.lower_bound)
+        if stopped or sites is None or run.best.proven:
             break
-        if len(missed):
-            rows = np.union1d(rows, missed)
-            working, sites = demand.take(rows), answer.locations
-        elif reach > WIDE_REACH and restarts_left:
-            restarts = restarts or Restarts(free)
-            sites = restarts.next(working, best.locations)
-            restarts_left -= 1
-        else:
-            break
-    assert best is not None
-    return best.conclude(stopped, iteration, "auto", controls.tol), reach
+    return run.best.conclude(stopped, iteration, "auto", controls.tol), run.reach
+
+
+class _Run:
+    """The working set, which only grows, and the best sites and bound so far."""
+
+    best: Answer
+    reach: float
+
+    def __init__(self, demand: Demand, placement: Placement, controls: Controls) -> None:
+        self._demand, self._controls = demand, controls
+        self._free = np.ones(demand.k, np.bool_) if placement.fixed is None else ~placement.fixed
+        self._rows = self._sample(SAMPLE_ROWS)
+        self._scanner = Scanner(demand) if len(self._rows) < demand.m else None
+        self._value, self._bound = np.inf, -np.inf
+        self._restarts, self._looks, self._effort = Restarts(self._free), 0, 0
+        self._steps = MAX_STEPS
+        self.start = np.zeros((demand.k, 2)) if placement.sites is None else placement.sites.copy()
+        if not placement.warm:
+            self.start[self._free] = central_site(demand.take(self._rows), self._free)
+        self.start[self._free] = ellipsoid.wrapped(self.start[self._free])
+
+    def improve(self, sites: Floats) -> Floats | None:
+        """Descend on the working set. If that missed costlier rows, say where to go on from."""
+        working = self._demand.take(self._rows)
+        answer, reach = descend(working, sites, self._free, self._controls, self._steps)
+        answer = answer.renumbered(self._rows[answer.support])
+        value = answer.value
+        if value <= self._value:
+            value = self._take_in(answer.locations, value)
+        if value <= self._value:
+            self._value, self.best, self.reach = value, answer._replace(value=value), reach
+        self._raise_bound(answer.lower_bound)
+        return answer.locations if len(self._rows) > working.m else None
+
+    def look_elsewhere(self) -> Floats | None:
+        """Sites that may lead to a better answer than the local one."""
+        if self._looks == MAX_LOOKS or self._effort > SWEEP_EFFORT:
+            return None
+        self._looks += 1
+        return self._sweep() if self._free.sum() == 1 else self._restart()
+
+    def _restart(self) -> Floats:
+        if self._looks == MAX_LOOKS:
+            self._steps = MAX_STEPS
+            return self.best.locations
+        self._steps = TRIAL_STEPS
+        return self._restarts.next(self._demand.take(self._rows), self.best.locations)
+
+    def _sweep(self) -> Floats | None:
+        rows = np.union1d(self._rows, self._sample(SWEEP_ROWS))
+        j, support = int(np.argmax(self._free)), np.searchsorted(rows, self.best.support)
+        swept = sweep(self._demand.take(rows), j, self.best, support, self._controls)
+        self._effort += swept.effort
+        self._raise_bound(swept.lower_bound)
+        if swept.better is not None:
+            self._take_in(swept.better, -np.inf)
+        return swept.better
+
+    def _sample(self, size: int) -> Indices:
+        return _rows.sample_rows(min(size, self._demand.m), self._demand.m)
+
+    def _take_in(self, sites: Floats, level: float) -> float:
+        """Add the costliest rows above `level`, and return the larger of it and their costs."""
+        if self._scanner is not None:
+            level, missed = self._scanner.scan(sites, level, INTAKE)
+            self._rows = np.union1d(self._rows, missed)
+        return level
+
+    def _raise_bound(self, bound: float) -> None:
+        self._bound = max(self._bound, bound)
+        self.best = self.best._replace(lower_bound=min(self._bound, self._value))

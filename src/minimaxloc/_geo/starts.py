@@ -1,5 +1,6 @@
 """Where descents begin."""
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -28,36 +29,37 @@ class Restarts:
 
     def __init__(self, free: Flags) -> None:
         self._free = free
-        self._trials = _spiral(TRIAL_SITES)
-        self._untried = np.ones(TRIAL_SITES, np.bool_)
-        self._turn = 0
+        self._taken: list[Floats] = []
 
     def next(self, demand: Demand, best: Floats) -> Floats:
         """Move the free facilities, all together or one of them, to the best untried site."""
         free = np.flatnonzero(self._free)
-        groups = [free] if len(free) == 1 else [free, *free[:, None]]
-        moving = groups[self._turn % len(groups)]
-        self._turn += 1
-        values = np.concatenate(list(self._values(demand, best, moving)))
-        chosen = self._trials[np.argmin(np.where(self._untried, values, np.inf))]
-        self._untried &= ellipsoid.angles(self._trials, chosen) > SEPARATION
+        groups = [free, *free[:, None]]
+        moving = groups[len(self._taken) % len(groups)]
+        values = np.concatenate(list(_values(demand, best, moving)))
+        for taken in self._taken:
+            values[ellipsoid.angles(_trials(), taken) < SEPARATION] = np.inf
+        self._taken.append(_trials()[np.argmin(values)])
         sites = best.copy()
-        sites[moving] = ellipsoid.from_sphere(chosen)
+        sites[moving] = ellipsoid.from_sphere(self._taken[-1])
         return sites
 
-    def _values(self, demand: Demand, sites: Floats, moving: Indices) -> Iterator[Floats]:
-        vectors = ellipsoid.to_sphere(demand.points)
-        staying = ellipsoid.distances(sites[:, None], demand.points)
-        standing = weigh(demand, lambda j: 0.0 if j in moving else staying[j])
-        rates = weights_of(demand)[:, moving].sum(axis=1) * ellipsoid.EQUATORIAL_RADIUS
-        for first in range(0, TRIAL_SITES, TRIALS_AT_ONCE):
-            cosines = self._trials[first : first + TRIALS_AT_ONCE] @ vectors.T
-            yield (standing + rates * np.arccos(np.clip(cosines, -1, 1))).max(axis=1)
+
+def _values(demand: Demand, sites: Floats, moving: Indices) -> Iterator[Floats]:
+    """The value on a sphere, with the moving facilities at each trial site."""
+    vectors = ellipsoid.to_sphere(demand.points)
+    staying = ellipsoid.distances(sites[:, None], demand.points)
+    standing = weigh(demand, lambda j: 0.0 if j in moving else staying[j])
+    rates = weights_of(demand)[:, moving].sum(axis=1) * ellipsoid.EQUATORIAL_RADIUS
+    for first in range(0, TRIAL_SITES, TRIALS_AT_ONCE):
+        cosines = _trials()[first : first + TRIALS_AT_ONCE] @ vectors.T
+        yield (standing + rates * np.arccos(np.clip(cosines, -1, 1))).max(axis=1)
 
 
-def _spiral(count: int) -> Floats:
+@functools.cache
+def _trials() -> Floats:
     """Evenly spread unit vectors, each a golden angle round from the last."""
-    z = (2 * np.arange(count) + 1) / count - 1
-    lon = np.arange(count) * math.pi * (3 - math.sqrt(5))
+    z = (2 * np.arange(TRIAL_SITES) + 1) / TRIAL_SITES - 1
+    lon = np.arange(TRIAL_SITES) * math.pi * (3 - math.sqrt(5))
     across = np.sqrt(1 - z * z)
     return np.column_stack([across * np.cos(lon), across * np.sin(lon), z])
