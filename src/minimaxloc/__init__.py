@@ -35,6 +35,7 @@ __all__ = [
 _SUBMODULES = ("classic", "compat", "geo")
 
 if TYPE_CHECKING:
+    from minimaxloc import classic as classic
     from minimaxloc import geo as geo
     from minimaxloc._plot import plot as plot
 else:

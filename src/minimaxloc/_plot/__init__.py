@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from minimaxloc._geo.solution import GeoSolution
-from minimaxloc._plot.scene import make_scene
 from minimaxloc._solution import Solution
 from minimaxloc._types import Array, ArrayLike
 
@@ -40,7 +39,7 @@ def plot(
         The axes.
 
     Raises:
-        InputError: An argument cannot be used, or the data is not what the solution solves.
+        InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
     """
     try:
         import matplotlib  # noqa: F401
@@ -50,6 +49,7 @@ def plot(
             'Install it with: pip install "minimaxloc[plot]"'
         ) from error
     from minimaxloc._plot.drawing import draw
+    from minimaxloc._plot.scene import make_scene
 
     return draw(make_scene(solution, points, weights, setup, radii, names), ax)
 

@@ -11,8 +11,9 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from minimaxloc._errors import InputError
+from minimaxloc._geo.costs import weights_of
 from minimaxloc._plot.field import worst_costs
-from minimaxloc._plot.labels import Labels
+from minimaxloc._plot.labels import Labels, halo
 from minimaxloc._plot.scene import Scene
 from minimaxloc._types import Floats, Indices
 
@@ -22,6 +23,8 @@ CELLS = 160  # Along the longer side.
 # Beyond this many points, only the deciding ones get their discs.
 MOST_DISCS = 2_000
 MOST_NAMES = 12
+# Worldwide data has local optima everywhere. Beyond this many, only the lowest contours are drawn.
+MOST_DIPS = 20
 MARGIN = 0.09  # Of the longer side, all round.
 LEAST_SIDE = 0.45  # The shorter side of the view, against the longer.
 SITE_COLORS = ("#d62728", "#e07b00", "#c2189b", "#0b84d9", "#8c564b", "#222222")
@@ -35,7 +38,9 @@ def draw(scene: Scene, ax: Axes | None) -> Axes:
     elif not isinstance(ax, Axes):
         raise InputError(f"ax is a {type(ax).__name__}; pass one Matplotlib Axes")
     solution, frame = scene.solution, scene.frame
-    xy, sites = frame.project(scene.demand.points), frame.project(scene.sites)
+    is_crowded = scene.demand.m > MOST_MARKERS
+    xy = (frame.sketch if is_crowded else frame.project)(scene.demand.points)
+    sites = frame.project(scene.sites)
     disc_rows, discs = _discs(scene)
     low, high = _view([xy, sites, discs.reshape(-1, 2)], frame.aspect)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=frame.aspect)
@@ -48,7 +53,7 @@ def draw(scene: Scene, ax: Axes | None) -> Axes:
     if len(discs):
         shades = colors.to_rgba(scene.costs[disc_rows], alpha=0.3)
         ax.add_collection(PolyCollection(list(discs), color=shades, linewidths=0.6, gid="discs"))
-    if scene.demand.m <= MOST_MARKERS:
+    if not is_crowded:
         shown = np.argsort(scene.costs)
         size = float(np.clip(8000 / scene.demand.m, 3, 30))
         x, y = xy[shown].T
@@ -58,7 +63,7 @@ def draw(scene: Scene, ax: Axes | None) -> Axes:
     if scene.demand.k == 1:
         _draw_contours(ax, scene, shown, low, high)
     ax.figure.colorbar(colors, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label="cost of each point")
-    _draw_answer(ax, scene, xy[solution.support], sites, colors)
+    _draw_answer(ax, scene, sites, colors)
     verdict = "optimal" if solution.success else f"not proven optimal, gap {solution.gap:.3g}"
     ax.set_title(f"Worst cost {solution.value:.6g} ({verdict})")
     return ax
@@ -127,22 +132,27 @@ def _draw_contours(ax: Axes, scene: Scene, shown: Indices, low: Floats, high: Fl
         return
     levels = np.asarray(MaxNLocator(8).tick_values(value, top))
     levels = levels[(levels > value + 0.02 * (top - value)) & (levels < top)]
+    if _count_dips(values) > MOST_DIPS:
+        levels = levels[:2]
     lines = ax.contour(
         grid[..., 0], grid[..., 1], values, levels, colors="0.5", linewidths=0.6, zorder=3
     )
     lines.set(gid="contours", linestyle="solid")
-    ax.clabel(lines, fontsize="x-small", fmt="%.10g")
+    for text in ax.clabel(lines, fontsize="x-small", fmt="%.10g", colors="0.3"):
+        text.set_path_effects(halo())
 
 
-def _draw_answer(
-    ax: Axes, scene: Scene, deciding: Floats, sites: Floats, colors: ScalarMappable
-) -> None:
+def _count_dips(values: Floats) -> int:
+    """Nodes that are lower than all eight neighbours."""
+    around = np.lib.stride_tricks.sliding_window_view(values, (3, 3))
+    return int(((around > values[1:-1, 1:-1, None, None]).sum(axis=(2, 3)) == 8).sum())
+
+
+def _draw_answer(ax: Axes, scene: Scene, sites: Floats, colors: ScalarMappable) -> None:
     """The sites, and the deciding points, named and tied to each site that they weigh."""
     solution, frame = scene.solution, scene.frame
     support = scene.demand.take(solution.support)
-    weights = np.broadcast_to(
-        1 if support.weights is None else support.weights.T, (support.k, support.m)
-    )
+    deciding, weights = frame.project(support.points), weights_of(support).T
     shades = [SITE_COLORS[j % len(SITE_COLORS)] for j in range(len(sites))]
     for site, weight, shade in zip(scene.sites, weights, shades, strict=True):
         steps = frame.steps(site, support.points)[weight > 0, None] * np.linspace(0, 1, 33)[:, None]

@@ -7,14 +7,14 @@ from minimaxloc._geo.costs import weigh
 from minimaxloc._plot.frames import Frame
 from minimaxloc._types import Floats, Indices
 
-NODES = 97  # Along each side of the grid.
+NODES = 85  # Along each side of the grid.
 # A row counts if it is among the costliest few at one of every so many nodes along each side.
-PROBE_SPACING = 8
-KEPT_PER_PROBE = 4
+PROBE_SPACING = 7
+KEPT_PER_PROBE = 2
 # Up to this many rows, all count.
-FEW_ROWS = 400
+FEW_ROWS = 200
 # Costs held at once.
-BLOCK = 1 << 17
+BLOCK = 1 << 15
 
 
 def worst_costs(

@@ -2,17 +2,16 @@
 
 import abc
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from minimaxloc._demand import Demand
 from minimaxloc._geo import ellipsoid
 from minimaxloc._geo.costs import in_blocks, weigh
+from minimaxloc._plot.labels import halo
 from minimaxloc._types import Array, Floats
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # Degrees serve as axes while a degree of longitude varies by less than this factor over the data,
 MOST_STRETCH = 1.6
@@ -20,7 +19,8 @@ MOST_STRETCH = 1.6
 POLAR_CLEARANCE = 10
 WIDEST_SPAN = 90
 
-GRID_COLOR = "0.85"
+GRID_COLOR = "#c9dcea"
+GRID_TEXT_COLOR = "#47779b"
 
 
 class Frame(abc.ABC):
@@ -49,8 +49,12 @@ class Frame(abc.ABC):
         """As exact as a picture needs."""
 
     @abc.abstractmethod
-    def decorate(self, ax: "Axes") -> None:
+    def decorate(self, ax: Axes) -> None:
         """Label the axes, once their limits are set."""
+
+    def sketch(self, positions: Array) -> Floats:
+        """`project` for very many rows, which may be off by a pixel or so."""
+        return self.project(positions)
 
     def costs(self, demand: Demand, sites: Floats) -> Floats:
         def block(first: int, stop: int) -> Floats:
@@ -77,7 +81,7 @@ class Plane(Frame):
     def distances(self, origins: Floats, targets: Floats) -> Floats:
         return np.hypot(targets[..., 0] - origins[..., 0], targets[..., 1] - origins[..., 1])
 
-    def decorate(self, ax: "Axes") -> None:
+    def decorate(self, ax: Axes) -> None:
         ax.set(xlabel="x", ylabel="y")
 
 
@@ -111,7 +115,7 @@ class Degrees(Globe):
     def locate(self, xy: Floats) -> Floats:
         return np.where(np.abs(xy[..., 1:]) <= 90, xy[..., ::-1], np.nan)
 
-    def decorate(self, ax: "Axes") -> None:
+    def decorate(self, ax: Axes) -> None:
         ax.xaxis.set_major_formatter(lambda x, _: _longitude(x))
         ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "N", "S"))
         ax.locator_params(axis="x", nbins=6)
@@ -123,15 +127,27 @@ class Azimuthal(Globe):
     def project(self, positions: Array) -> Floats:
         return self.steps(self.center, positions)
 
+    def sketch(self, positions: Array) -> Floats:
+        up, lon = ellipsoid.to_sphere(self.center), math.radians(self.center[1])
+        east = np.array([-math.sin(lon), math.cos(lon), 0])
+        north = np.cross(up, east)
+
+        def block(first: int, stop: int) -> Floats:
+            vectors = ellipsoid.to_sphere(positions[first:stop])
+            headings = np.exp(1j * np.arctan2(vectors @ north, vectors @ east))
+            xy = ellipsoid.rough_distances(up, vectors) * headings
+            return np.column_stack([xy.real, xy.imag])
+
+        return in_blocks(len(positions), block)
+
     def locate(self, xy: Floats) -> Floats:
         on_map = np.hypot(xy[..., :1], xy[..., 1:]) <= math.pi * ellipsoid.POLAR_RADIUS
         return np.where(on_map, self.moved(self.center, xy), np.nan)
 
-    def decorate(self, ax: "Axes") -> None:
+    def decorate(self, ax: Axes) -> None:
         """Draw and name the parallels and meridians in view."""
-        from matplotlib.ticker import MaxNLocator
-
         ax.set(xlabel="km", ylabel="km")
+        ax.locator_params(nbins=6)
         low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
         view = self.locate(np.stack(np.meshgrid(*np.linspace(low, high, 41).T), axis=-1))
         lat, lon = view[np.isfinite(view[..., 0])].T
@@ -151,21 +167,26 @@ class Azimuthal(Globe):
             places = np.column_stack([lats, np.full_like(lats, value)])
             self._grid_line(ax, places, _longitude(value), 0.1 if self.center[0] > 0 else 0.9)
 
-    def _grid_line(self, ax: "Axes", places: Floats, name: str, share: float) -> None:
+    def _grid_line(self, ax: Axes, places: Floats, name: str, share: float) -> None:
         """The name goes `share` of the way along the part in view."""
         xy = broken(self.project(places))
         ax.plot(*xy.T, color=GRID_COLOR, linewidth=0.6, zorder=0.5, scalex=False, scaley=False)
         inside = xy[(np.abs(ax.transLimits.transform(xy) - 0.5) < 0.46).all(axis=1)]
         if len(inside):
             x, y = inside[int(share * len(inside))]
-            ax.text(x, y, name, color="0.45", fontsize="x-small", ha="center", va="center")
+            style = {"color": GRID_TEXT_COLOR, "fontsize": "x-small", "path_effects": halo()}
+            ax.text(x, y, name, style, ha="center", va="center", clip_on=True, gid="graticule")
 
 
-def map_frame(places: Floats, sites: Floats) -> Frame:
+def map_frame(demand: Demand, sites: Floats) -> Frame:
     """Degrees where they draw true enough, and kilometres around the first site elsewhere."""
+    places = demand.points
+    disc = (
+        0.0 if demand.radii is None else math.degrees(demand.radii.max() / ellipsoid.POLAR_RADIUS)
+    )
     lat = np.concatenate([places[:, 0], sites[:, 0]])
     lon = _near(np.concatenate([places[:, 1], sites[:, 1]]), _near(sites[0, 1], 0))
-    south, north = float(lat.min()), float(lat.max())
+    south, north = float(lat.min()) - disc, float(lat.max()) + disc
     farthest, nearest = max(-south, north), max(south, -north, 0)
     if (
         farthest <= 90 - POLAR_CLEARANCE

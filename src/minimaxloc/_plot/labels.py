@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.transforms import Bbox
 
 from minimaxloc._types import Floats
@@ -14,6 +14,11 @@ LONGEST_NAME = 28
 FONT_SIZE = 9
 GAPS = (9, 22)
 TURNS = (0, 45, -45, 90, -90, 135, -135, 180)
+
+
+def halo() -> list[AbstractPathEffect]:
+    """A white edge, which keeps text legible on any background."""
+    return [withStroke(linewidth=2.5, foreground="white")]
 
 
 class Labels:
@@ -51,7 +56,7 @@ class Labels:
             parse_math=False,
             usetex=False,
             in_layout=False,
-            path_effects=[withStroke(linewidth=3, foreground="white")],
+            path_effects=halo(),
             zorder=7,
         )
 

@@ -1,5 +1,6 @@
 """Check the arguments of `plot`, and work out what there is to draw."""
 
+import warnings
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
@@ -59,7 +60,7 @@ def make_scene(
             demand = check_places(points[:, 1], points[:, 0], weights, setup, radii, len(sites))
         except InputError as error:
             raise InputError(f"{error} (on a map, plot reads each point as lon, lat)") from None
-        frame = map_frame(demand.points, sites)
+        frame = map_frame(demand, sites)
         costs = frame.costs(demand, sites)
         deciding = exact_costs(demand.take(solution.support), sites)
     else:
@@ -79,10 +80,11 @@ def _check_match(solution: Solution | GeoSolution, deciding: Floats) -> None:
     slack = MISMATCH * abs(solution.value) + 2 * solution.gap + 1e-9
     if solution.success and abs(cost - solution.value) > slack:
         order = ", each as (lon, lat)," if isinstance(solution, GeoSolution) else ""
-        raise InputError(
+        warnings.warn(
             f"with this data the deciding points cost {cost:.6g}, but the solution's value is "
             f"{solution.value:.6g}; pass the points{order} and the weights, setup and radii that "
-            "were solved"
+            "were solved",
+            stacklevel=4,
         )
 
 
