@@ -36,6 +36,7 @@ _SUBMODULES = ("classic", "compat", "geo")
 
 if TYPE_CHECKING:
     from minimaxloc import classic as classic
+    from minimaxloc import compat as compat
     from minimaxloc import geo as geo
     from minimaxloc._plot import plot as plot
 else:
