@@ -38,7 +38,7 @@ def test_a_stopped_run_is_honest(rng, k, limit):
     assert_stopped_honestly(solution, problem, proven(*problem))
 
 
-@pytest.mark.parametrize(("m", "n", "k"), [(4000, 2000, 1), (600, 1, 200), (3000, 10, 100)])
+@pytest.mark.parametrize(("m", "n", "k"), [(4000, 2000, 1), (400, 1, 100), (3000, 10, 100)])
 def test_the_time_limit_reaches_inside_the_compiled_solver(rng, m, n, k):
     problem = weighted(rng, m, n, k) if k > 1 else (rng.random((m, n)),)
     with pytest.warns(ml.ConvergenceWarning):

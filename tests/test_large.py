@@ -42,6 +42,14 @@ def test_a_row_that_is_cheap_at_first_still_counts(rng, m, place):
     assert solution.support.tolist() == [row, row + 1]
 
 
+def test_a_sample_whose_costs_all_tie_hides_no_row(rng):
+    """The costliest rows then equal the threshold that the sample suggests."""
+    for _ in range(20):
+        points, weights = rng.integers(4, size=(40_000, 2)), rng.integers(2, size=(40_000, 2))
+        setup = rng.uniform(3, 4.5) * (np.arange(40_000) == rng.integers(40_000))
+        assert proven(points, weights, setup).iterations <= 3
+
+
 PEAK = """
     import numpy as np, minimaxloc as ml
 

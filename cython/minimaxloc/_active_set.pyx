@@ -278,7 +278,7 @@ cdef Py_ssize_t costliest(State* state) noexcept nogil:
     cdef Column zero = Column(&ZERO, 0)
     cdef Leg leg = Leg(zero, Column(state.w, 1), zero, Column(state.g, 1))
     cdef double heaviest = 0, top
-    cdef Py_ssize_t i, worst = 0
+    cdef Py_ssize_t i
     _simd.kernels.squares(&points, state.m, state.x, False, state.costs)
     top = _simd.kernels.costs(&leg, state.m, state.costs, state.costs, &heaviest)
     if top != top:  # The site is on a point.
@@ -287,9 +287,7 @@ cdef Py_ssize_t costliest(State* state) noexcept nogil:
             if state.costs[i] != state.costs[i]:
                 state.costs[i] = state.w[i] * offset_from(state, i) + state.g[i]
             top = max(top, state.costs[i])
-    for i in range(state.m):
-        worst = i if state.costs[i] == top else worst
-    return worst
+    return _simd.kernels.find(state.costs, state.m, top)
 
 
 cdef int open_state(State* state, const Pool* pool, Buffer* memory) except -1 nogil:

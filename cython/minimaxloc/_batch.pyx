@@ -91,7 +91,7 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
     for t in range(4):
         origins[t] = tables[t].data
         steps[t] = tables[t].row if cuts else problem_step(demand[t])
-    cdef Request request = Request(tol, NULL, NULL, False, 0)
+    cdef Request request = Request(tol, NULL, NULL, False, NULL, 0)
     cdef Work work
     memset(&work, 0, sizeof(work))
     work.watch = watching(should_stop)

@@ -1,5 +1,8 @@
 from minimaxloc._pool cimport Answer, Pool
-from minimaxloc._runtime cimport Buffer
+from minimaxloc._rows cimport Rows
+from minimaxloc._runtime cimport Watch
 
 
-cdef int solve_circle(const Pool* pool, Answer* answer, Buffer* memory) except -1 nogil
+cdef double solve_circle(
+    const Rows* rows, Pool* pool, Answer* answer, Watch* watch
+) except? -2 nogil

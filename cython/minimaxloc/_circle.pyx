@@ -1,14 +1,16 @@
 """The smallest circle around plain points in the plane, by closed forms.
 
-A fast path: it gives up on anything unusual, and the active-set method takes over.
+A fast path: it reads the rows in place, one pass per pivot. It gives up on anything unusual, and
+the active-set method takes over.
 """
 
 from libc.math cimport INFINITY, sqrt
 
 from minimaxloc cimport _simd
-from minimaxloc._pool cimport add_shared, open_answer
-from minimaxloc._runtime cimport doubles
-from minimaxloc._simd cimport Points
+from minimaxloc._costs cimport BLOCK, squares_to
+from minimaxloc._pool cimport gather, open_answer
+from minimaxloc._rows cimport at, read
+from minimaxloc._runtime cimport spend
 
 cdef enum:
     MAX_PIVOTS = 32  # Random data takes about three, and a noisy ring a dozen.
@@ -22,12 +24,22 @@ cdef double SMALLEST = 1e-120, LARGEST = 1e120
 cdef struct Circle:
     int size
     Py_ssize_t support[3]
+    double points[3][2]
     double multipliers[3]
-    double center[2]
+    double offset[2]  # Of the centre from the first point, which keeps its digits.
     double square  # Of the radius.
 
 
-cdef inline bint pivot(Circle* circle, const double* p, Py_ssize_t new) noexcept nogil:
+cdef inline void place(
+    Circle* circle, int s, Py_ssize_t row, const double* point, double multiplier
+) noexcept nogil:
+    circle.support[s] = row
+    circle.points[s][0] = point[0]
+    circle.points[s][1] = point[1]
+    circle.multipliers[s] = multiplier
+
+
+cdef inline bint pivot(Circle* circle, Py_ssize_t row, const double* new) noexcept nogil:
     """Enclose the support and the outside point `new`, which will lie on the circle.
 
     With `new` as the origin, find the shortest c that has c . a >= |a|^2 / 2 for each support
@@ -36,26 +48,27 @@ cdef inline bint pivot(Circle* circle, const double* p, Py_ssize_t new) noexcept
     cdef double x[3]
     cdef double y[3]
     cdef double square[3]
-    cdef Py_ssize_t old[3]
+    cdef double old[3][2]
+    cdef Py_ssize_t rows[3]
     cdef int a, b, other, far = 0, size = circle.size
     cdef double cross, turn, alpha, beta, cx, cy, miss, least_miss = INFINITY
     cdef bint covered = True
-    x[0] = y[0] = square[0] = old[0] = 0
+    x[0] = y[0] = square[0] = old[0][0] = old[0][1] = rows[0] = 0
     for a in range(size):
-        old[a] = circle.support[a]
-        x[a] = p[2 * old[a]] - p[2 * new]
-        y[a] = p[2 * old[a] + 1] - p[2 * new + 1]
+        rows[a] = circle.support[a]
+        old[a][0], old[a][1] = circle.points[a][0], circle.points[a][1]
+        x[a] = old[a][0] - new[0]
+        y[a] = old[a][1] - new[1]
         square[a] = x[a] * x[a] + y[a] * y[a]
         far = a if square[a] > square[far] else far
     for a in range(size):
         covered &= x[a] * x[far] + y[a] * y[far] >= square[a]
-    circle.support[0] = new
     if covered:
         circle.size = 2
-        circle.support[1] = old[far]
-        circle.multipliers[0] = circle.multipliers[1] = 0.5
-        circle.center[0] = p[2 * new] + x[far] / 2
-        circle.center[1] = p[2 * new + 1] + y[far] / 2
+        place(circle, 0, row, new, 0.5)
+        place(circle, 1, rows[far], old[far], 0.5)
+        circle.offset[0] = x[far] / 2
+        circle.offset[1] = y[far] / 2
         circle.square = square[far] / 4
         return True
     for a in range(1 if size == 2 else 3):
@@ -71,52 +84,84 @@ cdef inline bint pivot(Circle* circle, const double* p, Py_ssize_t new) noexcept
         if (alpha >= 0) & (beta >= 0) & (alpha + beta <= 1) & (miss < least_miss):
             least_miss = miss
             circle.size = 3
-            circle.support[1] = old[a]
-            circle.support[2] = old[b]
-            circle.multipliers[0] = 1 - alpha - beta
-            circle.multipliers[1] = alpha
-            circle.multipliers[2] = beta
-            circle.center[0] = p[2 * new] + cx
-            circle.center[1] = p[2 * new + 1] + cy
+            place(circle, 0, row, new, 1 - alpha - beta)
+            place(circle, 1, rows[a], old[a], alpha)
+            place(circle, 2, rows[b], old[b], beta)
+            circle.offset[0] = cx
+            circle.offset[1] = cy
             circle.square = cx * cx + cy * cy
     return least_miss < INFINITY
 
 
-cdef int solve_circle(const Pool* pool, Answer* answer, Buffer* memory) except -1 nogil:
-    """Return 1 with the answer filled in, or 0 to give up."""
-    cdef Py_ssize_t i, s, far, m = pool.size
-    cdef double* p = doubles(memory, 3 * m)
-    cdef double* squares = p + 2 * m
-    cdef double x0 = pool.points[0], y0 = pool.points[1], top
-    cdef double offset[2]
-    cdef Points points = Points(p, 2, 1, 2, False)
+cdef inline double square_from(const Circle* circle, const double* point) noexcept nogil:
+    cdef double x = circle.offset[0] - (point[0] - circle.points[0][0])
+    cdef double y = circle.offset[1] - (point[1] - circle.points[0][1])
+    return x * x + y * y
+
+
+cdef double farthest(const Rows* rows, const double* center, Py_ssize_t* row) noexcept nogil:
+    """The largest squared distance, with its row; or NaN if one is not finite."""
+    cdef double buffers[2][BLOCK]
+    cdef Py_ssize_t count, first = 0, best_first = 0
+    cdef double top, best = -1
+    cdef int spare = 0
+    while first < rows.m:
+        count = min(<Py_ssize_t>BLOCK, rows.m - first)
+        top = squares_to(rows, first, count, 0, center, buffers[spare])
+        if top != top:
+            return top
+        if top > best:
+            best = top
+            best_first = first
+            spare = 1 - spare
+        first += count
+    count = min(<Py_ssize_t>BLOCK, rows.m - best_first)
+    row[0] = best_first + _simd.kernels.find(buffers[1 - spare], count, best)
+    return best
+
+
+cdef double solve_circle(
+    const Rows* rows, Pool* pool, Answer* answer, Watch* watch
+) except? -2 nogil:
+    """Return the radius, with the support in an empty pool and the answer filled in; or -1."""
+    cdef Py_ssize_t turn, s, c, row = 0
+    cdef double top = 0, inverse
+    cdef double point[2]
+    cdef double* center = answer.x
     cdef Circle circle
-    for i in range(m):
-        p[2 * i] = pool.points[2 * i] - x0
-        p[2 * i + 1] = pool.points[2 * i + 1] - y0
+    read(&rows.points, at(&rows.points, 0, 0), rows.points.column, 2, point)
+    place(&circle, 0, 0, point, 1)
     circle.size = 1
-    circle.support[0] = 0
-    circle.center[0] = circle.center[1] = circle.square = 0
-    for _ in range(MAX_PIVOTS):
-        top = _simd.kernels.squares(&points, m, circle.center, False, squares)
+    circle.offset[0] = circle.offset[1] = circle.square = 0
+    for turn in range(MAX_PIVOTS):
+        center[0] = circle.points[0][0] + circle.offset[0]
+        center[1] = circle.points[0][1] + circle.offset[1]
+        top = farthest(rows, center, &row)
+        spend(watch, 4 * rows.m)
         if not SMALLEST <= top <= LARGEST:
-            return 0
+            return -1
         if top <= circle.square * OUTSIDE:
             break
-        far = 0
-        for i in range(m):
-            far = i if squares[i] == top else far
-        if not pivot(&circle, p, far):
-            return 0
+        # Far from the origin, rounding the centre alone can put a point outside.
+        read(&rows.points, at(&rows.points, row, 0), rows.points.column, 2, point)
+        if square_from(&circle, point) <= circle.square * OUTSIDE:
+            break
+        if turn == 0:  # The first row only serves to find one on the rim.
+            place(&circle, 0, row, point, 1)
+        elif not pivot(&circle, row, point):
+            return -1
     else:
-        return 0
+        return -1
     open_answer(answer, pool, 3)
-    answer.x[0] = x0 + circle.center[0]
-    answer.x[1] = y0 + circle.center[1]
     for s in range(circle.size):
-        i = circle.support[s]
-        offset[0] = circle.center[0] - p[2 * i]
-        offset[1] = circle.center[1] - p[2 * i + 1]
         if circle.multipliers[s] > 0:
-            add_shared(answer, pool, i, circle.multipliers[s], offset, sqrt(squares[i]))
-    return 1
+            gather(pool, rows, circle.support[s], 1, NULL)
+            inverse = 1 / sqrt(square_from(&circle, circle.points[s]))
+            for c in range(2):
+                answer.directions[2 * answer.size + c] = inverse * (
+                    circle.offset[c] - (circle.points[s][c] - circle.points[0][c])
+                )
+            answer.multipliers[answer.size] = circle.multipliers[s]
+            answer.support[answer.size] = answer.size
+            answer.size += 1
+    return sqrt(top)

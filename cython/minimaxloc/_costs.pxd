@@ -13,6 +13,10 @@ cdef struct Block:
     double heaviest  # The largest weight in any block so far. Starts at zero.
 
 
+cdef double squares_to(
+    const Rows* rows, Py_ssize_t first, Py_ssize_t count, Py_ssize_t j, const double* site,
+    double* out
+) noexcept nogil
 cdef int measure(
     const Rows* rows, Py_ssize_t first, Py_ssize_t count, const double* x, bint may_square,
     Block* block

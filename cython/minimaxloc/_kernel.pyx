@@ -28,19 +28,25 @@ cdef cnp.ndarray row_numbers(Work* work, const Py_ssize_t* positions, Py_ssize_t
 
 
 def solve(
-    demand, double tol, fixed=None, sites=None, bint warm=False, Py_ssize_t seeds=0,
-    should_stop=None
+    demand, double tol, fixed=None, sites=None, bint warm=False, seeds=None, should_stop=None
 ):
     """Solve a `Demand`, and return the fields of an `Answer`.
 
     `fixed` flags the rows of `sites` that must stay; if `warm`, the others are a start.
-    The first `seeds` rows of the demand begin in the pool.
+    `seeds` are distinct rows that begin in the pool.
     """
     cdef Rows rows
     view(&rows, demand)
-    if not 0 <= seeds <= rows.m or rows.m == 0 or (sites is None and (warm or fixed is not None)):
+    if rows.m == 0 or (sites is None and (warm or fixed is not None)):
         raise ValueError("the request does not fit the demand")
-    cdef Request request = Request(tol, flags(fixed, rows.k), NULL, warm, seeds)
+    cdef Request request = Request(tol, flags(fixed, rows.k), NULL, warm, NULL, 0)
+    cdef Py_ssize_t s
+    if seeds is not None:
+        request.seed_count = len(seeds)
+        request.seeds = <Py_ssize_t*>contents(seeds, cnp.NPY_INTP, request.seed_count)
+    for s in range(request.seed_count):
+        if not 0 <= request.seeds[s] < rows.m:
+            raise ValueError("a seed is not a row of the demand")
     if sites is not None:
         request.sites = floats(sites, rows.k * rows.n)
     cdef Work work
@@ -69,7 +75,7 @@ def solve(
 def ball(cnp.ndarray points not None, double tol):
     """(center, radius) of an (m, n) array, or None if that is not proven."""
     cdef Rows rows
-    cdef Request request = Request(tol, NULL, NULL, False, 0)
+    cdef Request request = Request(tol, NULL, NULL, False, NULL, 0)
     cdef Work work
     if cnp.PyArray_NDIM(points) != 2 or cnp.PyArray_SIZE(points) == 0:
         return None

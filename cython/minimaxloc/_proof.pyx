@@ -10,9 +10,16 @@ from minimaxloc._pool cimport is_free, point
 from minimaxloc._vectors cimport distance, fill
 
 
-cdef void complete(Answer* answer, const Pool* pool) noexcept nogil:
-    """Sort the proof by row, scale its multipliers to sum 1, and aim at the fixed sites."""
-    cdef Py_ssize_t s, t, least, j, c, n = pool.n, width = pool.k * pool.n
+# Each function is compiled twice: for one facility in the plane, where a batch spends much of its
+# time here, and for any shape. The argument of this type has no value; it only picks the version.
+ctypedef fused Shape:
+    char
+    int
+
+
+cdef void complete_in(Shape tag, Answer* answer, const Pool* pool) noexcept nogil:
+    cdef Py_ssize_t n = 2 if Shape is char else pool.n, k = 1 if Shape is char else pool.k
+    cdef Py_ssize_t s, t, least, j, c, width = k * n
     cdef Py_ssize_t* support = answer.support
     cdef double* u = answer.directions
     cdef double total = 0, length
@@ -30,7 +37,7 @@ cdef void complete(Answer* answer, const Pool* pool) noexcept nogil:
         )
         for c in range(width):
             u[s * width + c], u[least * width + c] = u[least * width + c], u[s * width + c]
-        for j in range(pool.k):
+        for j in range(k):
             if not is_free(pool, j):
                 p = point(pool, support[s], j)
                 length = distance(answer.x + j * n, p, n)
@@ -40,6 +47,14 @@ cdef void complete(Answer* answer, const Pool* pool) noexcept nogil:
                     )
 
 
+cdef void complete(Answer* answer, const Pool* pool) noexcept nogil:
+    """Sort the proof by row, scale its multipliers to sum 1, and aim at the fixed sites."""
+    if pool.n == 2 and pool.k == 1:
+        complete_in(<char>0, answer, pool)
+    else:
+        complete_in(<int>0, answer, pool)
+
+
 cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double tol) noexcept nogil:
     """The bound that the proof gives at answer.x, where the largest cost is `value`.
 
@@ -47,10 +62,20 @@ cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double 
 
     The sum is taken relative to `value`, so that a huge set-up is rounded only once.
     """
-    cdef Py_ssize_t s, i, j, c, n = pool.n, k = pool.k
+    if pool.n == 2 and pool.k == 1:
+        return judge_in(<char>0, answer, pool, value, tol)
+    return judge_in(<int>0, answer, pool, value, tol)
+
+
+cdef Verdict judge_in(
+    Shape tag, const Answer* answer, const Pool* pool, double value, double tol
+) noexcept nogil:
+    cdef Py_ssize_t n = 2 if Shape is char else pool.n, k = 1 if Shape is char else pool.k
+    cdef Py_ssize_t s, i, j, c
     cdef double excess = 0, scale = 0, heaviest = 0, coordinate = 0, setup = 0
-    cdef double travel, weights, weight, along, reach, floor
-    cdef double* residual = answer.scratch
+    cdef double farthest = 0, travel, weights, weight, length, along, reach, floor
+    cdef double planar[2]
+    cdef double* residual = &planar[0] if Shape is char else answer.scratch
     cdef const double* p
     cdef const double* u
     cdef const double* x
@@ -63,7 +88,9 @@ cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double 
             weight = pool.weights[i * k + j]
             weights += weight
             if is_free(pool, j):
-                travel += weight * distance(x, p, n)
+                length = distance(x, p, n)
+                travel += weight * length
+                farthest = max(farthest, length)
             for c in range(n):
                 coordinate = max(coordinate, fabs(p[c]), fabs(x[c]) if weight else 0)
         scale = max(scale, travel)
@@ -86,7 +113,7 @@ cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double 
                 along += u[c] * (x[c] - p[c])
                 residual[c] += weight * u[c]
             excess += weight * along
-            reach = max(reach, distance(x, p, n))
+            reach = farthest if k == 1 else max(reach, distance(x, p, n))
         excess -= reach * distance(residual, NULL, n)
     # What float64 cannot resolve: the rounding of a cost, and of each coordinate of a site.
     # This is half the documented floor; the other half is for the rounding of a second opinion.

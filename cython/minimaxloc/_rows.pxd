@@ -62,7 +62,8 @@ cdef inline Py_ssize_t sampled_row(Py_ssize_t i, Py_ssize_t size, Py_ssize_t m) 
 
     A plain stride would alias with periodic data.
     """
-    cdef Py_ssize_t first = i * m // size, length = (i + 1) * m // size - first
+    cdef double run = <double>m / size
+    cdef Py_ssize_t first = <Py_ssize_t>(i * run), length = <Py_ssize_t>run
     cdef unsigned long long bits = (i + 1) * 0x9E3779B97F4A7C15ULL
     bits = (bits ^ (bits >> 29)) * 0xBF58476D1CE4E5B9ULL
-    return first + <Py_ssize_t>(((bits >> 40) * length) >> 24)
+    return min(m - 1, first + <Py_ssize_t>(((bits >> 40) * length) >> 24))

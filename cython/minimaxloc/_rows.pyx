@@ -8,10 +8,14 @@ from libc.stdint cimport (
 from libc.string cimport memcpy
 
 from minimaxloc._arrays cimport contents, floats
+from minimaxloc._simd cimport prefetch
 
 cnp.import_array()
 
 cdef double ZERO = 0, ONE = 1
+
+cdef enum:
+    LOOK_AHEAD = 16  # Scattered rows that are on their way from memory at once.
 
 ctypedef fused stored:
     int8_t
@@ -171,5 +175,31 @@ def take(cnp.ndarray array not None, rows):
     cdef double* out = floats(result, count * width)
     with nogil:
         for i in range(count):
+            prefetch(at(&table, numbers[min(i + LOOK_AHEAD, count - 1)], 0), 0)
             read(&table, at(&table, numbers[i], 0), table.column, width, out + i * width)
     return result
+
+
+def locate(wanted, known):
+    """Find ids among `known`, which ascends. Those that it lacks are taken to follow it in order.
+
+    Returns each one's position, and the places in `wanted` of those that were lacking.
+    """
+    cdef Py_ssize_t i, low, high, count = len(wanted), size = len(known), lacking = 0
+    cdef const Py_ssize_t* ids = <Py_ssize_t*>contents(wanted, cnp.NPY_INTP, count)
+    cdef const Py_ssize_t* others = <Py_ssize_t*>contents(known, cnp.NPY_INTP, size)
+    positions = cnp.PyArray_EMPTY(1, <cnp.npy_intp*>&count, cnp.NPY_INTP, 0)
+    places = cnp.PyArray_EMPTY(1, <cnp.npy_intp*>&count, cnp.NPY_INTP, 0)
+    for i in range(count):
+        low, high = 0, size
+        while low < high:  # The range halves every time.
+            if others[(low + high) // 2] < ids[i]:
+                low = (low + high) // 2 + 1
+            else:
+                high = (low + high) // 2
+        if low == size or others[low] != ids[i]:
+            low = size + lacking
+            (<Py_ssize_t*>cnp.PyArray_DATA(places))[lacking] = i
+            lacking += 1
+        (<Py_ssize_t*>cnp.PyArray_DATA(positions))[i] = low
+    return positions, places[:lacking]

@@ -3,6 +3,7 @@ from libc.stddef cimport ptrdiff_t
 
 cdef extern from "simd/table.h" nogil:
     const double TINY_SQUARE "MML_TINY_SQUARE"
+    void prefetch "MML_PREFETCH"(const void* address, ptrdiff_t bytes)
 
     ctypedef struct Points "mml_points":
         const void* data
@@ -27,6 +28,7 @@ cdef extern from "simd/table.h" nogil:
         ptrdiff_t (*at_least)(
             const double* values, ptrdiff_t count, double limit, int* found
         ) noexcept nogil
+        ptrdiff_t (*find)(const double* values, ptrdiff_t count, double top) noexcept nogil
         double (*dot)(const double* a, const double* b, ptrdiff_t count) noexcept nogil
         void (*axpy)(double factor, const double* x, double* y, ptrdiff_t count) noexcept nogil
 

@@ -21,7 +21,8 @@ cdef struct Request:
     const unsigned char* fixed  # k flags, or NULL.
     const double* sites  # k x n: the fixed sites and, if `warm`, a start. Otherwise may be NULL.
     bint warm
-    Py_ssize_t seeds  # So many leading rows start in the pool.
+    const Py_ssize_t* seeds  # Rows that start in the pool.
+    Py_ssize_t seed_count
 
 
 cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil

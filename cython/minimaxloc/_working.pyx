@@ -9,15 +9,18 @@ from libc.math cimport INFINITY, fabs
 
 from minimaxloc._active_set cimport solve_one_site
 from minimaxloc._circle cimport solve_circle
-from minimaxloc._pool cimport gather, open_answer, open_pool, release_answer, release_pool
+from minimaxloc._pool cimport (
+    gather, is_free, open_answer, open_pool, point, release_answer, release_pool
+)
 from minimaxloc._program cimport Zoom
 from minimaxloc._proof cimport complete, judge
-from minimaxloc._rows cimport sampled_row
+from minimaxloc._rows cimport at, sampled_row
 from minimaxloc._runtime cimport doubles, release, spend
 from minimaxloc._scan cimport scan_rows
 from minimaxloc._several cimport solve_several
+from minimaxloc._simd cimport prefetch
 from minimaxloc._smooth cimport NOTHING, SITES, SITES_AND_PROOF, Known, solve_smooth
-from minimaxloc._vectors cimport copy, fill
+from minimaxloc._vectors cimport copy, distance, fill
 
 cdef enum:
     # Rows that place the first rough site.
@@ -26,6 +29,8 @@ cdef enum:
     ONE_SITE_INTAKE = 64
     # Up to this many rows, one site is solved on all of them at once.
     WHOLE = 256
+    # The planar fast path makes a pass per pivot, which pays while the rows stay in the cache.
+    CIRCLE_ROWS = 65536
     # A bound that no input is known to come near: two to six rounds are usual.
     MAX_ROUNDS = 500
     # Further attempts, by the interior-point method, and the most free coordinates it is given.
@@ -50,7 +55,7 @@ cdef bint one_site_serves(const Pool* pool) noexcept nogil:
         if model < 0:
             model = i
         for j in range(k):
-            if pool.fixed == NULL or not pool.fixed[j]:
+            if is_free(pool, j):
                 share = pool.weights[model * k + j] / pool.members[model].pull
                 own = pool.weights[i * k + j] / pool.members[i].pull
                 if fabs(own - share) > SAME_SHARE * share:
@@ -58,11 +63,35 @@ cdef bint one_site_serves(const Pool* pool) noexcept nogil:
     return True
 
 
-cdef int solve_shared(const Rows* rows, Work* work) except -1 nogil:
-    if rows.plain and rows.n == 2 and work.pool.free:
-        if solve_circle(&work.pool, &work.answer, &work.memory):
-            return 0
-    return solve_one_site(&work.pool, &work.answer, &work.memory, &work.watch)
+cdef int try_circle(const Rows* rows, double tol, Work* work) except -1 nogil:
+    """Whether the planar fast path applies, and proves its answer. If not, the pool stays empty."""
+    if not (rows.plain and rows.n == 2 and rows.m <= CIRCLE_ROWS and work.pool.free):
+        return False
+    work.value = solve_circle(rows, &work.pool, &work.answer, &work.watch)
+    if work.value >= 0:
+        complete(&work.answer, &work.pool)
+        work.verdict = judge(&work.answer, &work.pool, work.value, tol)
+        if is_proven(work):
+            return True
+    work.pool.size = 0
+    return False
+
+
+cdef double support_level(const Work* work) noexcept nogil:
+    """The least cost in the support. Rows that cost less cannot refute the answer."""
+    cdef const Pool* pool = &work.pool
+    cdef Py_ssize_t s, i, j
+    cdef double cost, level = INFINITY
+    for s in range(work.answer.size):
+        i = work.answer.support[s]
+        cost = pool.members[i].base
+        for j in range(pool.k):
+            if is_free(pool, j):
+                cost += pool.weights[i * pool.k + j] * distance(
+                    work.answer.x + j * pool.n, point(pool, i, j), pool.n
+                )
+        level = min(level, cost)
+    return level
 
 
 cdef Py_ssize_t position_of(const Pool* pool, Py_ssize_t row, Py_ssize_t size) noexcept nogil:
@@ -134,24 +163,33 @@ cdef int fill_pool(const Rows* rows, const Request* request, Work* work) except 
     cdef Pool* pool = &work.pool
     cdef Py_ssize_t s, size = min(rows.m, <Py_ssize_t>SAMPLE)
     cdef bint shared
+    cdef double threshold = -INFINITY
     if rows.m <= (WHOLE if pool.free <= 1 else 2 * intake(pool, False)):
         return gather(pool, rows, 0, rows.m, work.answer.x)
-    if request.seeds:
-        gather(pool, rows, 0, request.seeds, work.answer.x)
+    if request.seed_count:
+        for s in range(request.seed_count):
+            gather(pool, rows, request.seeds[s], 1, work.answer.x)
     else:
+        for s in range(size):
+            prefetch(at(&rows.points, sampled_row(s, size, rows.m), 0), 0)
+            prefetch(at(&rows.weights, sampled_row(s, size, rows.m), 0), 0)
+            prefetch(at(&rows.setup, sampled_row(s, size, rows.m), 0), 0)
         for s in range(size):
             gather(pool, rows, sampled_row(s, size, rows.m), 1, work.answer.x)
     shared = one_site_serves(pool)
     if not request.warm:
-        solve_shared(rows, work)
-    if not request.seeds:
+        solve_one_site(pool, &work.answer, &work.memory, &work.watch)
+        # As many rows lie above the sample's level as its support stands for.
+        if work.answer.size * rows.m > size * intake(pool, shared):
+            threshold = support_level(work)
+    if not request.seed_count:
         # Rows that decide the sample lie on all sides, which the costliest ones need not.
         for s in range(work.answer.size):
             work.answer.support[s] = pool.members[work.answer.support[s]].row
         pool.size = 0
         for s in range(work.answer.size):
             gather(pool, rows, work.answer.support[s], 1, work.answer.x)
-    scan(rows, work, -INFINITY, intake(pool, shared))
+    scan(rows, work, threshold, intake(pool, shared))
     take_in(rows, work, 0)
     return 0
 
@@ -169,6 +207,8 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     open_pool(pool, rows, request.fixed)
     open_answer(answer, pool, 0)
     cdef bint can_retry = 0 < pool.free * pool.n <= MAX_UNKNOWNS
+    if try_circle(rows, tol, work):
+        return 0
     if request.sites:
         copy(answer.x, request.sites, width)
     fill_pool(rows, request, work)
@@ -176,17 +216,17 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     for _ in range(MAX_ROUNDS):
         shared = one_site_serves(pool) and not retries
         if shared:
-            solve_shared(rows, work)
+            solve_one_site(pool, answer, &work.memory, &work.watch)
         elif retries or not solve_smooth(pool, tol, known, answer, &work.memory, &work.watch):
             solve_several(pool, 0 if retries else tol, zoom, answer, &work.memory, &work.watch)
         known = SITES_AND_PROOF
         complete(answer, pool)
         whole = pool.size == rows.m
-        scan(rows, work, INFINITY if whole else -INFINITY, intake(pool, shared))
+        scan(rows, work, INFINITY if whole else support_level(work), intake(pool, shared))
         work.verdict = judge(answer, pool, work.value, tol)
         if is_proven(work):
             return 0
-        if whole:
+        if work.scan.size == 0:
             scan(rows, work, -INFINITY, 1)
         violated = take_in(rows, work, work.verdict.lower_bound)
         admit_costliest(rows, work, tol)

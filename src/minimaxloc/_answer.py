@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from minimaxloc import _kernel
 from minimaxloc._controls import Controls
 from minimaxloc._demand import Demand, Placement
-from minimaxloc._solution import Solution, Status
+from minimaxloc._solution import OPTIMAL, Solution, Status
 from minimaxloc._types import Floats, Indices
 
 
@@ -36,16 +34,13 @@ class Answer(NamedTuple):
 
     def renumbered(self, rows: Indices) -> "Answer":
         """With `rows` as the numbers of its support, sorted."""
-        order = np.argsort(rows)
-        return self._replace(
-            support=rows[order],
-            multipliers=self.multipliers[order],
-            directions=self.directions[order],
-        )
+        order = rows.argsort()
+        proof = rows[order], self.multipliers[order], self.directions[order]
+        return Answer(*self[:4], *proof, self.pool)
 
     def conclude(self, stopped: bool, iterations: int, method: str, tol: float) -> Solution:
         """The public result. `stopped` says that a limit or the callback ended the run."""
-        status = Status.OPTIMAL if self.proven else Status.LIMIT if stopped else Status.STALLED
+        status = OPTIMAL if self.proven else Status.LIMIT if stopped else Status.STALLED
         return Solution(
             self.locations,
             self.value,
@@ -61,8 +56,10 @@ class Answer(NamedTuple):
 
 
 def solve_working_set(
-    demand: Demand, placement: Placement, controls: Controls, seeds: int = 0
+    demand: Demand, placement: Placement, controls: Controls, seeds: Indices | None = None
 ) -> Answer:
-    """One compiled call. The first `seeds` rows are ones that are known to matter."""
+    """One compiled call. `seeds` are distinct rows that are known to matter."""
     should_stop = None if controls.deadline is None else controls.out_of_time
-    return Answer._make(_kernel.solve(demand, controls.tol, *placement, seeds, should_stop))
+    fixed, sites, warm = placement
+    found = _kernel.solve(demand, controls.tol, fixed, sites, warm, seeds, should_stop)
+    return tuple.__new__(Answer, found)

@@ -3,15 +3,15 @@
 Scan all points for the costliest, solve the working set with them added, and repeat.
 """
 
-import numpy as np
+import math
 
-from minimaxloc import _costs
+from minimaxloc import _rows, _scan
 from minimaxloc._answer import Answer, solve_working_set
 from minimaxloc._controls import Controls
 from minimaxloc._demand import Demand, Placement
 from minimaxloc._solution import Solution
 from minimaxloc._sources import ArraySource, Scan, Source, Subset, join
-from minimaxloc._types import Floats
+from minimaxloc._types import Floats, Indices
 
 # Up to this many rows a problem is its own working set: its few extra passes run in the cache,
 # and take less time than a round of this loop.
@@ -24,7 +24,8 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
     if len(demand.points) > SMALL_ROWS:
         return solve_source(ArraySource(demand, controls.threads), placement, controls)
     answer = solve_working_set(demand, placement, controls)
-    controls.end_round(1, answer.value, answer.lower_bound)
+    if controls.callback is not None:
+        controls.end_round(1, answer.value, answer.lower_bound)
     return answer.conclude(controls.out_of_time(), 1, "auto", controls.tol)
 
 
@@ -34,7 +35,7 @@ def solve_source(source: Source, placement: Placement, controls: Controls) -> So
     seeds = sample.take(answer.support)
     locations = placement.sites if placement.warm else answer.locations
     assert locations is not None
-    best_locations, best_value = locations, np.inf
+    best_locations, best_value = locations, math.inf
 
     def judged(locations: Floats, value: float) -> Answer:
         """The latest proof, at sites where the largest cost of all is known."""
@@ -42,44 +43,41 @@ def solve_source(source: Source, placement: Placement, controls: Controls) -> So
         return answer.moved(support, locations, value, placement, controls.tol)
 
     for iteration in range(1, (controls.max_iter or MAX_ROUNDS) + 1):
-        scan = source.scan(locations, _threshold(sample, locations, source.kept_share))
+        # Every row that refutes the proof must be able to join, however the sample's costs tie.
+        threshold = min(_threshold(sample, locations, source.kept_share), answer.lower_bound)
+        scan = source.scan(locations, threshold)
         if scan.value < best_value:
             best_locations, best_value = locations, scan.value
         result = judged(best_locations, best_value)
         finished = result.proven
         if not (finished or controls.out_of_time()):
-            working = _extended(seeds, scan.kept)
+            working, positions = _extended(scan.kept, seeds)
             start = Placement(placement.fixed, locations, warm=True)
-            answer = solve_working_set(working.demand, start, controls, len(seeds.ids))
+            answer = solve_working_set(working.demand, start, controls, positions)
             finished = _covers(scan, locations, answer)
             if finished and (answer.proven or answer.value <= best_value):
                 result = answer
             else:
                 result = judged(best_locations, best_value)
-            seeds, locations = working.take(answer.pool), answer.locations
         stopped = controls.end_round(iteration, result.value, result.lower_bound)
         if stopped or finished or result.proven:
             break
+        seeds, locations = working.take(answer.pool), answer.locations
     rows = source.row_numbers(working.ids[result.support])
     return result.renumbered(rows).conclude(stopped, iteration, "auto", controls.tol)
 
 
 def _threshold(sample: Subset, locations: Floats, kept_share: float) -> float:
     """A cost that, to judge by the sample, about half as many rows exceed as a scan can keep."""
-    costs = _costs.costs(sample.demand, locations)
-    rank = len(costs) - 1 - int(len(costs) * min(kept_share, 1) / 2)
-    costs.partition(rank)
-    return float(costs[rank])
+    size = len(sample.ids)
+    rank = 1 + int(size * min(kept_share, 1) / 2)
+    return _scan.scan(sample.demand, 0, size, locations, -math.inf, rank)[1]
 
 
-def _extended(seeds: Subset, kept: Subset) -> Subset:
-    """The seeds, then the kept rows that are not among them."""
-    if len(kept.ids) == 0:
-        return seeds
-    places = np.minimum(np.searchsorted(kept.ids, seeds.ids), len(kept.ids) - 1)
-    is_new = np.ones(len(kept.ids), np.bool_)
-    is_new[places[kept.ids[places] == seeds.ids]] = False
-    return join([seeds, kept.take(np.flatnonzero(is_new))])
+def _extended(kept: Subset, seeds: Subset) -> tuple[Subset, Indices]:
+    """The kept rows and the seeds that are not among them, with the positions of all seeds."""
+    positions, missing = _rows.locate(seeds.ids, kept.ids)
+    return (join([kept, seeds.take(missing)]) if len(missing) else kept), positions
 
 
 def _covers(scan: Scan, scanned_at: Floats, answer: Answer) -> bool:
@@ -88,5 +86,5 @@ def _covers(scan: Scan, scanned_at: Floats, answer: Answer) -> bool:
     A cost rises by at most the weight times the distance that each site moved. When this holds,
     the working set's value is the whole problem's, and no further pass is needed.
     """
-    moved = float(np.hypot.reduce(answer.locations - scanned_at, axis=1, initial=0).sum())
+    moved = sum(map(math.dist, answer.locations.tolist(), scanned_at.tolist()))
     return scan.ceiling + scan.heaviest * moved <= answer.value

@@ -82,12 +82,14 @@ def check_demand(
                 f"per point, ({m}, k) for one per point and facility, or (1, k) per facility"
             )
     k = count_facilities(columns, facilities, n)
-    return Demand(points, weights, _per_point(setup, "setup", m), _per_point(radii, "radii", m), k)
+    setup = None if setup is None else _per_point(setup, "setup", m)
+    radii = None if radii is None else _per_point(radii, "radii", m)
+    return tuple.__new__(Demand, (points, weights, setup, radii, k))  # Half the time of Demand().
 
 
-def _per_point(value: Any, name: str, m: int) -> Array | None:
-    array = optional_array(value, name)
-    if array is not None and array.shape not in ((), (m,)):
+def _per_point(value: Any, name: str, m: int) -> Array:
+    array = as_array(value, name)
+    if array.shape not in ((), (m,)):
         raise InputError(f"{name} has shape {array.shape} for {m} points; pass a scalar or ({m},)")
     return array
 

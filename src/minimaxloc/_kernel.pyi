@@ -9,7 +9,7 @@ def solve(
     fixed: Flags | None = None,
     sites: Floats | None = None,
     warm: bool = False,
-    seeds: int = 0,
+    seeds: Indices | None = None,
     should_stop: Callable[[], object] | None = None,
 ) -> tuple[Floats, float, float, float, Indices, Floats, Floats, Indices]: ...
 def ball(points: Array, tol: float) -> tuple[Floats, float] | None: ...

@@ -13,6 +13,9 @@ from minimaxloc._types import Floats, Indices
 
 FORMAT = 1
 
+# Its keyword form takes twice as long, and the stubs allow no other.
+_set_writeable: Any = np.ndarray.setflags
+
 
 class Status(enum.StrEnum):
     """How a run ended."""
@@ -25,6 +28,9 @@ class Status(enum.StrEnum):
     """The method could go no further, and the gap is above the tolerance."""
     LIMIT = "limit"
     """`max_iter`, `time_limit` or the callback ended the run first."""
+
+
+OPTIMAL = Status.OPTIMAL  # Looking up an enum's member is slow beside a small problem.
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -70,21 +76,16 @@ class Solution:
         method: str,
         tol: float,
     ) -> None:
-        for array in (locations, support, multipliers, directions):
-            array.setflags(write=False)
         # The generated __init__ of a frozen class takes longer than solving a small problem.
-        self.__dict__.update(
-            locations=locations,
-            value=value,
-            lower_bound=lower_bound,
-            support=support,
-            multipliers=multipliers,
-            directions=directions,
-            status=status,
-            iterations=iterations,
-            method=method,
-            tol=tol,
-        )
+        _set_writeable(locations, False)
+        _set_writeable(support, False)
+        _set_writeable(multipliers, False)
+        _set_writeable(directions, False)
+        own = self.__dict__
+        own["locations"], own["value"], own["lower_bound"] = locations, value, lower_bound
+        own["support"], own["multipliers"], own["directions"] = support, multipliers, directions
+        own["status"], own["iterations"] = status, iterations
+        own["method"], own["tol"] = method, tol
 
     @property
     def location(self) -> Floats:
@@ -105,7 +106,7 @@ class Solution:
     @property
     def success(self) -> bool:
         """Whether the answer is proven optimal."""
-        return self.status is Status.OPTIMAL
+        return self.status is OPTIMAL
 
     def to_dict(self) -> dict[str, Any]:
         """Every field in JSON's types. `from_dict` reads it back exactly."""

@@ -14,7 +14,7 @@ from minimaxloc._diagnose import explain
 from minimaxloc._errors import InputError
 from minimaxloc._inputs import as_rows, check_demand, check_placement, check_sites
 from minimaxloc._runtime import Rejected
-from minimaxloc._solution import Solution, Status, warn_unproven
+from minimaxloc._solution import OPTIMAL, Solution, warn_unproven
 from minimaxloc._types import ArrayLike, Floats
 
 # Each has a module of its name with solve(demand, placement, controls), loaded on first use.
@@ -89,12 +89,13 @@ def solve(
             solution = _auto.solve_source(source, *_plan(source.k, source.n, fixed, start, limits))
     else:
         demand = check_demand(points, weights, setup, radii, facilities)
+        placement, controls = _plan(demand.k, demand.n, fixed, start, limits)
         algorithm = _auto if method == "auto" else importlib.import_module(f"minimaxloc._{method}")
         try:
-            solution = algorithm.solve(demand, *_plan(demand.k, demand.n, fixed, start, limits))
+            solution = algorithm.solve(demand, placement, controls)
         except Rejected:
             raise explain(demand) from None
-    if solution.status is not Status.OPTIMAL:
+    if solution.status is not OPTIMAL:
         is_heuristic = method == "univariate"
         warn_unproven(solution, 'method="auto" finds the optimum' if is_heuristic else "")
     return solution

@@ -1,5 +1,6 @@
 """How the outer loop sees its points: through a sample and a scan, wherever they are stored."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -62,13 +63,19 @@ class ArraySource:
     def __init__(self, demand: Demand, threads: int | None) -> None:
         self._demand = demand
         m, numbers = demand.m, demand.n + 2 * demand.k
-        # Under 1% of the rows and a few megabytes, however many lie near the edge.
-        self._most = max(1024, min(m // 128, (1 << 18) // numbers))
+        # A larger sample puts the first site closer, so that the scan needs to keep less.
+        self._sample_rows = max(1, min(m // 48, max(SAMPLE_ROWS, 4 * math.isqrt(m))))
+        # To spare a second pass, the share to keep grows with the square of the unknowns. Past a
+        # dozen of them, copying that much takes as long as the pass.
+        unknowns = demand.n * demand.k
+        factor = max(1, unknowns**2 // 12) if unknowns <= 12 else 1
+        # A few megabytes at most, however many rows lie near the edge.
+        self._most = max(1024, min(factor * min(m // 128, 8 * math.isqrt(m)), (1 << 18) // numbers))
         self.kept_share = self._most / m
         self._threads = _threads.thread_count(threads, m * numbers / 2)
 
     def sample(self) -> Subset:
-        return sample_of(self._demand, min(SAMPLE_ROWS, max(1, self._demand.m // 32)))
+        return sample_of(self._demand, self._sample_rows)
 
     def scan(self, locations: Floats, threshold: float) -> Scan:
         demand, most, parts = self._demand, self._most, self._threads
@@ -81,13 +88,14 @@ class ArraySource:
             return _scan.scan(demand, first, stop, locations, threshold, most, check)
 
         values, ceilings, weights, *kept = zip(*_threads.run(scan_part, parts, parts), strict=True)
-        rows, costs = map(np.concatenate, kept)
+        rows, costs = map(np.concatenate, kept) if parts > 1 else (kept[0][0], kept[1][0])
         ceiling = max(ceilings)
         if parts > 1 and len(rows) >= most:  # Keep exactly what one thread would have.
             ceiling = float(np.partition(costs, -most)[-most])
             above = rows[costs > ceiling]
             rows = np.concatenate([above, np.sort(rows[costs == ceiling])[: most - len(above)]])
-        rows.sort()
+        if len(rows) >= most:  # Choosing the costliest has shuffled them.
+            rows.sort()
         return Scan(max(values), ceiling, max(weights), Subset(rows, demand.take(rows)))
 
     def row_numbers(self, ids: Indices) -> Indices:

@@ -73,7 +73,7 @@ def test_summary_across_the_date_line(solve):
 
 @pytest.mark.usefixtures("geod")
 def test_data_too_wide_to_prove(solve):
-    result = solve("lat,lon\n0,0\n0,120\n0,-120\n80,0\n-80,0\n")
+    result = solve("lat,lon\n0,0\n0,120\n0,-120\n80,0\n-80,0\n", "--facilities", "2")
     assert result.status == 3
     assert "too wide to prove" in result.err
 

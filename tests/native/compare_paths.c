@@ -60,7 +60,11 @@ static void check_vectors(int count) {
     ptrdiff_t size = scalar_kernels.at_least(wide, count, wide[2], want);
     expect(size == path->at_least(wide, count, wide[2], got), "the number found", count);
     for (int i = 0; i < size; i++) expect(want[i] == got[i], "a row found", count);
-    expect(near(scalar_kernels.dot(wide, other, count), path->dot(wide, other, count)), "dot", count);
+    expect(path->find(wide, count, wide[2]) == (size ? want[0] : 0), "the first row", count);
+    for (int i = 0; i < count; i++) y[i] = i;
+    for (int i = 0; i < count; i++) expect(path->find(y, count, i) == i, "a row's place", count);
+    double dot = scalar_kernels.dot(wide, other, count);
+    expect(near(dot, path->dot(wide, other, count)), "dot", count);
     for (int i = 0; i < count; i++) y[i] = other[i];
     path->axpy(0.3, wide, y, count);
     for (int i = 0; i < count; i++) expect(near(other[i] + 0.3 * wide[i], y[i]), "axpy", count);

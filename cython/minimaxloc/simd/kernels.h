@@ -11,9 +11,16 @@
 #include "table.h"
 
 #if defined(_MSC_VER) && !defined(__clang__)
+#include <intrin.h>
 #define MML_INLINE static __forceinline
+MML_INLINE int mml_lowest_bit(int bits) {
+    unsigned long index;
+    _BitScanForward(&index, (unsigned long)bits);
+    return (int)index;
+}
 #else
 #define MML_INLINE static inline __attribute__((always_inline))
+MML_INLINE int mml_lowest_bit(int bits) { return __builtin_ctz((unsigned)bits); }
 #endif
 
 #include "scalar.h"

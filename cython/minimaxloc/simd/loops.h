@@ -37,8 +37,11 @@ TARGET MML_INLINE void V(packed)(const void *p, ptrdiff_t count, const double *x
                                  V(tally) *tally, int n, int narrow) {
     double tiled[3 * LANES];
     for (int c = 0; c < 3 * LANES; c++) tiled[c] = x[c % n];
-    vec x0 = V(load)(tiled), x1 = V(load)(tiled + LANES), x2 = V(load)(tiled + 2 * LANES);
+    vec x0 = V(stride)(tiled, 1), x1 = V(stride)(tiled + LANES, 1);
+    vec x2 = V(stride)(tiled + 2 * LANES, 1);
     for (ptrdiff_t i = 0; i < count; i += LANES) {
+        MML_PREFETCH(ITEM(p, n * i, narrow), MML_AHEAD);
+        if (n == 3 && !narrow) MML_PREFETCH(ITEM(p, n * i, narrow), MML_AHEAD + 64);
         vec a = V(square_off)(p, n * i, x0, narrow);
         vec b = V(square_off)(p, n * i + LANES, x1, narrow);
         if (n == 2) V(emit)(tally, out + i, V(sum2)(a, b));
@@ -51,16 +54,22 @@ TARGET MML_INLINE void V(rows)(const mml_points *points, ptrdiff_t count, const 
                                double *out, V(tally) *tally, int narrow) {
     const ptrdiff_t row = points->row, last = points->n - LANES;
     const ptrdiff_t covered = (points->n - 1) / LANES * LANES;
+    const ptrdiff_t group = LANES * row * (narrow ? 4 : 8);
+    const ptrdiff_t ahead = group > MML_AHEAD ? group : MML_AHEAD;
     double fresh[LANES];
     for (int l = 0; l < LANES; l++) fresh[l] = last + l >= covered;
     vec mask = V(load)(fresh), x_last = V(load)(x + last);
     for (ptrdiff_t i = 0; i < count; i += LANES) {
         const void *p = ITEM(points->data, i * row, narrow);
         vec sum[LANES];
-        for (int l = 0; l < LANES; l++)
+        for (int l = 0; l < LANES; l++) {
+            MML_PREFETCH(ITEM(p, l * row + last, narrow), ahead);
             sum[l] = V(mul)(mask, V(square_off)(p, l * row + last, x_last, narrow));
+        }
         for (ptrdiff_t c = 0; c < covered; c += LANES) {
             vec x_here = V(load)(x + c);
+            if (c % 8 == 0)
+                for (int l = 0; l < LANES; l++) MML_PREFETCH(ITEM(p, l * row + c, narrow), ahead);
             for (int l = 0; l < LANES; l++) {
                 vec offset = V(sub)(V(fetch)(p, l * row + c, narrow), x_here);
                 sum[l] = V(fma)(offset, offset, sum[l]);
@@ -72,6 +81,7 @@ TARGET MML_INLINE void V(rows)(const mml_points *points, ptrdiff_t count, const 
 
 TARGET MML_INLINE vec V(column_off)(const void *p, ptrdiff_t i, ptrdiff_t row, vec x, int narrow,
                                     int dense) {
+    MML_PREFETCH(ITEM(p, i * row, narrow), MML_AHEAD / 2);
     if (dense) return V(sub)(V(fetch)(p, i, narrow), x);
     if (narrow) return V(sub)(V(stride32)((const float *)p + i * row, row), x);
     return V(sub)(V(stride)((const double *)p + i * row, row), x);
@@ -126,9 +136,33 @@ TARGET static double V(squares)(const mml_points *points, ptrdiff_t count, const
 }
 
 TARGET MML_INLINE vec V(read)(mml_column column, ptrdiff_t i) {
-    if (column.step == 1) return V(load)(column.data + i);
     if (column.step == 0) return V(splat)(*column.data);
+    MML_PREFETCH(column.data + i * column.step, MML_AHEAD / 2 * column.step);
+    if (column.step == 1) return V(load)(column.data + i);
     return V(stride)(column.data + i * column.step, column.step);
+}
+
+MML_INLINE int V(is_zero)(mml_column column) { return column.step == 0 && *column.data == 0; }
+
+/* The last three arguments are constants that say which terms may be other than zero. */
+TARGET MML_INLINE void V(weigh)(mml_leg leg, ptrdiff_t count, const double *squares, double *out,
+                                double *heaviest, V(tally) *tally, int before, int radii,
+                                int setup) {
+    const vec zero = V(splat)(0), tiny = V(splat)(MML_TINY_SQUARE);
+    vec top_weight = V(splat)(*heaviest);
+    for (ptrdiff_t i = 0; i < count; i += LANES) {
+        vec square = V(load)(squares + i), weight = V(read)(leg.weights, i);
+        vec length = V(sqrt)(square);
+        if (radii) {
+            vec radius = V(read)(leg.radii, i);
+            length = V(spoil)(V(add)(length, radius), radius, zero);
+        }
+        vec cost = before ? V(fma)(weight, length, V(read)(leg.before, i)) : V(mul)(weight, length);
+        if (setup) cost = V(add)(cost, V(read)(leg.setup, i));
+        V(emit)(tally, out + i, V(spoil)(V(spoil)(cost, square, tiny), weight, zero));
+        top_weight = V(max)(top_weight, weight);
+    }
+    *heaviest = V(largest)(top_weight);
 }
 
 TARGET static double V(costs)(const mml_leg *leg, ptrdiff_t count, const double *squares,
@@ -144,18 +178,12 @@ TARGET static double V(costs)(const mml_leg *leg, ptrdiff_t count, const double 
         rest.setup.data += body * rest.setup.step;
         tail = scalar_costs(&rest, count - body, squares + body, out + body, heaviest);
     }
-    const vec zero = V(splat)(0), tiny = V(splat)(MML_TINY_SQUARE);
-    vec top_weight = V(splat)(*heaviest);
-    V(tally) tally = {V(splat)(-INFINITY), zero};
-    for (ptrdiff_t i = 0; i < body; i += LANES) {
-        vec square = V(load)(squares + i);
-        vec weight = V(read)(own.weights, i), radius = V(read)(own.radii, i);
-        vec travel = V(fma)(weight, V(add)(V(sqrt)(square), radius), V(read)(own.before, i));
-        vec cost = V(spoil)(V(add)(travel, V(read)(own.setup, i)), square, tiny);
-        V(emit)(&tally, out + i, V(spoil)(V(spoil)(cost, weight, zero), radius, zero));
-        top_weight = V(max)(top_weight, weight);
-    }
-    *heaviest = V(largest)(top_weight);
+    V(tally) tally = {V(splat)(-INFINITY), V(splat)(0)};
+    const int before = !V(is_zero)(own.before), setup = !V(is_zero)(own.setup);
+    if (!V(is_zero)(own.radii)) V(weigh)(own, body, squares, out, heaviest, &tally, 1, 1, 1);
+    else if (before && setup) V(weigh)(own, body, squares, out, heaviest, &tally, 1, 0, 1);
+    else if (setup) V(weigh)(own, body, squares, out, heaviest, &tally, 0, 0, 1);
+    else V(weigh)(own, body, squares, out, heaviest, &tally, 1, 0, 0);
     return V(verdict)(&tally, tail);
 }
 
@@ -164,17 +192,31 @@ TARGET static ptrdiff_t V(at_least)(const double *values, ptrdiff_t count, doubl
     const vec limits = V(splat)(limit);
     ptrdiff_t size = 0;
     int i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        int bits = V(reaches)(V(load)(values + i), limits);
-        if (!bits) continue;
-        for (int l = 0; l < LANES; l++) {
-            found[size] = i + l;
-            size += bits >> l & 1;
-        }
+    for (; i + 4 * LANES <= count; i += 4 * LANES) {
+        int bits = 0;
+        for (int v = 0; v < 4; v++)
+            bits |= V(reaches)(V(load)(values + i + v * LANES), limits) << v * LANES;
+        for (; bits; bits &= bits - 1) found[size++] = i + mml_lowest_bit(bits);
     }
-    for (; i < count; i++)
-        if (values[i] >= limit) found[size++] = i;
+    for (; i < count; i++) {
+        found[size] = i;
+        size += values[i] >= limit;
+    }
     return size;
+}
+
+TARGET static ptrdiff_t V(find)(const double *values, ptrdiff_t count, double top) {
+    const vec tops = V(splat)(top);
+    /* Runs are searched whole: a branch on where the value lies would be mispredicted. */
+    for (ptrdiff_t first = 0; first < count; first += 28) {
+        const int run = count - first < 28 ? (int)(count - first) : 28;
+        int bits = 0, i = 0;
+        for (; i + LANES <= run; i += LANES)
+            bits |= V(reaches)(V(load)(values + first + i), tops) << i;
+        for (; i < run; i++) bits |= (values[first + i] >= top) << i;
+        if (bits) return first + mml_lowest_bit(bits);
+    }
+    return 0;
 }
 
 TARGET static double V(dot)(const double *a, const double *b, ptrdiff_t count) {
@@ -197,7 +239,8 @@ TARGET static void V(axpy)(double factor, const double *x, double *y, ptrdiff_t 
     for (; i < count; i++) y[i] += factor * x[i];
 }
 
-static const mml_kernels V(kernels) = {NAME, V(squares), V(costs), V(at_least), V(dot), V(axpy)};
+static const mml_kernels V(kernels) = {NAME,    V(squares), V(costs), V(at_least),
+                                       V(find), V(dot),     V(axpy)};
 
 #undef ITEM
 #undef V

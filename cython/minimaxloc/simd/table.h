@@ -3,6 +3,20 @@
 #define MML_TABLE_H
 
 #include <stddef.h>
+#include <stdint.h>
+
+/* Start loading the memory `bytes` past p. It is only a hint, so the address need not be valid. */
+#if defined(__GNUC__) || defined(__clang__)
+#define MML_PREFETCH(p, bytes) __builtin_prefetch((const void *)((uintptr_t)(p) + (bytes)))
+#elif defined(_M_X64)
+#include <xmmintrin.h>
+#define MML_PREFETCH(p, bytes) _mm_prefetch((const char *)((uintptr_t)(p) + (bytes)), _MM_HINT_T0)
+#else
+#define MML_PREFETCH(p, bytes) ((void)0)
+#endif
+
+/* How far ahead a scan asks. The processor's own guesses stop at each page and between kernels. */
+#define MML_AHEAD 4096
 
 /* Below this a squared distance may have lost digits to underflow. */
 #define MML_TINY_SQUARE 1e-290
@@ -37,6 +51,8 @@ typedef struct {
                     double *heaviest);
     /* Writes each i with values[i] >= limit to `found`, ascending, and returns how many. */
     ptrdiff_t (*at_least)(const double *values, ptrdiff_t count, double limit, int *found);
+    /* The first i with values[i] >= top, or 0 if there is none. */
+    ptrdiff_t (*find)(const double *values, ptrdiff_t count, double top);
     double (*dot)(const double *a, const double *b, ptrdiff_t count);
     /* y += factor * x */
     void (*axpy)(double factor, const double *x, double *y, ptrdiff_t count);
