@@ -19,6 +19,8 @@ class BuildKernels(build_ext):
 
     def build_extensions(self) -> None:
         if self.compiler.compiler_type == "msvc":
+            if not self.compiler.initialized:  # Once, before parallel builds can race to do it.
+                self.compiler.initialize()
             compile_args, link_args = ["/O2", "/fp:precise"], []
         elif CHECKED:
             link_args = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

@@ -47,7 +47,8 @@ def test_a_sample_whose_costs_all_tie_hides_no_row(rng):
     for _ in range(20):
         points, weights = rng.integers(4, size=(40_000, 2)), rng.integers(2, size=(40_000, 2))
         setup = rng.uniform(3, 4.5) * (np.arange(40_000) == rng.integers(40_000))
-        assert proven(points, weights, setup).iterations <= 3
+        solution = proven(points, weights, setup)
+        assert solution.value == ml.costs(solution.locations, points, weights, setup).max()
 
 
 PEAK = """

@@ -1,6 +1,5 @@
 """Each instruction set, against plain NumPy and against the scalar path."""
 
-import os
 import platform
 import shutil
 import subprocess
@@ -47,6 +46,7 @@ def test_the_environment_chooses_the_path(run_python):
     assert "this machine runs only" in run_python(code, MINIMAXLOC_SIMD="mmx")
 
 
+@pytest.mark.emulated
 @pytest.mark.parametrize(
     ("compiler", "emulator", "paths"),
     [
@@ -62,11 +62,6 @@ def test_other_processors_under_an_emulator(tmp_path, compiler, emulator, paths)
         pytest.skip(f"needs {compiler} and {emulator[0]}")
     program, source = tmp_path / "compare", ROOT / "tests/native/compare_paths.c"
     flags = ["-O2", "-static", "-ffp-contract=off", f"-I{ROOT / 'cython/minimaxloc'}"]
-    subprocess.run([compiler, *flags, source, "-o", program, "-lm"], check=True, env=_bare())
-    result = subprocess.run([*emulator, program], capture_output=True, text=True, env=_bare())
+    subprocess.run([compiler, *flags, source, "-o", program, "-lm"], check=True)
+    result = subprocess.run([*emulator, program], capture_output=True, text=True)
     assert (result.returncode, result.stdout.split()) == (0, paths)
-
-
-def _bare():
-    """An environment without the sanitizer that the checked build preloads."""
-    return {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}

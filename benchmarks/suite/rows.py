@@ -16,8 +16,12 @@ class Row(NamedTuple):
     target: float | None
 
 
-CLARABEL = [tools.clarabel("qdldl"), tools.clarabel("faer")]
+CLARABEL = [
+    tools.clarabel(),
+    *(tools.clarabel(direct_solve_method=name, **tools.LEAN) for name in ("qdldl", "faer")),
+]
 CLARABEL_LOOP = [tools.clarabel_loop(intake) for intake in (1, 2, 4)]
+ANY_DIMENSION = [CYMINIBALL, tools.clarabel_ball("qdldl"), tools.clarabel_ball("faer")]
 PLANAR = [CYMINIBALL, OPENCV, CGAL]
 BATCH, ONE_THREAD = uniform(10**5, 20, 2), tools.solve_many(1)
 SEVERAL = [
@@ -58,6 +62,6 @@ ROWS = [
     ),
     *(Row(f"1e6 points, {kind}", of_kind(kind, 10**6), 3, SOLVE, PLANAR, 5) for kind in KINDS),
     Row("GeoNames cities500", real_places, 1, SOLVE, PLANAR, 5),
-    Row("2,000 points, n = 100", uniform(2000, 100), 1, SOLVE, [CYMINIBALL, *CLARABEL], None),
-    Row("2,000 points, n = 500", uniform(2000, 500), 1, SOLVE, [CYMINIBALL, *CLARABEL], None),
+    Row("2,000 points, n = 100", uniform(2000, 100), 1, SOLVE, ANY_DIMENSION, None),
+    Row("2,000 points, n = 500", uniform(2000, 500), 1, SOLVE, ANY_DIMENSION, None),
 ]

@@ -16,7 +16,7 @@ from suite.tools import Tool
 
 TIME_OUT = 30  # Seconds that a peer may take on a problem.
 # Each tool gets this many turns, and a quick one repeats within its turn.
-TURNS, TURN_SECONDS = 5, 0.2
+TURNS, TURN_SECONDS = 9, 0.15
 SLOW = 2  # A tool whose turn takes this many seconds gets no more: noise matters little to it.
 
 
@@ -118,7 +118,7 @@ def measure(row: Row) -> Result:
             notes.append(fault)
     ours, *theirs = _best_times(entrants)
     if not theirs:
-        return Result(row, ours, "the time-out", TIME_OUT, notes)
+        return Result(row, ours, "the time-out", TIME_OUT, list(dict.fromkeys(notes)))
     fastest = int(np.argmin(theirs))
     # One setting of a tool may fail where another is the fastest.
     name = entrants[1 + fastest][0].name

@@ -14,6 +14,8 @@ import cv2
 import cyminiball
 import numpy as np
 import shapely
+from clarabel import DefaultSettings, DefaultSolver, NonnegativeConeT
+from scipy import sparse
 
 import minimaxloc as ml
 from suite.data import Problem
@@ -134,15 +136,41 @@ def _full(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 CLARABEL_ACCURACY = 1e-6
 
 
-def clarabel(factorisation: str) -> Tool:
+# Well-scaled problems need neither safeguard, and Clarabel is faster without them.
+LEAN = {"iterative_refinement_enable": False, "equilibrate_enable": False}
+
+
+def clarabel(**settings: Any) -> Tool:
     return Tool(
         "Clarabel",
-        lambda p: functools.partial(
-            solve_cone_program, *_full(p), direct_solve_method=factorisation
-        ),
+        lambda p: functools.partial(solve_cone_program, *_full(p), **settings),
         _first,
         CLARABEL_ACCURACY,
         lambda result: result[1].solve_time,
+    )
+
+
+def _clarabel_ball(points: np.ndarray, factorisation: str) -> tuple[np.ndarray, float]:
+    """Without weights the ball is a quadratic program, which Clarabel solves faster than cones:
+    minimise |x|^2 + s, where |P_i|^2 - 2 P_i . x <= s."""
+    m, n = points.shape
+    quadratic = sparse.diags([2.0] * n + [0.0], format="csc")
+    matrix = sparse.csc_matrix(-np.column_stack([2 * points, np.ones(m)]))
+    bounds, cones = -(points**2).sum(axis=1), [NonnegativeConeT(m)]
+    options = DefaultSettings()
+    options.verbose, options.max_threads, options.direct_solve_method = False, 1, factorisation
+    options.iterative_refinement_enable = options.equilibrate_enable = False
+    result = DefaultSolver(quadratic, np.eye(n + 1)[n], matrix, bounds, cones, options).solve()
+    return np.array(result.x[:n]), result.solve_time
+
+
+def clarabel_ball(factorisation: str) -> Tool:
+    return Tool(
+        "Clarabel",
+        lambda p: functools.partial(_clarabel_ball, p.points, factorisation),
+        _first,
+        CLARABEL_ACCURACY,
+        _second,
     )
 
 
@@ -163,7 +191,7 @@ def _working_set_loop(problem: Problem, intake: int) -> tuple[np.ndarray, float]
             return sites, time.perf_counter() - start
         rows = np.union1d(rows, np.argpartition(costs, -count)[-count:])
         paused = time.perf_counter()
-        sites, result = solve_cone_program(points[rows], weights[rows], setup[rows])
+        sites, result = solve_cone_program(points[rows], weights[rows], setup[rows], **LEAN)
         start += time.perf_counter() - paused - result.solve_time
         level = result.obj_val
     raise RuntimeError("the working-set loop did not converge")

@@ -11,6 +11,7 @@ cdef struct Block:
     double top  # The largest of `values`.
     bint squared  # `values` are squared costs.
     double heaviest  # The largest weight in any block so far. Starts at zero.
+    Py_ssize_t work  # What the block took, for `spend`.
 
 
 cdef double squares_to(

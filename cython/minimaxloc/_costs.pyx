@@ -19,6 +19,9 @@ cnp.import_array()
 
 cdef double ZERO = 0
 
+cdef enum:
+    CAREFUL_WORK = 16  # How many times as long a row takes when it is worked out by itself.
+
 
 cdef double squares_to(
     const Rows* rows, Py_ssize_t first, Py_ssize_t count, Py_ssize_t j, const double* site,
@@ -109,6 +112,7 @@ cdef int weigh(
     for i in range(count):
         if not is_finite(block.values[i]):
             block.values[i] = careful_cost(rows, first + i, x)
+            block.work += CAREFUL_WORK * rows.k * (rows.n + 2)
             if not is_finite(block.values[i]):
                 return reject()
         block.top = max(block.top, block.values[i])
@@ -120,6 +124,7 @@ cdef int measure(
     Block* block
 ) except -1 nogil:
     """Fill `block` with the costs at x, or with their squares if allowed and cheaper."""
+    block.work = count * rows.k * (rows.n + 2)
     block.squared = may_square and rows.plain
     if block.squared:
         block.heaviest = 1
@@ -144,6 +149,6 @@ def costs(demand, locations):
             count = min(<Py_ssize_t>BLOCK, rows.m - first)
             measure(&rows, first, count, x, False, &block)
             copy(out + first, block.values, count)
-            spend(&watch, count * rows.k * (rows.n + 2))
+            spend(&watch, block.work)
             first += count
     return result

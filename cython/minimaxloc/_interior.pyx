@@ -11,6 +11,7 @@ from minimaxloc._newton cimport factorise, find_step, mend_step
 from minimaxloc._program cimport (
     DZ1, H1, LAMBDA1, S1, VECTORS, W1, Z1, Cone, Dimension, Point, dimension
 )
+from minimaxloc._runtime cimport spend
 from minimaxloc._vectors cimport dot
 
 # How much of the way to the boundary a step goes.
@@ -199,9 +200,12 @@ cdef void move(Dimension tag, Program* program, Steps steps) noexcept nogil:
             v[Z1 * n + c] += steps.dual * v[DZ1 * n + c]
 
 
-cdef void advance_in(Dimension tag, Program* program, double gap) noexcept nogil:
+cdef int advance_in(Dimension tag, Program* program, double gap, Watch* watch) except -1 nogil:
+    cdef Py_ssize_t sweep = program.cone_count * (20 + 8 * program.n)  # Work, over all cones.
     aim_at_zero(tag, program)
+    spend(watch, sweep)
     find_step(program)
+    spend(watch, sweep)
     cdef Steps steps = longest_steps(tag, program, 1)
     # With both sides feasible, the predictor's primal step lowers t and its dual step raises the
     # bound by amounts that sum to the gap.
@@ -211,20 +215,23 @@ cdef void advance_in(Dimension tag, Program* program, double gap) noexcept nogil
     cdef double mu = left * left * left * gap / (program.m + program.cone_count)
     cdef double shorter = min(steps.primal, steps.dual)
     aim_at_path(tag, program, mu, 1 if shorter > SHORT_STEP else shorter)
+    spend(watch, sweep)
     find_step(program)
+    spend(watch, sweep)
     if gap < MEND_BELOW:
         mend_step(program, IMBALANCE * gap)
     steps = longest_steps(tag, program, 1 / STEP_SHARE)
     move(tag, program, Steps(STEP_SHARE * steps.primal, STEP_SHARE * steps.dual))
+    return spend(watch, sweep)
 
 
 cdef int advance(Program* program, double gap, Watch* watch) except -1 nogil:
     """Take one step, from a point that `rescale` accepted."""
     factorise(program, watch)
     if program.n == 2:
-        advance_in(<char>0, program, gap)
+        advance_in(<char>0, program, gap, watch)
     elif program.n == 3:
-        advance_in(<short>0, program, gap)
+        advance_in(<short>0, program, gap, watch)
     else:
-        advance_in(<int>0, program, gap)
+        advance_in(<int>0, program, gap, watch)
     return 0

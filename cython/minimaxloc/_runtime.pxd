@@ -15,9 +15,9 @@ cdef struct Watch:
 
 
 cdef enum:
-    # Floating-point operations between looks: some tens of milliseconds, so that waiting for
-    # the GIL costs little even beside a busy Python thread.
-    WORK_PER_POLL = 1 << 25
+    # Floating-point operations between looks: ten to twenty milliseconds, so that waiting
+    # for the GIL costs little even beside a busy Python thread.
+    WORK_PER_POLL = 1 << 24
 
 
 cdef int grow(Buffer* buffer, size_t size) except -1 nogil

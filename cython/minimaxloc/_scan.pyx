@@ -99,7 +99,7 @@ cdef int scan_rows(
             if found.size >= 2 * most:
                 keep_best(found, most)
                 limit_kind = -1
-        spend(watch, count * rows.k * (rows.n + 2))
+        spend(watch, block.work)
         first += count
     if found.size >= most:
         keep_best(found, most)

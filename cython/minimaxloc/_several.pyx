@@ -11,6 +11,7 @@ from minimaxloc._interior cimport advance, rescale
 from minimaxloc._newton cimport factorise, mend_step
 from minimaxloc._pool cimport is_free, open_answer, point
 from minimaxloc._program cimport DZ1, S1, VECTORS, Z1, Cone, Point, Program, build
+from minimaxloc._runtime cimport spend
 from minimaxloc._thin cimport thin
 from minimaxloc._vectors cimport copy, distance, dot, fill
 
@@ -145,7 +146,9 @@ cdef int iterate(Program* program, double tol, Best* best, Watch* watch) except 
     copy(program.best_x, program.x, program.size)
     keep_duals(program)
     for iteration in range(MAX_ITERATIONS + 1):
+        spend(watch, 40 * program.cone_count)
         gap = rescale(program)
+        spend(watch, 40 * program.cone_count)
         if gap < 0:
             return 0
         best.scale = mean_travel(program)

@@ -44,7 +44,8 @@ def solve_source(source: Source, placement: Placement, controls: Controls) -> So
 
     for iteration in range(1, (controls.max_iter or MAX_ROUNDS) + 1):
         # Every row that refutes the proof must be able to join, however the sample's costs tie.
-        threshold = min(_threshold(sample, locations, source.kept_share), answer.lower_bound)
+        refuting = answer.lower_bound + answer.allowance
+        threshold = min(_threshold(sample, locations, source.kept_share), refuting)
         scan = source.scan(locations, threshold)
         if scan.value < best_value:
             best_locations, best_value = locations, scan.value

@@ -12,6 +12,8 @@ from minimaxloc._types import Floats, Indices
 
 # Enough rows to put the first site within about 1% of the extent, and few enough to stay in cache.
 SAMPLE_ROWS = 4096
+# A sample or a scan copies a few megabytes at most, however many rows lie near the edge.
+_COPIED_NUMBERS = 1 << 18
 
 
 class Subset(NamedTuple):
@@ -64,13 +66,14 @@ class ArraySource:
         self._demand = demand
         m, numbers = demand.m, demand.n + 2 * demand.k
         # A larger sample puts the first site closer, so that the scan needs to keep less.
-        self._sample_rows = max(1, min(m // 48, max(SAMPLE_ROWS, 4 * math.isqrt(m))))
+        affordable = _COPIED_NUMBERS // numbers
+        wanted = max(SAMPLE_ROWS, min(4 * math.isqrt(m), affordable))
+        self._sample_rows = max(1, min(m // 48, wanted))
         # To spare a second pass, the share to keep grows with the square of the unknowns. Past a
         # dozen of them, copying that much takes as long as the pass.
         unknowns = demand.n * demand.k
         factor = max(1, unknowns**2 // 12) if unknowns <= 12 else 1
-        # A few megabytes at most, however many rows lie near the edge.
-        self._most = max(1024, min(factor * min(m // 128, 8 * math.isqrt(m)), (1 << 18) // numbers))
+        self._most = max(1024, min(factor * min(m // 128, 8 * math.isqrt(m)), affordable))
         self.kept_share = self._most / m
         self._threads = _threads.thread_count(threads, m * numbers / 2)
 
