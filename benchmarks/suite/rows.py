@@ -20,6 +20,7 @@ CLARABEL = [
     tools.clarabel(),
     *(tools.clarabel(direct_solve_method=name, **tools.LEAN) for name in ("qdldl", "faer")),
 ]
+CLARABEL_AS_IT_COMES = tools.clarabel()._replace(name="Clarabel at its default settings")
 CLARABEL_LOOP = [tools.clarabel_loop(intake) for intake in (1, 2, 4)]
 ANY_DIMENSION = [CYMINIBALL, tools.clarabel_ball("qdldl"), tools.clarabel_ball("faer")]
 PLANAR = [CYMINIBALL, OPENCV, CGAL]
@@ -49,6 +50,7 @@ ROWS = [
     Row("1e5 problems of 20 points", BATCH, 1, ONE_THREAD, [tools.OPENCV_LOOP], 4),
     Row("1e5 problems of 20 points", BATCH, 1, ONE_THREAD, [tools.SHAPELY], 15),
     Row("1e4 weighted", weighted(10**4, 2), 5, SOLVE, CLARABEL, 3000),
+    Row("1e4 weighted", weighted(10**4, 2), 5, SOLVE, [CLARABEL_AS_IT_COMES], None),
     Row("2,000 weighted, n = 50", weighted(2000, 50), 3, SOLVE, CLARABEL, 500),
     *(Row(work, make, count, SOLVE, CLARABEL, target) for work, make, count, target in SEVERAL),
     *(Row(work, make, 30, SOLVE, CLARABEL_LOOP, 5) for work, make, _, _ in SEVERAL),
