@@ -2,10 +2,11 @@
 
     python benchmarks/read_csv.py [--rows N] [--repeats N]
 
-Both sides do the same work on one thread: from the file's name to every column in memory, names
-included. Ours also checks the values and rounds each number correctly, which pandas by default
-does not. "As run" is what the command does: it uses every core, and decodes a name only when an
-output shows it. Each figure is the best of the repeats, with the file in the system's cache.
+Both sides go from the file's name to its columns in memory. Ours also checks the values and rounds
+each number correctly, which pandas by default does not. "As run" is what the command does: it uses
+every core, and decodes a name only when an output shows it. "All names" is one thread that also
+makes a Python string of every name, as `--costs` needs. Each figure is the best of the repeats,
+with the file in the system's cache.
 """
 
 import argparse
@@ -53,16 +54,19 @@ def compare(path: Path, dialect: dict[str, str], repeats: int) -> str:
     def theirs() -> pd.DataFrame:
         return pd.read_csv(path, **dialect)
 
-    def ours() -> tuple[Demand, list[str] | None]:
-        demand = read_demand(str(path), ReadOptions(threads=1), Progress())
-        return demand, demand.names(demand.whole.rows)
-
     def as_run() -> Demand:
         return read_demand(str(path), ReadOptions(), Progress())
 
-    check_agreement(*ours(), theirs())
-    pandas, *times = best_times([theirs, ours, as_run], repeats)
-    return f"{pandas:>8.3f} s" + "".join(f"{own:>10.3f} s{own / pandas:>7.2f}" for own in times)
+    def one_thread() -> Demand:
+        return read_demand(str(path), ReadOptions(threads=1), Progress())
+
+    def all_names() -> tuple[Demand, list[str] | None]:
+        demand = one_thread()
+        return demand, demand.names(demand.whole.rows)
+
+    check_agreement(*all_names(), theirs())
+    pandas, *times = best_times([theirs, as_run, one_thread, all_names], repeats)
+    return f"{pandas:>8.3f} s" + "".join(f"{own / pandas:>12.2f}" for own in times)
 
 
 def check_agreement(demand: Demand, names: list[str] | None, frame: pd.DataFrame) -> None:
@@ -76,11 +80,11 @@ def check_agreement(demand: Demand, names: list[str] | None, frame: pd.DataFrame
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=9)
     arguments = parser.parse_args()
 
-    print(f"{arguments.rows:,} rows, pandas {pd.__version__}")
-    print(f"{'file':<28}{'pandas':>10}{'one thread':>12}{'ratio':>7}{'as run':>12}{'ratio':>7}")
+    print(f"{arguments.rows:,} rows, pandas {pd.__version__}; ratios are our time over its")
+    print(f"{'file':<28}{'pandas':>10}{'as run':>12}{'one thread':>12}{'all names':>12}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "points.csv")
         for title, (frame, dialect) in tables(arguments.rows).items():

@@ -78,6 +78,10 @@ cdef inline bint is_digit(char byte) noexcept nogil:
     return c"0" <= byte <= c"9"
 
 
+cdef inline bint is_printing(char byte) noexcept nogil:
+    return c"!" <= byte <= c"~"
+
+
 cdef inline Py_ssize_t skip_padding(const Cursor* cursor, Py_ssize_t at) noexcept nogil:
     while at < cursor.size and is_blank(cursor.text[at]):
         if cursor.text[at] == c"\t" and cursor.delimiter == c"\t":
@@ -162,7 +166,11 @@ cdef inline bint next_cell(Cursor* cursor, Cell* cell) noexcept nogil:
 
 cdef str cell_text(const Cell* cell):
     cdef str text = PyUnicode_DecodeUTF8(cell.text, cell.size, "replace")
-    return (text.replace('""', '"') if cell.quoted else text).strip()
+    if cell.quoted:
+        return text.replace('""', '"').strip()
+    if cell.size and is_printing(cell.text[0]) and is_printing(cell.text[cell.size - 1]):
+        return text
+    return text.strip()
 
 
 cdef inline double scale_exactly(uint64_t digits, int exponent) noexcept nogil:
@@ -209,6 +217,12 @@ cdef inline Py_ssize_t scan_digits(
     return at
 
 
+cdef inline bint may_be_thousands(
+    const char* digits, Py_ssize_t whole, Py_ssize_t decimals
+) noexcept nogil:
+    return decimals == 3 and 1 <= whole <= 3 and digits[0] != c"0"
+
+
 cdef Py_ssize_t count_leading_zeros(const char* text, Py_ssize_t size) noexcept nogil:
     cdef Py_ssize_t at, zeros = 0
     for at in range(size):
@@ -218,7 +232,31 @@ cdef Py_ssize_t count_leading_zeros(const char* text, Py_ssize_t size) noexcept 
     return zeros
 
 
-cdef inline Py_ssize_t scan_number(
+cdef inline Py_ssize_t scan_short_number(
+    const char* text, Py_ssize_t size, char second_mark, Number* number
+) noexcept nogil:
+    """`scan_number` for the usual case, small enough to inline. Any other gives 0.
+
+    It stops at an exponent, and `text[0]` must be readable even if `size` is 0.
+    """
+    cdef uint64_t digits = 0
+    cdef Py_ssize_t first = text[0] == c"-"
+    cdef Py_ssize_t end = scan_digits(text, first, size, &digits)
+    cdef Py_ssize_t whole = end - first, decimals = 0
+    number.form = NO_MARK
+    if end < size and (text[end] == c"." or text[end] == second_mark):
+        number.form = POINT if text[end] == c"." else COMMA
+        decimals = scan_digits(text, end + 1, size, &digits) - end - 1
+        end += 1 + decimals
+        if may_be_thousands(text + first, whole, decimals):
+            number.form = POINT_OR_THOUSANDS if number.form == POINT else COMMA_OR_THOUSANDS
+    if not 0 < whole + decimals <= MOST_DIGITS:
+        return 0
+    number.value = scale_exactly(digits, -<int>decimals) * (1 - 2 * first)
+    return end if number.value == number.value else 0
+
+
+cdef Py_ssize_t scan_number(
     const char* text, Py_ssize_t size, bint allow_comma, Number* number
 ) noexcept nogil:
     """Read [sign] digits [mark digits] [exponent] from the start of `text`, the mark as decimal.
@@ -256,7 +294,7 @@ cdef inline Py_ssize_t scan_number(
             at += 1
         if shrinks:
             exponent = -exponent
-    elif decimals == 3 and 1 <= whole <= 3 and text[first] != c"0":
+    elif may_be_thousands(text + first, whole, decimals):
         form = POINT_OR_THOUSANDS if form == POINT else COMMA_OR_THOUSANDS
 
     if (
@@ -278,7 +316,10 @@ cdef inline int next_bare_number(Cursor* cursor, Number* number) noexcept nogil:
     """
     cdef const char* text = cursor.text + cursor.at
     cdef Py_ssize_t left = cursor.size - cursor.at
-    cdef Py_ssize_t size = scan_number(text, left, cursor.delimiter != c",", number)
+    cdef bint allow_comma = cursor.delimiter != c","
+    cdef Py_ssize_t size = scan_short_number(text, left, c"," if allow_comma else c".", number)
+    if size == 0 or (size < left and (text[size] == c"e" or text[size] == c"E")):
+        size = scan_number(text, left, allow_comma, number)
     if size == 0 or size + 1 >= left:
         return 0
     if text[size] == c"\r" and text[size + 1] == c"\n":
