@@ -26,6 +26,19 @@ def test_distances_for_every_length_of_tail(rng, each_path, dtype, order):
             assert_allclose(ml.costs(site[None], points), expected.astype(float), rtol=1e-15)
 
 
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+def test_small_circles_see_every_row(rng, each_path, dtype):
+    for m in range(2, 68):
+        batch = rng.uniform(-1, 1, (m, m, 2)).astype(dtype)
+        rows = np.arange(m)
+        batch[rows, rows], batch[rows, rows - 1] = (3, 4), (-3, -4)
+        assert_allclose(ml.solve_many(batch).values, 5, rtol=1e-15)
+        for row in rows:
+            batch[row, row, row % 2] = np.nan
+            with pytest.raises(ml.InputError, match=rf"row {row}\b"):
+                ml.enclosing_ball(batch[row])
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc/cpuinfo")
 def test_the_vector_path_is_found():
     flags = set(Path("/proc/cpuinfo").read_text().split())

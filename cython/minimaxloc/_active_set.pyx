@@ -280,7 +280,7 @@ cdef Py_ssize_t costliest(State* state) noexcept nogil:
     cdef double heaviest = 0, top
     cdef Py_ssize_t i
     _simd.kernels.squares(&points, state.m, state.x, False, state.costs)
-    top = _simd.kernels.costs(&leg, state.m, state.costs, state.costs, &heaviest)
+    top = _simd.kernels.costs(&leg, state.m, state.costs, NULL, state.costs, &heaviest)
     if top != top:  # The site is on a point.
         top = -INFINITY
         for i in range(state.m):

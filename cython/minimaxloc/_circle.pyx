@@ -5,11 +5,12 @@ the active-set method takes over.
 """
 
 from libc.math cimport INFINITY, sqrt
+from libc.stddef cimport ptrdiff_t
 
 from minimaxloc cimport _simd
 from minimaxloc._costs cimport BLOCK, squares_to
-from minimaxloc._pool cimport gather, open_answer
-from minimaxloc._rows cimport at, read
+from minimaxloc._pool cimport Member, make_room, open_answer
+from minimaxloc._rows cimport FLOAT32, FLOAT64, at, is_packed_planar, read
 from minimaxloc._runtime cimport spend
 
 cdef enum:
@@ -99,7 +100,7 @@ cdef inline double square_from(const Circle* circle, const double* point) noexce
     return x * x + y * y
 
 
-cdef double farthest(const Rows* rows, const double* center, Py_ssize_t* row) noexcept nogil:
+cdef double farthest(const Rows* rows, const double* center, ptrdiff_t* row) noexcept nogil:
     """The largest squared distance, with its row; or NaN if one is not finite."""
     cdef double buffers[2][BLOCK]
     cdef Py_ssize_t count, first = 0, best_first = 0
@@ -124,19 +125,30 @@ cdef double solve_circle(
     const Rows* rows, Pool* pool, Answer* answer, Watch* watch
 ) except? -2 nogil:
     """Return the radius, with the support in an empty pool and the answer filled in; or -1."""
-    cdef Py_ssize_t turn, s, c, row = 0
+    cdef bint narrow = is_packed_planar(rows, FLOAT32)
+    cdef bint few = rows.m <= _simd.FEW and (narrow or is_packed_planar(rows, FLOAT64))
+    cdef Py_ssize_t turn, s, c, i
+    cdef ptrdiff_t row = 0
     cdef double top = 0, inverse
     cdef double point[2]
     cdef double* center = answer.x
     cdef Circle circle
     read(&rows.points, at(&rows.points, 0, 0), rows.points.column, 2, point)
+    if few:  # In a batch, the problems to come usually lie next in memory.
+        for i in range(0, rows.m, 4):
+            _simd.prefetch(at(&rows.points, i, 0), _simd.AHEAD)
     place(&circle, 0, 0, point, 1)
     circle.size = 1
     circle.offset[0] = circle.offset[1] = circle.square = 0
     for turn in range(MAX_PIVOTS):
         center[0] = circle.points[0][0] + circle.offset[0]
         center[1] = circle.points[0][1] + circle.offset[1]
-        top = farthest(rows, center, &row)
+        if few:
+            top = _simd.kernels.farthest(
+                rows.points.data, narrow, rows.m, center[0], center[1], &row
+            )
+        else:
+            top = farthest(rows, center, &row)
         spend(watch, 4 * rows.m)
         if not SMALLEST <= top <= LARGEST:
             return -1
@@ -153,15 +165,19 @@ cdef double solve_circle(
     else:
         return -1
     open_answer(answer, pool, 3)
+    make_room(pool, 3)
     for s in range(circle.size):
         if circle.multipliers[s] > 0:
-            gather(pool, rows, circle.support[s], 1, NULL)
+            i = answer.size
+            pool.members[i] = Member(circle.support[s], 0, 0, 1)
+            pool.weights[i] = 1
             inverse = 1 / sqrt(square_from(&circle, circle.points[s]))
             for c in range(2):
-                answer.directions[2 * answer.size + c] = inverse * (
+                pool.points[2 * i + c] = circle.points[s][c]
+                answer.directions[2 * i + c] = inverse * (
                     circle.offset[c] - (circle.points[s][c] - circle.points[0][c])
                 )
-            answer.multipliers[answer.size] = circle.multipliers[s]
-            answer.support[answer.size] = answer.size
-            answer.size += 1
+            answer.multipliers[i] = circle.multipliers[s]
+            answer.support[i] = i
+            pool.size = answer.size = i + 1
     return sqrt(top)

@@ -10,7 +10,9 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 from minimaxloc cimport _simd
 from minimaxloc._arrays cimport floats
-from minimaxloc._rows cimport FLOAT32, FLOAT64, FOREIGN, Table, at, entry, read, view
+from minimaxloc._rows cimport (
+    FLOAT32, FLOAT64, FOREIGN, Table, at, entry, is_packed_planar, read, view
+)
 from minimaxloc._runtime cimport Watch, reject, spend, watching
 from minimaxloc._simd cimport TINY_SQUARE, Column, Leg, Points
 from minimaxloc._vectors cimport copy, is_finite, unit_for
@@ -94,17 +96,23 @@ cdef int weigh(
     cdef double weights[BLOCK]
     cdef double radii[BLOCK]
     cdef double setup[BLOCK]
+    cdef bint planar = is_packed_planar(rows, FLOAT64)  # The kernel then squares them itself.
+    cdef const double* source = squares
+    cdef const double* site = NULL
     cdef Leg leg
     cdef Py_ssize_t i, j
     leg.before = leg.setup = Column(&ZERO, 0)
     leg.radii = column_of(&rows.radii, first, count, 0, radii)
     for j in range(rows.k):
-        if not shares_site(rows, x, j):
+        if planar:
+            source = <const double*>(at(&rows.points, first, 0) + j * rows.plane)
+            site = x + 2 * j
+        elif not shares_site(rows, x, j):
             squares_to(rows, first, count, j, x + j * rows.n, squares)
         leg.weights = column_of(&rows.weights, first, count, j, weights)
         if j == rows.k - 1:  # Last, so that a huge set-up rounds the sum only once.
             leg.setup = column_of(&rows.setup, first, count, 0, setup)
-        block.top = _simd.kernels.costs(&leg, count, squares, block.values, &block.heaviest)
+        block.top = _simd.kernels.costs(&leg, count, source, site, block.values, &block.heaviest)
         leg.before = Column(&block.values[0], 1)
     if is_finite(block.top):
         return 0

@@ -1,5 +1,5 @@
 from minimaxloc._rows cimport Rows
-from minimaxloc._runtime cimport Buffer
+from minimaxloc._runtime cimport Buffer, doubles, reserve
 
 
 # The numbers of one pooled row that are not coordinates or weights.
@@ -45,6 +45,13 @@ cdef void add_shared(
     Answer* answer, const Pool* pool, Py_ssize_t i, double multiplier, const double* offset,
     double length
 ) noexcept nogil
+
+
+cdef inline int make_room(Pool* pool, Py_ssize_t size) except -1 nogil:
+    pool.points = doubles(&pool.point_memory, size * pool.width)
+    pool.weights = doubles(&pool.weight_memory, size * pool.k)
+    pool.members = <Member*>reserve(&pool.member_memory, size, sizeof(Member))
+    return 0
 
 
 cdef inline bint is_free(const Pool* pool, Py_ssize_t j) noexcept nogil:

@@ -26,9 +26,7 @@ cdef int gather(
     cdef Py_ssize_t planes = k if pool.plane else 1, bad = 0
     cdef double weight, radius, extra
     cdef Member* member
-    pool.points = doubles(&pool.point_memory, size * pool.width)
-    pool.weights = doubles(&pool.weight_memory, size * k)
-    pool.members = <Member*>reserve(&pool.member_memory, size, sizeof(Member))
+    make_room(pool, size)
     cdef double* fresh = pool.points + pool.size * pool.width
     if planes == 1 and rows.points.row == n * rows.points.column:
         read(&rows.points, at(&rows.points, first, 0), rows.points.column, count * n, fresh)

@@ -57,6 +57,13 @@ cdef inline double entry(const Table* table, Py_ssize_t row, Py_ssize_t column) 
     return value
 
 
+cdef inline bint is_packed_planar(const Rows* rows, int kind) noexcept nogil:
+    """Whether the points are pairs of this kind of float, with no gaps."""
+    cdef const Table* table = &rows.points
+    cdef Py_ssize_t size = 4 if kind == FLOAT32 else 8
+    return rows.n == 2 and table.kind == kind and table.column == size and table.row == 2 * size
+
+
 cdef inline Py_ssize_t sampled_row(Py_ssize_t i, Py_ssize_t size, Py_ssize_t m) noexcept nogil:
     """A fixed pseudo-random row in the i-th of `size` equal runs of m >= size rows.
 

@@ -3,6 +3,8 @@ from libc.stddef cimport ptrdiff_t
 
 cdef extern from "simd/table.h" nogil:
     const double TINY_SQUARE "MML_TINY_SQUARE"
+    const ptrdiff_t FEW "MML_FEW"
+    const ptrdiff_t AHEAD "MML_AHEAD"
     void prefetch "MML_PREFETCH"(const void* address, ptrdiff_t bytes)
 
     ctypedef struct Points "mml_points":
@@ -23,12 +25,16 @@ cdef extern from "simd/table.h" nogil:
             const Points* points, ptrdiff_t count, const double* x, int add, double* out
         ) noexcept nogil
         double (*costs)(
-            const Leg* leg, ptrdiff_t count, const double* squares, double* out, double* heaviest
+            const Leg* leg, ptrdiff_t count, const double* source, const double* x, double* out,
+            double* heaviest
         ) noexcept nogil
         ptrdiff_t (*at_least)(
             const double* values, ptrdiff_t count, double limit, int* found
         ) noexcept nogil
         ptrdiff_t (*find)(const double* values, ptrdiff_t count, double top) noexcept nogil
+        double (*farthest)(
+            const void* pairs, int is_float32, ptrdiff_t count, double x, double y, ptrdiff_t* where
+        ) noexcept nogil
         double (*dot)(const double* a, const double* b, ptrdiff_t count) noexcept nogil
         void (*axpy)(double factor, const double* x, double* y, ptrdiff_t count) noexcept nogil
 

@@ -6,7 +6,7 @@
 
 #include "simd/kernels.h"
 
-enum { ROWS = 37, AXES = 11, ROOM = 2 * ROWS * AXES };
+enum { ROWS = MML_FEW, AXES = 11, ROOM = 2 * ROWS * AXES };
 
 static double wide[ROOM], other[ROOM], site[AXES];
 static float narrow[ROOM];
@@ -42,15 +42,30 @@ static void check_layouts(int count) {
         }
 }
 
-static void check_costs(int count) {
+static void check_costs(int count, const double *x) {
     for (int steps = 0; steps < 81; steps++) {
         mml_leg leg = {{other, steps % 3}, {wide, steps / 3 % 3}, {wide + 5, steps / 9 % 3},
                        {other + 7, steps / 27}};
         double want[ROWS], got[ROWS], want_weight = 0, got_weight = 0;
-        double top = scalar_kernels.costs(&leg, count, wide + 9, want, &want_weight);
-        expect(near(top, path->costs(&leg, count, wide + 9, got, &got_weight)), "a top", count);
+        double top = scalar_kernels.costs(&leg, count, wide + 9, x, want, &want_weight);
+        expect(near(top, path->costs(&leg, count, wide + 9, x, got, &got_weight)), "a top", count);
         expect(top != top || want_weight == got_weight, "the heaviest weight", count);
         for (int i = 0; i < count; i++) expect(near(want[i], got[i]), "a cost", count);
+    }
+}
+
+static void check_farthest(int count) {
+    for (int single = 0; single < 2; single++) {
+        mml_points points = {single ? (const void *)narrow : (const void *)wide, 2, 1, 2, single};
+        for (int c = 0; c + 1 < AXES; c++) {
+            const double *x = site + c;
+            double squares[ROWS];
+            ptrdiff_t where = -1;
+            double top = scalar_kernels.squares(&points, count, x, 0, squares);
+            double got = path->farthest(points.data, single, count, x[0], x[1], &where);
+            expect(near(top, got), "the farthest square", count);
+            expect(top != top || where == scalar_kernels.find(squares, count, top), "its row", count);
+        }
     }
 }
 
@@ -87,7 +102,9 @@ int main(void) {
                 const float kept = narrow[place];
                 wide[place] = narrow[place] = (float)faults[f];
                 check_layouts(count);
-                check_costs(count);
+                check_costs(count, NULL);
+                check_costs(count, site);
+                if (count) check_farthest(count);
                 wide[place] = narrow[place] = kept;
             }
         }

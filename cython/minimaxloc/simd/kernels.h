@@ -13,14 +13,14 @@
 #if defined(_MSC_VER) && !defined(__clang__)
 #include <intrin.h>
 #define MML_INLINE static __forceinline
-MML_INLINE int mml_lowest_bit(int bits) {
+MML_INLINE int mml_lowest_bit(uint64_t bits) {
     unsigned long index;
-    _BitScanForward(&index, (unsigned long)bits);
+    _BitScanForward64(&index, bits);
     return (int)index;
 }
 #else
 #define MML_INLINE static inline __attribute__((always_inline))
-MML_INLINE int mml_lowest_bit(int bits) { return __builtin_ctz((unsigned)bits); }
+MML_INLINE int mml_lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 #endif
 
 #include "scalar.h"

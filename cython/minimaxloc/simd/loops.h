@@ -32,13 +32,22 @@ TARGET MML_INLINE vec V(square_off)(const void *p, ptrdiff_t i, vec x, int narro
     return V(mul)(offset, offset);
 }
 
+/* Vector v of x's n coordinates, repeated without end. */
+TARGET MML_INLINE vec V(tiled)(const double *x, int n, int v) {
+    double lanes[LANES];
+    for (int l = 0; l < LANES; l++) lanes[l] = x[(v * LANES + l) % n];
+    return V(stride)(lanes, 1);
+}
+
+/* The squared distances of the packed pairs from the i-th on. x0 and x1 are the tiled site. */
+TARGET MML_INLINE vec V(pair_squares)(const void *p, ptrdiff_t i, vec x0, vec x1, int narrow) {
+    return V(sum2)(V(square_off)(p, 2 * i, x0, narrow), V(square_off)(p, 2 * i + LANES, x1, narrow));
+}
+
 /* Packed rows of n = 2 or 3: subtract x tiled along the memory, then sum neighbouring lanes. */
 TARGET MML_INLINE void V(packed)(const void *p, ptrdiff_t count, const double *x, double *out,
                                  V(tally) *tally, int n, int narrow) {
-    double tiled[3 * LANES];
-    for (int c = 0; c < 3 * LANES; c++) tiled[c] = x[c % n];
-    vec x0 = V(stride)(tiled, 1), x1 = V(stride)(tiled + LANES, 1);
-    vec x2 = V(stride)(tiled + 2 * LANES, 1);
+    const vec x0 = V(tiled)(x, n, 0), x1 = V(tiled)(x, n, 1), x2 = V(tiled)(x, n, 2);
     for (ptrdiff_t i = 0; i < count; i += LANES) {
         MML_PREFETCH(ITEM(p, n * i, narrow), MML_AHEAD);
         if (n == 3 && !narrow) MML_PREFETCH(ITEM(p, n * i, narrow), MML_AHEAD + 64);
@@ -144,15 +153,19 @@ TARGET MML_INLINE vec V(read)(mml_column column, ptrdiff_t i) {
 
 MML_INLINE int V(is_zero)(mml_column column) { return column.step == 0 && *column.data == 0; }
 
-/* The last three arguments are constants that say which terms may be other than zero. */
-TARGET MML_INLINE void V(weigh)(mml_leg leg, ptrdiff_t count, const double *squares, double *out,
-                                double *heaviest, V(tally) *tally, int before, int radii,
-                                int setup) {
+/* `from` holds squared distances or, if `planar`, packed pairs of coordinates: squaring them here
+ * is free, since the loop waits for its square roots. The last three arguments are constants that
+ * say which terms may be other than zero. */
+TARGET MML_INLINE void V(weigh)(mml_leg leg, ptrdiff_t count, const double *from, const double *x,
+                                double *out, double *heaviest, V(tally) *tally, int planar,
+                                int before, int radii, int setup) {
     const vec zero = V(splat)(0), tiny = V(splat)(MML_TINY_SQUARE);
+    const vec x0 = planar ? V(tiled)(x, 2, 0) : zero, x1 = planar ? V(tiled)(x, 2, 1) : zero;
     vec top_weight = V(splat)(*heaviest);
     for (ptrdiff_t i = 0; i < count; i += LANES) {
-        vec square = V(load)(squares + i), weight = V(read)(leg.weights, i);
-        vec length = V(sqrt)(square);
+        if (planar) MML_PREFETCH(from + 2 * i, MML_AHEAD);
+        vec square = planar ? V(pair_squares)(from, i, x0, x1, 0) : V(load)(from + i);
+        vec length = V(sqrt)(square), weight = V(read)(leg.weights, i);
         if (radii) {
             vec radius = V(read)(leg.radii, i);
             length = V(spoil)(V(add)(length, radius), radius, zero);
@@ -165,8 +178,18 @@ TARGET MML_INLINE void V(weigh)(mml_leg leg, ptrdiff_t count, const double *squa
     *heaviest = V(largest)(top_weight);
 }
 
-TARGET static double V(costs)(const mml_leg *leg, ptrdiff_t count, const double *squares,
-                              double *out, double *heaviest) {
+TARGET MML_INLINE void V(by_terms)(mml_leg leg, ptrdiff_t count, const double *from,
+                                   const double *x, double *out, double *heaviest, V(tally) *tally,
+                                   int planar) {
+    const int before = !V(is_zero)(leg.before), setup = !V(is_zero)(leg.setup);
+    if (!V(is_zero)(leg.radii)) V(weigh)(leg, count, from, x, out, heaviest, tally, planar, 1, 1, 1);
+    else if (before && setup) V(weigh)(leg, count, from, x, out, heaviest, tally, planar, 1, 0, 1);
+    else if (setup) V(weigh)(leg, count, from, x, out, heaviest, tally, planar, 0, 0, 1);
+    else V(weigh)(leg, count, from, x, out, heaviest, tally, planar, 1, 0, 0);
+}
+
+TARGET static double V(costs)(const mml_leg *leg, ptrdiff_t count, const double *from,
+                              const double *x, double *out, double *heaviest) {
     const ptrdiff_t body = count - count % LANES;
     const mml_leg own = *leg; /* A copy, which the stores below cannot alias. */
     double tail = -INFINITY;
@@ -176,14 +199,11 @@ TARGET static double V(costs)(const mml_leg *leg, ptrdiff_t count, const double 
         rest.weights.data += body * rest.weights.step;
         rest.radii.data += body * rest.radii.step;
         rest.setup.data += body * rest.setup.step;
-        tail = scalar_costs(&rest, count - body, squares + body, out + body, heaviest);
+        tail = scalar_costs(&rest, count - body, from + (x ? 2 : 1) * body, x, out + body, heaviest);
     }
     V(tally) tally = {V(splat)(-INFINITY), V(splat)(0)};
-    const int before = !V(is_zero)(own.before), setup = !V(is_zero)(own.setup);
-    if (!V(is_zero)(own.radii)) V(weigh)(own, body, squares, out, heaviest, &tally, 1, 1, 1);
-    else if (before && setup) V(weigh)(own, body, squares, out, heaviest, &tally, 1, 0, 1);
-    else if (setup) V(weigh)(own, body, squares, out, heaviest, &tally, 0, 0, 1);
-    else V(weigh)(own, body, squares, out, heaviest, &tally, 1, 0, 0);
+    if (x) V(by_terms)(own, body, from, x, out, heaviest, &tally, 1);
+    else V(by_terms)(own, body, from, x, out, heaviest, &tally, 0);
     return V(verdict)(&tally, tail);
 }
 
@@ -219,6 +239,34 @@ TARGET static ptrdiff_t V(find)(const double *values, ptrdiff_t count, double to
     return 0;
 }
 
+TARGET MML_INLINE double V(farthest_of)(const void *p, ptrdiff_t count, vec x0, vec x1,
+                                        ptrdiff_t *where, int narrow) {
+    const ptrdiff_t last = count - LANES; /* The last vector may overlap the one before. */
+    double squares[MML_FEW];
+    V(tally) tally = {V(splat)(0), V(splat)(0)};
+    for (ptrdiff_t i = 0; i < last; i += LANES)
+        V(emit)(&tally, squares + i, V(pair_squares)(p, i, x0, x1, narrow));
+    const vec final = V(pair_squares)(p, last, x0, x1, narrow);
+    const double top = V(largest)(V(max)(tally.top, final));
+    const double sum = V(total)(V(add)(tally.sum, final));
+    const vec tops = V(splat)(top);
+    uint64_t bits = (uint64_t)V(reaches)(final, tops) << last;
+    for (ptrdiff_t i = 0; i < last; i += LANES)
+        bits |= (uint64_t)V(reaches)(V(load)(squares + i), tops) << i;
+    if (sum - sum != 0) return NAN;
+    *where = mml_lowest_bit(bits);
+    return top;
+}
+
+TARGET static double V(farthest)(const void *pairs, int is_float32, ptrdiff_t count, double x,
+                                 double y, ptrdiff_t *where) {
+    if (LANES > 1 && count < LANES) return scalar_farthest(pairs, is_float32, count, x, y, where);
+    const double site[2] = {x, y};
+    const vec x0 = V(tiled)(site, 2, 0), x1 = V(tiled)(site, 2, 1);
+    if (is_float32) return V(farthest_of)(pairs, count, x0, x1, where, 1);
+    return V(farthest_of)(pairs, count, x0, x1, where, 0);
+}
+
 TARGET static double V(dot)(const double *a, const double *b, ptrdiff_t count) {
     vec even = V(splat)(0), odd = even;
     ptrdiff_t i = 0;
@@ -239,8 +287,8 @@ TARGET static void V(axpy)(double factor, const double *x, double *y, ptrdiff_t 
     for (; i < count; i++) y[i] += factor * x[i];
 }
 
-static const mml_kernels V(kernels) = {NAME,    V(squares), V(costs), V(at_least),
-                                       V(find), V(dot),     V(axpy)};
+static const mml_kernels V(kernels) = {NAME,    V(squares),  V(costs), V(at_least),
+                                       V(find), V(farthest), V(dot),   V(axpy)};
 
 #undef ITEM
 #undef V

@@ -21,6 +21,9 @@
 /* Below this a squared distance may have lost digits to underflow. */
 #define MML_TINY_SQUARE 1e-290
 
+/* The most rows that `farthest` takes: it gives each one bit of a word. */
+#define MML_FEW 64
+
 /* Coordinates of consecutive points. Steps count elements, and may be zero or negative. */
 typedef struct {
     const void *data;
@@ -45,14 +48,18 @@ typedef struct {
      * not finite or their sum overflows. */
     double (*squares)(const mml_points *points, ptrdiff_t count, const double *x, int add,
                       double *out);
-    /* Costs from squared distances, returning as above and raising *heaviest to the largest
-     * weight. A negative weight or radius, or a square under MML_TINY_SQUARE, gives a NaN cost. */
-    double (*costs)(const mml_leg *leg, ptrdiff_t count, const double *squares, double *out,
-                    double *heaviest);
+    /* Costs from squared distances if x is NULL, or else from packed planar points and the site x.
+     * Returns as above, and raises *heaviest to the largest weight. A negative weight or radius,
+     * or a square under MML_TINY_SQUARE, gives a NaN cost. */
+    double (*costs)(const mml_leg *leg, ptrdiff_t count, const double *from, const double *x,
+                    double *out, double *heaviest);
     /* Writes each i with values[i] >= limit to `found`, ascending, and returns how many. */
     ptrdiff_t (*at_least)(const double *values, ptrdiff_t count, double limit, int *found);
     /* The first i with values[i] >= top, or 0 if there is none. */
     ptrdiff_t (*find)(const double *values, ptrdiff_t count, double top);
+    /* `squares` and then `find` for 1 to MML_FEW packed planar points, with less overhead. */
+    double (*farthest)(const void *pairs, int is_float32, ptrdiff_t count, double x, double y,
+                       ptrdiff_t *where);
     double (*dot)(const double *a, const double *b, ptrdiff_t count);
     /* y += factor * x */
     void (*axpy)(double factor, const double *x, double *y, ptrdiff_t count);
