@@ -1,5 +1,6 @@
 """Each instruction set, against plain NumPy and against the scalar path."""
 
+import functools
 import platform
 import shutil
 import subprocess
@@ -59,6 +60,19 @@ def test_the_environment_chooses_the_path(run_python):
     assert "this machine runs only" in run_python(code, MINIMAXLOC_SIMD="mmx")
 
 
+@pytest.fixture(scope="module")
+def comparison_built_by(tmp_path_factory):
+    @functools.cache
+    def build(compiler):
+        program = tmp_path_factory.mktemp("native") / "compare"
+        source = ROOT / "tests/native/compare_paths.c"
+        flags = ["-O2", "-static", "-ffp-contract=off", f"-I{ROOT / 'cython/minimaxloc'}"]
+        subprocess.run([compiler, *flags, source, "-o", program, "-lm"], check=True)
+        return program
+
+    return build
+
+
 @pytest.mark.emulated
 @pytest.mark.parametrize(
     ("compiler", "emulator", "paths"),
@@ -70,11 +84,9 @@ def test_the_environment_chooses_the_path(run_python):
     ],
     ids=["neon", "no AVX", "AVX2", "AVX2 that the system does not save"],
 )
-def test_other_processors_under_an_emulator(tmp_path, compiler, emulator, paths):
+def test_other_processors_under_an_emulator(comparison_built_by, compiler, emulator, paths):
     if not (shutil.which(compiler) and shutil.which(emulator[0])):
         pytest.skip(f"needs {compiler} and {emulator[0]}")
-    program, source = tmp_path / "compare", ROOT / "tests/native/compare_paths.c"
-    flags = ["-O2", "-static", "-ffp-contract=off", f"-I{ROOT / 'cython/minimaxloc'}"]
-    subprocess.run([compiler, *flags, source, "-o", program, "-lm"], check=True)
+    program = comparison_built_by(compiler)
     result = subprocess.run([*emulator, program], capture_output=True, text=True)
     assert (result.returncode, result.stdout.split()) == (0, paths)
