@@ -5,6 +5,7 @@ import pytest
 from checks import proven, weighted
 
 import minimaxloc as ml
+from minimaxloc._controls import Controls
 
 
 def slow_problem(rng, k):
@@ -44,6 +45,29 @@ def test_the_time_limit_reaches_inside_the_compiled_solver(rng, m, n, k):
     with pytest.warns(ml.ConvergenceWarning):
         solution = ml.solve(*problem, time_limit=0)
     assert_stopped_honestly(solution, problem, proven(*problem))
+
+
+@pytest.mark.filterwarnings("ignore::minimaxloc.ConvergenceWarning")
+def test_a_stop_while_the_proof_is_thinned_leaves_a_longer_proof(rng, monkeypatch):
+    m, k = 400, 100
+    points, weights = rng.normal(size=(m, 1)), rng.uniform(0.1, 1.1, (m, k))
+    problem = points, weights, -ml.costs(np.zeros((k, 1)), points, weights)  # Every row ties.
+
+    def stopped_at(look):
+        looks = iter(range(1, 10_000))
+        monkeypatch.setattr(Controls, "out_of_time", lambda _: next(looks) >= look)
+        return ml.solve(*problem, time_limit=1), next(looks)
+
+    optimum, looks = stopped_at(np.inf)
+    sizes = set()
+    for look in range(looks - 4, looks):
+        solution, _ = stopped_at(look)
+        check = ml.verify(solution, *problem)
+        assert check.lower_bound == pytest.approx(solution.lower_bound, rel=1e-12)
+        assert solution.lower_bound <= optimum.value
+        sizes.add(len(solution.support))
+    assert len(optimum.support) <= k + 2
+    assert any(k + 2 < size < m for size in sizes), sizes
 
 
 @pytest.mark.parametrize("k", [1, 3])

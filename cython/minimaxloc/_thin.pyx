@@ -2,7 +2,8 @@
 
 With the directions held, the bound is linear in the multipliers, which must only keep the sum of
 l_i (w_ij u_ij, 1) as it is. While those columns are dependent, trade along the dependence in the
-direction that does not lower the bound, until a multiplier reaches zero.
+direction that does not lower the bound, until a multiplier reaches zero. The proof holds after
+each trade, so a run that is told to stop just keeps the rows that it has not reached.
 """
 
 from libc.math cimport INFINITY
@@ -42,10 +43,13 @@ cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) ex
     cdef Basis basis = open_basis(size, size, rest)
     cdef double* multipliers = answer.multipliers
     cdef double pull = 0, gain, sign, step, rate
-    cdef Py_ssize_t s, b, leaving
+    cdef Py_ssize_t s, b, leaving, reached = 0, total = answer.size
     for s in range(answer.size):
         pull += multipliers[s] * pool.members[answer.support[s]].pull
-    for s in range(answer.size):
+    for s in range(total):
+        if watch.stopped:
+            break
+        reached += 1
         terms[s] = describe(answer, pool, s, unit_for(pull), column)
         for _ in range(size + 1):  # Each turn ends the loop or shrinks the basis.
             spend(watch, 8 * size * size)
@@ -72,8 +76,9 @@ cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) ex
             for b in range(leaving, basis.size):
                 basic[b] = basic[b + 1]
     answer.size = 0
-    for b in range(basis.size):  # `basic` ascends, so nothing is overwritten before it is read.
-        s = basic[b]
+    for b in range(basis.size + total - reached):
+        # These ascend, so nothing is overwritten before it is read.
+        s = basic[b] if b < basis.size else reached + b - basis.size
         if multipliers[s] > 0:
             answer.support[answer.size] = answer.support[s]
             multipliers[answer.size] = multipliers[s]
