@@ -49,6 +49,7 @@ def test_a_sample_whose_costs_all_tie_hides_no_row(rng):
         setup = rng.uniform(3, 4.5) * (np.arange(40_000) == rng.integers(40_000))
         solution = proven(points, weights, setup)
         assert solution.value == ml.costs(solution.locations, points, weights, setup).max()
+        assert solution.iterations <= 3
 
 
 PEAK = """

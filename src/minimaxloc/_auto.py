@@ -32,7 +32,6 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
 def solve_source(source: Source, placement: Placement, controls: Controls) -> Solution:
     working = sample = source.sample()
     answer = solve_working_set(sample.demand, placement, controls)
-    seeds = sample.take(answer.support)
     locations = placement.sites if placement.warm else answer.locations
     assert locations is not None
     best_locations, best_value = locations, math.inf
@@ -52,6 +51,9 @@ def solve_source(source: Source, placement: Placement, controls: Controls) -> So
         result = judged(best_locations, best_value)
         finished = result.proven
         if not (finished or controls.out_of_time()):
+            # The first scan supersedes the sample's pool, unless ties left it next to nothing.
+            superseded = iteration == 1 and len(scan.kept.ids) >= len(answer.pool)
+            seeds = working.take(answer.support if superseded else answer.pool)
             working, positions = _extended(scan.kept, seeds)
             start = Placement(placement.fixed, locations, warm=True)
             answer = solve_working_set(working.demand, start, controls, positions)
@@ -63,7 +65,7 @@ def solve_source(source: Source, placement: Placement, controls: Controls) -> So
         stopped = controls.end_round(iteration, result.value, result.lower_bound)
         if stopped or finished or result.proven:
             break
-        seeds, locations = working.take(answer.pool), answer.locations
+        locations = answer.locations
     rows = source.row_numbers(working.ids[result.support])
     return result.renumbered(rows).conclude(stopped, iteration, "auto", controls.tol)
 
