@@ -116,11 +116,12 @@ def measure(row: Row) -> Result:
             raise AssertionError(f"{row.work}: {fault}")
         else:
             notes.append(fault)
+    notes = list(dict.fromkeys(notes))
     ours, *theirs = _best_times(entrants)
     if not theirs:
-        return Result(row, ours, "the time-out", TIME_OUT, list(dict.fromkeys(notes)))
+        return Result(row, ours, "the time-out", TIME_OUT, notes)
     fastest = int(np.argmin(theirs))
     # One setting of a tool may fail where another is the fastest.
     name = entrants[1 + fastest][0].name
-    notes = [note for note in dict.fromkeys(notes) if not note.startswith(name)]
+    notes = [note for note in notes if not note.startswith(name)]
     return Result(row, ours, name, theirs[fastest], notes)

@@ -159,7 +159,8 @@ def _clarabel_ball(points: np.ndarray, factorisation: str) -> tuple[np.ndarray, 
     bounds, cones = -(points**2).sum(axis=1), [NonnegativeConeT(m)]
     options = DefaultSettings()
     options.verbose, options.max_threads, options.direct_solve_method = False, 1, factorisation
-    options.iterative_refinement_enable = options.equilibrate_enable = False
+    for name, value in LEAN.items():
+        setattr(options, name, value)
     result = DefaultSolver(quadratic, np.eye(n + 1)[n], matrix, bounds, cones, options).solve()
     return np.array(result.x[:n]), result.solve_time
 

@@ -217,12 +217,6 @@ cdef inline Py_ssize_t scan_digits(
     return at
 
 
-cdef inline bint may_be_thousands(
-    const char* digits, Py_ssize_t whole, Py_ssize_t decimals
-) noexcept nogil:
-    return decimals == 3 and 1 <= whole <= 3 and digits[0] != c"0"
-
-
 cdef Py_ssize_t count_leading_zeros(const char* text, Py_ssize_t size) noexcept nogil:
     cdef Py_ssize_t at, zeros = 0
     for at in range(size):
@@ -232,31 +226,23 @@ cdef Py_ssize_t count_leading_zeros(const char* text, Py_ssize_t size) noexcept 
     return zeros
 
 
-cdef inline Py_ssize_t scan_short_number(
-    const char* text, Py_ssize_t size, char second_mark, Number* number
+cdef Py_ssize_t scan_exponent(
+    const char* text, Py_ssize_t at, Py_ssize_t size, int* exponent
 ) noexcept nogil:
-    """`scan_number` for the usual case, small enough to inline. Any other gives 0.
-
-    It stops at an exponent, and `text[0]` must be readable even if `size` is 0.
-    """
-    cdef uint64_t digits = 0
-    cdef Py_ssize_t first = text[0] == c"-"
-    cdef Py_ssize_t end = scan_digits(text, first, size, &digits)
-    cdef Py_ssize_t whole = end - first, decimals = 0
-    number.form = NO_MARK
-    if end < size and (text[end] == c"." or text[end] == second_mark):
-        number.form = POINT if text[end] == c"." else COMMA
-        decimals = scan_digits(text, end + 1, size, &digits) - end - 1
-        end += 1 + decimals
-        if may_be_thousands(text + first, whole, decimals):
-            number.form = POINT_OR_THOUSANDS if number.form == POINT else COMMA_OR_THOUSANDS
-    if not 0 < whole + decimals <= MOST_DIGITS:
+    """Read [sign] digits from `at`. Return where they end: 0 if there are none."""
+    cdef bint shrinks = text[at] == c"-"
+    at += shrinks or text[at] == c"+"
+    if at == size or not is_digit(text[at]):
         return 0
-    number.value = scale_exactly(digits, -<int>decimals) * (1 - 2 * first)
-    return end if number.value == number.value else 0
+    while at < size and is_digit(text[at]):
+        exponent[0] = min(10 * exponent[0] + (text[at] - c"0"), <int>LARGEST_EXPONENT)
+        at += 1
+    if shrinks:
+        exponent[0] = -exponent[0]
+    return at
 
 
-cdef Py_ssize_t scan_number(
+cdef inline Py_ssize_t scan_number(
     const char* text, Py_ssize_t size, bint allow_comma, Number* number
 ) noexcept nogil:
     """Read [sign] digits [mark digits] [exponent] from the start of `text`, the mark as decimal.
@@ -266,7 +252,6 @@ cdef Py_ssize_t scan_number(
     cdef Py_ssize_t at, first, whole, end, decimals = 0
     cdef uint64_t digits = 0
     cdef int exponent = 0, form = NO_MARK
-    cdef bint shrinks
     cdef double magnitude = NAN
 
     if size == 0:
@@ -285,16 +270,10 @@ cdef Py_ssize_t scan_number(
     end = at
 
     if at + 1 < size and (text[at] == c"e" or text[at] == c"E"):
-        shrinks = text[at + 1] == c"-"
-        at += 2 if shrinks or text[at + 1] == c"+" else 1
-        if at == size or not is_digit(text[at]):
+        at = scan_exponent(text, at + 1, size, &exponent)
+        if at == 0:
             return 0
-        while at < size and is_digit(text[at]):
-            exponent = min(10 * exponent + (text[at] - c"0"), <int>LARGEST_EXPONENT)
-            at += 1
-        if shrinks:
-            exponent = -exponent
-    elif may_be_thousands(text + first, whole, decimals):
+    elif decimals == 3 and 1 <= whole <= 3 and text[first] != c"0":
         form = POINT_OR_THOUSANDS if form == POINT else COMMA_OR_THOUSANDS
 
     if (
@@ -316,10 +295,7 @@ cdef inline int next_bare_number(Cursor* cursor, Number* number) noexcept nogil:
     """
     cdef const char* text = cursor.text + cursor.at
     cdef Py_ssize_t left = cursor.size - cursor.at
-    cdef bint allow_comma = cursor.delimiter != c","
-    cdef Py_ssize_t size = scan_short_number(text, left, c"," if allow_comma else c".", number)
-    if size == 0 or (size < left and (text[size] == c"e" or text[size] == c"E")):
-        size = scan_number(text, left, allow_comma, number)
+    cdef Py_ssize_t size = scan_number(text, left, cursor.delimiter != c",", number)
     if size == 0 or size + 1 >= left:
         return 0
     if text[size] == c"\r" and text[size + 1] == c"\n":
@@ -397,7 +373,7 @@ def read_numbers(
     """
     cdef Cursor cursor = cursor_at(data, start, line, delimiter)
     cdef Cell cell
-    cdef Number number
+    cdef Number number = Number(NAN, UNREAD)
     cdef Py_ssize_t wanted = values.shape[0], room = values.shape[1]
     cdef Py_ssize_t row = 0, column, filled, slot
     cdef int ending
