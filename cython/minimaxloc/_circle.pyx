@@ -169,7 +169,7 @@ cdef double solve_circle(
     for s in range(circle.size):
         if circle.multipliers[s] > 0:
             i = answer.size
-            pool.members[i] = Member(circle.support[s], 0, 0, 1)
+            pool.members[i] = Member(circle.support[s], 0, 0, 0, 1)
             pool.weights[i] = 1
             inverse = 1 / sqrt(square_from(&circle, circle.points[s]))
             for c in range(2):

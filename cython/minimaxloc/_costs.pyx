@@ -6,7 +6,7 @@ which either refuses them or finds that only a square was out of range.
 
 cimport numpy as cnp
 from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, NAN, fabs, sqrt
 
 from minimaxloc cimport _simd
 from minimaxloc._arrays cimport floats
@@ -15,7 +15,7 @@ from minimaxloc._rows cimport (
 )
 from minimaxloc._runtime cimport Watch, reject, spend, watching
 from minimaxloc._simd cimport TINY_SQUARE, Column, Leg, Points
-from minimaxloc._vectors cimport copy, is_finite, unit_for
+from minimaxloc._vectors cimport RUN, Sum, add_to, copy, is_finite, unit_for
 
 cnp.import_array()
 
@@ -25,26 +25,58 @@ cdef enum:
     CAREFUL_WORK = 16  # How many times as long a row takes when it is worked out by itself.
 
 
-cdef double squares_to(
-    const Rows* rows, Py_ssize_t first, Py_ssize_t count, Py_ssize_t j, const double* site,
+cdef inline double squares_in(
+    const Table* table, const char* data, Py_ssize_t count, Py_ssize_t n, const double* site,
     double* out
 ) noexcept nogil:
-    """Squared distances to facility j, and the largest, or NaN if one is not finite."""
-    cdef const Table* table = &rows.points
-    cdef const char* data = at(table, first, 0) + j * rows.plane
     cdef int shift = 2 if table.kind == FLOAT32 else 3
     cdef double converted[BLOCK]
     cdef double top = 0
     cdef Points points
     cdef Py_ssize_t c
     if table.kind != FOREIGN:
-        points = Points(data, table.row >> shift, table.column >> shift, rows.n, shift == 2)
+        points = Points(data, table.row >> shift, table.column >> shift, n, shift == 2)
         return _simd.kernels.squares(&points, count, site, False, out)
     points = Points(&converted[0], 1, 0, 1, False)
-    for c in range(rows.n):
+    for c in range(n):
         read(table, data + c * table.column, table.row, count, converted)
         top = _simd.kernels.squares(&points, count, site + c, c > 0, out)
     return top
+
+
+cdef double long_squares(
+    const Table* table, const char* data, Py_ssize_t count, Py_ssize_t n, const double* site,
+    double* out
+) noexcept nogil:
+    """`squares_in`, a run of coordinates at a time."""
+    cdef Sum sums[BLOCK]
+    cdef Py_ssize_t i, c = 0
+    cdef double top = 0
+    for i in range(count):
+        sums[i] = Sum(0, 0)
+    while c < n:
+        squares_in(table, data + c * table.column, count, min(<Py_ssize_t>RUN, n - c), site + c, out)
+        for i in range(count):
+            add_to(&sums[i], out[i])
+        c += RUN
+    for i in range(count):
+        out[i] = sums[i].total
+        if not is_finite(out[i]):
+            top = NAN
+        elif out[i] > top:
+            top = out[i]
+    return top
+
+
+cdef double squares_to(
+    const Rows* rows, Py_ssize_t first, Py_ssize_t count, Py_ssize_t j, const double* site,
+    double* out
+) noexcept nogil:
+    """Squared distances to facility j, and the largest, or NaN if one is not finite."""
+    cdef const char* data = at(&rows.points, first, 0) + j * rows.plane
+    if rows.n > RUN:
+        return long_squares(&rows.points, data, count, rows.n, site, out)
+    return squares_in(&rows.points, data, count, rows.n, site, out)
 
 
 cdef inline Column column_of(
@@ -59,22 +91,28 @@ cdef inline Column column_of(
 cdef double careful_cost(const Rows* rows, Py_ssize_t i, const double* x) noexcept nogil:
     """One row's cost, free of overflow and underflow in the squares; infinite if the row is bad."""
     cdef double travel = 0, radius = entry(&rows.radii, i, 0)
-    cdef double weight, largest, unit, square, offset
+    cdef double weight, largest, unit, offset
+    cdef Sum square
     cdef Table points = rows.points
     cdef Py_ssize_t j, c
     for j in range(rows.k):
         points.data = rows.points.data + j * rows.plane
         weight = entry(&rows.weights, i, j)
-        if weight < 0 or radius < 0:
+        if weight < 0 or not 0 <= radius <= DBL_MAX:
             return INFINITY
-        largest = square = 0
+        largest = 0
         for c in range(rows.n):
+            if not is_finite(entry(&points, i, c)):
+                return INFINITY
             largest = max(largest, fabs(entry(&points, i, c) - x[j * rows.n + c]))
+        if weight == 0:  # However far away: the largest float is a common mark for no data.
+            continue
         unit = unit_for(largest) if largest else 1
+        square = Sum(0, 0)
         for c in range(rows.n):
             offset = (entry(&points, i, c) - x[j * rows.n + c]) * unit
-            square += offset * offset
-        travel += weight * (sqrt(square) / unit + radius)
+            add_to(&square, offset * offset)
+        travel += weight * (sqrt(square.total) / unit + radius)
     return travel + entry(&rows.setup, i, 0)
 
 

@@ -1,12 +1,14 @@
 from minimaxloc._rows cimport Rows
 from minimaxloc._runtime cimport Buffer, doubles, reserve
+from minimaxloc._vectors cimport distance
 
 
 # The numbers of one pooled row that are not coordinates or weights.
 cdef struct Member:
     Py_ssize_t row
     double setup  # As given.
-    double base  # The set-up with the radius and the fixed facilities' terms folded in.
+    double standing  # The set-up with the radius and the fixed facilities' terms folded in.
+    double base  # The same as the solvers see it: with a margin for rounding, if it has one.
     double pull  # The sum of the free facilities' weights.
 
 
@@ -29,7 +31,7 @@ cdef struct Answer:
     Py_ssize_t* support  # Positions in the pool.
     double* multipliers
     double* directions  # size x k x n
-    double* scratch  # n numbers
+    double* scratch  # 2 n numbers
     Buffer site_memory, support_memory, proof_memory
 
 
@@ -71,6 +73,26 @@ cdef inline Py_ssize_t first_free(const Pool* pool) noexcept nogil:
     return 0
 
 
+cdef inline double travel_of(const Pool* pool, Py_ssize_t i, const double* x) noexcept nogil:
+    """What member i pays for the free facilities, at the k x n sites x."""
+    cdef Py_ssize_t j
+    cdef double travel = 0, weight
+    for j in range(pool.k):
+        weight = pool.weights[i * pool.k + j]
+        if weight and is_free(pool, j):
+            travel += weight * distance(x + j * pool.n, point(pool, i, j), pool.n)
+    return travel
+
+
+cdef inline Py_ssize_t highest(const Pool* pool) noexcept nogil:
+    """The member with the largest base, which is a lower bound by itself."""
+    cdef Py_ssize_t i, top = 0
+    for i in range(pool.size):
+        if pool.members[i].base > pool.members[top].base:
+            top = i
+    return top
+
+
 cdef inline Py_ssize_t largest_support(Py_ssize_t m, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
-    """nk + 1 rows suffice for a proof; the costliest row may join them."""
-    return min(m, n * k + 2)
+    """nk + 1 rows suffice for a proof; each facility's anchor may join them."""
+    return min(m, (n + 1) * k + 1)

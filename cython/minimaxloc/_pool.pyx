@@ -43,10 +43,10 @@ cdef int gather(
         row = first + i - pool.size
         member = &pool.members[i]
         if rows.plain and pool.free:
-            member[0] = Member(row, 0, 0, 1)
+            member[0] = Member(row, 0, 0, 0, 1)
             pool.weights[i] = 1
             continue
-        member[0] = Member(row, entry(&rows.setup, row, 0), 0, 0)
+        member[0] = Member(row, entry(&rows.setup, row, 0), 0, 0, 0)
         radius = entry(&rows.radii, row, 0)
         extra = 0
         for j in range(k):
@@ -55,9 +55,9 @@ cdef int gather(
             extra += weight * radius
             if is_free(pool, j):
                 member.pull += weight
-            else:
+            elif weight:
                 extra += weight * distance(x + j * n, point(pool, i, j), n)
-        member.base = member.setup + extra
+        member.base = member.standing = member.setup + extra
         bad |= radius < 0 or not is_finite(member.base) or not is_finite(member.pull)
     pool.size = size
     return reject() if bad else 0
@@ -70,10 +70,10 @@ cdef void release_pool(Pool* pool) noexcept nogil:
 
 
 cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t capacity) except -1 nogil:
-    """Start an empty proof with room for `capacity` rows, and one more. Sites are kept."""
-    cdef Py_ssize_t room = capacity + 1, width = pool.k * pool.n
+    """Start an empty proof with room for `capacity` rows and the anchors. Sites are kept."""
+    cdef Py_ssize_t room = capacity + pool.k, width = pool.k * pool.n
     answer.size = 0
-    answer.x = doubles(&answer.site_memory, width + pool.n)
+    answer.x = doubles(&answer.site_memory, width + 2 * pool.n)
     answer.scratch = answer.x + width
     answer.support = <Py_ssize_t*>reserve(&answer.support_memory, room, sizeof(Py_ssize_t))
     answer.multipliers = doubles(&answer.proof_memory, room * (1 + width))

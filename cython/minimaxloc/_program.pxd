@@ -5,7 +5,7 @@
 # The dual has a multiplier l_i per point, and (z0, z1) = l_i w_ij (1, -u_ij) per cone: the proof.
 
 from minimaxloc._pool cimport Pool
-from minimaxloc._runtime cimport Buffer
+from minimaxloc._runtime cimport Buffer, Watch
 
 
 # One point and one free facility that it weighs. Its vectors are in `Program.vectors`.
@@ -31,7 +31,7 @@ cdef struct Point:
     double stiffness  # The factor on its row of the reduced system.
     double rhs
     bint active
-    bint raised  # Its set-up is above the true one, so it must stay out of the proof.
+    bint idle  # It cannot matter. A constant stands for it, which must stay out of the proof.
 
 
 # A frame for a second attempt, when what decides the answer is tiny beside the whole pool.
@@ -44,11 +44,13 @@ cdef struct Program:
     const Pool* pool
     Py_ssize_t m, n, size  # size counts the unknowns: the free coordinates, then t.
     Py_ssize_t cone_count
-    double unit, weight_unit  # Frame lengths and weights per user length and weight.
+    double cost_unit  # Frame costs per user cost.
+    double* ranges  # Per facility: the optimum is within this of the origin, in user lengths.
+    double* units  # Per facility: frame lengths per user length.
     Point* points
     Cone* cones
     double* vectors
-    double* origin  # Per free coordinate.
+    double* origin  # k x n, in the user's coordinates.
     double* x
     double* step  # In x and t.
     double* correction
@@ -57,7 +59,7 @@ cdef struct Program:
     double* best_x
     double* best_multipliers
     double* best_z  # n numbers per cone.
-    double* scratch  # size + n numbers.
+    double* scratch  # k n + 1 + n numbers.
 
 
 # Hot loops are compiled three times, with n known to be 2, known to be 3, and unknown. The
@@ -77,4 +79,6 @@ cdef inline Py_ssize_t dimension(Dimension tag, const Program* program) noexcept
         return program.n
 
 
-cdef int build(Program* program, const Pool* pool, Zoom zoom, Buffer* memory) except -1 nogil
+cdef int build(
+    Program* program, const Pool* pool, Zoom zoom, Buffer* memory, Watch* watch
+) except -1 nogil

@@ -1,11 +1,19 @@
+from libc.float cimport DBL_EPSILON
+from libc.math cimport sqrt
+
 from minimaxloc._pool cimport Answer, Pool
 
 
 cdef struct Verdict:
     double lower_bound
-    double allowance  # The largest gap that still counts as optimal.
-    double scale  # The largest travel in the support.
+    double allowance  # A gap up to this counts as optimal.
+    double scale  # The support's travel to the free facilities, averaged by the multipliers.
 
 
 cdef void complete(Answer* answer, const Pool* pool) noexcept nogil
 cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double tol) noexcept nogil
+
+
+cdef inline double travel_rounding(const Pool* pool) noexcept nogil:
+    """The relative error of a computed travel, which sums n k squares."""
+    return (2 + sqrt(<double>(pool.n * pool.k))) * DBL_EPSILON

@@ -4,10 +4,10 @@ No solver is trusted: an answer is optimal only if this arithmetic says so.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs
 
-from minimaxloc._pool cimport is_free, point
-from minimaxloc._vectors cimport distance, fill
+from minimaxloc._pool cimport Member, is_free, point
+from minimaxloc._vectors cimport aim, distance, dot, fill
 
 
 # Each function is compiled twice: for one facility in the plane, where a batch spends much of its
@@ -22,8 +22,7 @@ cdef void complete_in(Shape tag, Answer* answer, const Pool* pool) noexcept nogi
     cdef Py_ssize_t s, t, least, j, c, width = k * n
     cdef Py_ssize_t* support = answer.support
     cdef double* u = answer.directions
-    cdef double total = 0, length
-    cdef const double* p
+    cdef double total = 0
     for s in range(answer.size):
         total += answer.multipliers[s]
     for s in range(answer.size):
@@ -39,12 +38,7 @@ cdef void complete_in(Shape tag, Answer* answer, const Pool* pool) noexcept nogi
             u[s * width + c], u[least * width + c] = u[least * width + c], u[s * width + c]
         for j in range(k):
             if not is_free(pool, j):
-                p = point(pool, support[s], j)
-                length = distance(answer.x + j * n, p, n)
-                for c in range(n):
-                    u[s * width + j * n + c] = (
-                        (answer.x[j * n + c] - p[c]) / length if length else 0
-                    )
+                aim(u + s * width + j * n, point(pool, support[s], j), answer.x + j * n, n)
 
 
 cdef void complete(Answer* answer, const Pool* pool) noexcept nogil:
@@ -62,9 +56,14 @@ cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double 
 
     The sum is taken relative to `value`, so that a huge set-up is rounded only once.
     """
+    cdef Verdict verdict
     if pool.n == 2 and pool.k == 1:
-        return judge_in(<char>0, answer, pool, value, tol)
-    return judge_in(<int>0, answer, pool, value, tol)
+        verdict = judge_in(<char>0, answer, pool, value, tol)
+    else:
+        verdict = judge_in(<int>0, answer, pool, value, tol)
+    if value - verdict.lower_bound > verdict.allowance:  # Most answers need no floor.
+        verdict.allowance += floor_of(answer, pool, value, verdict.scale)
+    return verdict
 
 
 cdef Verdict judge_in(
@@ -72,53 +71,85 @@ cdef Verdict judge_in(
 ) noexcept nogil:
     cdef Py_ssize_t n = 2 if Shape is char else pool.n, k = 1 if Shape is char else pool.k
     cdef Py_ssize_t s, i, j, c
-    cdef double excess = 0, scale = 0, heaviest = 0, coordinate = 0, setup = 0
-    cdef double farthest = 0, travel, weights, weight, length, along, reach, floor
-    cdef double planar[2]
+    cdef double excess = 0, scale = 0, strength, total, travel, length, reach, along
+    cdef double planar[4]
     cdef double* residual = &planar[0] if Shape is char else answer.scratch
+    cdef double* offset = residual + n
     cdef const double* p
     cdef const double* u
     cdef const double* x
     for s in range(answer.size):
-        i = answer.support[s]
-        travel = weights = 0
-        for j in range(k):
-            p = point(pool, i, j)
-            x = answer.x + j * n
-            weight = pool.weights[i * k + j]
-            weights += weight
-            if is_free(pool, j):
-                length = distance(x, p, n)
-                travel += weight * length
-                farthest = max(farthest, length)
-            for c in range(n):
-                coordinate = max(coordinate, fabs(p[c]), fabs(x[c]) if weight else 0)
-        scale = max(scale, travel)
-        heaviest = max(heaviest, weights)
-        setup = max(setup, fabs(pool.members[i].setup))
-        excess += answer.multipliers[s] * (pool.members[i].base - value)
+        excess += answer.multipliers[s] * (pool.members[answer.support[s]].standing - value)
     for j in range(k):
         if not is_free(pool, j):
             continue
         x = answer.x + j * n
         fill(residual, 0, n)
-        reach = 0
+        total = travel = reach = along = 0
         for s in range(answer.size):
             i = answer.support[s]
+            strength = answer.multipliers[s] * pool.weights[i * k + j]
+            if strength == 0:
+                continue
             p = point(pool, i, j)
             u = answer.directions + (s * k + j) * n
-            weight = answer.multipliers[s] * pool.weights[i * k + j]
-            along = 0
             for c in range(n):
-                along += u[c] * (x[c] - p[c])
-                residual[c] += weight * u[c]
-            excess += weight * along
-            reach = farthest if k == 1 else max(reach, distance(x, p, n))
-        excess -= reach * distance(residual, NULL, n)
-    # What float64 cannot resolve: the rounding of a cost, and of each coordinate of a site.
-    # This is half the documented floor; the other half is for the rounding of a second opinion.
-    floor = 2 * DBL_EPSILON * fabs(value) + 2 * DBL_EPSILON * setup
-    floor += (2 + sqrt(<double>n)) * DBL_EPSILON * heaviest * coordinate
-    if not fabs(excess) < INFINITY:
-        return Verdict(-INFINITY, 0, scale)
-    return Verdict(value + min(excess, 0), tol * scale + floor, scale)
+                offset[c] = x[c] - p[c]
+                residual[c] += strength * u[c]
+            length = distance(offset, NULL, n)
+            along += strength * dot(u, offset, n)
+            total += strength
+            travel += strength * length
+            reach = max(reach, length)
+        if reach * total > 2 * travel:  # A far row that pulls little cannot draw the site there.
+            reach = 2 * (travel / total)
+        excess += along - reach * distance(residual, NULL, n)
+        scale += travel
+    if not fabs(excess) + scale < INFINITY:
+        return Verdict(-INFINITY, 0, 0)
+    return Verdict(value + min(excess, 0), tol * scale, scale)
+
+
+cdef double tension(
+    const Answer* answer, const Pool* pool, Py_ssize_t j, Py_ssize_t c
+) noexcept nogil:
+    """Along axis c, how hard the rows on one side of facility j pull against all the others.
+
+    Rounding can go the way of either party, so the weaker one sets its price. Rows that share the
+    site's coordinate ask for no rounding, however heavy they are.
+    """
+    cdef Py_ssize_t s, i, n = pool.n, k = pool.k
+    cdef double below = 0, level = 0, above = 0, force, side
+    for s in range(answer.size):
+        i = answer.support[s]
+        force = answer.multipliers[s] * pool.weights[i * k + j]
+        force *= fabs(answer.directions[(s * k + j) * n + c])
+        side = point(pool, i, j)[c] - answer.x[j * n + c]
+        if side < 0:
+            below += force
+        elif side > 0:
+            above += force
+        else:
+            level += force
+    return max(min(below, level + above), min(below + level, above))
+
+
+cdef double floor_of(
+    const Answer* answer, const Pool* pool, double value, double scale
+) noexcept nogil:
+    """What float64 cannot resolve: the rounding of a cost, and of each coordinate of a site.
+
+    This is the solver's part of the documented floor. The rest is for a second opinion.
+    """
+    cdef Py_ssize_t s, j, c, n = pool.n
+    cdef const Member* member
+    cdef double travel = scale, floor = 2 * DBL_EPSILON * fabs(value)
+    for s in range(answer.size):
+        member = &pool.members[answer.support[s]]
+        travel += answer.multipliers[s] * (member.standing - member.setup)
+    floor += travel_rounding(pool) * travel
+    for j in range(pool.k):
+        if is_free(pool, j):
+            for c in range(n):
+                floor += 2 * DBL_EPSILON * fabs(answer.x[j * n + c]) * tension(answer, pool, j, c)
+    return floor if floor < INFINITY else 0

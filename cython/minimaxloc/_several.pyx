@@ -7,13 +7,14 @@ then idle rows are dropped and the duals balanced again, and sites are snapped t
 
 from libc.math cimport INFINITY, sqrt
 
+from minimaxloc._anchors cimport excess_at
 from minimaxloc._interior cimport advance, rescale
 from minimaxloc._newton cimport factorise, mend_step
-from minimaxloc._pool cimport is_free, open_answer, point
+from minimaxloc._pool cimport add_shared, highest, is_free, open_answer, point
 from minimaxloc._program cimport DZ1, S1, VECTORS, Z1, Cone, Point, Program, build
 from minimaxloc._runtime cimport spend
 from minimaxloc._thin cimport thin
-from minimaxloc._vectors cimport copy, distance, dot, fill
+from minimaxloc._vectors cimport aim, copy, distance, dot, fill
 
 cdef enum:
     MAX_ITERATIONS = 100  # Ten to twenty are usual.
@@ -26,6 +27,8 @@ cdef double COMPARE_BELOW = 1e-8
 cdef double SMALLEST_GAP = 1e-19
 # A site this near a point, in the frame, is tried on it. Distance can go as the root of the gap.
 cdef double SNAP_WITHIN = 1e-4
+# No iterate is further than this from the optimum, in the frame.
+cdef double FARTHEST = 2
 
 
 cdef struct Best:
@@ -84,7 +87,7 @@ cdef double dual_bound(Program* program) noexcept nogil:
             bound -= dot(v + Z1 * n, v + S1 * n, n)
             reach[site] = max(reach[site], dot(v + S1 * n, v + S1 * n, n))
     for c in range(program.pool.free):
-        bound -= sqrt(reach[c * n] * dot(residual + c * n, residual + c * n, n))
+        bound -= min(sqrt(reach[c * n]), FARTHEST) * distance(residual + c * n, NULL, n)
     return bound / total
 
 
@@ -166,31 +169,17 @@ cdef int iterate(Program* program, double tol, Best* best, Watch* watch) except 
     return drop_idle(program, gap, min(best.bound, best.value - 4 * AIM * tol * best.scale), watch)
 
 
-cdef double frame_value(const Program* program, const double* x) noexcept nogil:
-    """The largest cost in the frame, at sites in the user's coordinates."""
-    cdef const Pool* pool = program.pool
-    cdef Py_ssize_t i, j
-    cdef double top = -INFINITY, travel
-    for i in range(pool.size):
-        travel = 0
-        for j in range(pool.k):
-            if is_free(pool, j):
-                travel += pool.weights[i * pool.k + j] * distance(
-                    x + j * pool.n, point(pool, i, j), pool.n
-                )
-        top = max(top, program.points[i].setup + travel * program.weight_unit * program.unit)
-    return top
-
-
-cdef void snap(Program* program, Answer* answer, double enough) noexcept nogil:
+cdef int snap(Program* program, Answer* answer, double enough, Watch* watch) except -1 nogil:
     """Put each site that is all but on a point exactly on it, unless that costs too much."""
     cdef const Pool* pool = program.pool
     cdef Py_ssize_t i, j, nearest, n = pool.n
     cdef double least, length, value, current = -INFINITY
     cdef double* site
     for j in range(pool.k):
+        if watch.stopped:
+            break
         site = answer.x + j * n
-        least = SNAP_WITHIN / program.unit
+        least = SNAP_WITHIN * program.ranges[j]
         nearest = -1
         for i in range(pool.size):
             if is_free(pool, j) and pool.weights[i * pool.k + j] > 0:
@@ -201,33 +190,39 @@ cdef void snap(Program* program, Answer* answer, double enough) noexcept nogil:
         if nearest < 0 or least == 0:
             continue
         if current == -INFINITY:
-            current = frame_value(program, answer.x)
+            current = excess_at(pool, answer.x)
         copy(answer.scratch, site, n)
         copy(site, point(pool, nearest, j), n)
-        value = frame_value(program, answer.x)
-        if value <= max(current, enough):
+        value = excess_at(pool, answer.x)
+        if value <= max(current, enough / program.cost_unit):
             current = value
         else:
             copy(site, answer.scratch, n)
+        spend(watch, 8 * pool.size * program.size)
+    return 0
 
 
-cdef void write_sites(const Program* program, Answer* answer) noexcept nogil:
+cdef bint is_weighed(const Pool* pool, Py_ssize_t j) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(pool.size):
+        if pool.weights[i * pool.k + j] > 0:
+            return True
+    return False
+
+
+cdef void write_sites(const Program* program, const double* x, Answer* answer) noexcept nogil:
     """Leave the frame. A facility that no row weighs joins the first one that is weighed."""
     cdef const Pool* pool = program.pool
-    cdef Py_ssize_t i, j, c, site = 0, n = pool.n
-    cdef Py_ssize_t fallback = program.cones[0].site if program.cone_count else 0, source
+    cdef Py_ssize_t j, c, first = -1, n = pool.n
     for j in range(pool.k):
-        if not is_free(pool, j):
-            continue
-        source = site if pool.plane else fallback
-        for i in range(pool.size):
-            if pool.weights[i * pool.k + j] > 0:
-                source = site
-        for c in range(n):
-            answer.x[j * n + c] = (
-                program.origin[source + c] + program.best_x[source + c] / program.unit
-            )
-        site += n
+        if is_free(pool, j):
+            for c in range(n):
+                answer.x[j * n + c] = program.origin[j * n + c] + x[c] / program.units[j]
+            x += n
+            first = j if first < 0 and is_weighed(pool, j) else first
+    for j in range(0 if pool.plane or first < 0 else pool.k):
+        if is_free(pool, j) and not is_weighed(pool, j):
+            copy(answer.x + j * n, answer.x + first * n, n)
 
 
 cdef void write_proof(const Program* program, Answer* answer) noexcept nogil:
@@ -238,7 +233,7 @@ cdef void write_proof(const Program* program, Answer* answer) noexcept nogil:
     cdef double* u
     cdef double z0
     for i in range(program.m):
-        if program.points[i].raised or not program.best_multipliers[i] > 0:
+        if program.points[i].idle or not program.best_multipliers[i] > 0:
             continue
         u = answer.directions + answer.size * pool.k * n
         fill(u, 0, pool.k * n)
@@ -254,6 +249,8 @@ cdef void write_proof(const Program* program, Answer* answer) noexcept nogil:
                 for c in range(n):
                     u[j * n + c] = -z1[c] / z0
                 index += 1
+            elif pool.weights[i * pool.k + j] > 0:  # A term that the frame took for a constant.
+                aim(u + j * n, point(pool, i, j), answer.x + j * n, n)
             site += n
         answer.support[answer.size] = i
         answer.multipliers[answer.size] = program.best_multipliers[i]
@@ -265,10 +262,15 @@ cdef int solve_several(
 ) except -1 nogil:
     cdef Program program
     cdef Best best
-    build(&program, pool, zoom, memory)
-    iterate(&program, tol, &best, watch)
-    open_answer(answer, pool, pool.size)
-    write_sites(&program, answer)
-    write_proof(&program, answer)
-    snap(&program, answer, best.bound + 4 * AIM * tol * best.scale)
+    cdef bint whole = build(&program, pool, zoom, memory, watch)
+    if whole:
+        iterate(&program, tol, &best, watch)
+    open_answer(answer, pool, pool.size if whole else 1)
+    write_sites(&program, program.best_x if whole else program.x, answer)
+    if whole and best.bound > 0:
+        write_proof(&program, answer)
+    if answer.size == 0:  # The largest set-up, which is zero in the frame, proves as much.
+        add_shared(answer, pool, highest(pool), 1, answer.scratch, 0)
+    if whole:
+        snap(&program, answer, best.bound + 4 * AIM * tol * best.scale, watch)
     return thin(answer, pool, memory, watch)

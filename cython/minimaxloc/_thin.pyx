@@ -15,7 +15,7 @@ from minimaxloc._vectors cimport copy, unit_for
 
 
 cdef double describe(
-    const Answer* answer, const Pool* pool, Py_ssize_t s, double unit, double* column
+    const Answer* answer, const Pool* pool, Py_ssize_t s, const double* units, double* column
 ) noexcept nogil:
     """Write row s of the proof as a column, and return its term of the bound."""
     cdef Py_ssize_t j, c, n = pool.n, i = answer.support[s]
@@ -24,8 +24,8 @@ cdef double describe(
         if is_free(pool, j):
             for c in range(n):
                 force = pool.weights[i * pool.k + j] * answer.directions[(s * pool.k + j) * n + c]
-                term += force * (answer.x[j * n + c] - point(pool, i, j)[c])
-                column[c] = force * unit
+                term += force * (answer.x[j * n + c] - point(pool, i, j)[c]) if force else 0
+                column[c] = force * units[j]
             column += n
     column[0] = 1
     return term
@@ -35,22 +35,26 @@ cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) ex
     cdef Py_ssize_t size = pool.n * pool.free + 1, width = pool.n * pool.k
     if answer.size <= size:
         return 0
-    cdef double* rest = doubles(memory, 3 * size + answer.size + basis_room(size, size))
+    cdef double* rest = doubles(memory, 3 * size + answer.size + pool.k + basis_room(size, size))
     cdef double* column = carve(&rest, size)
     cdef double* combination = carve(&rest, size)
     cdef Py_ssize_t* basic = <Py_ssize_t*>carve(&rest, size)
     cdef double* terms = carve(&rest, answer.size)
+    cdef double* units = carve(&rest, pool.k)
     cdef Basis basis = open_basis(size, size, rest)
     cdef double* multipliers = answer.multipliers
-    cdef double pull = 0, gain, sign, step, rate
-    cdef Py_ssize_t s, b, leaving, reached = 0, total = answer.size
-    for s in range(answer.size):
-        pull += multipliers[s] * pool.members[answer.support[s]].pull
+    cdef double pull, gain, sign, step, rate
+    cdef Py_ssize_t s, j, b, leaving, reached = 0, total = answer.size
+    for j in range(pool.k):  # Each facility's forces have a size of their own.
+        pull = 0
+        for s in range(total):
+            pull += multipliers[s] * pool.weights[answer.support[s] * pool.k + j]
+        units[j] = unit_for(pull)
     for s in range(total):
         if watch.stopped:
             break
         reached += 1
-        terms[s] = describe(answer, pool, s, unit_for(pull), column)
+        terms[s] = describe(answer, pool, s, units, column)
         for _ in range(size + 1):  # Each turn ends the loop or shrinks the basis.
             spend(watch, 8 * size * size)
             if append(&basis, column, combination):

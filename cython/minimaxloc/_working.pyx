@@ -8,9 +8,11 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
 from minimaxloc._active_set cimport solve_one_site
+from minimaxloc._anchors cimport anchor_proof
 from minimaxloc._circle cimport solve_circle
+from minimaxloc._margins cimport leave_margins, margin_of
 from minimaxloc._pool cimport (
-    gather, is_free, open_answer, open_pool, point, release_answer, release_pool
+    gather, is_free, open_answer, open_pool, release_answer, release_pool, travel_of
 )
 from minimaxloc._program cimport Zoom
 from minimaxloc._proof cimport complete, judge
@@ -20,7 +22,7 @@ from minimaxloc._scan cimport scan_rows
 from minimaxloc._several cimport solve_several
 from minimaxloc._simd cimport prefetch
 from minimaxloc._smooth cimport NOTHING, SITES, SITES_AND_PROOF, Known, solve_smooth
-from minimaxloc._vectors cimport copy, distance, fill
+from minimaxloc._vectors cimport copy
 
 cdef enum:
     # Rows that place the first rough site.
@@ -79,18 +81,11 @@ cdef int try_circle(const Rows* rows, double tol, Work* work) except -1 nogil:
 
 cdef double support_level(const Work* work) noexcept nogil:
     """The least cost in the support. Rows that cost less cannot refute the answer."""
-    cdef const Pool* pool = &work.pool
-    cdef Py_ssize_t s, i, j
-    cdef double cost, level = INFINITY
+    cdef Py_ssize_t s, i
+    cdef double level = INFINITY
     for s in range(work.answer.size):
         i = work.answer.support[s]
-        cost = pool.members[i].base
-        for j in range(pool.k):
-            if is_free(pool, j):
-                cost += pool.weights[i * pool.k + j] * distance(
-                    work.answer.x + j * pool.n, point(pool, i, j), pool.n
-                )
-        level = min(level, cost)
+        level = min(level, work.pool.members[i].standing + travel_of(&work.pool, i, work.answer.x))
     return level
 
 
@@ -103,51 +98,23 @@ cdef Py_ssize_t position_of(const Pool* pool, Py_ssize_t row, Py_ssize_t size) n
     return -1
 
 
-cdef int take_in(const Rows* rows, Work* work, double level) except -1 nogil:
-    """Pool the rows that the scan kept. Returns whether a new one costs more than `level`."""
-    cdef Py_ssize_t s, size = work.pool.size
-    cdef bint violated = False
+cdef Py_ssize_t take_in(const Rows* rows, Work* work) except -2 nogil:
+    """Pool the rows that the scan kept. Returns the position of the costliest, or -1."""
+    cdef Py_ssize_t s, i, costliest = -1, size = work.pool.size
     for s in range(work.scan.size):
-        if position_of(&work.pool, work.scan.kept[s].row, size) < 0:
+        i = position_of(&work.pool, work.scan.kept[s].row, size)
+        if i < 0:
+            i = work.pool.size
             gather(&work.pool, rows, work.scan.kept[s].row, 1, work.answer.x)
-            violated |= work.scan.kept[s].cost > level
+        if work.scan.kept[s].cost == work.value and (costliest < 0 or i < costliest):
+            costliest = i
     spend(&work.watch, size * work.scan.size)
-    return violated
+    return costliest
 
 
 cdef int scan(const Rows* rows, Work* work, double threshold, Py_ssize_t most) except -1 nogil:
     scan_rows(rows, 0, rows.m, work.answer.x, threshold, most, &work.scan, &work.watch)
     work.value = work.scan.value
-    return 0
-
-
-cdef int admit_costliest(const Rows* rows, Work* work, double tol) except -1 nogil:
-    """If it makes the answer optimal, let the costliest row join the support with multiplier 0.
-
-    A row can tie with the optimum and not be needed in the proof. It then sets the value, so its
-    travel and its rounding are part of what the gap is measured against.
-    """
-    cdef Answer* answer = &work.answer
-    cdef Py_ssize_t s, i = -1, width = rows.k * rows.n
-    cdef Verdict verdict
-    for s in range(work.scan.size):
-        if work.scan.kept[s].cost == work.value:
-            i = position_of(&work.pool, work.scan.kept[s].row, work.pool.size)
-            break
-    for s in range(answer.size):
-        if answer.support[s] == i:
-            return 0
-    if i < 0:
-        return 0
-    answer.support[answer.size] = i
-    answer.multipliers[answer.size] = 0
-    fill(answer.directions + answer.size * width, 0, width)
-    answer.size += 1
-    verdict = judge(answer, &work.pool, work.value, tol)
-    if work.value - verdict.lower_bound <= verdict.allowance:
-        work.verdict = verdict
-    else:
-        answer.size -= 1
     return 0
 
 
@@ -190,7 +157,7 @@ cdef int fill_pool(const Rows* rows, const Request* request, Work* work) except 
         for s in range(work.answer.size):
             gather(pool, rows, work.answer.support[s], 1, work.answer.x)
     scan(rows, work, threshold, intake(pool, shared))
-    take_in(rows, work, 0)
+    take_in(rows, work)
     return 0
 
 
@@ -198,9 +165,9 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     """Leave the sites and the proof in work.answer, with their value and verdict."""
     cdef Pool* pool = &work.pool
     cdef Answer* answer = &work.answer
-    cdef Py_ssize_t width = rows.k * rows.n
-    cdef double tol = request.tol, best = INFINITY
-    cdef bint shared, whole, violated
+    cdef Py_ssize_t solved, costliest, width = rows.k * rows.n
+    cdef double tol = request.tol, best = INFINITY, bound = -INFINITY, gap
+    cdef bint shared, whole, rough, rounded, cautious = False
     cdef int retries = 0
     cdef Zoom zoom = Zoom(NULL, 0)
     cdef Known known
@@ -228,23 +195,37 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
             return 0
         if work.scan.size == 0:
             scan(rows, work, -INFINITY, 1)
-        violated = take_in(rows, work, work.verdict.lower_bound)
-        admit_costliest(rows, work, tol)
-        if is_proven(work):
-            complete(answer, pool)
-            return 0
+        solved = pool.size
+        costliest = take_in(rows, work)
         if work.value < best:
             best = work.value
             copy(doubles(&work.best_sites, width), answer.x, width)
-        # If the pool is right and its solution too rough, go as far as float64 does, then zoom.
-        retries += not violated
+        rough = costliest < solved  # The pool is right, and its solution is at fault.
+        if rough and not work.watch.stopped:
+            anchor_proof(answer, pool, work.value)
+            complete(answer, pool)
+            work.verdict = judge(answer, pool, work.value, tol)
+            if is_proven(work):
+                return 0
+        # Leave room for rounding, then go as far as float64 does, then zoom.
+        bound = max(bound, work.verdict.lower_bound)
+        gap = work.value - bound
+        rounded = gap <= work.verdict.allowance + 2 * margin_of(pool, costliest, answer.x, tol)
+        retries += rough and (cautious or not rounded)
+        cautious |= rough or rounded
         if work.watch.stopped or retries > (MAX_RETRIES if can_retry else 0):
             break
+        if cautious:
+            leave_margins(pool, answer.x, bound, tol)
         if retries > 1:
-            zoom = Zoom(answer.x, work.verdict.scale + (work.value - work.verdict.lower_bound))
-    copy(answer.x, <double*>work.best_sites.data, width)
-    work.value = best
-    work.verdict = judge(answer, pool, best, tol)
+            zoom = Zoom(answer.x, work.verdict.scale + gap)
+    if request.warm:
+        copy(answer.x, request.sites, width)
+        scan(rows, work, INFINITY, 1)
+    if not (request.warm and work.value <= best):
+        copy(answer.x, <double*>work.best_sites.data, width)
+        work.value = best
+    work.verdict = judge(answer, pool, work.value, tol)
     return 0
 
 
