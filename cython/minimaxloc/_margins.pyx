@@ -6,8 +6,7 @@ stands that much nearer to the rows that hold it, and the optimum rises only by 
 the multipliers, which the floor allows for.
 """
 
-from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs, hypot, nextafter
 
 from minimaxloc._pool cimport Member, is_free, point
 from minimaxloc._proof cimport travel_rounding
@@ -20,7 +19,7 @@ cdef double SHARE_OF_TOL = 1.0 / 8
 cdef double margin_of(const Pool* pool, Py_ssize_t i, const double* x, double tol) noexcept nogil:
     """How much rounding, of sites near x and of the cost itself, could add to member i."""
     cdef Py_ssize_t j, c, n = pool.n
-    cdef double margin = 0, travel = 0, weight, length, offset, step
+    cdef double margin = 0, travel = 0, weight, length, size, offset, step, along, diagonal
     cdef const double* p
     for j in range(pool.k):
         weight = pool.weights[i * pool.k + j]
@@ -29,18 +28,22 @@ cdef double margin_of(const Pool* pool, Py_ssize_t i, const double* x, double to
         p = point(pool, i, j)
         length = distance(x + j * n, p, n)
         travel += weight * length
+        along = diagonal = 0
         for c in range(n if length else 0):
             # The point's own coordinate is a float, so the nearest one is no further away.
+            size = fabs(x[j * n + c])
             offset = fabs(x[j * n + c] - p[c])
-            step = min(DBL_EPSILON / 2 * fabs(x[j * n + c]), offset)
-            margin += weight * step * ((offset + step / 2) / length)
+            step = min((nextafter(size, INFINITY) - size) / 2, offset)
+            along += step * ((offset + step / 2) / length)
+            diagonal = hypot(diagonal, step)
+        margin += weight * min(along, diagonal)
     margin += SHARE_OF_TOL * tol * travel
     travel += pool.members[i].standing - pool.members[i].setup
     return margin + travel_rounding(pool) / 2 * travel
 
 
 cdef void leave_margins(Pool* pool, const double* x, double bound, double tol) noexcept nogil:
-    """Give each member its margin at x. `bound` is a lower bound on the optimum."""
+    """Widen each member's margin to what it needs at x. The optimum is at least `bound`."""
     cdef Py_ssize_t i
     cdef Member* member
     cdef double margin
@@ -48,4 +51,5 @@ cdef void leave_margins(Pool* pool, const double* x, double bound, double tol) n
         member = &pool.members[i]
         # Rounding at most doubles a distance, so half of the travel that is left is enough.
         margin = min(margin_of(pool, i, x, tol), (bound - member.standing) / 2)
-        member.base = member.standing + (margin if margin > 0 and is_finite(margin) else 0)
+        if is_finite(margin):
+            member.base = max(member.base, member.standing + margin)

@@ -35,8 +35,10 @@ cdef enum:
     CIRCLE_ROWS = 65536
     # A bound that no input is known to come near: two to six rounds are usual.
     MAX_ROUNDS = 500
+    # Attempts with wider margins alone. One is usual, but it can move a site to other floats.
+    MAX_WIDENINGS = 2
     # Further attempts, by the interior-point method, and the most free coordinates it is given.
-    MAX_RETRIES = 3
+    MAX_RETRIES = 4
     MAX_UNKNOWNS = 1024
 
 # Weights factor if their shares of a row's total agree to within the rounding of a product.
@@ -167,8 +169,8 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     cdef Answer* answer = &work.answer
     cdef Py_ssize_t solved, costliest, width = rows.k * rows.n
     cdef double tol = request.tol, best = INFINITY, bound = -INFINITY, gap
-    cdef bint shared, whole, rough, rounded, cautious = False
-    cdef int retries = 0
+    cdef bint shared, whole, rough, rounded
+    cdef int retries = 0, widenings = 0
     cdef Zoom zoom = Zoom(NULL, 0)
     cdef Known known
     open_pool(pool, rows, request.fixed)
@@ -207,15 +209,15 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
             work.verdict = judge(answer, pool, work.value, tol)
             if is_proven(work):
                 return 0
-        # Leave room for rounding, then go as far as float64 does, then zoom.
         bound = max(bound, work.verdict.lower_bound)
         gap = work.value - bound
+        # Leave room for rounding if that may be all. If not, go as far as float64 does, then zoom.
         rounded = gap <= work.verdict.allowance + 2 * margin_of(pool, costliest, answer.x, tol)
-        retries += rough and (cautious or not rounded)
-        cautious |= rough or rounded
+        widenings += rough and rounded
+        retries += rough and (widenings > MAX_WIDENINGS or not rounded)
         if work.watch.stopped or retries > (MAX_RETRIES if can_retry else 0):
             break
-        if cautious:
+        if rounded:
             leave_margins(pool, answer.x, bound, tol)
         if retries > 1:
             zoom = Zoom(answer.x, work.verdict.scale + gap)
