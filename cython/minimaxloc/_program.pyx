@@ -11,6 +11,8 @@ from minimaxloc._vectors cimport copy, distance, dot, fill, unit_for
 cdef double NEGLIGIBLE = 1e-20
 # How far inside the cones the start lies, as a share of the frame's cost.
 cdef double START_MARGIN = 0.5
+# A row whose travel is this many times its room starts with a share that much smaller.
+cdef double LOPSIDED = 100
 
 
 cdef int lay_out(Program* program, const Pool* pool, Buffer* memory) except -1 nogil:
@@ -130,7 +132,8 @@ cdef int build(
     """Returns whether the program is whole. If the run was stopped, only its origin is."""
     lay_out(program, pool, memory)
     cdef Py_ssize_t i, c, m = program.m
-    cdef double top_setup = pool.members[highest(pool)].base, top = -INFINITY, total = 0, inside
+    cdef double top_setup = pool.members[highest(pool)].base, top = -INFINITY, total = 0
+    cdef double inside, longest
     cdef double margin = choose_frame(program, zoom) / pool.free * START_MARGIN
     cdef Point* own
     program.cone_count = 0
@@ -147,10 +150,12 @@ cdef int build(
         own.slack = top - own.slack
         # A point far below the top starts far inside its cones, with little share.
         inside = own.slack / (pool.free + 1)
+        longest = inside
         for c in range(own.first, own.stop):
+            longest = max(longest, program.cones[c].weight * program.cones[c].s0 / LOPSIDED)
             program.cones[c].s0 += inside / program.cones[c].weight
             own.slack -= inside
-        own.multiplier = 1 / inside
+        own.multiplier = 1 / longest
         own.active = True
         total += own.multiplier
     for i in range(m):
