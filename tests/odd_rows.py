@@ -97,7 +97,7 @@ def _as_problem(rows):
 
 
 def odd_problem(seed, several, m=None):
-    """(a description, keyword arguments for `solve`, the `Draft` that `witness` needs)."""
+    """(a description, keyword arguments for `solve`, the `Draft` that `reachable` needs)."""
     rng = np.random.default_rng([seed, several, 2])
     k = int(rng.choice([2, 2, 3, 5])) if several else 1
     n, m = int(rng.choice([1, 2, 2, 2, 3, 8])), m or int(rng.choice([2, 3, 10, 100, 400]))
@@ -110,18 +110,33 @@ def odd_problem(seed, several, m=None):
     return f"seed {seed}: m={m} n={n} k={k}, " + ", ".join([frame, *kinds]), problem, draft
 
 
-def witness(draft):
-    """Float64 sites that are all but optimal."""
+def _witness(draft, level):
+    """Sites that are all but optimal, if `level` is near the optimum."""
     from references import clarabel_sites
 
-    rows = list(draft.tame)
-    for j, (center, radius) in draft.leashes.items():  # A lighter leash, of a shorter radius.
-        rows.append((center, 1e4 * np.eye(draft.k)[j], draft.usual / 2 - 1e4 * radius))
     if len(draft.fixed) == draft.k:
         return np.array([draft.fixed[j] for j in range(draft.k)])
+    rows = list(draft.tame)
+    for j, (center, radius) in draft.leashes.items():  # A lighter leash, as long at that level.
+        rows.append((center, 1e3 * np.eye(draft.k)[j], level - 1e3 * radius))
     sites = clarabel_sites(_as_problem(rows) | {"fixed": draft.fixed}, draft.k)
     for j, (center, radius) in draft.leashes.items():
         inside = radius * (1 - 1e-14) - np.linalg.norm(np.spacing(center))
         offset = sites[j] - center
         sites[j] = center + offset * (inside / max(inside, np.linalg.norm(offset)))
     return sites
+
+
+def reachable(problem, draft):
+    """A cost that some float64 sites reach, and how far above it an answer may honestly be.
+
+    That is two steps of each coordinate at an ordinary weight: no odd row has a part in it.
+    """
+    from references import plain_costs
+
+    cost, level = np.inf, draft.usual
+    for _ in range(3 if draft.leashes else 1):
+        sites = _witness(draft, level)
+        cost = level = min(cost, plain_costs(sites, problem).max())
+    steps = np.linalg.norm(np.spacing(sites), axis=1).sum()
+    return cost, 2 * steps + 8 * np.spacing(cost)

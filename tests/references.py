@@ -1,5 +1,6 @@
 """Answers from outside the package: Clarabel's sites, and proofs redone in mpmath."""
 
+import itertools
 from typing import NamedTuple
 
 import mpmath
@@ -23,9 +24,14 @@ def expanded(problem, k):
     return points, full("weights", 1, (m, k)), full("setup", 0, (m,)), full("radii", 0, (m,))
 
 
+def _offsets(locations, points, weights):
+    """From each point to each site; zero where it has no weight, however far away it is."""
+    return np.where(weights[..., None] > 0, locations - points[:, None], 0)
+
+
 def plain_costs(locations, problem):
     points, weights, setup, radii = expanded(problem, len(locations))
-    distances = np.hypot.reduce(locations - points[:, None], axis=2, initial=0)
+    distances = np.hypot.reduce(_offsets(locations, points, weights), axis=2, initial=0)
     return (weights * (distances + radii[:, None])).sum(axis=1) + setup
 
 
@@ -60,14 +66,19 @@ class Measure(NamedTuple):
 
 def measure_of(solution, problem):
     k, n = solution.locations.shape
-    points, weights, setup, _ = (array[solution.support] for array in expanded(problem, k))
-    free = [j not in problem.get("fixed", {}) for j in range(k)]
-    distances = np.hypot.reduce(solution.locations - points[:, None], axis=2, initial=0)
-    used = solution.locations[weights.any(axis=0)]
-    coordinate = max(np.abs(points).max(), np.abs(used).max(initial=0))
-    floor = 4 * EPS * (abs(solution.value) + np.abs(setup).max())
-    floor += (4 + 2 * np.sqrt(n)) * EPS * weights.sum(axis=1).max() * coordinate
-    return Measure((weights * distances)[:, free].sum(axis=1).max(), floor)
+    points, weights, _, radii = (array[solution.support] for array in expanded(problem, k))
+    free = np.array([j not in problem.get("fixed", {}) for j in range(k)])
+    offsets = _offsets(solution.locations, points, weights)
+    distances = np.hypot.reduce(offsets, axis=2, initial=0)
+    strengths = solution.multipliers[:, None] * weights
+    floor = 4 * EPS * abs(solution.value)
+    floor += (4 + 2 * np.sqrt(n * k)) * EPS * (strengths * (distances + radii[:, None])).sum()
+    for j, c in itertools.product(np.flatnonzero(free), range(n)):
+        pulls = strengths[:, j] * np.abs(solution.directions[:, j, c])
+        sides = offsets[:, j, c] > 0, offsets[:, j, c] < 0
+        tension = max(min(pulls[side].sum(), pulls[~side].sum()) for side in sides)
+        floor += 8 * EPS * abs(solution.locations[j, c]) * tension
+    return Measure((strengths * distances)[:, free].sum(), floor)
 
 
 def _exact(array):
@@ -93,9 +104,14 @@ def exact_value_and_bound(solution, problem):
     shares, directions = _exact(solution.multipliers), _exact(solution.directions)
     shares = shares / shares.sum()
     directions = directions / np.maximum(_norms(directions), 1)[..., None]
-    forces = (shares[:, None] * weights[rows] * free)[..., None] * directions
+    strengths = shares[:, None] * weights[rows] * free
+    forces = strengths[..., None] * directions
     bound = (shares * setup[rows]).sum() + (forces * offsets[rows]).sum()
-    return value, bound - (distances[rows].max(axis=0) * _norms(forces.sum(axis=0))).sum()
+    for j in np.flatnonzero(strengths.sum(axis=0)):
+        own, lengths = strengths[:, j], distances[rows, j]
+        reach = min(lengths[own > 0].max(), 2 * (own * lengths).sum() / own.sum())
+        bound -= reach * _norms(forces[:, j].sum(axis=0)[None])[0]
+    return value, bound
 
 
 @mpmath.workdps(DIGITS)

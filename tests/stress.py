@@ -1,6 +1,6 @@
 """Solve seeded hard problems, and judge each by its recomputed proof and by Clarabel.
 
-python tests/stress.py [--count 20000] [--one]
+python tests/stress.py [--count 20000] [--one] [--odd]
 """
 
 import argparse
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from hard_problems import data_of, hard_problem, tied_problem
+from odd_rows import odd_problem, reachable
 from references import clarabel_sites, measure_of, plain_costs
 
 import minimaxloc as ml
@@ -39,11 +40,16 @@ def problems(count, several):
         yield (tied_problem if seed >= count * 0.8 else hard_problem)(seed, several)
 
 
-def judge(description, problem):
+def judge(description, problem, draft=None):
+    """With a `draft`, the problem has odd rows, and the solver's own measure plays no part."""
     with warnings.catch_warnings(action="ignore", category=ml.ConvergenceWarning):
         solution = ml.solve(**problem)
-    scale, floor = measure_of(solution, problem)
-    theirs = plain_costs(clarabel_sites(problem, problem["facilities"]), problem).max()
+    if draft is None:
+        scale, floor = measure_of(solution, problem)
+        theirs = plain_costs(clarabel_sites(problem, problem["facilities"]), problem).max()
+    else:
+        theirs, floor = reachable(problem, draft)
+        scale = theirs  # The ordinary rows have no negative set-up, so none travels further.
 
     def share(amount):
         return 0.0 if amount <= floor else (amount - floor) / scale if scale else np.inf
@@ -64,8 +70,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--one", action="store_true", help="one facility, and not several")
+    parser.add_argument("--odd", action="store_true", help="with rows of a wholly different size")
     arguments = parser.parse_args()
-    verdicts = [judge(*pair) for pair in problems(arguments.count, not arguments.one)]
+    count, several = arguments.count, not arguments.one
+    odd = (odd_problem(seed, several) for seed in range(count))
+    verdicts = [judge(*case) for case in (odd if arguments.odd else problems(count, several))]
     failures = [verdict for verdict in verdicts if not verdict.passed]
     for verdict in failures:
         print(verdict)

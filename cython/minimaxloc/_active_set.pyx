@@ -33,6 +33,8 @@ cdef double NEGLIGIBLE = 1e-120
 cdef double SMALLER = 0.125
 # The set-up of a point that cannot matter. Travel in the frame is of order 1.
 cdef double IRRELEVANT = -1e30
+# A point without weight that is this far out marks missing data.
+cdef double NO_DATA = 1e200
 cdef double ZERO = 0
 
 cdef enum:
@@ -417,6 +419,8 @@ cdef int solve_one_site(
         settle(&state)
         idle = 0 if state.value > before * (1 + VIOLATION) else idle + 1
         spend(watch, state.n * (state.m + 8 * state.size))
+    if pool.members[state.support[0]].pull == 0 and distance(site, NULL, state.n) > NO_DATA:
+        fill(site, 0, state.n)  # Any site serves this pool, and that one would overflow others.
     prove(&state, weight_unit, answer)
     share_site(answer, pool, site)
     return 0

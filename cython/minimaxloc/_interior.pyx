@@ -228,6 +228,8 @@ cdef int advance_in(Dimension tag, Program* program, double gap, Watch* watch) e
 cdef int advance(Program* program, double gap, Watch* watch) except -1 nogil:
     """Take one step, from a point that `rescale` accepted."""
     factorise(program, watch)
+    if watch.stopped:
+        return 0
     if program.n == 2:
         advance_in(<char>0, program, gap, watch)
     elif program.n == 3:

@@ -21,7 +21,7 @@ from minimaxloc._vectors cimport cholesky, dot, fill
 cdef double NOISE = 1e-16
 
 
-cdef void assemble(Dimension tag, Program* program) noexcept nogil:
+cdef int assemble(Dimension tag, Program* program, Watch* watch) except -1 nogil:
     """Put the blocks B in `r`, their traces in `scratch`, and the rows sqrt(c) a in `a`."""
     cdef Py_ssize_t n = dimension(tag, program), m = program.m, size = program.size
     cdef Py_ssize_t i, index, c, d
@@ -35,8 +35,11 @@ cdef void assemble(Dimension tag, Program* program) noexcept nogil:
     fill(program.scratch, 0, size)
     for i in range(m):
         own = &program.points[i]
+        if watch.stopped:
+            break
         if not own.active:
             continue
+        spend(watch, (own.stop - own.first) * (n + 40) * n)
         give = own.slack / own.multiplier
         for index in range(own.first, own.stop):
             cone = &program.cones[index]
@@ -57,26 +60,31 @@ cdef void assemble(Dimension tag, Program* program) noexcept nogil:
                 block[c * size + c] += curve * (1 - cone.bend * w1[c] * w1[c])
                 for d in range(c + 1, n):
                     block[c * size + d] -= curve * cone.bend * w1[c] * w1[d]
+    return 0
 
 
 cdef int factorise(Program* program, Watch* watch) except -1 nogil:
-    """Find the triangle R with R'R = the matrix. Its diagonal is stored inverted."""
+    """Find the triangle R with R'R = the matrix. Its diagonal is stored inverted.
+
+    If the run is stopped meanwhile, R is of no use.
+    """
     cdef Py_ssize_t n = program.n, m = program.m, size = program.size, p, q
     cdef double* row
     cdef double* column
     cdef double square, length, head, beta, along
     if n == 2:
-        assemble(<char>0, program)
+        assemble(<char>0, program, watch)
     elif n == 3:
-        assemble(<short>0, program)
+        assemble(<short>0, program, watch)
     else:
-        assemble(<int>0, program)
+        assemble(<int>0, program, watch)
     for q in range(program.pool.free):
         p = q * n
         if program.scratch[p] > 0:
             cholesky(program.r + p * (size + 1), n, size, NOISE * program.scratch[p])
-    spend(watch, program.cone_count * (n + 40) * n)
     for p in range(size):
+        if watch.stopped:
+            break
         row = program.r + p * size
         column = program.a + p * m
         square = _simd.kernels.dot(column, column, m)

@@ -107,7 +107,8 @@ cdef Verdict judge_in(
         scale += travel
     if not fabs(excess) + scale < INFINITY:
         return Verdict(-INFINITY, 0, 0)
-    return Verdict(value + min(excess, 0), tol * scale, scale)
+    # At poor sites the value and the excess all but cancel, so allow for their rounding.
+    return Verdict(value + min(excess, 0) * (1 + 16 * DBL_EPSILON), tol * scale, scale)
 
 
 cdef double tension(

@@ -3,6 +3,7 @@
 #     max_i (costs_i + slopes_i . step) + step' H step / 2,     H = U'U, one block per facility
 
 from minimaxloc._basis cimport Basis
+from minimaxloc._runtime cimport Watch
 
 
 cdef struct Model:
@@ -23,4 +24,4 @@ cdef struct Model:
     double* ones
 
 
-cdef Py_ssize_t minimise(Model* model) noexcept nogil
+cdef int minimise(Model* model, Watch* watch) except -1 nogil

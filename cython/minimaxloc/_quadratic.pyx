@@ -10,6 +10,7 @@ from libc.math cimport INFINITY, sqrt
 
 from minimaxloc cimport _simd
 from minimaxloc._basis cimport append, expand, remove, solve_r, solve_r_transposed
+from minimaxloc._runtime cimport spend
 from minimaxloc._vectors cimport copy, dot, fill
 
 # A row violates when it exceeds the support by this much of the travel: a cost's rounding.
@@ -129,19 +130,21 @@ cdef Py_ssize_t most_violated(Model* model) noexcept nogil:
     return worst
 
 
-cdef Py_ssize_t minimise(Model* model) noexcept nogil:
-    """Set the step, the support and its shares. Returns the pivots made, or -1 on failure."""
-    cdef Py_ssize_t s, pivots, worst, before = model.count
+cdef int minimise(Model* model, Watch* watch) except -1 nogil:
+    """Set the step, the support and its shares. Returns 0 on failure, or if told to stop."""
+    cdef Py_ssize_t s, worst, before = model.count
     model.count = model.basis.size = 0
     for s in range(before):
-        if not enter(model, model.support[s], model.shares[s]):
-            return -1
-    for pivots in range(PIVOTS_PER_UNKNOWN * (model.size + 1)):
+        spend(watch, model.size * (model.n + 8 * s))
+        if watch.stopped or not enter(model, model.support[s], model.shares[s]):
+            return 0
+    for _ in range(PIVOTS_PER_UNKNOWN * (model.size + 1)):
         settle(model)
         write_step(model)
         worst = most_violated(model)
         if worst < 0:
-            return before + pivots
-        if not enter(model, worst, 0):
+            return 1
+        spend(watch, model.size * (model.m + model.n + 8 * model.count))
+        if watch.stopped or not enter(model, worst, 0):
             break
-    return -1
+    return 0

@@ -128,6 +128,8 @@ cdef int drop_idle(Program* program, double gap, double enough, Watch* watch) ex
     for index in range(program.cone_count):
         fill(program.vectors + (index * VECTORS + DZ1) * n, 0, n)
     factorise(program, watch)
+    if watch.stopped:
+        return 0
     mend_step(program, 0)
     mend_step(program, 0)
     for i in range(program.m):

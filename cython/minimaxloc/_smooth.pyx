@@ -102,7 +102,7 @@ cdef bint enter_frame(State* state, const Pool* pool, const double* start) noexc
             state.x[site * n + c] = start[j * n + c] - origin if start else 0
             for i in range(m):
                 column[i] -= origin
-                extent = max(extent, fabs(column[i]))
+                extent = max(extent, fabs(column[i]) if weights[i] else 0)
         site += 1
     state.unit = unit_for(extent)
     for i in range(state.model.size * m):
@@ -258,7 +258,7 @@ cdef int solve_smooth(
     """Return 1 with the answer filled in, or 0 to give up and leave it as it was."""
     cdef State state
     cdef Model* model = &state.model
-    cdef Py_ssize_t s, worst, pivots
+    cdef Py_ssize_t s, worst
     cdef double damping = FIRST_DAMPING
     if pool.n == 1:  # On a line the costs have no curvature.
         return 0
@@ -279,10 +279,9 @@ cdef int solve_smooth(
             model.shares[0] = 1
         if not curve(&state, damping):
             return 0
-        pivots = minimise(model)
-        if pivots < 0:
+        if not (minimise(model, watch) or (watch.stopped and model.count)):
             return 0
-        spend(watch, model.size * (pivots * (model.m + 8 * model.count) + model.n * model.n))
+        spend(watch, model.size * (8 * model.m + model.n * (model.n + model.count)))
         if watch.stopped or gap_of(&state) <= max(AIM * tol, 8 * DBL_EPSILON) * model.travel:
             write_answer(&state, pool, answer)
             return 1

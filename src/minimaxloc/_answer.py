@@ -13,7 +13,7 @@ class Answer(NamedTuple):
     locations: Floats
     value: float
     lower_bound: float
-    allowance: float  # The largest gap that counts as optimal.
+    allowance: float  # A gap up to this counts as optimal.
     support: Indices
     multipliers: Floats
     directions: Floats

@@ -30,6 +30,23 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
 
 
 def solve_source(source: Source, placement: Placement, controls: Controls) -> Solution:
+    answer, working, stopped, rounds = _search(source, placement, controls)
+    rows = source.row_numbers(working.ids[answer.support])
+    return answer.renumbered(rows).conclude(stopped, rounds, "auto", controls.tol)
+
+
+def find_proof(
+    source: Source, placement: Placement, controls: Controls
+) -> tuple[Demand, Floats, Floats]:
+    """Copies of the rows that decide the optimum, with their multipliers and directions."""
+    answer, working, _, _ = _search(source, placement, controls)
+    return working.demand.take(answer.support), answer.multipliers, answer.directions
+
+
+def _search(
+    source: Source, placement: Placement, controls: Controls
+) -> tuple[Answer, Subset, bool, int]:
+    """An answer, the rows that its support counts, whether it was stopped, and the rounds made."""
     working = sample = source.sample()
     answer = solve_working_set(sample.demand, placement, controls)
     locations = placement.sites if placement.warm else answer.locations
@@ -66,8 +83,7 @@ def solve_source(source: Source, placement: Placement, controls: Controls) -> So
         if stopped or finished or result.proven:
             break
         locations = answer.locations
-    rows = source.row_numbers(working.ids[result.support])
-    return result.renumbered(rows).conclude(stopped, iteration, "auto", controls.tol)
+    return result, working, stopped, iteration
 
 
 def _threshold(sample: Subset, locations: Floats, kept_share: float) -> float:

@@ -153,7 +153,7 @@ class Solution:
             )
         except KeyError as error:
             raise InputError(f"the saved solution lacks the key {error}") from None
-        except (TypeError, ValueError) as error:
+        except (OverflowError, TypeError, ValueError) as error:
             raise InputError(f"the saved solution is damaged: {error}") from None
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:

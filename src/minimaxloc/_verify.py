@@ -1,30 +1,37 @@
-"""A second opinion on a solution, in plain NumPy. No arithmetic here is shared with the kernels."""
+"""A second opinion on a solution that anyone may have written."""
 
+import contextlib
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from minimaxloc import _auto
+from minimaxloc._controls import Controls, check_controls
 from minimaxloc._convert import is_lazy
-from minimaxloc._demand import Demand
+from minimaxloc._demand import Demand, Placement
 from minimaxloc._diagnose import explain
 from minimaxloc._errors import InputError
-from minimaxloc._inputs import check_demand, check_placement
+from minimaxloc._inputs import check_demand, check_placement, whole_number
+from minimaxloc._recheck import NO_BOUND, Bound, Largest, Proof, bound_of, largest_cost
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
-from minimaxloc._types import Array, ArrayLike, Flags, Floats
+from minimaxloc._sources import ArraySource, Source
+from minimaxloc._start import free_facilities
+from minimaxloc._types import ArrayLike, Floats, Indices
 
-_EPS = float(np.finfo(np.float64).eps)
-# Numbers handled together, which keeps the temporaries in the cache.
-_BLOCK = 1 << 16
+# A solution's own tol is used up to this. A larger one would let it set its own standard.
+MOST_CLAIMED_TOL = 1e-6
+# The part of the tolerance that a fresh proof may use up.
+FRESH_SHARE = 0.125
 
 
 class Verification(NamedTuple):
     """What `verify` worked out for itself.
 
-    `ok` says that the proof shows the sites optimal to the solution's `tol`, and that the
-    solution's own `value` and `lower_bound` agree with these.
+    `ok` says that a proof shows the sites optimal, and that the solution's own `value` and
+    `lower_bound` are true.
     """
 
     value: float
@@ -39,6 +46,16 @@ class Verification(NamedTuple):
 Verification.__module__ = "minimaxloc"
 
 
+class _Data(NamedTuple):
+    """A problem, in memory or in Dask, after a pass at the solution's sites."""
+
+    largest: Largest
+    m: int
+    take: Callable[[Indices], Demand]
+    source: Source
+    ordered: bool  # Whether a row number means the same row every time.
+
+
 def verify(
     solution: Solution,
     points: ArrayLike,
@@ -47,10 +64,13 @@ def verify(
     *,
     radii: ArrayLike | None = None,
     fixed: Mapping[int, ArrayLike] | None = None,
+    facilities: int | None = None,
+    tol: float | None = None,
 ) -> Verification:
     """Recompute a solution's value and lower bound from the data that it claims to solve.
 
-    The arguments after `solution` are those that were given to `solve`.
+    The arguments after `solution` are those that were given to `solve`. Without `tol`, the
+    solution's own is used if it is at most 1e-6, and otherwise the default of `solve`.
 
     >>> from minimaxloc import solve
     >>> solution = solve([[0, 0], [2, 0]])
@@ -62,33 +82,51 @@ def verify(
             f"solution is a {type(solution).__name__}; pass a Solution, from solve or from "
             "Solution.from_dict"
         )
-    k, n = solution.locations.shape
+    locations = np.array(solution.locations, np.float64)
+    if locations.ndim != 2 or locations.size == 0:
+        raise InputError(f"the solution is damaged: its locations have shape {locations.shape}")
+    k, n = locations.shape
+    if facilities is not None and whole_number(facilities, "facilities") != k:
+        raise InputError(f"facilities is {facilities} but the solution has {k}")
     placement = check_placement(fixed, None, k, n)
-    rows = solution.support
-    support = None
+    free = free_facilities(placement, k)
+    if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
+        tol = solution.tol
+    tol = check_controls(int(free.sum()), tol).tol
+    if not np.isfinite(locations).all():
+        return Verification(math.inf, -math.inf, math.inf, False)
+    with _priced(locations, points, weights, setup, radii) as data:
+        if placement.sites is not None and (locations != placement.sites)[~free].any():
+            return Verification(data.largest.value, -math.inf, math.inf, False)
+        return _judge(solution, locations, data, placement, tol)
+
+
+@contextlib.contextmanager
+def _priced(locations: Floats, points: Any, *others: Any) -> Iterator[_Data]:
+    """Read the problem. Inside this, a kernel's refusal becomes an error that names the row."""
+    weights, setup, radii = others
+    k, n = locations.shape
     if is_lazy(points):
         from minimaxloc._dask import DaskSource
 
         source = DaskSource(points, weights, setup, radii, k)
         _check_dimension(source.n, n)
         with source.explaining():
-            value = max(source.map(_largest_cost, solution.locations).values())
-        if _are_rows(rows, source.m):
-            support = source.take(rows)
+            parts = source.map(largest_cost, locations).values()
+            largest = Largest(*map(max, zip(*parts, strict=True)))
+            yield _Data(largest, source.m, source.take, source, source.ordered)
     else:
         demand = check_demand(points, weights, setup, radii, k)
         _check_dimension(demand.n, n)
+
+        def take(rows: Indices) -> Demand:
+            return demand.select(lambda array: array[rows])
+
         try:
-            value = _largest_cost(demand, solution.locations)
+            largest = largest_cost(demand, locations)
+            yield _Data(largest, demand.m, take, ArraySource(demand, None), True)
         except Rejected:
             raise explain(demand) from None
-        if _are_rows(rows, demand.m):
-            support = demand.select(lambda array: array[rows])
-    free = np.ones(k, np.bool_) if placement.fixed is None else ~placement.fixed
-    stayed = placement.sites is None or (solution.locations == placement.sites)[~free].all()
-    if support is None or not stayed:
-        return Verification(value, -math.inf, math.inf, False)
-    return _check_proof(solution, support, free, value)
 
 
 def _check_dimension(given: int, solved: int) -> None:
@@ -96,79 +134,46 @@ def _check_dimension(given: int, solved: int) -> None:
         raise InputError(f"points has {given} coordinates but the solution has {solved}")
 
 
-def _are_rows(rows: Array, m: int) -> bool:
-    return len(rows) > 0 and rows[0] >= 0 and rows[-1] < m and bool((np.diff(rows) > 0).all())
+def _judge(
+    solution: Solution, locations: Floats, data: _Data, placement: Placement, tol: float
+) -> Verification:
+    value, least, most = data.largest
+    free = free_facilities(placement, len(locations))
+
+    def bound_from(proof: Proof | None) -> Bound:
+        return NO_BOUND if proof is None else bound_of(proof, locations, free, value, tol)
+
+    def is_close(bound: Bound) -> bool:
+        return bound.gap - (value - least) <= bound.allowed
+
+    def is_honest(bound: Bound) -> bool:
+        return (
+            least - bound.allowed <= solution.value <= most + bound.allowed
+            and solution.lower_bound <= value - bound.gap + bound.allowed
+        )
+
+    bound = bound_from(_own_proof(solution, data))
+    # Optimal sites can come with a proof that is true but too rough, or whose rows have moved.
+    if solution.success and not is_close(bound) and (is_honest(bound) or not data.ordered):
+        controls = Controls(FRESH_SHARE * tol)
+        fresh = bound_from(Proof(*_auto.find_proof(data.source, placement, controls)))
+        bound = fresh if is_close(fresh) or fresh.gap < bound.gap else bound
+    gap = max(bound.gap, 0.0)
+    return Verification(value, value - gap, gap, bool(is_close(bound) and is_honest(bound)))
 
 
-def _lengths(vectors: Floats) -> Floats:
-    """Norms along the last axis. Where a square may have left the range, `hypot` does it again."""
-    lengths: Floats = np.sqrt(np.einsum("...c,...c->...", vectors, vectors))
-    doubtful = ~((lengths > 1e-140) & (lengths < np.inf))
-    lengths[doubtful] = np.hypot.reduce(vectors[doubtful], axis=-1, initial=0)
-    return lengths
-
-
-def _expanded(demand: Demand) -> tuple[Floats, Floats, Floats, Floats]:
-    """Points, (m, k) weights, set-ups and radii as float64, with defaults filled in."""
-
-    def full(array: Array | None, default: float) -> Floats:
-        return np.asarray(default if array is None else array, np.float64)
-
-    weights = full(demand.weights, 1)
-    return (
-        np.asarray(demand.points, np.float64),
-        np.broadcast_to(weights[:, None] if weights.ndim == 1 else weights, (demand.m, demand.k)),
-        np.broadcast_to(full(demand.setup, 0), demand.m),
-        np.broadcast_to(full(demand.radii, 0), demand.m),
-    )
-
-
-@np.errstate(all="ignore")
-def _largest_cost(demand: Demand, locations: Floats) -> float:
-    value = -math.inf
-    step = max(1, _BLOCK // demand.n)
-    for first in range(0, demand.m, step):
-        points, weights, setup, radii = _expanded(demand.between(first, first + step))
-        travel = np.zeros(len(points))
-        for j, site in enumerate(locations):
-            travel += weights[:, j] * (_lengths(points - site) + radii)
-        costs = travel + setup
-        if not (np.isfinite(costs).all() and weights.min() >= 0 and radii.min() >= 0):
-            raise Rejected
-        value = max(value, float(costs.max()))
-    return value
-
-
-@np.errstate(all="ignore")
-def _check_proof(solution: Solution, support: Demand, free: Flags, value: float) -> Verification:
-    """With multipliers l, directions u and R_j the largest distance from X_j to the support,
-
-    optimum >= sum_i l_i (g_i + sum_j w_ij u_ij . (X_j - P_i)) - sum_j R_j |sum_i l_i w_ij u_ij|
-
-    over the free facilities, with the radii and the fixed facilities' terms counted in g.
-    """
-    points, weights, setup, radii = _expanded(support)
-    # Any numbers give a true bound once they are made into shares and vectors of length <= 1.
-    shares = np.maximum(solution.multipliers, 0)
-    shares = shares / shares.sum()
-    directions = solution.directions / np.maximum(1, _lengths(solution.directions))[..., None]
-
-    offsets = solution.locations - points[:, None]
-    distances = _lengths(offsets)
-    standing = setup + (weights * (radii[:, None] + distances * ~free)).sum(axis=1)
-    linear = (weights * (directions * offsets).sum(axis=2))[:, free].sum(axis=1)
-    imbalance = _lengths(np.einsum("ij,ijc->jc", shares[:, None] * weights, directions))
-    penalty = (distances.max(axis=0) * imbalance)[free].sum()
-    gap = float(shares @ ((value - standing) - linear) + penalty)
-    gap = max(gap, 0.0) if math.isfinite(gap) else math.inf
-
-    scale = (weights * distances)[:, free].sum(axis=1).max()
-    used = solution.locations[weights.any(axis=0)]
-    coordinate = max(np.abs(points).max(), np.abs(used).max(initial=0))
-    floor = 4 * _EPS * abs(value) + 4 * _EPS * np.abs(setup).max()
-    floor += (4 + 2 * math.sqrt(support.n)) * _EPS * weights.sum(axis=1).max() * coordinate
-    allowed = solution.tol * scale + floor
-    agrees = (
-        abs(solution.value - value) <= allowed and solution.lower_bound <= value - gap + allowed
-    )
-    return Verification(value, value - gap, gap, bool(gap <= allowed and agrees))
+def _own_proof(solution: Solution, data: _Data) -> Proof | None:
+    """The solution's proof, if it has the form of one."""
+    rows = np.asarray(solution.support)
+    multipliers = np.array(solution.multipliers, np.float64)
+    directions = np.array(solution.directions, np.float64)
+    if not (
+        rows.dtype.kind in "iu"
+        and rows.shape == multipliers.shape == (rows.size,) != (0,)
+        and directions.shape == (rows.size, *solution.locations.shape)
+        and rows[0] >= 0
+        and rows[-1] < data.m
+        and (rows[1:] > rows[:-1]).all()
+    ):
+        return None
+    return Proof(data.take(rows.astype(np.intp)), multipliers, directions)

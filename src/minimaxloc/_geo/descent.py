@@ -57,7 +57,9 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
     standing = weigh(demand, lambda j: 0.0 if free[j] else distances[:, j])
     weights = weights_of(demand) * free
     planes = distances[..., None] * headings
-    planar = _solve_planes(planes, weights, standing, sites, free, controls)
+    # Leave each row room for the rounding of the next sites, so that a heavy one keeps them near.
+    margins = (weights * np.minimum(distances, ellipsoid.DISTANCE_ERROR)).sum(axis=1)
+    planar = _solve_planes(planes, weights, standing + margins, sites, free, controls)
     rows, multipliers = planar.support, planar.multipliers
     directions = -headings[rows]
     directions[:, free] = planar.directions[:, : free.sum()]
@@ -67,17 +69,19 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
     )
 
     distances, weights, standing = distances[rows], weights[rows], standing[rows]
-    # What float64 cannot resolve: the rounding of a cost, and of a place.
-    rounding = 4 * _EPS * (abs(value) + float(np.abs(standing).max()))
-    floor = rounding + 4 * ellipsoid.DISTANCE_ERROR * float(weights.sum(axis=1).max())
-    allowance = controls.tol * float((weights * distances).sum(axis=1).max()) + floor
-
     strengths = multipliers[:, None] * weights
+    # What float64 cannot resolve: the rounding of a cost, and of a place.
+    rounding = 4 * _EPS * (abs(value) + float(multipliers @ np.abs(standing)))
+    pulls = strengths * np.hypot(*np.moveaxis(directions, -1, 0))
+    floor = rounding + 8 * ellipsoid.DISTANCE_ERROR * _tension(demand.points[rows], pulls)
+    allowance = controls.tol * float((strengths * distances).sum()) + floor
+
     excess = float(multipliers @ (standing - value))  # So that a huge set-up is rounded only once.
     for j in np.flatnonzero(free):
         pulling = strengths[:, j] > 0
         with np.errstate(over="ignore"):
-            ranges = (value - standing[pulling] + rounding) / weights[pulling, j]
+            room = value - standing + 4 * _EPS * (abs(value) + np.abs(standing))
+            ranges = room[pulling] / weights[pulling, j]
         excess += proof.least_travel(
             proof.Pulls(
                 demand.points[rows[pulling]],
@@ -88,9 +92,18 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
                 ranges,
             )
         )
-    bound = value + min(excess, 0)
+    bound = value + min(excess, 0) * (1 + 16 * _EPS)  # At poor sites the two all but cancel.
     answer = Answer(sites, value, bound, allowance, rows, multipliers, directions, planar.pool)
     return Descent(answer, float(distances[strengths > 0].max(initial=0))), following
+
+
+def _tension(places: Floats, pulls: Floats) -> float:
+    """Over all facilities, the pull of the rows that are not at the place that pulls hardest.
+
+    A site can be rounded toward that place, so only the others pay for it.
+    """
+    hardest = places[pulls.argmax(axis=0)]
+    return float(pulls[(places[:, None] != hardest).any(axis=2)].sum())
 
 
 def _arrivals(sites: Floats, steps: Floats, places: Floats, planes: Floats) -> Floats:

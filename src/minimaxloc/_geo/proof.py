@@ -42,7 +42,7 @@ def least_travel(pulls: Pulls) -> float:
     bound = _within_cap(pulls)
     if pulls.distances.max() > CAP_REACH / 2:  # Nearer than this, the others add nothing.
         bound = max(bound, _within_ranges(pulls), _between_pairs(pulls))
-    return max(0.0, bound - ellipsoid.DISTANCE_ERROR * float(pulls.strengths.sum()))
+    return max(0.0, bound - ellipsoid.DISTANCE_ERROR * float(pulls.strengths[pulls.distances > 0].sum()))
 
 
 def _within_cap(pulls: Pulls) -> float:

@@ -65,6 +65,10 @@ class _Run:
         if not placement.warm:
             self.start[self._free] = central_site(demand.take(self._rows), self._free)
         self.start[self._free] = ellipsoid.wrapped(self.start[self._free])
+        if placement.warm and self._scanner is not None:  # Price the start on all rows.
+            self._steps = 0
+            self.improve(self.start)
+            self._steps = MAX_STEPS
 
     def improve(self, sites: Floats) -> Floats | None:
         """Descend on the working set. If that missed costlier rows, say where to go on from."""
