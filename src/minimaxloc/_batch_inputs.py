@@ -1,14 +1,24 @@
-"""Check the three forms of a batch: equal-sized, cut by offsets, and labelled."""
+"""Check the forms of a batch: equal-sized, listed, cut by offsets, and labelled."""
 
+import contextlib
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._convert import as_array, as_points, refuse_masked
+from minimaxloc._batch_lists import is_list, join_points, join_values
+from minimaxloc._convert import as_array, as_points
 from minimaxloc._demand import ARGUMENTS, Demand
 from minimaxloc._diagnose import OVERFLOW, Fault, find_fault, first_bad
-from minimaxloc._errors import InputError
-from minimaxloc._inputs import check_demand, count_facilities, optional_array
+from minimaxloc._errors import InputError, warn_caller
+from minimaxloc._inputs import (
+    check_demand,
+    check_plane,
+    count_facilities,
+    in_memory,
+    optional_array,
+    whole_number,
+)
+from minimaxloc._labels import check_labels, sort_labels
 from minimaxloc._types import Array, Indices
 
 
@@ -18,6 +28,7 @@ class Batch(NamedTuple):
     offsets: Indices | None = None
     labels: Array | None = None
     order: Indices | None = None  # The given row that each row came from, if they were sorted.
+    listed: bool = False  # Whether the problems were given one by one, and not as flat rows.
 
     def name(self, problem: int) -> str:
         label = "" if self.labels is None else f" (group {self.labels.item(problem)!r})"
@@ -33,7 +44,8 @@ class Batch(NamedTuple):
         def name_row(row: int) -> str:
             problem = int(np.searchsorted(offsets, row, side="right")) - 1
             given = row if self.order is None else self.order[row]
-            return f"{self.name(problem)}, row {row - offsets[problem]} (row {given} of the input)"
+            where = f"{self.name(problem)}, row {row - offsets[problem]}"
+            return where if self.listed else f"{where} (row {given} of the input)"
 
         fault = find_fault(self.demand)
         return InputError(fault.describe(name_row) if fault else overflow)
@@ -58,10 +70,26 @@ def _explain_stacked(demand: Demand) -> str | None:
 def check_batch(
     points: Any, weights: Any, setup: Any, radii: Any, facilities: Any, offsets: Any, groups: Any
 ) -> Batch:
-    if offsets is None and groups is None:
-        return _stacked(points, weights, setup, radii, facilities)
     if offsets is not None and groups is not None:
         raise InputError("offsets and groups are both given; pass one of them")
+    if facilities is not None:
+        facilities = whole_number(facilities, "facilities")
+    is_flat = offsets is not None or groups is not None
+    given = {"weights": weights, "setup": setup, "radii": radii}
+    if is_flat:
+        given |= {"offsets": offsets, "groups": groups}
+        check_plane(points, facilities=facilities, **given)
+        points, weights, setup, radii, offsets, groups = in_memory(points=points, **given)
+    elif is_list(points):
+        problems = list(points)
+        if problems and type(problems[0]) not in (np.ndarray, list, tuple):
+            from minimaxloc import _plane
+
+            _plane.check(problems, "points", {**given, "facilities": facilities})
+        return _listed(problems, weights, setup, radii, facilities)
+    else:
+        points, weights, setup, radii = in_memory(points=points, **given)
+        return _stacked(points, weights, setup, radii, facilities)
     points = as_points(points)
     if points.ndim == 3:
         raise InputError(f"points has shape {points.shape}; with offsets or groups, pass (m, n)")
@@ -72,8 +100,41 @@ def check_batch(
     return Batch(demand, np.diff(cuts), cuts)
 
 
+def _has_entries(value: Any) -> bool:
+    return value is not None and not np.isscalar(value)
+
+
+def _listed(problems: list[Any], weights: Any, setup: Any, radii: Any, facilities: Any) -> Batch:
+    given = dict(zip(ARGUMENTS[1:], (weights, setup, radii), strict=True))
+    flat, sizes, are_contours = join_points(problems, any(map(_has_entries, given.values())))
+    b, n = len(sizes), flat.shape[1]
+    if not are_contours and (sizes == sizes[0]).all():
+        # This is a (b, m, n) batch too, and what fits that form keeps its meaning there.
+        with contextlib.suppress(InputError):
+            batch = _stacked(flat.reshape(b, -1, n), weights, setup, radii, facilities)
+            if b == sizes[0] > 1 and not isinstance(problems[0], list | tuple):
+                _warn_if_per_problem(given, b)
+            return batch
+    weights, setup, radii = (join_values(given[name], name, sizes, facilities) for name in given)
+    columns = weights.shape[1] if weights is not None and weights.ndim == 2 else None
+    demand = Demand(flat, weights, setup, radii, count_facilities(columns, facilities, n))
+    return Batch(demand, sizes, np.append(0, np.cumsum(sizes)).astype(np.intp), listed=True)
+
+
+def _warn_if_per_problem(given: dict[str, Any], b: int) -> None:
+    """A list of b arrays that happen to have b points each makes (b,) values ambiguous."""
+    name = next((name for name, value in given.items() if np.shape(value) == (b,)), None)
+    if name is not None:
+        warn_caller(
+            f"{name} is read as one per point, since each of the {b} problems has {b} points; to "
+            f"say so pass `[{name}] * {b}`, or for one per problem `[[v] * {b} for v in {name}]`"
+        )
+
+
 def _stacked(points: Any, weights: Any, setup: Any, radii: Any, facilities: Any) -> Batch:
     points = as_array(points, "points")
+    if points.ndim == 4 and points.shape[2] == 1 and len(points):  # Contours of one length.
+        return _listed(list(points), weights, setup, radii, facilities)
     if points.ndim != 3 or 0 in points.shape[1:]:
         raise InputError(
             f"points has shape {points.shape}; pass (b, m, n) with at least one point a problem, "
@@ -96,11 +157,26 @@ def _stacked(points: Any, weights: Any, setup: Any, radii: Any, facilities: Any)
             + (f", or per facility ({b}, {m}, k) or (1, 1, k)" if is_weights else "")
         )
 
-    weights = stack(weights, "weights")
+    weights = stack(_per_facility(optional_array(weights, "weights"), b, m, facilities), "weights")
     columns = weights.shape[2] if weights is not None and weights.ndim == 3 else None
     k = count_facilities(columns, facilities, n)
     demand = Demand(points, weights, stack(setup, "setup"), stack(radii, "radii"), k)
     return Batch(demand, np.full(b, m, np.intp))
+
+
+def _per_facility(weights: Array | None, b: int, m: int, facilities: int | None) -> Array | None:
+    """Give (1, k) weights their third axis, and warn where they could be (1, m) as well."""
+    if weights is None or weights.ndim != 2 or len(weights) != 1:
+        return weights
+    columns = weights.shape[1]
+    if columns == facilities and (b, m) != weights.shape:
+        return weights[None]
+    if columns == m > 1 and (facilities == m or (facilities is None and b != 1)):
+        warn_caller(
+            f"weights has shape (1, {m}) and is read as one per point, since a problem has {m} "
+            "points; to say so pass `weights[0]`, or for one per facility pass `[weights]`"
+        )
+    return weights
 
 
 def _check_offsets(offsets: Any, m: int) -> Indices:
@@ -121,38 +197,8 @@ def _check_offsets(offsets: Any, m: int) -> Indices:
     return np.array(given, np.intp)
 
 
-def _is_missing(label: Any) -> bool:
-    return label is None or type(label).__name__ == "NAType" or bool(label != label)
-
-
-def _check_labels(groups: Any, m: int) -> Array:
-    refuse_masked(groups, "groups")
-    is_list = isinstance(groups, list | tuple)
-    # NumPy would turn a list of numbers and text into text, and so merge 1 with "1".
-    is_mixed = is_list and any(isinstance(label, str) for label in groups)
-    labels = np.fromiter(groups, object) if is_mixed else np.asarray(groups)
-    if labels.shape != (m,):
-        raise InputError(f"groups has shape {labels.shape} for {m} points; pass a label per point")
-    if labels.dtype == object and set(map(type, labels)) == {str}:
-        return labels.astype(str)  # NumPy sorts its own text several times as fast.
-    if labels.dtype == object:
-        missing = np.fromiter(map(_is_missing, labels), np.bool_, m)
-    else:
-        missing = labels != labels
-    if missing.any():
-        raise InputError(f"groups has a missing label in row {np.argmax(missing)}; label every row")
-    return labels
-
-
 def _labelled(demand: Demand, groups: Any) -> Batch:
-    labels = _check_labels(groups, demand.m)
-    order = None
-    try:
-        if not (labels[1:] >= labels[:-1]).all():
-            order = np.argsort(labels, kind="stable")
-            labels, demand = labels[order], demand.take(order)
-    except TypeError as error:
-        raise InputError(f"groups has labels that cannot be sorted together: {error}") from None
-    cuts = np.concatenate([[0], np.flatnonzero(labels[1:] != labels[:-1]) + 1, [demand.m]])
-    cuts = cuts.astype(np.intp)
-    return Batch(demand, np.diff(cuts), cuts, labels[cuts[:-1]], order)
+    labels, cuts, order = sort_labels(check_labels(groups, demand.m))
+    return Batch(
+        demand if order is None else demand.take(order), np.diff(cuts), cuts, labels, order
+    )

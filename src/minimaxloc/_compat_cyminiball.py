@@ -11,6 +11,7 @@ from minimaxloc._auto import SMALL_ROWS
 from minimaxloc._controls import ONE_FACILITY_TOL, Controls
 from minimaxloc._convert import as_points
 from minimaxloc._demand import Demand, Placement
+from minimaxloc._inputs import check_plane
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
 from minimaxloc._solve import solve
@@ -21,8 +22,9 @@ _ANYWHERE, _DEFAULTS = Placement(), Controls(ONE_FACILITY_TOL)
 
 def as_table(points: Any) -> Array:
     """Like `as_points`, but a set is read too, and loose numbers are on a line."""
-    if isinstance(points, set):
-        points = list(points)
+    if type(points) is not np.ndarray:
+        check_plane(points)
+        points = list(points) if isinstance(points, set) else points
     table = as_points(points)
     return table.reshape(-1, 1) if table.ndim < 2 else table
 

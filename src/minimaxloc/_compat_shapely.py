@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from minimaxloc._compat_errors import refusal
-from minimaxloc._convert import is_from
-from minimaxloc._errors import InputError
+from minimaxloc._errors import InputError, warn_caller
+from minimaxloc._libraries import crs_of
 from minimaxloc._many import solve_many
 from minimaxloc._solve import enclosing_ball
 from minimaxloc._types import Array, Floats
@@ -23,11 +23,8 @@ def bounding_radius(geometry: Any, options: dict[str, Any]) -> Any:
             return np.float64(enclosing_ball(vertices)[1] if len(vertices) else 0)
         except InputError as error:
             raise refusal(f"geometry cannot be enclosed: {error}", _GEOS_ERROR) from None
-    if is_from(geometry, "geopandas") and getattr(geometry.crs, "is_geographic", False):
-        raise InputError(
-            "geometry is in degrees, which are not a plane; project with .to_crs(), or use "
-            "minimaxloc.geo.solve. For shapely's answer in degrees, pass .to_numpy()"
-        )
+    if crs_of(geometry) is not None:
+        _check_system(geometry)
     geometries = np.asarray(geometry, object)
     if "where" in options:
         geometries = np.where(options["where"], geometries, np.array(None))
@@ -35,6 +32,27 @@ def bounding_radius(geometry: Any, options: dict[str, Any]) -> Any:
     # The flags are 1 wherever a radius is a number. Through them a pandas index or a mask reaches
     # the result, and NumPy applies out= and the other keywords of a ufunc.
     return np.multiply(shapely.is_geometry(geometry), radii, **options)
+
+
+def _check_system(layer: Any) -> None:
+    """Refuse degrees, and warn of a projection that distorts."""
+    from minimaxloc._plane import distortion
+    from minimaxloc._projection import is_on_earth
+
+    is_error = layer.crs.is_geographic
+    problem = "is in degrees, which are not a plane" if is_error else distortion(layer)
+    if problem is None:
+        return
+    cure = "project it to a system that is made for its area"
+    if is_on_earth(layer.crs):
+        cure += (
+            ". For metres, within a few hundred kilometres, call `import minimaxloc; minimaxloc."
+            "compat.minimum_bounding_radius(geometry.to_crs(geometry.estimate_utm_crs()))`"
+        )
+    message = f"geometry {problem}; {cure}. For shapely's answer, pass `geometry.to_numpy()`"
+    if is_error:
+        raise InputError(message)
+    warn_caller(message)
 
 
 def _radii(geometries: Array) -> Floats:

@@ -2,19 +2,16 @@
 
 import numbers
 import sys
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 
 from minimaxloc._errors import InputError
+from minimaxloc._libraries import is_from
 from minimaxloc._types import Array
 
 REAL_KINDS = "fiub"
-
-
-def is_from(value: object, *packages: str) -> bool:
-    """Whether a value's class or a base of it is from one of the packages, which stay unloaded."""
-    return any(base.__module__.partition(".")[0] in packages for base in type(value).__mro__)
 
 
 def is_lazy(value: object) -> bool:
@@ -30,10 +27,12 @@ def as_array(value: Any, name: str) -> Array:
     """An array of real numbers, of any dtype and layout. Its values are not yet checked."""
     if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
         return value
+    if is_lazy(value):
+        value = computed(value, name)
     refuse_masked(value, name)
     try:
         array = np.asarray(value)
-    except ValueError as error:
+    except (TypeError, ValueError) as error:
         raise InputError(_explain_ragged(value, name, error)) from None
     if array.dtype.kind in REAL_KINDS:
         return array
@@ -52,17 +51,30 @@ def as_array(value: Any, name: str) -> Array:
     return _from_objects(np.asarray(value, object) if is_list else array, name)
 
 
-def as_points(value: Any, name: str = "points") -> Array:
-    """Like `as_array`, but shapely and GeoPandas points are read too."""
+def as_points(value: Any, name: str = "points", crs: Any = None) -> Array:
+    """Like `as_array`, but shapely and GeoPandas points are read too, the latter in `crs`."""
     if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
         return value
+    if is_lazy(value):
+        value = value.compute()  # On their own, points may come in any order.
     if "shapely" in sys.modules:
         from minimaxloc._geometry import coordinates_of
 
-        coordinates = coordinates_of(value, name)
+        coordinates = coordinates_of(value, name, crs)
         if coordinates is not None:
             return coordinates
     return as_array(value, name)
+
+
+def computed(value: Any, name: str) -> Any:
+    """The result of a Dask collection that goes with points in memory."""
+    from minimaxloc._dask_shuffles import shuffles_of, unmatched
+
+    result = value.compute()
+    has_rows = isinstance(result, Sized) and getattr(result, "ndim", 1) > 0 and len(result) > 1
+    if has_rows and shuffles_of(value):
+        raise unmatched(name, "the points")
+    return result
 
 
 def _row_of(array: Array, position: int) -> str:
@@ -87,11 +99,14 @@ def refuse_masked(value: Any, name: str) -> None:
         raise InputError(f"{name} has a masked value{where}; fill it in or drop the row")
 
 
-def _explain_ragged(value: Any, name: str, error: ValueError) -> str:
+def _explain_ragged(value: Any, name: str, error: Exception) -> str:
     def size(row: Any) -> str:
-        return f"length {len(row)}" if hasattr(row, "__len__") else "a single value"
+        is_row = isinstance(row, Sized) and getattr(row, "ndim", 1) > 0 and not is_lazy(row)
+        return f"length {len(row)}" if is_row else "a single value"
 
-    if hasattr(value, "__iter__"):
+    if isinstance(value, list | tuple) and any(map(is_lazy, value)):
+        return f"{name} is a list that holds Dask collections; compute them first"
+    if isinstance(error, ValueError) and hasattr(value, "__iter__"):
         sizes = [size(row) for row in value]
         for i, own in enumerate(sizes):
             if own != sizes[0]:

@@ -1,28 +1,28 @@
-"""Dask arrays as a source: blocks are scanned where they live, and only kept rows travel."""
+"""Dask collections as a source: blocks are scanned where they live, and only kept rows travel."""
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import dask
 import dask.array as da
 import numpy as np
 
 from minimaxloc import _costs, _scan
-from minimaxloc._convert import as_array, is_lazy
+from minimaxloc._convert import as_array
+from minimaxloc._dask_blocks import check_lengths, has_blocks, is_shared, read_together, shape_of
+from minimaxloc._dask_rows import Readings, order_of
 from minimaxloc._demand import ARGUMENTS, Demand
 from minimaxloc._diagnose import OVERFLOW, find_fault
-from minimaxloc._errors import InputError
+from minimaxloc._errors import InputError, warn_caller
 from minimaxloc._inputs import check_demand, check_sites, count_facilities
 from minimaxloc._runtime import Rejected
 from minimaxloc._sources import SAMPLE_ROWS, Scan, Subset, join, sample_of
-from minimaxloc._types import Floats, Indices
+from minimaxloc._types import Array, Floats, Indices
 
 Result = TypeVar("Result")
 
-# A row's id is its block's number above these bits, and its place in the block below them, since
-# row numbers are unknown until a pass has measured the chunks.
-_ROW_BITS = 40
 # The sample comes from this many blocks, because reading a block may mean computing it.
 _SAMPLED_BLOCKS = 4
 # Rows that one pass may send back in all, and that any one block may.
@@ -33,51 +33,38 @@ _compute: Any = dask.compute  # type: ignore[attr-defined]
 _arrays: Any = da
 
 
-def _as_dask_array(value: Any) -> Any:
-    return value.to_dask_array() if hasattr(value, "to_dask_array") else value
+class _Layout(NamedTuple):
+    """How a block's parts make a demand."""
+
+    names: tuple[str, ...]  # Of the parts, which have a row per point.
+    shared: dict[str, Array]  # The arguments that are the same for all rows.
+    n: int
+    k: int
 
 
-def _any_array(value: Any, name: str) -> Any:
-    return _as_dask_array(value) if is_lazy(value) else as_array(value, name)
-
-
-def _split_like(points: Any, value: Any, name: str) -> list[Any]:
-    """An argument's part for each block of the points."""
-    count, m = points.numblocks[0], points.shape[0]
-    if value is None:
-        return [None] * count
-    array = _any_array(value, name)
-    if array.ndim == 0 or (name == "weights" and array.ndim == 2 and array.shape[0] == 1):
-        return [as_array(array, name)] * count
-    if array.ndim > (2 if name == "weights" else 1) or abs(array.shape[0] - m) > 0:
-        raise InputError(f"{name} has shape {array.shape} for {m} points; pass a row per point")
-    if not np.isnan(array.shape[0] + m):
-        array = _arrays.asarray(array).rechunk({0: points.chunks[0]})
-    elif not is_lazy(array) or array.numblocks[0] != count:
-        raise InputError(
-            f"{name} cannot be matched with points while chunk sizes are unknown; give both the "
-            "same blocks, or call .compute_chunk_sizes()"
-        )
-    return _blocks_of(array)
-
-
-def _blocks_of(array: Any) -> list[Any]:
-    whole_rows = array.rechunk({1: -1}) if array.ndim == 2 and array.numblocks[1] > 1 else array
-    return list(whole_rows.to_delayed().ravel())
+class _Report(NamedTuple, Generic[Result]):
+    length: int
+    order: bytes
+    result: Result
 
 
 def _on_block(
-    task: Callable[..., Result], index: int, k: int, arrays: Sequence[Any], *arguments: Any
-) -> tuple[int, Result | None]:
-    """Runs on a worker: the block's length, and the task's result unless it is empty."""
-    lengths = {len(array) for array in arrays if np.ndim(array) == 1} | {len(arrays[0])}
-    if lengths == {0}:
-        return 0, None
+    task: Callable[..., Result], index: int, layout: _Layout, parts: Sequence[Any], *arguments: Any
+) -> _Report[Result] | None:
+    """Runs on a worker: task(demand, *arguments), unless the block is empty."""
+    named = dict(zip(layout.names, parts, strict=True))
+    if check_lengths(index, named) == 0:
+        return None
     try:
-        demand = check_demand(*arrays, k)  # type: ignore[call-arg]
+        demand = check_demand(**named, **layout.shared, facilities=layout.k)
+        if demand.n != layout.n:
+            raise InputError(
+                f"points has {demand.n} coordinates where Dask declares {layout.n}; pass a column "
+                "of numbers per coordinate"
+            )
     except InputError as error:
         raise InputError(f"in block {index}, counting from its first row: {error}") from None
-    return demand.m, task(demand, *arguments)
+    return _Report(demand.m, order_of(demand), task(demand, *arguments))
 
 
 def _scan_block(demand: Demand, locations: Floats, threshold: float, most: int) -> Scan:
@@ -87,49 +74,92 @@ def _scan_block(demand: Demand, locations: Floats, threshold: float, most: int) 
     return Scan(value, ceiling, heaviest, Subset(rows, demand.take(rows)))
 
 
-def _tagged(subset: Subset, block: int) -> Subset:
-    return Subset(subset.ids + (block << _ROW_BITS), subset.demand)
+def _dimension(points: Any) -> int:
+    if not (has_blocks(points) or hasattr(type(points), "shape")):
+        raise InputError(
+            f"points is a Dask {type(points).__name__}, which has no rows to scan; pass a Dask "
+            "array or frame, or `points.compute()`"
+        )
+    shape = shape_of(points)
+    if len(shape) not in (1, 2) or 0 in shape or np.isnan(shape[1:]).any():
+        raise InputError(f"points has shape {shape}; pass (m, n) with at least one row")
+    return int(shape[1]) if len(shape) == 2 else 1
 
 
 class DaskSource:
-    """A problem whose points are a Dask array. Its other arrays may be Dask's or NumPy's."""
+    """A problem whose points are a Dask array or frame. Its other arrays may be in memory.
+
+    Attributes:
+        ordered: False if rows may have other positions in another computation: from the start if
+            the points come from a shuffle, and otherwise once a block is seen in a second order.
+    """
 
     kept_share = 1 / 256
 
     def __init__(self, points: Any, weights: Any, setup: Any, radii: Any, facilities: Any) -> None:
-        points = _as_dask_array(points)
-        if points.ndim not in (1, 2) or 0 in points.shape or np.isnan(points.shape[1:]).any():
-            raise InputError(f"points has shape {points.shape}; pass (m, n) with at least one row")
-        self.n: int = points.shape[1] if points.ndim == 2 else 1
-        self.chunks: tuple[float, ...] = points.chunks[0]
-        if weights is not None:
-            weights = _any_array(weights, "weights")
-        columns = weights.shape[1] if weights is not None and weights.ndim == 2 else None
+        self.n = _dimension(points)
+        rows, shared, columns = {"points": points}, {}, None
+        for name, value in zip(ARGUMENTS[1:], (weights, setup, radii), strict=True):
+            if value is None:
+                continue
+            array = value if has_blocks(value) else as_array(value, name)
+            shape = shape_of(array)
+            if len(shape) > (2 if name == "weights" else 1) or any(map(math.isnan, shape[1:])):
+                raise InputError(f"{name} has shape {shape}; pass a row per point, of known length")
+            if len(shape) == 2:
+                columns = shape[1]
+            if is_shared(array, name):
+                shared[name] = as_array(array, name)
+            else:
+                rows[name] = array
         self.k = count_facilities(columns, facilities, self.n)
-        others = zip((weights, setup, radii), ARGUMENTS[1:], strict=True)
-        parts = [_split_like(points, value, name) for value, name in others]
-        self._blocks = list(zip(_blocks_of(points), *parts, strict=True))
+        parts, self.chunks, self.ordered, self._tied = read_together(rows)
+        self._layout = _Layout(tuple(parts), shared, self.n, self.k)
+        self._blocks = list(zip(*parts.values(), strict=True))
+        self._readings = Readings(len(self._blocks))
+        self._first_ids: dict[int, int] = {}  # Of each block's latest reading.
         self._starts = np.zeros(0, np.intp)
 
     def tasks(self, task: Callable[..., Any], blocks: Sequence[int], *arguments: Any) -> list[Any]:
-        call = _delayed(_on_block)
-        return [call(task, i, self.k, list(self._blocks[i]), *arguments) for i in blocks]
+        call, layout = _delayed(_on_block), _delayed(self._layout, traverse=False)
+        return [call(task, i, layout, list(self._blocks[i]), *arguments) for i in blocks]
+
+    def _run(self, blocks: Sequence[int], tasks: Sequence[Any]) -> dict[int, _Report[Any]]:
+        """The reports of the blocks that have rows."""
+        reports = {i: found for i, found in zip(blocks, _compute(*tasks), strict=True) if found}
+        for block, report in reports.items():
+            self._first_ids[block] = self._readings.first_id(block, report.order)
+        if not self._readings.steady:
+            self.ordered = False
+            if not self._tied:
+                raise InputError(
+                    "a block has changed between two computations, so that "
+                    f"{' and '.join(self._layout.names)} cannot be matched row by row; pass "
+                    "columns of one frame, or call .persist() on what they are made from"
+                )
+        return reports
+
+    def _joined(self, subsets: dict[int, Subset]) -> Subset:
+        """Rows of the blocks' latest readings, by ascending id."""
+        firsts = sorted((self._first_ids[block], block) for block in subsets)
+        return join([Subset(subsets[i].ids + first, subsets[i].demand) for first, i in firsts])
 
     def map(self, task: Callable[..., Result], *arguments: Any) -> dict[int, Result]:
         """One pass: task(demand, *arguments) for each block that has rows, by block number."""
-        found = _compute(*self.tasks(task, range(len(self._blocks)), *arguments))
-        self._starts = np.cumsum([0] + [length for length, _ in found], dtype=np.intp)
-        if self._starts[-1] == 0:
+        blocks = range(len(self._blocks))
+        reports = self._run(blocks, self.tasks(task, blocks, *arguments))
+        if not reports:
             raise InputError("points is empty; pass at least one point")
-        return {block: result for block, (length, result) in enumerate(found) if length}
+        lengths = [reports[block].length if block in reports else 0 for block in blocks]
+        self._starts = np.cumsum([0, *lengths], dtype=np.intp)
+        return {block: report.result for block, report in reports.items()}
 
     def sample(self) -> Subset:
         last = len(self._blocks) - 1
         blocks = sorted({last * i // (_SAMPLED_BLOCKS - 1) for i in range(_SAMPLED_BLOCKS)})
-        found = _compute(*self.tasks(sample_of, blocks, SAMPLE_ROWS // len(blocks)))
-        parts = {block: part for block, (size, part) in zip(blocks, found, strict=True) if size}
-        parts = parts or self.map(sample_of, 1 + SAMPLE_ROWS // len(self._blocks))
-        return join([_tagged(part, block) for block, part in parts.items()])
+        reports = self._run(blocks, self.tasks(sample_of, blocks, SAMPLE_ROWS // len(blocks)))
+        parts = {block: report.result for block, report in reports.items()}
+        return self._joined(parts or self.map(sample_of, 1 + SAMPLE_ROWS // len(self._blocks)))
 
     def scan(self, locations: Floats, threshold: float) -> Scan:
         most = max(_KEPT_PER_BLOCK, _KEPT_PER_PASS // len(self._blocks))
@@ -138,12 +168,11 @@ class DaskSource:
             max(scan.value for scan in scans.values()),
             max(scan.ceiling for scan in scans.values()),
             max(scan.heaviest for scan in scans.values()),
-            join([_tagged(scan.kept, block) for block, scan in scans.items()]),
+            self._joined({block: scan.kept for block, scan in scans.items()}),
         )
 
     def row_numbers(self, ids: Indices) -> Indices:
-        rows: Indices = self._starts[ids >> _ROW_BITS] + (ids & ((1 << _ROW_BITS) - 1))
-        return rows
+        return self._readings.row_numbers(ids, self._starts)
 
     @property
     def m(self) -> int:
@@ -151,13 +180,22 @@ class DaskSource:
         return int(self._starts[-1])
 
     def take(self, rows: Indices) -> Demand:
-        """Copies of the given rows, which ascend, once a pass has been made."""
+        """Copies of the given rows, which ascend, once a pass has been made.
+
+        Unless `ordered` is still true afterwards, they are whichever rows stood there this time.
+        """
         owners = np.searchsorted(self._starts, rows, side="right") - 1
+        blocks = np.unique(owners).tolist()
         tasks = [
             self.tasks(_rows_of, [block], rows[owners == block] - self._starts[block])[0]
-            for block in np.unique(owners).tolist()
+            for block in blocks
         ]
-        return join([part for _, part in _compute(*tasks)]).demand
+        reports = self._run(blocks, tasks)
+        if len(reports) < len(blocks):
+            raise InputError(
+                "points has other rows each time it is computed; call .persist() first"
+            )
+        return join([report.result for report in reports.values()]).demand
 
     @contextlib.contextmanager
     def explaining(self) -> Iterator[None]:
@@ -173,7 +211,8 @@ class DaskSource:
 
 
 def _rows_of(demand: Demand, rows: Indices) -> Subset:
-    return Subset(rows, demand.take(rows.copy()))
+    # A filter or a sort after a shuffle can move rows between blocks, and so shorten this one.
+    return Subset(rows, demand.take(np.minimum(rows, demand.m - 1)))
 
 
 def _block_costs(demand: Demand, locations: Floats) -> Floats:
@@ -186,15 +225,20 @@ def _block_costs(demand: Demand, locations: Floats) -> Floats:
         ) from None
 
 
-def _costs_or_empty(found: tuple[int, Floats | None]) -> Floats:
-    return np.zeros(0) if found[1] is None else found[1]
+def _costs_or_empty(report: _Report[Floats] | None) -> Floats:
+    return np.zeros(0) if report is None else report.result
 
 
 def lazy_costs(locations: Any, points: Any, weights: Any, setup: Any, radii: Any) -> Floats:
     """`costs`, as a Dask array with the points' chunks."""
-    points = _as_dask_array(points)
-    sites = check_sites(locations, "locations", None, points.shape[1] if points.ndim == 2 else 1)
+    sites = check_sites(locations, "locations", None, _dimension(points))
     source = DaskSource(points, weights, setup, radii, len(sites))
+    if not source.ordered:
+        warn_caller(
+            "points comes from a merge, sort_values, set_index or shuffle, so its costs come in no "
+            "fixed order. To match them with its rows, first fix the order with "
+            "`frame = frame.persist()`"
+        )
     tasks = source.tasks(_block_costs, range(len(source.chunks)), sites)
     blocks = [
         _arrays.from_delayed(_delayed(_costs_or_empty)(task), (length,), np.float64)

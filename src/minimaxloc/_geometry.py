@@ -1,33 +1,39 @@
-"""Read coordinates from shapely and GeoPandas points."""
+"""Read coordinates from shapely and GeoPandas points.
 
+Whether a value holds geometries is decided by its classes alone, so that nothing else is read
+differently for shapely being loaded, in whichever version.
+"""
+
+import importlib
 from typing import Any
 
 import numpy as np
-import shapely
 
-from minimaxloc._convert import is_from
 from minimaxloc._errors import InputError
-from minimaxloc._types import Floats
+from minimaxloc._libraries import crs_of, is_from, is_layer
+from minimaxloc._types import Array, Flags, Floats
 
 
-def coordinates_of(value: Any, name: str) -> Floats | None:
-    """The (m, 2) or (m, 3) coordinates of point geometries, or None if `value` holds none."""
-    if is_from(value, "geopandas"):
-        value = getattr(value, "geometry", value)
-        if value.crs is not None and value.crs.is_geographic:
-            raise InputError(
-                f"{name} is in degrees ({value.crs.name}), which are not a plane; use "
-                "minimaxloc.geo.solve(lat=points.y, lon=points.x), or project with .to_crs()"
-            )
-    elif isinstance(value, shapely.Geometry):
-        value = shapely.get_parts(value)
+def is_geometry(value: Any) -> bool:
+    return hasattr(type(value), "geom_type") and is_from(value, "shapely")
+
+
+def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
+    """The (m, 2) or (m, 3) coordinates of point geometries, or None if `value` holds none.
+
+    A layer that declares its system is converted to `crs`. Without that, it must be projected.
+    """
+    if is_layer(value):
+        value = _in_system(_geometries_of(value, name), name, crs)
+    elif is_geometry(value):
+        value = getattr(value, "geoms", [value])
     elif not _holds_geometry(value):
         return None
     geometries = np.fromiter(value, object)
-    usable = shapely.is_geometry(geometries)
-    usable[usable] = shapely.get_type_id(geometries[usable]) == shapely.GeometryType.POINT
-    usable[usable] = ~shapely.is_empty(geometries[usable])
-    if not usable.all():
+    shapely = importlib.import_module("shapely")
+    is_vectorized = hasattr(shapely, "get_coordinates")  # From shapely 2 on.
+    usable = _are_points(shapely, geometries) if is_vectorized else list(map(_is_point, geometries))
+    if not np.all(usable):
         row = int(np.argmin(usable))
         item = geometries[row]
         if item is None or getattr(item, "is_empty", False):
@@ -36,19 +42,60 @@ def coordinates_of(value: Any, name: str) -> Floats | None:
             f"{name} has a {type(item).__name__} in row {row}, not a Point; to enclose its "
             "vertices, pass shapely.get_coordinates(geometries)"
         )
-    has_z = shapely.has_z(geometries)
+    has_z = shapely.has_z(geometries) if is_vectorized else np.array([p.has_z for p in geometries])
     if has_z.any() and not has_z.all():
         raise InputError(
             f"{name} mixes points with and without z, first in row {np.argmax(has_z != has_z[0])}; "
             "use shapely.force_2d or shapely.force_3d"
         )
+    if not is_vectorized:
+        rows = [point.coords[0] for point in geometries]
+        return np.array(rows, np.float64).reshape(-1, 3 if has_z.any() else 2)
     coordinates: Floats = shapely.get_coordinates(geometries, include_z=bool(has_z.any()))
     return coordinates
 
 
+def _geometries_of(layer: Any, name: str) -> Any:
+    if layer.ndim == 1:
+        return layer
+    try:
+        return layer.geometry
+    except AttributeError:
+        raise InputError(f"{name} has no active geometry column; call .set_geometry()") from None
+
+
+def _in_system(layer: Any, name: str, crs: Any) -> Any:
+    own = crs_of(layer)
+    if own is None or own == crs:
+        return layer
+    if crs is not None:
+        try:
+            return layer.to_crs(crs)
+        except RuntimeError as error:  # pyproj's errors are of this class.
+            raise InputError(f"{name} cannot be converted from {own.name}: {error}") from None
+    if own.is_geographic:
+        raise InputError(
+            f"{name} is in degrees ({own.name}), which are not a plane; use minimaxloc.geo.solve, "
+            "or project it and the points to one system"
+        )
+    return layer
+
+
+def _are_points(shapely: Any, geometries: Array) -> Flags:
+    usable: Flags = shapely.is_geometry(geometries)
+    usable[usable] = shapely.get_type_id(geometries[usable]) == shapely.GeometryType.POINT
+    usable[usable] = ~shapely.is_empty(geometries[usable])
+    return usable
+
+
+def _is_point(item: Any) -> bool:
+    return is_geometry(item) and item.geom_type == "Point" and not item.is_empty
+
+
 def _holds_geometry(value: Any) -> bool:
     """Whether the first entry that is present is a geometry."""
-    is_column = getattr(value, "ndim", 0) == 1 and getattr(value.dtype, "kind", "") == "O"
-    if not (is_column or isinstance(value, list | tuple)):
-        return False
-    return isinstance(next((item for item in value if item is not None), None), shapely.Geometry)
+    if not isinstance(value, list | tuple):
+        kind = getattr(getattr(value, "dtype", None), "kind", "")
+        if kind != "O" or getattr(value, "ndim", 0) != 1:
+            return False
+    return is_geometry(next((item for item in value if item is not None), None))

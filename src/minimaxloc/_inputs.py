@@ -3,15 +3,17 @@
 Values are checked by the scan, at no extra cost; `_diagnose` explains what it refuses.
 """
 
+import functools
 import operator
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import as_array, as_points
+from minimaxloc._convert import as_array, as_points, is_lazy
 from minimaxloc._demand import Demand, Placement
 from minimaxloc._errors import InputError
+from minimaxloc._libraries import crs_of
 from minimaxloc._types import Array, Floats
 
 # With several facilities, each iteration factorises a dense matrix of order n * k + 1.
@@ -32,6 +34,32 @@ def whole_number(value: Any, name: str, least: int = 1) -> int:
 
 def optional_array(value: Any, name: str) -> Array | None:
     return None if value is None else as_array(value, name)
+
+
+def check_plane(points: Any, name: str = "points", **given: Any) -> None:
+    """Warn, or refuse, if the points say that they are on the globe. Each call does this once.
+
+    `given` holds the other arguments that the printed cure should pass on.
+    """
+    kind: Any = type(points)
+    if _has_metadata(kind):
+        from minimaxloc import _plane
+
+        _plane.check(points, name, given)
+
+
+@functools.lru_cache(maxsize=64)
+def _has_metadata(kind: type) -> bool:
+    return hasattr(kind, "columns") or hasattr(kind, "total_bounds")
+
+
+def in_memory(**arguments: Any) -> list[Any]:
+    """The arguments, with Dask collections computed together so that their rows match."""
+    if not any(map(is_lazy, arguments.values())):
+        return list(arguments.values())
+    from minimaxloc import _dask_blocks
+
+    return _dask_blocks.in_memory(arguments)
 
 
 def count_facilities(columns: int | None, facilities: Any, n: int) -> int:
@@ -94,9 +122,12 @@ def _per_point(value: Any, name: str, m: int) -> Array:
     return array
 
 
-def check_sites(value: Any, name: str, k: int | None, n: int) -> Floats:
-    """A fresh, finite (k, n) array. One site may be given as (n,), and sites on a line as (k,)."""
-    given = as_points(value, name)
+def check_sites(value: Any, name: str, k: int | None, n: int, points: Any = None) -> Floats:
+    """A fresh, finite (k, n) array. One site may be given as (n,), and sites on a line as (k,).
+
+    If the sites and `points` are both layers, the sites are converted to the points' system.
+    """
+    given = as_points(value, name, None if points is None else crs_of(points))
     sites = given.reshape(-1, 1) if n == 1 and given.ndim < 2 else np.atleast_2d(given)
     if sites.ndim != 2 or sites.shape[1] != n or len(sites) == 0 or k not in (None, len(sites)):
         wanted = f"{n} coordinates" if k == 1 else f"({k or 'k'}, {n}), a row per facility"
@@ -108,10 +139,10 @@ def check_sites(value: Any, name: str, k: int | None, n: int) -> Floats:
     return sites
 
 
-def check_placement(fixed: Any, start: Any, k: int, n: int) -> Placement:
+def check_placement(fixed: Any, start: Any, k: int, n: int, points: Any = None) -> Placement:
     if fixed is None and start is None:
         return _NOWHERE
-    sites = np.zeros((k, n)) if start is None else check_sites(start, "start", k, n)
+    sites = np.zeros((k, n)) if start is None else check_sites(start, "start", k, n, points)
     if not (fixed is None or isinstance(fixed, Mapping)):
         raise InputError("fixed must map a facility's number to its coordinates, as {0: (x, y)}")
     flags = np.zeros(k, np.bool_)
@@ -122,6 +153,6 @@ def check_placement(fixed: Any, start: Any, k: int, n: int) -> Placement:
                 f"fixed names facility {j}, but they are numbered 0 to {k - 1}; "
                 "set facilities=, or give weights a column per facility"
             )
-        sites[j] = check_sites(coordinates, f"fixed[{j}]", 1, n)[0]
+        sites[j] = check_sites(coordinates, f"fixed[{j}]", 1, n, points)[0]
         flags[j] = True
     return Placement(flags if flags.any() else None, sites, start is not None)

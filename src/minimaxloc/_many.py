@@ -32,10 +32,12 @@ def solve_many(
 ) -> Solutions:
     """Solve b independent problems, with no Python work per problem.
 
-    A batch has one of three forms:
+    A batch has one of four forms:
 
     - `points` is (b, m, n). `weights`, `setup` and `radii` are scalars, (m,) or (b, m); weights
       per facility are (b, m, k), where b or m may be 1.
+    - `points` is a list of (m, n) or (m, 1, n) arrays of any lengths, such as OpenCV's contours.
+      The others are scalars, or lists with an entry for each problem, as `solve` takes it.
     - The arrays are flat rows, as for `solve`, and problem i has the rows from `offsets[i]` up to
       `offsets[i + 1]`.
     - The arrays are flat rows in any order, and `groups` labels each. Problems come in the order

@@ -12,7 +12,7 @@ from minimaxloc._convert import REAL_KINDS, as_points, is_lazy
 from minimaxloc._demand import Placement
 from minimaxloc._diagnose import explain
 from minimaxloc._errors import InputError
-from minimaxloc._inputs import as_rows, check_demand, check_placement, check_sites
+from minimaxloc._inputs import as_rows, check_demand, check_placement, check_plane, check_sites
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import OPTIMAL, Solution, warn_unproven
 from minimaxloc._types import ArrayLike, Floats
@@ -52,7 +52,7 @@ def solve(
     Every point pays for all k facilities. This is not p-center, where it uses the nearest.
 
     Args:
-        points: (m, n), or (m,) on a line. Any real array-like, point geometries or a Dask array.
+        points: (m, n), or (m,) on a line. Any real array-like, point geometries, or Dask's.
         weights: A scalar, (m,), (m, k), or (1, k) for one per facility. Zero or more; default 1.
         setup: A scalar or (m,), of any sign.
         radii: A scalar or (m,): each point is a ball. Exact for k = 1, an upper bound otherwise.
@@ -79,6 +79,10 @@ def solve(
     if not (isinstance(method, str) and method in METHODS):
         raise InputError(f"method is {method!r}; use one of {', '.join(map(repr, METHODS))}")
     limits = (tol, max_iter, time_limit, threads, callback)
+    if type(points) is not np.ndarray:
+        check_plane(
+            points, weights=weights, setup=setup, radii=radii, facilities=facilities, fixed=fixed
+        )
     if is_lazy(points):
         if method != "auto":
             raise InputError(f"method {method!r} needs points in memory; use 'auto' with Dask")
@@ -89,7 +93,7 @@ def solve(
             solution = _auto.solve_source(source, *_plan(source.k, source.n, fixed, start, limits))
     else:
         demand = check_demand(points, weights, setup, radii, facilities)
-        placement, controls = _plan(demand.k, demand.n, fixed, start, limits)
+        placement, controls = _plan(demand.k, demand.n, fixed, start, limits, points)
         algorithm = _auto if method == "auto" else importlib.import_module(f"minimaxloc._{method}")
         try:
             solution = algorithm.solve(demand, placement, controls)
@@ -102,9 +106,9 @@ def solve(
 
 
 def _plan(
-    k: int, n: int, fixed: Any, start: Any, limits: tuple[Any, ...]
+    k: int, n: int, fixed: Any, start: Any, limits: tuple[Any, ...], points: Any = None
 ) -> tuple[Placement, Controls]:
-    placement = check_placement(fixed, start, k, n)
+    placement = check_placement(fixed, start, k, n, points)
     free = k if placement.fixed is None else k - int(placement.fixed.sum())
     return placement, check_controls(free, *limits)
 
@@ -149,12 +153,16 @@ def costs(
     >>> costs([0, 0], [[3, 4], [1, 0]], weights=2, setup=[0, 10])
     array([10., 12.])
     """
-    if is_lazy(points):
-        from minimaxloc._dask import lazy_costs
+    layer = None
+    if type(points) is not np.ndarray:
+        check_plane(points, weights=weights, setup=setup, radii=radii, locations=locations)
+        if is_lazy(points):
+            from minimaxloc._dask import lazy_costs
 
-        return lazy_costs(locations, points, weights, setup, radii)
+            return lazy_costs(locations, points, weights, setup, radii)
+        layer = points
     points = as_rows(as_points(points))
-    sites = check_sites(locations, "locations", None, points.shape[1])
+    sites = check_sites(locations, "locations", None, points.shape[1], layer)
     demand = check_demand(points, weights, setup, radii, len(sites))
     try:
         return _costs.costs(demand, sites)

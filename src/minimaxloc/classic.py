@@ -10,10 +10,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from minimaxloc import _three_point, _two_point, _weighted_three_point
 from minimaxloc._diagnose import explain
 from minimaxloc._errors import ConvergenceWarning, InputError
-from minimaxloc._inputs import check_demand, check_sites
+from minimaxloc._inputs import check_demand, check_plane, check_sites, in_memory
 from minimaxloc._one_facility import columns
 from minimaxloc._runtime import Rejected
 from minimaxloc._types import ArrayLike, Floats
@@ -102,9 +104,9 @@ def three_point(
     if isinstance(eps, bool) or not isinstance(eps, numbers.Real) or not eps >= 0:
         raise InputError(f"eps must be a number, zero or more, not {eps!r}")
 
-    def kernel(points: Floats, weights: Floats, setup: Floats) -> tuple[Any, ...]:
-        site = None if start is None else check_sites(start, "start", 1, points.shape[1])[0]
-        return _three_point.solve(points, weights, setup, eps, site, _MAX_ITERATIONS)
+    def kernel(rows: Floats, weights: Floats, setup: Floats) -> tuple[Any, ...]:
+        site = None if start is None else check_sites(start, "start", 1, rows.shape[1], points)[0]
+        return _three_point.solve(rows, weights, setup, eps, site, _MAX_ITERATIONS)
 
     result = _run(kernel, 3, points, weights, setup)
     if result.iterations == _MAX_ITERATIONS:
@@ -125,6 +127,9 @@ def _run(
     weights: ArrayLike | None,
     setup: ArrayLike | None,
 ) -> Result:
+    if type(points) is not np.ndarray:
+        check_plane(points, weights=weights, setup=setup)
+        points, weights, setup = in_memory(points=points, weights=weights, setup=setup)
     demand = check_demand(points, weights, setup)
     if demand.m != m:
         raise InputError(f"points has {demand.m} row(s); pass exactly {m}, or use minimaxloc.solve")

@@ -13,8 +13,10 @@ import numpy as np
 
 from minimaxloc._compat_cyminiball import as_table, describe_ball, in_precision
 from minimaxloc._compat_errors import refusal
-from minimaxloc._convert import as_points, is_from
+from minimaxloc._convert import as_points
 from minimaxloc._errors import InputError
+from minimaxloc._inputs import check_plane
+from minimaxloc._libraries import is_from
 from minimaxloc._solve import enclosing_ball
 from minimaxloc._types import Array, ArrayLike, Floats
 
@@ -42,7 +44,7 @@ def get_bounding_ball(
     >>> center, float(squared_radius)
     (array([3., 4.]), 25.0)
     """
-    points = as_points(S, "S")
+    points = _read(S, "S")
     if points.ndim != 2:
         raise _not_a_table(points, "S")
     if points.size == 0:
@@ -60,11 +62,17 @@ def minimum_nsphere(obj: Any) -> tuple[Floats, float]:
     >>> center, float(radius)
     (array([1., 2., 2.]), 3.0)
     """
-    points = as_points(obj if type(obj) is np.ndarray else _vertices(obj), "obj")
+    points = _read(obj if type(obj) is np.ndarray else _vertices(obj), "obj")
     if points.ndim != 2:
         raise _not_a_table(points, "obj")
     center, radius = enclosing_ball(points)
     return center, np.float64(radius)
+
+
+def _read(points: Any, name: str) -> Array:
+    if type(points) is not np.ndarray:
+        check_plane(points, name)
+    return as_points(points, name)
 
 
 def _vertices(obj: Any) -> Any:
@@ -136,7 +144,7 @@ def minEnclosingCircle(points: Any) -> tuple[tuple[float, float], float]:
     try:
         if type(points) is not np.ndarray and type(points).__name__ == "UMat":
             points = points.get()
-        contour = as_points(points)
+        contour = _read(points, "points")
         shape = contour.shape
         if not (shape[1:] in ((1, 2), (2,), (2, 1)) or shape == (2,) or _is_one_row(shape)):
             raise InputError(f"points has shape {shape}; pass (m, 1, 2) or (m, 2)")

@@ -43,8 +43,9 @@ def solve(
         setup: A scalar or (m,), of any sign.
         radii: A scalar or (m,), in kilometres: each point is a disc.
         facilities: k. By default the columns of `weights`, or 1.
-        fixed: {j: (lat, lon)} for facilities that already stand.
-        start: (k, 2) sites to start from, each as (lat, lon).
+        fixed: {j: (lat, lon)} for facilities that already stand. A site may also be a point
+            geometry, whose x is the longitude, or a layer of one point in any system.
+        start: (k, 2) sites to start from, each as (lat, lon) or as a geometry.
         tol: The relative gap to prove: by default 1e-12 for one free facility, 1e-9 for more.
         max_iter: The most outer rounds.
         time_limit: Seconds after which to stop. One pass over the points is always finished.

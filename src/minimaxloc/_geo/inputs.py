@@ -5,16 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import as_array, is_lazy
+from minimaxloc._convert import as_array
+from minimaxloc._degrees import lat_lon_of
 from minimaxloc._demand import Demand, Placement
 from minimaxloc._diagnose import Fault, find_fault, first_bad
 from minimaxloc._errors import InputError
-from minimaxloc._inputs import check_demand, check_placement
+from minimaxloc._inputs import check_demand, check_placement, in_memory
 from minimaxloc._types import Array, Floats
 
 
 def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Demand:
     """A demand whose points are (lat, lon) rows of float64, with every value checked."""
+    lat, lon, weights, setup, radii = in_memory(
+        lat=lat, lon=lon, weights=weights, setup=setup, radii=radii
+    )
     lat, lon = _column(lat, "lat"), _column(lon, "lon")
     if len(lat) != len(lon):
         raise InputError(f"lat has {len(lat)} entries but lon has {len(lon)}; give one per point")
@@ -30,7 +34,9 @@ def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: An
 def check_sites(fixed: Any, start: Any, k: int) -> Placement:
     if not (fixed is None or isinstance(fixed, Mapping)):
         raise InputError("fixed must map a facility's number to its place, as {0: (lat, lon)}")
-    placement = check_placement(fixed, start, k, 2)
+    if fixed is not None:
+        fixed = {key: _as_lat_lon(site, f"fixed[{key}]") for key, site in fixed.items()}
+    placement = check_placement(fixed, None if start is None else _as_lat_lon(start, "start"), k, 2)
     if placement.sites is not None:
         for j, site in enumerate(placement.sites):
             is_fixed = placement.fixed is not None and placement.fixed[j]
@@ -39,9 +45,20 @@ def check_sites(fixed: Any, start: Any, k: int) -> Placement:
     return placement
 
 
+def _as_lat_lon(sites: Any, name: str) -> Any:
+    """Plain numbers are (lat, lon) already. A list may hold sites of either kind."""
+    if isinstance(sites, list | tuple):
+        return [_as_place(site, name) for site in sites]
+    places = lat_lon_of(sites, name)
+    return sites if places is None else places
+
+
+def _as_place(site: Any, name: str) -> Any:
+    places = None if np.isscalar(site) else lat_lon_of(site, name)
+    return site if places is None else places.squeeze()
+
+
 def _column(value: Any, name: str) -> Array:
-    if is_lazy(value):
-        raise InputError(f"{name} is a Dask collection; pass {name}.compute()")
     array = np.atleast_1d(as_array(value, name))
     if array.ndim != 1 or len(array) == 0:
         raise InputError(f"{name} has shape {array.shape}; pass (m,), in degrees, with m >= 1")

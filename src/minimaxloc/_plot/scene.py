@@ -8,13 +8,14 @@ import numpy as np
 
 from minimaxloc import _costs
 from minimaxloc._convert import as_points, is_lazy
+from minimaxloc._degrees import lat_lon_of
 from minimaxloc._demand import Demand
 from minimaxloc._diagnose import explain
 from minimaxloc._errors import InputError
 from minimaxloc._geo.costs import exact_costs
 from minimaxloc._geo.inputs import check_places
 from minimaxloc._geo.solution import GeoSolution, sites_of
-from minimaxloc._inputs import as_rows, check_demand
+from minimaxloc._inputs import as_rows, check_demand, check_plane
 from minimaxloc._plot.frames import Frame, Plane, map_frame
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
@@ -41,7 +42,13 @@ def make_scene(
             f"solution is a {type(solution).__name__}; pass one result of solve or geo.solve"
         )
     if is_lazy(points):
-        raise InputError("points is a Dask collection; pass points.compute()")
+        raise InputError("points is a Dask collection; pass `points.compute()`")
+    if isinstance(solution, GeoSolution):
+        places = lat_lon_of(points, "points")
+        points = points if places is None else places[:, ::-1]
+    else:
+        k = len(solution.locations)
+        check_plane(points, weights=weights, setup=setup, radii=radii, facilities=k)
     points = as_rows(as_points(points))
     sites = sites_of(solution) if isinstance(solution, GeoSolution) else solution.locations
     if points.shape[1] != 2 or sites.shape[1] != 2:

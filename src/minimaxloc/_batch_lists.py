@@ -1,0 +1,131 @@
+"""Join a list of problems, each with its own number of points, into flat rows."""
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from minimaxloc._convert import REAL_KINDS, as_array, as_points, is_lazy
+from minimaxloc._errors import InputError
+from minimaxloc._types import Array, Indices
+
+
+def is_list(value: Any) -> bool:
+    """Whether a value is a list, a tuple or a column of objects, whose entries may be arrays."""
+    if isinstance(value, list | tuple):
+        return True
+    return getattr(getattr(value, "dtype", None), "kind", "") == "O" and value.ndim == 1
+
+
+def _joined(arrays: Sequence[Any]) -> Array | None:
+    """Plain arrays of real numbers end to end, with no Python work for each; otherwise None."""
+    if set(map(type, arrays)) != {np.ndarray}:
+        return None
+    try:
+        flat: Array = np.concatenate(arrays)
+    except (TypeError, ValueError):
+        return None
+    return flat if flat.dtype.kind in REAL_KINDS else None
+
+
+def _lengths(arrays: Sequence[Any]) -> Indices:
+    return np.fromiter(map(len, arrays), np.intp, len(arrays))
+
+
+def _is_table(array: Array) -> bool:
+    return array.shape[-1:] != (0,) and (array.ndim == 2 or array.shape[1:-1] == (1,))
+
+
+def join_points(problems: Sequence[Any], keep_order: bool) -> tuple[Array, Indices, bool]:
+    """The rows of all problems, how many each has, and whether they came as (m, 1, n) contours.
+
+    `keep_order` says that other arguments go with the rows, which a shuffled frame cannot allow.
+    """
+    if len(problems) == 0:  # An image without contours.
+        return np.zeros((0, 2)), np.zeros(0, np.intp), True
+    if isinstance(problems[0], list | tuple):
+        with contextlib.suppress(InputError):  # Nested lists of one size convert faster at once.
+            problems = list(np.atleast_1d(as_array(problems, "points")))
+    flat = _joined(problems)
+    if flat is not None and _is_table(flat) and (sizes := _lengths(problems)).all():
+        return flat.reshape(len(flat), -1), sizes, flat.ndim == 3
+    tables = [
+        (as_array if keep_order and is_lazy(problem) else as_points)(problem, f"points[{i}]")
+        for i, problem in enumerate(problems)
+    ]
+    for i, table in enumerate(tables):
+        if table.size == 0:
+            raise InputError(f"points[{i}] is empty; every problem needs at least one point")
+        if not _is_table(table):
+            raise InputError(
+                f"points[{i}] has shape {table.shape}; pass (b, m, n), or a list of (m, n) or "
+                "(m, 1, n) arrays, or flat rows with offsets= or groups="
+            )
+        if table.shape[-1] != tables[0].shape[-1]:
+            raise InputError(
+                f"points[{i}] has {table.shape[-1]} coordinates but points[0] has "
+                f"{tables[0].shape[-1]}; give all problems the same number"
+            )
+    flat = np.concatenate([table.reshape(len(table), -1) for table in tables])
+    return flat, _lengths(tables), tables[0].ndim == 3
+
+
+def join_values(value: Any, name: str, sizes: Indices, facilities: Any) -> Array | None:
+    """Weights, set-ups or radii for the flat rows, from an entry per problem or one for all."""
+    if value is None:
+        return None
+    b, total = len(sizes), int(sizes.sum())
+    if is_list(value) and len(value) == b > 0 and not all(map(np.isscalar, value)):
+        return _join_entries(list(value), name, sizes, facilities)
+    array = as_array(value, name)
+    if array.ndim == 0:
+        return array
+    if array.ndim == 1 and len(array) == b:
+        return np.repeat(array, sizes)
+    if name == "weights" and array.shape[:-1] == (1, 1):
+        return array.reshape(1, -1)
+    if len(array) == b > 0:
+        return _join_entries(list(array), name, sizes, facilities)
+    most_axes = 2 if name == "weights" else 1
+    if array.ndim <= most_axes and len(array) == total:
+        return array
+    if name == "weights" and array.shape == (1, facilities):
+        return array
+    if b and (sizes == sizes[0]).all():  # One problem's worth serves all, as in a (b, m, n) batch.
+        shared = array[0] if array.ndim > 1 and len(array) == 1 else array
+        if len(shared) == sizes[0] and shared.ndim <= min(most_axes, max(1, array.ndim - 1)):
+            return np.concatenate([shared] * b)
+    raise InputError(
+        f"{name} has shape {array.shape} for a list of {b} problems with {total} points in all; "
+        "pass a scalar, or a list with a scalar or an array for each problem"
+        + (", or (1, 1, k) for one per facility" if name == "weights" else "")
+    )
+
+
+def _join_entries(entries: list[Any], name: str, sizes: Indices, facilities: Any) -> Array:
+    """Each entry is read as `solve` would read it for that problem."""
+    most_axes = 2 if name == "weights" else 1
+    flat = _joined(entries)
+    if flat is not None and flat.ndim <= most_axes and (_lengths(entries) == sizes).all():
+        return flat
+    arrays = [as_array(entry, f"{name}[{i}]") for i, entry in enumerate(entries)]
+    if name == "weights" and len(arrays) == 1 and arrays[0].shape == (facilities,):
+        if facilities == sizes[0] > 1:
+            raise InputError(
+                f"weights has shape (1, {facilities}), which may be one per point or one per "
+                "facility; for the first pass `weights[0]`, and for the second `[weights]`"
+            )
+        return arrays[0][None]  # (1, k), for a list that happens to have one problem.
+    columns = next((array.shape[1:] for array in arrays if array.ndim == most_axes == 2), ())
+    parts = []
+    for i, (array, m) in enumerate(zip(arrays, sizes.tolist(), strict=True)):
+        if array.shape not in ((), (m,), (m, *columns), (1, *columns) if columns else ()):
+            per_facility = f", or ({m}, k) or (1, k) with one k for all" if most_axes == 2 else ""
+            raise InputError(
+                f"{name}[{i}] has shape {array.shape} for {m} points; pass a scalar or ({m},)"
+                + per_facility
+            )
+        column = array[:, None] if columns and array.ndim == 1 else array
+        parts.append(np.broadcast_to(column, (m, *columns)))
+    return np.concatenate(parts)

@@ -1,0 +1,89 @@
+"""Write the call that solves a problem on the globe, as code that runs when it is pasted.
+
+The code names each argument as the function does, and imports what it needs.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minimaxloc._convert import is_lazy
+
+_PER_POINT = ("weights", "setup", "radii")
+
+
+class Places(NamedTuple):
+    """Expressions for the points' latitudes and longitudes."""
+
+    lat: str
+    lon: str
+
+
+def _keywords(places: Places, given: Mapping[str, Any]) -> list[str]:
+    passed = [f"{name}={name}" for name in _PER_POINT if given.get(name) is not None]
+    return [f"lat={places.lat}", f"lon={places.lon}", *passed]
+
+
+def _solve(keywords: list[str], facilities: Any, fixed: Mapping[int, Any]) -> str:
+    extra = [] if facilities is None else [f"facilities={facilities}"]
+    extra += [f"fixed={fixed}"] if fixed else []
+    return f"minimaxloc.geo.solve({', '.join(keywords + extra)})"
+
+
+def solve_call(places: Places, given: Mapping[str, Any], fixed: Mapping[int, Any]) -> str:
+    """`fixed` holds (lat, lon) pairs."""
+    return f"import minimaxloc; {_solve(_keywords(places, given), given.get('facilities'), fixed)}"
+
+
+def costs_call(places: Places, given: Mapping[str, Any], sites: Mapping[int, Any]) -> str:
+    """`geo.costs` takes its sites from a solution, so the call makes one that has them all."""
+    solution = _solve(_keywords(places, {}), len(sites), sites)
+    keywords = ", ".join(_keywords(places, given))
+    return f"import minimaxloc; minimaxloc.geo.costs({solution}, {keywords})"
+
+
+def _is_column(value: Any) -> bool:
+    return is_lazy(value) and hasattr(type(value), "to_dask_array")
+
+
+def _has_rows(value: Any, name: str) -> bool:
+    if _is_column(value):
+        return bool(value.ndim)
+    is_opaque = is_lazy(value) and not hasattr(type(value), "shape")
+    shape: tuple[int, ...] = np.shape(value.compute() if is_opaque else value)
+    return len(shape) > 0 and not (name == "weights" and len(shape) == 2 and shape[0] == 1)
+
+
+def batch_call(places: Places, given: Mapping[str, Any]) -> str:
+    """A list of solutions, for flat rows with `groups` or `offsets`."""
+    columns = {"lat": places.lat, "lon": places.lon}
+    columns |= {name: name for name in _PER_POINT if _has_rows(given.get(name), name)}
+    shared = [name for name in _PER_POINT if given.get(name) is not None and name not in columns]
+    if all(_is_column(given.get(name)) for name in ("points", "groups", *list(columns)[2:])):
+        # Made into arrays one by one, the columns of a shuffled frame would not match.
+        pick, loop = "{}[groups == label]", "label in sorted(set(groups))"
+    elif given.get("groups") is not None:
+        pick = "numpy.asarray({})[rows]"
+        loop = (
+            "labels in [numpy.unique(numpy.fromiter(groups, object), return_inverse=True)[1]] "
+            "for rows in (labels == i for i in range(labels.max() + 1))"
+        )
+    else:
+        pick, loop = "numpy.asarray({})[rows]", "rows in map(slice, offsets[:-1], offsets[1:])"
+    keywords = [f"{name}={pick.format(column)}" for name, column in columns.items()]
+    call = _solve(keywords + [f"{name}={name}" for name in shared], given.get("facilities"), {})
+    return f"import minimaxloc, numpy; [{call} for {loop}]"
+
+
+def list_call(places: Places, given: Mapping[str, Any]) -> str:
+    """A list of solutions, for a list of problems. `places` calls each `points[i]`."""
+    keywords = _keywords(places, {})
+    for name in _PER_POINT:
+        value = given.get(name)
+        if value is not None:
+            is_each = hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
+            is_each = is_each and len(value) == len(given["points"])
+            keywords.append(f"{name}=list({name})[i]" if is_each else f"{name}={name}")
+    call = _solve(keywords, given.get("facilities"), {})
+    return f"import minimaxloc; [{call} for i in range(len(points))]"

@@ -1,0 +1,224 @@
+"""Read several Dask collections in one graph, so that each row keeps its own values."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import dask
+import dask.array
+import numpy as np
+from dask.highlevelgraph import HighLevelGraph
+
+from minimaxloc._convert import as_array, is_lazy
+from minimaxloc._dask_shuffles import (
+    Graph,
+    as_delayed,
+    has_plan,
+    in_turn,
+    keys_of,
+    routes,
+    shuffles_of,
+    shuffles_of_plan,
+    unmatched,
+)
+from minimaxloc._errors import InputError
+
+_dask: Any = dask
+_layers: Any = HighLevelGraph
+
+
+class Blocks(NamedTuple):
+    parts: dict[str, list[Any]]  # For each argument, a `Delayed` per block.
+    lengths: tuple[float, ...]  # NaN where unknown.
+    ordered: bool  # False if a shuffle may change the rows' order between computations.
+    tied: bool  # Whether the parts would move together, if a block did change its order.
+
+
+def _is_frame(value: Any) -> bool:
+    return is_lazy(value) and hasattr(type(value), "to_dask_array") and value.ndim > 0
+
+
+def has_blocks(value: Any) -> bool:
+    """Whether a value is a Dask array, frame or column, and not a scalar, `Delayed` or bag."""
+    return _is_frame(value) or (isinstance(value, _dask.array.Array) and value.ndim > 0)
+
+
+def shape_of(value: Any) -> tuple[Any, ...]:
+    """The shape of an array or a frame, with NaN for what is not known without computing."""
+    if _is_frame(value):
+        return (math.nan, len(value.columns)) if value.ndim == 2 else (math.nan,)
+    return tuple(value.shape)
+
+
+def is_shared(value: Any, name: str) -> bool:
+    """Whether an array or a frame holds what applies to all rows."""
+    shape = shape_of(value)
+    return not shape or (name == "weights" and len(shape) == 2 and shape[0] == 1)
+
+
+def read_together(columns: Mapping[str, Any]) -> Blocks:
+    """Cut arguments with a row per point into the blocks of the first, which is lazy."""
+    values = list(columns.values())
+    if all(map(_is_frame, values)) and len({value.npartitions for value in values}) == 1:
+        blocks = _frames_together(columns)
+        if blocks is not None:
+            return blocks
+    return _arrays_together(columns)
+
+
+def _as_tuple(*parts: Any) -> tuple[Any, ...]:
+    return parts
+
+
+def _sources(plan: Any) -> int:
+    return len({step._name for step in plan.walk() if not step.dependencies()})
+
+
+def _frames_together(frames: Mapping[str, Any]) -> Blocks | None:
+    """The frames' partitions, or None if their numbers turn out to differ.
+
+    Dask's optimiser gives each selection of columns its own partitions and shuffles. So all are
+    planned as one query, which may drop unused columns but may not read or shuffle a thing twice.
+    """
+    first, *others = outputs = list(frames.values())
+    if has_plan(first):
+        options = {"align_dataframes": False, "transform_divisions": False}
+        query = first.map_partitions(_as_tuple, *others, meta=(None, object), **options).expr
+        simpler = query.simplify()
+        for plan in [simpler, query] if _sources(simpler) <= _sources(query) else [query]:
+            lowered = plan.lower_completely()
+            graph, outputs = lowered.__dask_graph__(), lowered.dependencies()
+            shuffles = [shuffles_of_plan(output, graph) for output in outputs]
+            if len(set(shuffles)) == 1:
+                break
+    else:
+        graph, shuffles = _merged(outputs), list(map(shuffles_of, outputs))
+    for name, own in zip(frames, shuffles, strict=True):
+        if own != shuffles[0]:
+            raise unmatched(name, next(iter(frames)))
+    keys = list(map(keys_of, outputs))
+    if len(set(map(len, keys))) > 1:
+        return None
+    parts = dict(zip(frames, as_delayed(graph, *keys), strict=True))
+    return Blocks(parts, (math.nan,) * len(keys[0]), not shuffles[0], tied=True)
+
+
+def _merged(collections: Any) -> Graph:
+    graphs = {id(graph): graph for graph in (each.__dask_graph__() for each in collections)}
+    return {key: task for graph in graphs.values() for key, task in dict(graph).items()}
+
+
+def _arrays_together(columns: Mapping[str, Any]) -> Blocks:
+    arrays = {
+        name: value.to_dask_array() if _is_frame(value) else _dask.array.asarray(value)
+        for name, value in columns.items()
+    }
+    shuffles = {name: shuffles_of(array) for name, array in arrays.items()}
+    if len(set(shuffles.values())) > 1:
+        arrays = _shuffled_alike(arrays, shuffles)
+    arrays = _cut_alike(arrays)
+    first, keys = next(iter(arrays.values())), list(map(keys_of, arrays.values()))
+    # Optimised one by one, each array would get its own copy of the tasks that they share.
+    graph = _layers.merge(*(array.dask for array in arrays.values()))
+    parts = as_delayed(dict(first.__dask_optimize__(graph, keys)), *keys)
+    tied = len(arrays) == 1 or (
+        all(map(is_lazy, columns.values()))
+        and len(set(shuffles.values())) == 1
+        and (any(shuffles.values()) or not any(map(_is_from_frame, arrays.values())))
+    )
+    named = dict(zip(arrays, parts, strict=True))
+    return Blocks(named, first.chunks[0], not any(shuffles.values()), tied)
+
+
+def _is_from_frame(array: Any) -> bool:
+    return any("values-" in str(layer) for layer in array.dask.layers)
+
+
+def _shuffled_alike(arrays: dict[str, Any], shuffles: dict[str, frozenset[str]]) -> dict[str, Any]:
+    """Arrays that were made from a frame's columns, each with shuffles of its own.
+
+    Their plans are lost, so they cannot be joined. But repeatable shuffles that send every row the
+    same way give the same order.
+    """
+    first = next(iter(arrays))
+    for name, own in shuffles.items():
+        if not (own and shuffles[first]) and own != shuffles[first]:
+            raise unmatched(name, first)
+    graphs = {name: in_turn(array.__dask_graph__()) for name, array in arrays.items()}
+    found = {name: routes(graph) for name, graph in graphs.items()}
+    for name, route in found.items():
+        if name != first and not (route and route == found[first]):
+            raise unmatched(name, first)
+    return {
+        name: _dask.array.Array(graphs[name], array.name, array.chunks, meta=array._meta)
+        for name, array in arrays.items()
+    }
+
+
+def _cut_alike(arrays: dict[str, Any]) -> dict[str, Any]:
+    """Arrays with whole rows in each block, and the first's blocks."""
+    unknown = [name for name, array in arrays.items() if math.isnan(array.shape[0])]
+    # Arrays that one mask has filtered pair up unmeasured. Those from frames may not, since Dask
+    # merges the partitions of a file by the columns that are read.
+    paired = len(arrays) == 1 or (
+        len(unknown) == len(arrays)
+        and len({array.numblocks[0] for array in arrays.values()}) == 1
+        and not any(map(_is_from_frame, arrays.values()))
+    )
+    if not paired:
+        arrays = arrays | {name: arrays[name].copy().compute_chunk_sizes() for name in unknown}
+    first, cut = next(iter(arrays.values())), {}
+    for name, array in arrays.items():
+        if not paired and array.shape[0] != first.shape[0]:
+            raise InputError(
+                f"{name} has shape {array.shape} for {first.shape[0]} points"
+                + (", by .compute_chunk_sizes()" if unknown else "")
+                + "; pass a row per point"
+            )
+        chunks = {} if paired else {0: first.chunks[0]}
+        if array.ndim == 2 and array.numblocks[1] > 1:
+            chunks[1] = -1
+        cut[name] = array.rechunk(chunks) if chunks else array
+    return cut
+
+
+def check_lengths(index: int, parts: Mapping[str, Any]) -> int:
+    """The number of rows in a computed block, which all of its parts must have."""
+    first, length = next((name, len(part)) for name, part in parts.items())
+    for name, part in parts.items():
+        if len(part) != length:
+            raise InputError(
+                f"{name} has {len(part)} rows in block {index}, where {first} has {length}; pass a "
+                "row per point, as columns of one frame or as arrays after .compute_chunk_sizes()"
+            )
+    return length
+
+
+def in_memory(arguments: Mapping[str, Any]) -> list[Any]:
+    """The arguments, with their Dask arrays, frames and columns computed together."""
+    lazy = {name: value for name, value in arguments.items() if has_blocks(value)}
+    shuffled = next((name for name, value in lazy.items() if shuffles_of(value)), None)
+    found = dict(arguments)
+    if shuffled is None:
+        for frames in (True, False):  # Dask plans only collections of one kind together.
+            names = [name for name, value in lazy.items() if _is_frame(value) == frames]
+            found |= zip(names, _dask.compute(*(lazy[name] for name in names)), strict=True)
+        return list(found.values())
+    for name, value in arguments.items():
+        if value is not None and name not in lazy:
+            if name == "groups" or not is_shared(found_here := as_array(value, name), name):
+                raise unmatched(name, shuffled)
+            found[name] = found_here
+    rows = {name: value for name, value in lazy.items() if not is_shared(value, name)}
+    (parts,) = _dask.compute(read_together(rows).parts) if rows else ({},)
+    for index, block in enumerate(zip(*parts.values(), strict=True)):
+        check_lengths(index, dict(zip(parts, block, strict=True)))
+    found |= {name: _joined(blocks) for name, blocks in parts.items()}
+    return list(found.values())
+
+
+def _joined(blocks: list[Any]) -> Any:
+    """Empty blocks are left out, since their dtype may be a guess."""
+    arrays = [np.asanyarray(block) for block in [b for b in blocks if len(b)] or blocks[:1]]
+    module: Any = np.ma if any(isinstance(array, np.ma.MaskedArray) for array in arrays) else np
+    return module.concatenate(arrays)

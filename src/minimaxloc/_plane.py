@@ -1,0 +1,139 @@
+"""Tell the caller when points say that they are not in a plane, and what to call instead."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minimaxloc import _cures
+from minimaxloc._convert import as_array, is_lazy
+from minimaxloc._degrees import column_names, degree_columns, lat_lon_of
+from minimaxloc._errors import InputError, warn_caller
+from minimaxloc._geometry import coordinates_of
+from minimaxloc._libraries import crs_of
+from minimaxloc._types import Array
+
+# UTM and national grids stay within 0.1% in their zones. Web Mercator passes this at 5 degrees.
+MAX_DISTORTION = 0.01
+
+
+class _Finding(NamedTuple):
+    problem: str  # What is wrong, to follow the argument's name.
+    is_error: bool
+    places: _cures.Places | None  # None if the points are not on the Earth.
+    lat_lon: Callable[[Any], Array]  # Of sites that are given as the points are.
+
+
+def check(points: Any, name: str, given: Mapping[str, Any]) -> None:
+    """Refuse a layer in degrees; warn of a distorted one, or of columns named as degrees.
+
+    `given` holds the call's other arguments, for the cure.
+    """
+    is_list = isinstance(points, list | tuple)
+    finding = _examine(points[0], f"{name}[i]") if is_list else _examine(points, name)
+    if finding is None:
+        return
+    message = f"{name} {finding.problem}"
+    if finding.places is None:
+        message += "; project it to a system that is made for its area"
+    else:
+        if is_list:
+            call = _cures.list_call(finding.places, {**given, "points": points})
+        else:
+            call = _call(finding.places, finding.lat_lon, {**given, "points": points})
+        units = ", with weights per km" if given.get("weights") is not None else ""
+        units += ", and with radii in km" if given.get("radii") is not None else ""
+        message += f"; for kilometres on the globe{units}, call `{call}`"
+    if finding.is_error:
+        raise InputError(message)
+    warn_caller(message)
+
+
+def _call(places: _cures.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
+    if given.get("groups") is not None or given.get("offsets") is not None:
+        return _cures.batch_call(places, given)
+    locations, fixed = given.get("locations"), given.get("fixed")
+    sites: dict[int, Any] = {}
+    with contextlib.suppress(ValueError, TypeError, IndexError):  # The caller explains bad sites.
+        if locations is not None:
+            sites = dict(enumerate(map(tuple, lat_lon(locations).tolist())))
+            return _cures.costs_call(places, given, sites)
+        if isinstance(fixed, Mapping):
+            sites = {int(j): tuple(lat_lon(site)[0].tolist()) for j, site in fixed.items()}
+    return _cures.solve_call(places, given, sites)
+
+
+def _examine(points: Any, name: str) -> _Finding | None:
+    crs = crs_of(points)
+    return _examine_frame(points, name) if crs is None else _examine_layer(points, name, crs)
+
+
+def _examine_frame(frame: Any, name: str) -> _Finding | None:
+    names = column_names(frame)
+    columns = degree_columns(names)
+    if columns is None:
+        return None
+    lat, lon = columns
+    if not is_lazy(frame):
+        try:
+            north, east = (np.abs(as_array(frame[names[i]], name)).max(initial=0) for i in columns)
+        except (InputError, TypeError):
+            return None  # The caller refuses these columns.
+        if max(north, east) > 360:
+            return None  # Projected coordinates, under their old names.
+        if east <= 90 < north:
+            lat, lon = lon, lat
+
+    def lat_lon(sites: Any) -> Array:
+        named = lat_lon_of(sites, "fixed")
+        return np.atleast_2d(as_array(sites, "fixed"))[:, [lat, lon]] if named is None else named
+
+    first, second = (repr(str(n) if isinstance(n, str) else n) for n in (names[lat], names[lon]))
+    return _Finding(
+        f"has the columns {first} and {second}, but degrees are not a plane, and as one they give "
+        "wrong sites and costs",
+        False,
+        _cures.Places(f"{name}[{first}]", f"{name}[{second}]"),
+        lat_lon,
+    )
+
+
+def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
+    from minimaxloc import _projection
+
+    is_error = bool(crs.is_geographic)
+    problem = (
+        f"is in degrees ({crs.name}), which are not a plane" if is_error else distortion(layer)
+    )
+    if problem is None:
+        return None
+
+    def lat_lon(sites: Any) -> Array:
+        rows = coordinates_of(sites, "fixed", crs)
+        rows = np.atleast_2d(as_array(sites, "fixed")) if rows is None else rows
+        return _projection.lat_lon(crs, rows)
+
+    degrees = name if crs.srs.upper() == "EPSG:4326" else f"{name}.to_crs(4326)"
+    degrees += ".geometry" if layer.ndim == 2 else ""
+    places = _cures.Places(f"{degrees}.y", f"{degrees}.x") if _projection.is_on_earth(crs) else None
+    return _Finding(problem, is_error, places, lat_lon)
+
+
+def distortion(layer: Any) -> str | None:
+    """How a layer's projection misleads, to follow the layer's name; None if it does not."""
+    crs = crs_of(layer)
+    if crs is None or not crs.is_projected:
+        return None
+    from minimaxloc._projection import worst_scale
+
+    corners = np.asarray(layer.bounds, np.float64).reshape(-1, 2)
+    scale = worst_scale(crs, corners)
+    if abs(scale - 1) <= MAX_DISTORTION:
+        return None
+    operation = getattr(crs.source_crs if crs.is_bound else crs, "coordinate_operation", None)
+    system = operation.method_name if crs.name == "unknown" and operation else crs.name
+    return (
+        f"is in {system}, where distances among these points are up to {abs(scale - 1):.1%} too "
+        f"{'long' if scale > 1 else 'short'}, so that sites and costs are wrong on the ground"
+    )
