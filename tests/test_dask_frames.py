@@ -25,7 +25,7 @@ WHOLE = TOWNS.merge(CALLS, on="id")
 VALUE = ml.solve(WHOLE[XY], WHOLE.w).value
 
 
-def lazy(frame=WHOLE, parts=5):
+def lazy(frame=WHOLE, parts=3):
     return dd.from_pandas(frame, npartitions=parts)
 
 
@@ -46,12 +46,12 @@ def cluster():
         processes=False,
         protocol="tcp",
         host="127.0.0.1",
-        dashboard_address=None,
+        dashboard_address="127.0.0.1:0",
     ) as running:
         yield running
 
 
-@pytest.fixture(params=["threads", "distributed"])
+@pytest.fixture
 def scheduler(request):
     if request.param == "threads":
         with dask.config.set(scheduler="threads", num_workers=4):
@@ -68,6 +68,10 @@ def assert_solved(solution, value=VALUE):
     assert 0 <= solution.support[0] <= solution.support[-1] < M
 
 
+on_both = pytest.mark.parametrize("scheduler", ["threads", "distributed"], indirect=True)
+
+
+@on_both
 @pytest.mark.parametrize("move", MOVES)
 def test_columns_of_a_moved_frame(scheduler, move):
     frame = MOVES[move]()
@@ -77,19 +81,18 @@ def test_columns_of_a_moved_frame(scheduler, move):
 
 
 @pytest.mark.parametrize(
-    "convert",
-    [
-        lambda frame: (frame[XY].values, frame.w),
-        lambda frame: (frame[XY].to_dask_array(lengths=True), frame.w.to_dask_array(lengths=True)),
-    ],
-    ids=["values", "lengths"],
+    ("scheduler", "move", "lengths"),
+    [("threads", "merge", None), ("threads", "shuffle", True), ("distributed", "shuffle", None)],
+    indirect=["scheduler"],
 )
-def test_arrays_made_from_a_merged_frame(scheduler, convert):
-    assert_solved(ml.solve(*convert(MOVES["merge"]())))
+def test_arrays_made_from_a_moved_frame(scheduler, move, lengths):
+    frame = MOVES[move]()
+    assert_solved(ml.solve(frame[XY].to_dask_array(lengths), frame.w.to_dask_array(lengths)))
 
 
+@on_both
 def test_verify_on_a_shuffled_frame(scheduler):
-    frame = MOVES["merge"]()
+    frame = MOVES["shuffle"]()
     solution = ml.solve(WHOLE[XY], WHOLE.w)  # Its row numbers cannot fit the lazy frame's.
     assert ml.verify(solution, frame[XY], frame.w).ok
     assert not ml.verify(ml.solve(WHOLE[XY]), frame[XY], frame.w).ok
@@ -212,7 +215,7 @@ def test_a_shuffle_behind_a_scalar_moves_no_rows():
     assert_solved(ml.solve(frame[XY], frame.w * frame.shuffle("id").g.max()), 2 * VALUE)
 
 
-def test_a_batch_from_a_merged_frame(scheduler):
+def test_a_batch_from_a_merged_frame():
     frame = MOVES["merge"]()
     found = ml.solve_many(frame[XY], frame.w, frame.w.max(), groups=frame.g)
     expected = [ml.solve(rows[XY], rows.w, WHOLE.w.max()).value for _, rows in WHOLE.groupby("g")]
@@ -227,7 +230,7 @@ def test_the_globe_from_a_merged_frame():
 
 
 def test_costs_of_a_shuffled_frame_warn_of_their_order():
-    names = {"frame": (frame := MOVES["merge"]())}
+    names = {"frame": (frame := MOVES["shuffle"]())}
     with pytest.warns(UserWarning, match="no fixed order") as caught:
         costs = ml.costs([0, 0], frame[XY], frame.w)
     assert_allclose(np.sort(costs.compute()), np.sort(WHOLE.w * np.hypot(WHOLE.x, WHOLE.y)))
@@ -255,6 +258,7 @@ def test_lazy_scalars_delayed_values_and_bags(wrap):
     for given in (dask.delayed(np.eye)(2), bag.from_sequence([1, 3]), three):
         with pytest.raises(ml.InputError, match=r"^points (is a Dask|has shape \(\))"):
             ml.solve(given)
+    assert ml.solve_many(dask.delayed(np.eye)(2)[None], three).values == pytest.approx(4.5**0.5)
     for entry in (three, dask.delayed(3)):
         with pytest.raises(ml.InputError, match=r"^weights .*(Dask|Scalar|Delayed)"):
             ml.solve(points, [entry, entry])

@@ -74,6 +74,13 @@ def test_a_site_in_degrees_does_not_fit_plain_points(geopandas):
         ml.solve(np.eye(2), fixed={0: geopandas.GeoSeries.from_xy([LON], [LAT], crs=4326)})
 
 
+def test_bare_points_are_no_batch(geopandas):
+    towns = geopandas.GeoSeries.from_xy(TOWNS["lon"], TOWNS["lat"])
+    for points in (towns, towns.to_numpy(), list(towns)):
+        with pytest.raises(ml.InputError, match="offsets= or groups="):
+            ml.solve_many(points)
+
+
 def test_a_map_reads_layers_and_named_columns(geopandas):
     pytest.importorskip("matplotlib")
     from minimaxloc._plot.scene import make_scene

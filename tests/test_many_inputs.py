@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import deque
 from decimal import Decimal
 
 import numpy as np
@@ -30,6 +31,7 @@ def column(library, dtype=None):
     [
         (list, 2**63 - 1, 2**63),
         (list, 2**70, 2**70 + 1),
+        (deque, 2**63 - 1, 2**63),
         (list, -1, 2**63 + 1),
         (list, 2.0**53, 2**53 + 1),
         (tuple, np.int64(2**62), np.uint64(2**62 + 1)),

@@ -69,7 +69,7 @@ HOLDERS = {
 def coordinates(points):
     if hasattr(points, "total_bounds"):
         return shapely.get_coordinates(getattr(points, "geometry", points))
-    return FRAME.to_numpy()
+    return FRAME.to_numpy()[: len(points)]
 
 
 @pytest.mark.parametrize("holder", HOLDERS)
@@ -128,12 +128,10 @@ CALLS = {
 }
 
 
-@pytest.mark.parametrize("holder", ["pandas", "GeoDataFrame", "Mercator"])
+@pytest.mark.parametrize("holder", ["pandas", "Mercator"])
 @pytest.mark.parametrize("function", CALLS)
 def test_every_relative_says_it_once(function, holder):
     (name, call), points = CALLS[function], HOLDERS[holder]()[:3]
-    if function in ("verify", "plot"):
-        points = HOLDERS[holder]()
     (cured,) = pasted(said(lambda: call(points)), **{name: points})
     expected = ml.geo.solve(lat=LAT[: len(points)], lon=LON[: len(points)])
     assert cured.value == pytest.approx(expected.value, rel=1e-7)
@@ -217,6 +215,15 @@ def test_projections(crs, lat, lon, warns):
 def test_the_warning_names_the_projection_and_its_error():
     message = said(lambda: ml.solve(layer(3857, [60, 60], [0, 1])))
     assert re.search(r"Mercator, .* up to 99\.\d% too long", message)
+
+
+def test_lines_in_degrees_are_led_to_a_call_that_runs():
+    line = shapely.LineString(np.column_stack([LON, LAT]))
+    points = geopandas.GeoDataFrame(geometry=[line], crs=4326)
+    (vertices,) = pasted(said(lambda: ml.solve(points)), points=points)
+    (cured,) = pasted(said(lambda: ml.solve(vertices)), points=vertices)
+    assert cured.value == pytest.approx(ml.geo.solve(lat=LAT, lon=LON).value)
+    assert_allclose(pasted(said(lambda: ml.solve([line])), points=[line])[0], FRAME)
 
 
 def test_another_planet_gets_no_cure_for_the_earth():

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._batch_lists import is_list, join_points, join_values
-from minimaxloc._convert import as_array, as_points
+from minimaxloc._convert import as_array, as_points, is_lazy, is_list
 from minimaxloc._demand import ARGUMENTS, Demand
 from minimaxloc._diagnose import OVERFLOW, Fault, find_fault, first_bad
 from minimaxloc._errors import InputError, warn_caller
@@ -18,7 +17,7 @@ from minimaxloc._inputs import (
     optional_array,
     whole_number,
 )
-from minimaxloc._labels import check_labels, sort_labels
+from minimaxloc._libraries import is_layer
 from minimaxloc._types import Array, Indices
 
 
@@ -88,7 +87,10 @@ def check_batch(
             _plane.check(problems, "points", {**given, "facilities": facilities})
         return _listed(problems, weights, setup, radii, facilities)
     else:
-        points, weights, setup, radii = in_memory(points=points, **given)
+        if is_layer(points):
+            raise InputError("points is a layer, whose rows are flat; pass offsets= or groups=")
+        if is_lazy(points):
+            points, weights, setup, radii = in_memory(points=points, **given)
         return _stacked(points, weights, setup, radii, facilities)
     points = as_points(points)
     if points.ndim == 3:
@@ -105,6 +107,8 @@ def _has_entries(value: Any) -> bool:
 
 
 def _listed(problems: list[Any], weights: Any, setup: Any, radii: Any, facilities: Any) -> Batch:
+    from minimaxloc._batch_lists import join_points, join_values
+
     given = dict(zip(ARGUMENTS[1:], (weights, setup, radii), strict=True))
     flat, sizes, are_contours = join_points(problems, any(map(_has_entries, given.values())))
     b, n = len(sizes), flat.shape[1]
@@ -198,6 +202,8 @@ def _check_offsets(offsets: Any, m: int) -> Indices:
 
 
 def _labelled(demand: Demand, groups: Any) -> Batch:
+    from minimaxloc._labels import check_labels, sort_labels
+
     labels, cuts, order = sort_labels(check_labels(groups, demand.m))
     return Batch(
         demand if order is None else demand.take(order), np.diff(cuts), cuts, labels, order

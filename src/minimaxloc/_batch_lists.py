@@ -6,16 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import REAL_KINDS, as_array, as_points, is_lazy
+from minimaxloc._convert import REAL_KINDS, as_array, as_points, is_lazy, is_list
 from minimaxloc._errors import InputError
+from minimaxloc._geometry import is_geometry
 from minimaxloc._types import Array, Indices
-
-
-def is_list(value: Any) -> bool:
-    """Whether a value is a list, a tuple or a column of objects, whose entries may be arrays."""
-    if isinstance(value, list | tuple):
-        return True
-    return getattr(getattr(value, "dtype", None), "kind", "") == "O" and value.ndim == 1
 
 
 def _joined(arrays: Sequence[Any]) -> Array | None:
@@ -57,6 +51,10 @@ def join_points(problems: Sequence[Any], keep_order: bool) -> tuple[Array, Indic
     for i, table in enumerate(tables):
         if table.size == 0:
             raise InputError(f"points[{i}] is empty; every problem needs at least one point")
+        if is_geometry(problems[i]) and problems[i].geom_type == "Point":
+            raise InputError(
+                f"points[{i}] is one Point, not a problem; pass flat rows with offsets= or groups="
+            )
         if not _is_table(table):
             raise InputError(
                 f"points[{i}] has shape {table.shape}; pass (b, m, n), or a list of (m, n) or "

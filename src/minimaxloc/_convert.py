@@ -12,15 +12,23 @@ from minimaxloc._libraries import is_from
 from minimaxloc._types import Array
 
 REAL_KINDS = "fiub"
+_EAGER = frozenset({np.ndarray, list, tuple, float, int, type(None)})
 
 
 def is_lazy(value: object) -> bool:
     """Whether a value is a Dask collection."""
-    return (
-        type(value) is not np.ndarray
-        and "dask" in sys.modules
-        and is_from(value, "dask", "dask_expr")
-    )
+    return type(value) not in _EAGER and is_from(value, "dask", "dask_expr")
+
+
+def is_list(value: Any) -> bool:
+    """Whether a value is a list, a tuple or a column of objects, whose entries may be arrays."""
+    if isinstance(value, list | tuple):
+        return True
+    if is_from(value, "polars"):
+        return str(getattr(value, "dtype", "")).startswith("List")
+    if is_lazy(value) or is_from(value, "geopandas") or getattr(value, "ndim", 0) != 1:
+        return False
+    return getattr(getattr(value, "dtype", None), "kind", "") == "O"
 
 
 def as_array(value: Any, name: str) -> Array:

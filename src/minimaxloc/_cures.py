@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._convert import is_lazy
+from minimaxloc._convert import is_lazy, is_list
 
 _PER_POINT = ("weights", "setup", "radii")
 
@@ -76,14 +76,17 @@ def batch_call(places: Places, given: Mapping[str, Any]) -> str:
     return f"import minimaxloc, numpy; [{call} for {loop}]"
 
 
+def _length(value: Any) -> int:
+    return len(value.compute() if is_lazy(value) else value)
+
+
 def list_call(places: Places, given: Mapping[str, Any]) -> str:
     """A list of solutions, for a list of problems. `places` calls each `points[i]`."""
-    keywords = _keywords(places, {})
+    keywords, count = _keywords(places, {}), len(given["points"])
     for name in _PER_POINT:
         value = given.get(name)
         if value is not None:
-            is_each = hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
-            is_each = is_each and len(value) == len(given["points"])
+            is_each = (is_list(value) or _has_rows(value, name)) and _length(value) == count
             keywords.append(f"{name}=list({name})[i]" if is_each else f"{name}={name}")
     call = _solve(keywords, given.get("facilities"), {})
     return f"import minimaxloc; [{call} for i in range(len(points))]"

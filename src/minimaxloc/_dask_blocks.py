@@ -58,8 +58,8 @@ def is_shared(value: Any, name: str) -> bool:
 
 def read_together(columns: Mapping[str, Any]) -> Blocks:
     """Cut arguments with a row per point into the blocks of the first, which is lazy."""
-    values = list(columns.values())
-    if all(map(_is_frame, values)) and len({value.npartitions for value in values}) == 1:
+    # Asking a sorted frame for `npartitions` here can deadlock a local cluster on Python 3.11.
+    if all(map(_is_frame, columns.values())):
         blocks = _frames_together(columns)
         if blocks is not None:
             return blocks

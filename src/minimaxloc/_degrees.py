@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import as_array
+from minimaxloc._convert import as_array, is_lazy
 from minimaxloc._geometry import coordinates_of
 from minimaxloc._libraries import is_from, is_layer
 from minimaxloc._types import Array
@@ -25,7 +25,8 @@ def column_names(frame: Any) -> list[Any]:
     if is_from(frame, "pyarrow"):
         return list(getattr(frame, "column_names", ()))
     if hasattr(type(frame), "columns") and getattr(frame, "ndim", 2) == 2 and not is_layer(frame):
-        return list(frame.columns)
+        names = frame.columns  # pandas makes a list faster than it iterates.
+        return list(names.tolist() if hasattr(names, "tolist") else names)
     return []
 
 
@@ -57,6 +58,8 @@ def lat_lon_of(value: Any, name: str) -> Array | None:
     A geometry's x is its longitude, and a layer is converted from the system that it declares.
     A frame, or one row of a pandas frame, is read by its names.
     """
+    if is_lazy(value):
+        value = value.compute()
     coordinates = coordinates_of(value, name, WGS84)
     if coordinates is not None:
         return coordinates[:, 1::-1]

@@ -15,7 +15,7 @@ from minimaxloc._types import Array, Flags, Floats
 
 
 def is_geometry(value: Any) -> bool:
-    return hasattr(type(value), "geom_type") and is_from(value, "shapely")
+    return is_from(value, "shapely") and hasattr(type(value), "geom_type")
 
 
 def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
@@ -23,7 +23,14 @@ def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
 
     A layer that declares its system is converted to `crs`. Without that, it must be projected.
     """
+    vertices = f"import shapely; shapely.get_coordinates({name})"
     if is_layer(value):
+        column = (
+            name if value.ndim == 1 else f"{name}.geometry"
+        )  # As a layer, they keep its system.
+        vertices = (
+            f"import geopandas; geopandas.GeoSeries({column}).extract_unique_points().explode()"
+        )
         value = _in_system(_geometries_of(value, name), name, crs)
     elif is_geometry(value):
         value = getattr(value, "geoms", [value])
@@ -40,7 +47,7 @@ def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
             raise InputError(f"{name} has a missing or empty geometry in row {row}; drop the row")
         raise InputError(
             f"{name} has a {type(item).__name__} in row {row}, not a Point; to enclose its "
-            "vertices, pass shapely.get_coordinates(geometries)"
+            f"vertices, pass `{vertices}`"
         )
     has_z = shapely.has_z(geometries) if is_vectorized else np.array([p.has_z for p in geometries])
     if has_z.any() and not has_z.all():
@@ -95,7 +102,7 @@ def _is_point(item: Any) -> bool:
 def _holds_geometry(value: Any) -> bool:
     """Whether the first entry that is present is a geometry."""
     if not isinstance(value, list | tuple):
-        kind = getattr(getattr(value, "dtype", None), "kind", "")
-        if kind != "O" or getattr(value, "ndim", 0) != 1:
+        dtype = getattr(value, "dtype", None) if getattr(value, "ndim", 0) == 1 else None
+        if getattr(dtype, "kind", "") != "O":
             return False
     return is_geometry(next((item for item in value if item is not None), None))

@@ -1,5 +1,7 @@
 """Read group labels so that two are equal only if they were equal as given."""
 
+from collections import UserList, deque
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from minimaxloc._types import Array, Indices
 # From here on, float64 cannot tell neighbouring integers apart.
 _EXACT_INTEGERS = 2.0**53
 _NUMBERS = (int, float, np.integer, np.floating, np.bool_)
+_PLAIN_LISTS = (list, tuple, range, deque, UserList)
 _NEVER_MISSING = {int, bool, str, bytes}
 
 
@@ -19,7 +22,7 @@ def check_labels(groups: Any, m: int) -> Array:
     if is_lazy(groups):
         groups = computed(groups, "groups")
     refuse_masked(groups, "groups")
-    labels = _from_list(groups) if isinstance(groups, list | tuple) else _from_column(groups)
+    labels = _from_list(groups) if isinstance(groups, _PLAIN_LISTS) else _from_column(groups)
     if labels.shape != (m,):
         raise InputError(f"groups has shape {labels.shape} for {m} points; pass a label per point")
     if labels.dtype != object:
@@ -39,7 +42,7 @@ def _may_be_rounded(labels: Array) -> bool:
     return labels.dtype.kind == "f" and bool((np.abs(labels) >= np.float64(_EXACT_INTEGERS)).any())
 
 
-def _from_list(groups: list[Any] | tuple[Any, ...]) -> Array:
+def _from_list(groups: Sequence[Any]) -> Array:
     """NumPy would merge 1 with "1", b"a" with b"a\\0", and 2**63 with its neighbours."""
     kinds = set(map(type, groups))
     if all(issubclass(kind, _NUMBERS) for kind in kinds):

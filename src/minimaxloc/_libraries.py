@@ -1,16 +1,24 @@
 """Recognise other libraries' objects, without importing the libraries."""
 
+import functools
 from typing import Any
 
 
 def is_from(value: object, *packages: str) -> bool:
     """Whether a value's class or a base of it is from one of the packages, which stay unloaded."""
-    return any(base.__module__.partition(".")[0] in packages for base in type(value).__mro__)
+    kind: Any = type(value)
+    return not _packages_of(kind).isdisjoint(packages)
+
+
+@functools.lru_cache(maxsize=256)
+def _packages_of(kind: type) -> frozenset[str]:
+    """Remembered, because working it out takes a third as long as a small solve."""
+    return frozenset(str(base.__module__).partition(".")[0] for base in kind.__mro__)
 
 
 def is_layer(value: object) -> bool:
     """Whether a value is a GeoDataFrame, a GeoSeries or the array inside one."""
-    return hasattr(type(value), "total_bounds") and is_from(value, "geopandas")
+    return is_from(value, "geopandas")
 
 
 def crs_of(value: Any) -> Any:

@@ -108,6 +108,7 @@ def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
     )
     if problem is None:
         return None
+    coordinates_of(layer, name, crs)  # No cure would run on geometries that are not points.
 
     def lat_lon(sites: Any) -> Array:
         rows = coordinates_of(sites, "fixed", crs)
