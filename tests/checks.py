@@ -9,7 +9,9 @@ def proven(points, weights=None, setup=None, *, radii=None, fixed=None, **option
     """Solve, and insist on an optimal status that `verify` confirms."""
     solution = ml.solve(points, weights, setup, radii=radii, fixed=fixed, **options)
     assert solution.status == "optimal"
-    check = ml.verify(solution, points, weights, setup, radii=radii, fixed=fixed, tol=solution.tol)
+    check = ml.verify(
+        solution, points, weights, setup, radii=radii, fixed=fixed, tol=options.get("tol")
+    )
     assert check.ok, (solution, check)
     return solution
 

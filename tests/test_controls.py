@@ -1,5 +1,7 @@
 """Tolerances, limits and the callback."""
 
+import functools
+
 import numpy as np
 import pytest
 from checks import proven, weighted
@@ -11,6 +13,16 @@ from minimaxloc._controls import Controls
 def slow_problem(rng, k):
     """So many dimensions that the sample says little, and one round is too few."""
     return weighted(rng, 40_000, 60 if k == 1 else 12, k)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    @functools.cache
+    def problem_and_optimum(m, n, k):
+        problem = weighted(np.random.default_rng(m), m, n, k)
+        return problem, proven(*problem)
+
+    return problem_and_optimum
 
 
 def stop(*_):
@@ -113,3 +125,29 @@ def test_a_tolerance_that_float64_cannot_prove_stalls(rng):
         solution = ml.solve(*problem, tol=0)
     assert solution.status == "stalled"
     assert 0 < solution.gap < 1e-9 * solution.value
+
+
+@pytest.mark.filterwarnings("ignore::minimaxloc.ConvergenceWarning")
+@pytest.mark.parametrize("method", ["auto", "exchange", "univariate"])
+@pytest.mark.parametrize("limit", [{"max_iter": 1}, {"time_limit": 0}, {"callback": stop}])
+@pytest.mark.parametrize(("m", "n", "k"), [(200, 1, 60), (600, 4, 40), (40_000, 12, 2)])
+def test_a_stopped_run_is_no_worse_than_its_start(solved, m, n, k, limit, method):
+    problem, best = solved(m, n, k)
+    found = ml.solve(*problem, start=best.locations, method=method, **limit)
+    assert found.value <= best.value or found.success
+    assert found.value == ml.costs(found.locations, *problem).max()
+    assert found.lower_bound <= best.value
+
+
+@pytest.mark.filterwarnings("ignore::minimaxloc.ConvergenceWarning")
+@pytest.mark.parametrize(("m", "n", "k"), [(500, 1, 150), (1500, 2, 150), (900, 150, 2)])
+def test_a_stop_at_any_moment_is_honest_and_final(solved, monkeypatch, m, n, k):
+    """The clock is read after each fixed amount of work, so further looks mean further work."""
+    problem, best = solved(m, n, k)
+    for look in (1, 2, 3, 5, 8):
+        looks = iter(range(1, 10_000))
+        monkeypatch.setattr(Controls, "out_of_time", lambda _, c=looks, at=look: next(c) >= at)
+        found = ml.solve(*problem, time_limit=1)
+        assert next(looks) <= look + 3
+        assert found.value == ml.costs(found.locations, *problem).max()
+        assert -np.inf < found.lower_bound <= best.value

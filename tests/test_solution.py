@@ -1,10 +1,9 @@
-"""The result objects, their saved form, and `verify`."""
+"""The result objects and their saved form."""
 
 import dataclasses
 import json
 import pickle
 
-import numpy as np
 import pytest
 from checks import assert_identical, proven, weighted
 
@@ -69,44 +68,3 @@ def test_repr():
     assert repr(ml.solve([[0, 0], [6, 8]])) == (
         "Solution(status='optimal', value=5, gap=0.0e+00, locations=[[3., 4.]], support=[0, 1])"
     )
-
-
-FORGERIES = {
-    "moved": lambda s: {"locations": s.locations + 1e-6},
-    "cheaper": lambda s: {"value": s.value - 1e-6},
-    "higher bound": lambda s: {"lower_bound": s.lower_bound + 1e-6},
-    "other shares": lambda s: {"multipliers": np.roll(s.multipliers, 1)},
-    "no shares": lambda s: {"multipliers": 0 * s.multipliers},
-    "turned directions": lambda s: {"directions": -s.directions},
-    "NaN directions": lambda s: {"directions": np.nan * s.directions},
-    "other rows": lambda s: {"support": np.arange(len(s.support))},
-    "rows out of range": lambda s: {"support": s.support + 50},
-}
-
-
-@pytest.mark.parametrize("forgery", FORGERIES)
-def test_verify_refuses_a_forgery(problem, forgery):
-    solution = proven(*problem)
-    check = ml.verify(dataclasses.replace(solution, **FORGERIES[forgery](solution)), *problem)
-    assert not check.ok
-    assert check.lower_bound <= solution.value
-
-
-def test_long_directions_cannot_raise_the_bound(problem):
-    solution = proven(*problem)
-    forged = dataclasses.replace(solution, directions=3 * solution.directions)
-    assert ml.verify(forged, *problem).lower_bound <= solution.value
-
-
-def test_verify_needs_the_same_fixed_sites(problem):
-    solution = proven(*problem, fixed={1: [2, 2]})
-    assert not ml.verify(solution, *problem).ok
-    assert not ml.verify(solution, *problem, fixed={1: [2, 3]}).ok
-
-
-def test_verify_refuses_other_things(problem):
-    solution = proven(*problem)
-    with pytest.raises(ml.InputError, match="from_dict"):
-        ml.verify(solution.to_dict(), *problem)
-    with pytest.raises(ml.InputError, match="3 coordinates but the solution has 2"):
-        ml.verify(solution, np.zeros((50, 3)))

@@ -262,7 +262,7 @@ cdef void polish(State* state) noexcept nogil:
 cdef void settle(State* state) noexcept nogil:
     """Solve the problem of the support, dropping the points that it does not need."""
     cdef Py_ssize_t s
-    cdef double widest = 0
+    cdef double widest = 0, length
     for _ in range(MAX_RISES + state.size):
         if rebalance(state) and not rise(state):
             break
@@ -272,6 +272,10 @@ cdef void settle(State* state) noexcept nogil:
         widest = max(widest, state.radius[s])
     if state.radius[0] < SMALLER * widest:
         polish(state)
+        # The error in x is a share of the widest radius, which may be more than all of the least.
+        length = distance(state.x, NULL, state.n)
+        for s in range(state.n if length > state.radius[0] >= 0 else 0):
+            state.x[s] *= state.radius[0] / length
 
 
 cdef Py_ssize_t costliest(State* state) noexcept nogil:

@@ -12,7 +12,7 @@ from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY
 
 from minimaxloc._pool cimport highest, is_free, point, travel_of
-from minimaxloc._vectors cimport copy, distance, fill
+from minimaxloc._vectors cimport aim, copy, distance, fill
 
 cdef enum:
     MAX_LEAPS = 8  # Each settles the facilities with the dearest misplacement. One or two do.
@@ -115,7 +115,9 @@ cdef Py_ssize_t place_in_proof(Answer* answer, Py_ssize_t i, Py_ssize_t width) n
     return s
 
 
-cdef void anchor_proof(Answer* answer, const Pool* pool, double value) noexcept nogil:
+cdef void anchor_proof(
+    Answer* answer, const Pool* pool, double value, Py_ssize_t costliest
+) noexcept nogil:
     """Let anchors take up the forces that a proof leaves unbalanced, where that costs less.
 
     A solver cannot see a multiplier of 1e-20, yet with a weight of 1e20 it balances all the rest.
@@ -124,6 +126,10 @@ cdef void anchor_proof(Answer* answer, const Pool* pool, double value) noexcept 
     cdef double* force = answer.scratch
     cdef double* u
     cdef double radius, reach, strength, weight, needed
+    if answer.size == 1:  # It may be an anchor that has lost sight of the row it holds against.
+        answer.support[0] = costliest
+        for j in range(k):
+            aim(answer.directions + j * n, point(pool, costliest, j), answer.x + j * n, n)
     for j in range(k):
         anchor = anchor_of(pool, j, value, 0, &radius) if is_free(pool, j) else -1
         if anchor < 0:

@@ -50,12 +50,13 @@ cdef double long_squares(
 ) noexcept nogil:
     """`squares_in`, a run of coordinates at a time."""
     cdef Sum sums[BLOCK]
-    cdef Py_ssize_t i, c = 0
+    cdef Py_ssize_t i, run, c = 0
     cdef double top = 0
     for i in range(count):
         sums[i] = Sum(0, 0)
     while c < n:
-        squares_in(table, data + c * table.column, count, min(<Py_ssize_t>RUN, n - c), site + c, out)
+        run = min(<Py_ssize_t>RUN, n - c)
+        squares_in(table, data + c * table.column, count, run, site + c, out)
         for i in range(count):
             add_to(&sums[i], out[i])
         c += RUN

@@ -92,7 +92,9 @@ cdef inline double distance(const double* a, const double* b, Py_ssize_t n) noex
     return careful_distance(a, b, n)
 
 
-cdef inline void aim(double* out, const double* tail, const double* head, Py_ssize_t n) noexcept nogil:
+cdef inline void aim(
+    double* out, const double* tail, const double* head, Py_ssize_t n
+) noexcept nogil:
     """The unit vector from `tail` to `head`, or zero where there is none."""
     cdef double length = distance(head, tail, n)
     cdef Py_ssize_t c

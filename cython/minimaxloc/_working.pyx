@@ -204,7 +204,7 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
             copy(doubles(&work.best_sites, width), answer.x, width)
         rough = costliest < solved  # The pool is right, and its solution is at fault.
         if rough and not work.watch.stopped:
-            anchor_proof(answer, pool, work.value)
+            anchor_proof(answer, pool, work.value, costliest)
             complete(answer, pool)
             work.verdict = judge(answer, pool, work.value, tol)
             if is_proven(work):

@@ -24,7 +24,7 @@ def starting_sites(demand: Demand, placement: Placement) -> Floats:
 
 @np.errstate(all="ignore")  # Bad values are for the first scan to refuse.
 def _center_of_gravity(demand: Demand, free: Flags) -> Floats:
-    """Each point counts with the sum of its weights. Without a center, the first point."""
+    """Each point counts with the sum of its weights. Without a center, one of the points."""
     origin = np.array(demand.points[0], np.float64)
     moment, mass = np.zeros(demand.n), np.float64(0)
     step = max(1, _BLOCK // (demand.n + demand.k))
@@ -34,9 +34,11 @@ def _center_of_gravity(demand: Demand, free: Flags) -> Floats:
         if weights.ndim == 2:
             weights = weights[:, free].sum(axis=1)
         weights = np.broadcast_to(weights, block.m)
+        if mass == 0 and weights.any():  # A point without weight may be anywhere at all.
+            origin = np.array(block.points[np.argmax(weights != 0)], np.float64)
         # In a fixed order of summation, so that neither layout nor dtype changes the result.
         offsets = np.array(block.points.T, np.float64, order="C") - origin[:, None]
-        moment += (offsets * weights).sum(axis=1)
+        moment += np.where(weights == 0, 0, offsets * weights).sum(axis=1)
         mass += np.ascontiguousarray(weights).sum()
     center: Floats = origin + moment / mass
     return center if np.isfinite(center).all() else origin

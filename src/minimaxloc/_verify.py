@@ -13,7 +13,7 @@ from minimaxloc._convert import is_lazy
 from minimaxloc._demand import Demand, Placement
 from minimaxloc._diagnose import explain
 from minimaxloc._errors import InputError
-from minimaxloc._inputs import check_demand, check_placement, whole_number
+from minimaxloc._inputs import check_demand, check_placement, check_plane, whole_number
 from minimaxloc._recheck import NO_BOUND, Bound, Largest, Proof, bound_of, largest_cost
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
@@ -53,7 +53,7 @@ class _Data(NamedTuple):
     m: int
     take: Callable[[Indices], Demand]
     source: Source
-    ordered: bool  # Whether a row number means the same row every time.
+    ordered: bool  # Whether a row number is sure to mean the same row every time.
 
 
 def verify(
@@ -88,7 +88,8 @@ def verify(
     k, n = locations.shape
     if facilities is not None and whole_number(facilities, "facilities") != k:
         raise InputError(f"facilities is {facilities} but the solution has {k}")
-    placement = check_placement(fixed, None, k, n)
+    check_plane(points, weights=weights, setup=setup, radii=radii, facilities=k, fixed=fixed)
+    placement = check_placement(fixed, None, k, n, points)
     free = free_facilities(placement, k)
     if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
         tol = solution.tol
@@ -114,7 +115,7 @@ def _priced(locations: Floats, points: Any, *others: Any) -> Iterator[_Data]:
         with source.explaining():
             parts = source.map(largest_cost, locations).values()
             largest = Largest(*map(max, zip(*parts, strict=True)))
-            yield _Data(largest, source.m, source.take, source, source.ordered)
+            yield _Data(largest, source.m, source.take, source, False)
     else:
         demand = check_demand(points, weights, setup, radii, k)
         _check_dimension(demand.n, n)

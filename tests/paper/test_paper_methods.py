@@ -166,7 +166,7 @@ def test_tol_decides_when_to_stop(method):
     loose, usual, exact = (
         ml.solve(**problem, method=method, start=CORNER, tol=tol) for tol in (2, None, 0)
     )
-    assert ml.verify(loose, **problem).ok
+    assert ml.verify(loose, **problem, tol=2).ok
     assert loose.iterations < usual.iterations
     assert exact.value == pytest.approx(usual.value, rel=1e-9)
 

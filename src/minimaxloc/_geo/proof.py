@@ -42,7 +42,9 @@ def least_travel(pulls: Pulls) -> float:
     bound = _within_cap(pulls)
     if pulls.distances.max() > CAP_REACH / 2:  # Nearer than this, the others add nothing.
         bound = max(bound, _within_ranges(pulls), _between_pairs(pulls))
-    return max(0.0, bound - ellipsoid.DISTANCE_ERROR * float(pulls.strengths[pulls.distances > 0].sum()))
+    return max(
+        0.0, bound - ellipsoid.DISTANCE_ERROR * float(pulls.strengths[pulls.distances > 0].sum())
+    )
 
 
 def _within_cap(pulls: Pulls) -> float:
@@ -66,7 +68,9 @@ def _within_cap(pulls: Pulls) -> float:
     along, across = u_east * east + u_north * north, u_east * north - u_north * east
     strengths = pulls.strengths / np.maximum(1, np.sqrt(along**2 + across**2 / squeeze))
     imbalance = math.hypot(*(strengths @ pulls.directions))
-    return float(strengths @ (-along * pulls.distances)) - reach * imbalance
+    # By the triangle inequality, a place with h_j no larger than at X is also this near.
+    move = min(reach, 2 * float(pulls.strengths @ pulls.distances / pulls.strengths.sum()))
+    return float(strengths @ (-along * pulls.distances)) - move * imbalance
 
 
 def _within_ranges(pulls: Pulls) -> float:

@@ -20,8 +20,11 @@ SEPARATION = 0.15
 
 def central_site(demand: Demand, free: Flags) -> Floats:
     """The middle of the points that have weight."""
-    has_weight = weights_of(demand)[:, free].any(axis=1)
-    return ellipsoid.from_sphere(ellipsoid.to_sphere(demand.points[has_weight]).sum(axis=0))
+    places = demand.points[weights_of(demand)[:, free].any(axis=1)]
+    if len(places) and (places == places[0]).all():  # The way there and back would round it.
+        only: Floats = places[0]
+        return only
+    return ellipsoid.from_sphere(ellipsoid.to_sphere(places).sum(axis=0))
 
 
 class Restarts:
