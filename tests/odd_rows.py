@@ -81,6 +81,15 @@ def _sunk(draft):
     draft.wild.append((draft.place() + away * draft.extent, np.full(draft.k, weight), setup))
 
 
+def _balanced(draft):
+    """Far away, with a set-up that cancels all but a little of the travel. It never matters."""
+    away = draft.extent * 10 ** draft.rng.uniform(4, 12)
+    for side in (1, -1)[: draft.rng.integers(1, 3)]:
+        place = draft.place() + side * away * np.eye(draft.n)[0]
+        setup = -draft.k * (away + 2 * draft.extent)
+        draft.wild.append((place, np.ones(draft.k), setup))
+
+
 ROWS = {
     "pin": _pin,
     "pin of up to 1e100": lambda draft: _pin(draft, 100),
@@ -88,6 +97,7 @@ ROWS = {
     "weightless": _weightless,
     "feather": _feather,
     "sunk": _sunk,
+    "balanced": _balanced,
 }
 
 

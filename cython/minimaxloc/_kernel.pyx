@@ -67,6 +67,7 @@ def solve(
             frozen(answer.multipliers, cnp.NPY_FLOAT64, 1, shape),
             frozen(answer.directions, cnp.NPY_FLOAT64, 3, shape),
             row_numbers(&work, NULL, work.pool.size),
+            work.concession,
         )
     finally:
         release_work(&work)

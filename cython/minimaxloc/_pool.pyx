@@ -81,6 +81,17 @@ cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t capacity) exce
     return 0
 
 
+cdef int copy_proof(Answer* answer, const Answer* source, const Pool* pool) except -1 nogil:
+    cdef Py_ssize_t s
+    open_answer(answer, pool, source.size)
+    answer.size = source.size
+    for s in range(source.size):
+        answer.support[s] = source.support[s]
+    copy(answer.multipliers, source.multipliers, source.size)
+    copy(answer.directions, source.directions, source.size * pool.k * pool.n)
+    return 0
+
+
 cdef void release_answer(Answer* answer) noexcept nogil:
     release(&answer.site_memory)
     release(&answer.support_memory)

@@ -36,8 +36,8 @@ cdef struct Point:
 
 # A frame for a second attempt, when what decides the answer is tiny beside the whole pool.
 cdef struct Zoom:
-    const double* sites  # k x n, the origin. NULL asks for the usual frame.
-    double cost  # What counts as 1.
+    const double* sites  # k x n, the origin. NULL asks for the usual one.
+    double cost  # What counts as 1. With the usual origin, zero asks for the usual cost.
 
 
 cdef struct Program:

@@ -70,7 +70,7 @@ cdef double choose_frame(Program* program, Zoom zoom) noexcept nogil:
         excess = excess_at(pool, program.origin)
     else:
         excess = first_sites(pool, program.origin, program.scratch)
-        cost = contested_travel(pool, program.origin, excess)
+        cost = max(cost, excess) if cost else contested_travel(pool, program.origin, excess)
     program.cost_unit = unit_for(cost)
     for j in range(pool.k):
         # With no excess the origin is optimal.

@@ -108,7 +108,7 @@ cdef Verdict judge_in(
     if not fabs(excess) + scale < INFINITY:
         return Verdict(-INFINITY, 0, 0)
     # At poor sites the value and the excess all but cancel, so allow for their rounding.
-    return Verdict(value + min(excess, 0) * (1 + 16 * DBL_EPSILON), tol * scale, scale)
+    return Verdict(value + min(excess, 0) * (1 + 16 * DBL_EPSILON), aim_of(tol, value, scale) * scale, scale)
 
 
 cdef double tension(

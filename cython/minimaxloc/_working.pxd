@@ -10,10 +10,13 @@ cdef struct Work:
     Pool pool
     Answer answer
     Scan scan
-    Buffer memory, best_sites
+    Buffer memory
     Watch watch
     double value
     Verdict verdict
+    Answer best  # Of the rounds that were not proven: the best sites, and the best proof.
+    double best_value, best_bound
+    double concession  # The part of its allowance that was granted for want of anything better.
 
 
 cdef struct Request:

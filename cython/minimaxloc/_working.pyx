@@ -12,12 +12,13 @@ from minimaxloc._anchors cimport anchor_proof
 from minimaxloc._circle cimport solve_circle
 from minimaxloc._margins cimport leave_margins, margin_of
 from minimaxloc._pool cimport (
-    gather, is_free, open_answer, open_pool, release_answer, release_pool, travel_of
+    add_shared, copy_proof, gather, highest, is_free, open_answer, open_pool, release_answer,
+    release_pool, travel_of
 )
 from minimaxloc._program cimport Zoom
-from minimaxloc._proof cimport complete, judge
+from minimaxloc._proof cimport aim_of, complete, judge
 from minimaxloc._rows cimport at, sampled_row
-from minimaxloc._runtime cimport doubles, release, spend
+from minimaxloc._runtime cimport release, spend
 from minimaxloc._scan cimport scan_rows
 from minimaxloc._several cimport solve_several
 from minimaxloc._simd cimport prefetch
@@ -43,6 +44,9 @@ cdef enum:
 
 # Weights factor if their shares of a row's total agree to within the rounding of a product.
 cdef double SAME_SHARE = 8 * DBL_EPSILON
+# A value near zero can ask for more digits of the travel than the interior-point method has. Once
+# every attempt has been made, this share of it will do.
+cdef double CONCEDED = 1e-10
 
 
 cdef bint one_site_serves(const Pool* pool) noexcept nogil:
@@ -163,16 +167,52 @@ cdef int fill_pool(const Rows* rows, const Request* request, Work* work) except 
     return 0
 
 
+cdef int keep_best(Work* work) except -1 nogil:
+    """Note the latest sites, and the latest proof, each if it is the best so far."""
+    if work.verdict.lower_bound >= work.best_bound:
+        work.best_bound = work.verdict.lower_bound
+        copy_proof(&work.best, &work.answer, &work.pool)
+    if work.value < work.best_value:
+        work.best_value = work.value
+        copy(work.best.x, work.answer.x, work.pool.k * work.pool.n)
+    return 0
+
+
+cdef int settle_for_best(const Rows* rows, const Request* request, Work* work) except -1 nogil:
+    """With no more to try, pair the best proof with the best sites, or with a better start."""
+    cdef Pool* pool = &work.pool
+    cdef Answer* answer = &work.answer
+    cdef double tol = request.tol
+    if request.warm:
+        copy(answer.x, request.sites, rows.k * rows.n)
+        scan(rows, work, INFINITY, 1)
+    if not (request.warm and work.value <= work.best_value):
+        copy(answer.x, work.best.x, rows.k * rows.n)
+        work.value = work.best_value
+    copy_proof(answer, &work.best, pool)
+    if pool.members[highest(pool)].standing > work.best_bound:
+        answer.size = 0
+        add_shared(answer, pool, highest(pool), 1, answer.scratch, 0)
+        complete(answer, pool)
+    work.verdict = judge(answer, pool, work.value, tol)
+    if not (is_proven(work) or work.watch.stopped):
+        work.concession = max(0, min(tol, CONCEDED) - aim_of(tol, work.value, work.verdict.scale))
+        work.concession *= work.verdict.scale
+        work.verdict.allowance += work.concession
+    return 0
+
+
 cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil:
     """Leave the sites and the proof in work.answer, with their value and verdict."""
     cdef Pool* pool = &work.pool
     cdef Answer* answer = &work.answer
     cdef Py_ssize_t solved, costliest, width = rows.k * rows.n
-    cdef double tol = request.tol, best = INFINITY, bound = -INFINITY, gap
+    cdef double tol = request.tol, aim = tol, gap, scale, slack
     cdef bint shared, whole, rough, rounded
     cdef int retries = 0, widenings = 0
     cdef Zoom zoom = Zoom(NULL, 0)
     cdef Known known
+    work.concession = 0
     open_pool(pool, rows, request.fixed)
     open_answer(answer, pool, 0)
     cdef bint can_retry = 0 < pool.free * pool.n <= MAX_UNKNOWNS
@@ -181,13 +221,14 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     if request.sites:
         copy(answer.x, request.sites, width)
     fill_pool(rows, request, work)
+    work.best_value, work.best_bound = INFINITY, -INFINITY
     known = SITES if request.warm or pool.size < rows.m else NOTHING
     for _ in range(MAX_ROUNDS):
         shared = one_site_serves(pool) and not retries
         if shared:
             solve_one_site(pool, answer, &work.memory, &work.watch)
-        elif retries or not solve_smooth(pool, tol, known, answer, &work.memory, &work.watch):
-            solve_several(pool, 0 if retries else tol, zoom, answer, &work.memory, &work.watch)
+        elif retries or not solve_smooth(pool, aim, known, answer, &work.memory, &work.watch):
+            solve_several(pool, 0 if retries else aim, zoom, answer, &work.memory, &work.watch)
         known = SITES_AND_PROOF
         complete(answer, pool)
         whole = pool.size == rows.m
@@ -199,9 +240,7 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
             scan(rows, work, -INFINITY, 1)
         solved = pool.size
         costliest = take_in(rows, work)
-        if work.value < best:
-            best = work.value
-            copy(doubles(&work.best_sites, width), answer.x, width)
+        keep_best(work)
         rough = costliest < solved  # The pool is right, and its solution is at fault.
         if rough and not work.watch.stopped:
             anchor_proof(answer, pool, work.value, costliest)
@@ -209,26 +248,24 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
             work.verdict = judge(answer, pool, work.value, tol)
             if is_proven(work):
                 return 0
-        bound = max(bound, work.verdict.lower_bound)
-        gap = work.value - bound
+            keep_best(work)
+        gap = work.value - work.best_bound
+        # The solvers measure a gap by the travel, of which negative set-ups may leave little.
+        scale = work.verdict.scale
+        slack = max(work.verdict.allowance, aim * scale)
+        aim = aim_of(tol, work.value, scale)
         # Leave room for rounding if that may be all. If not, go as far as float64 does, then zoom.
-        rounded = gap <= work.verdict.allowance + 2 * margin_of(pool, costliest, answer.x, tol)
+        rounded = gap <= slack + 2 * margin_of(pool, costliest, answer.x, aim)
         widenings += rough and rounded
         retries += rough and (widenings > MAX_WIDENINGS or not rounded)
         if work.watch.stopped or retries > (MAX_RETRIES if can_retry else 0):
             break
         if rounded:
-            leave_margins(pool, answer.x, bound, tol)
-        if retries > 1:
-            zoom = Zoom(answer.x, work.verdict.scale + gap)
-    if request.warm:
-        copy(answer.x, request.sites, width)
-        scan(rows, work, INFINITY, 1)
-    if not (request.warm and work.value <= best):
-        copy(answer.x, <double*>work.best_sites.data, width)
-        work.value = best
-    work.verdict = judge(answer, pool, work.value, tol)
-    return 0
+            leave_margins(pool, answer.x, work.best_bound, aim)
+        if retries > 1:  # In turn from the usual start and from the best sites.
+            zoom.sites = NULL if retries % 2 else work.best.x
+            zoom.cost = gap + (scale if retries == 2 else min(scale, fabs(work.value)))
+    return settle_for_best(rows, request, work)
 
 
 cdef void release_work(Work* work) noexcept nogil:
@@ -236,4 +273,4 @@ cdef void release_work(Work* work) noexcept nogil:
     release_answer(&work.answer)
     release(&work.scan.memory)
     release(&work.memory)
-    release(&work.best_sites)
+    release_answer(&work.best)

@@ -18,6 +18,7 @@ class Answer(NamedTuple):
     multipliers: Floats
     directions: Floats
     pool: Indices  # The rows that the solver worked on, the support among them.
+    concession: float = 0.0  # The part of the allowance that the solver could not do without.
 
     @property
     def proven(self) -> bool:
@@ -30,13 +31,13 @@ class Answer(NamedTuple):
         lower_bound, allowance = _kernel.certify(
             support, locations, value, self.multipliers, self.directions, tol, placement.fixed
         )
-        return Answer(locations, value, lower_bound, allowance, *self[4:])
+        return Answer(locations, value, lower_bound, allowance + self.concession, *self[4:])
 
     def renumbered(self, rows: Indices) -> "Answer":
         """With `rows` as the numbers of its support, sorted."""
         order = rows.argsort()
         proof = rows[order], self.multipliers[order], self.directions[order]
-        return Answer(*self[:4], *proof, self.pool)
+        return Answer(*self[:4], *proof, *self[7:])
 
     def conclude(self, stopped: bool, iterations: int, method: str, tol: float) -> Solution:
         """The public result. `stopped` says that a limit or the callback ended the run."""

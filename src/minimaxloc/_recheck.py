@@ -10,6 +10,8 @@ from minimaxloc._runtime import Rejected
 from minimaxloc._types import Array, Flags, Floats
 
 _EPS = float(np.finfo(np.float64).eps)
+# At poor sites the value and the gap all but cancel, so a bound allows for this share of the gap.
+GAP_ROUNDING = 16 * _EPS
 # Numbers handled together, which keeps the temporaries in the cache.
 _BLOCK = 1 << 16
 # Beyond this many coordinates, squares are summed in pairs, so that their rounding cannot add up.
@@ -97,13 +99,16 @@ def largest_cost(demand: Demand, locations: Floats) -> Largest:
 
 
 @np.errstate(all="ignore")
-def bound_of(proof: Proof, locations: Floats, free: Flags, value: float, tol: float) -> Bound:
+def bound_of(
+    proof: Proof, locations: Floats, free: Flags, value: float, tol: float, resolved: float
+) -> Bound:
     """With multipliers l and directions u, over the free facilities,
 
     optimum >= sum_i l_i (g_i + sum_j w_ij u_ij . (X_j - P_i)) - sum_j R_j |sum_i l_i w_ij u_ij|
 
     where g counts the radii and the fixed facilities' terms, and R_j is how far X_j may be from
-    the place that minimises sum_i l_i w_ij |Y - P_i|.
+    the place that minimises sum_i l_i w_ij |Y - P_i|. However small the value, the share
+    `resolved` of the travel is allowed, if `tol` is as large.
     """
     points, weights, setup, radii = _expanded(proof.support)
     shares = np.maximum(proof.multipliers, 0) / np.abs(proof.multipliers).max()
@@ -121,12 +126,12 @@ def bound_of(proof: Proof, locations: Floats, free: Flags, value: float, tol: fl
     reach = np.fmin(farthest, 2 * travels / strengths.sum(axis=0))
     gap = shares @ ((value - setup) - settled) - (forces * offsets).sum()
     gap += reach @ _lengths(forces.sum(axis=0))
-    gap *= 1 + 16 * _EPS  # At poor sites the value and the gap all but cancel.
+    gap *= 1 + GAP_ROUNDING
 
     scale = travels.sum()
     floor = 4 * _EPS * abs(value) + 2 * _travel_rounding(proof.support) * (scale + shares @ settled)
     floor += (8 * _EPS * np.abs(locations) * _tensions(np.abs(forces), offsets)).sum()
-    allowed = tol * scale + floor
+    allowed = max(tol * min(scale, abs(value)), min(tol, resolved) * scale) + floor
     return Bound(float(gap), float(allowed)) if np.isfinite([gap, allowed]).all() else NO_BOUND
 
 

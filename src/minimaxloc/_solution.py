@@ -130,7 +130,7 @@ class Solution:
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Read what `to_dict` wrote. Unknown keys are ignored."""
         found = data.get("format") if isinstance(data, Mapping) else None
-        if found != FORMAT:
+        if not (np.isscalar(found) and found == FORMAT):
             raise InputError(
                 f"the saved solution has format {found!r}, and this release reads format {FORMAT}; "
                 "pass the result of to_dict(), or upgrade minimaxloc"

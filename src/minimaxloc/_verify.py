@@ -14,7 +14,7 @@ from minimaxloc._demand import Demand, Placement
 from minimaxloc._diagnose import explain
 from minimaxloc._errors import InputError
 from minimaxloc._inputs import check_demand, check_placement, check_plane, whole_number
-from minimaxloc._recheck import NO_BOUND, Bound, Largest, Proof, bound_of, largest_cost
+from minimaxloc._recheck import GAP_ROUNDING, NO_BOUND, Bound, Largest, Proof, bound_of, largest_cost
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
 from minimaxloc._sources import ArraySource, Source
@@ -25,6 +25,9 @@ from minimaxloc._types import ArrayLike, Floats, Indices
 MOST_CLAIMED_TOL = 1e-6
 # The part of the tolerance that a fresh proof may use up.
 FRESH_SHARE = 0.125
+# The share of the travel that is allowed where set-ups cancel it: twice what the solver takes at
+# first, and at last. A solution's own proof gets the first, since it may hold rows for that gain.
+OWN_RESOLVED, FRESH_RESOLVED = 2e-14, 2e-10
 
 
 class Verification(NamedTuple):
@@ -141,8 +144,10 @@ def _judge(
     value, least, most = data.largest
     free = free_facilities(placement, len(locations))
 
-    def bound_from(proof: Proof | None) -> Bound:
-        return NO_BOUND if proof is None else bound_of(proof, locations, free, value, tol)
+    def bound_from(proof: Proof | None, resolved: float) -> Bound:
+        if proof is None:
+            return NO_BOUND
+        return bound_of(proof, locations, free, value, tol, resolved)
 
     def is_close(bound: Bound) -> bool:
         return bound.gap - (value - least) <= bound.allowed
@@ -150,14 +155,14 @@ def _judge(
     def is_honest(bound: Bound) -> bool:
         return (
             least - bound.allowed <= solution.value <= most + bound.allowed
-            and solution.lower_bound <= value - bound.gap + bound.allowed
+            and solution.lower_bound <= value - bound.gap * (1 - 2 * GAP_ROUNDING) + bound.allowed
         )
 
-    bound = bound_from(_own_proof(solution, data))
+    bound = bound_from(_own_proof(solution, data), OWN_RESOLVED)
     # Optimal sites can come with a proof that is true but too rough, or whose rows have moved.
     if solution.success and not is_close(bound) and (is_honest(bound) or not data.ordered):
         controls = Controls(FRESH_SHARE * tol)
-        fresh = bound_from(Proof(*_auto.find_proof(data.source, placement, controls)))
+        fresh = bound_from(Proof(*_auto.find_proof(data.source, placement, controls)), FRESH_RESOLVED)
         bound = fresh if is_close(fresh) or fresh.gap < bound.gap else bound
     gap = max(bound.gap, 0.0)
     return Verification(value, value - gap, gap, bool(is_close(bound) and is_honest(bound)))

@@ -74,7 +74,8 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
     rounding = 4 * _EPS * (abs(value) + float(multipliers @ np.abs(standing)))
     pulls = strengths * np.hypot(*np.moveaxis(directions, -1, 0))
     floor = rounding + 8 * ellipsoid.DISTANCE_ERROR * _tension(demand.points[rows], pulls)
-    allowance = controls.tol * float((strengths * distances).sum()) + floor
+    scale = min(float((strengths * distances).sum()), abs(value))
+    allowance = controls.tol * scale + floor + planar.concession
 
     excess = float(multipliers @ (standing - value))  # So that a huge set-up is rounded only once.
     for j in np.flatnonzero(free):
@@ -90,7 +91,8 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
                 headings[rows[pulling], j],
                 directions[pulling, j],
                 ranges,
-            )
+            ),
+            hurry=controls.out_of_time(),
         )
     bound = value + min(excess, 0) * (1 + 16 * _EPS)  # At poor sites the two all but cancel.
     answer = Answer(sites, value, bound, allowance, rows, multipliers, directions, planar.pool)

@@ -22,6 +22,8 @@ from minimaxloc._types import Floats
 CONVEX_REACH = math.pi / 2 * ellipsoid.POLAR_RADIUS
 # Just short of the root of tan r = 2 r, where `_within_cap` has nothing left: 7,405 km.
 CAP_REACH = 1.165 * ellipsoid.POLAR_RADIUS
+# Every pair of this many rows costs a geodesic: some hundredths of a second in all.
+MOST_PAIRED = 200
 
 
 class Pulls(NamedTuple):
@@ -35,13 +37,13 @@ class Pulls(NamedTuple):
     ranges: Floats  # How far from each point the facility can be, in any answer as good as this.
 
 
-def least_travel(pulls: Pulls) -> float:
+def least_travel(pulls: Pulls, *, hurry: bool = False) -> float:
     """A lower bound on h_j, less what rounding in the geodesics may have added to it."""
     if len(pulls.strengths) < 2:
         return 0.0
     bound = _within_cap(pulls)
     if pulls.distances.max() > CAP_REACH / 2:  # Nearer than this, the others add nothing.
-        bound = max(bound, _within_ranges(pulls), _between_pairs(pulls))
+        bound = max(bound, _within_ranges(pulls), 0.0 if hurry else _between_pairs(pulls))
     return max(
         0.0, bound - ellipsoid.DISTANCE_ERROR * float(pulls.strengths[pulls.distances > 0].sum())
     )
@@ -89,6 +91,7 @@ def _within_ranges(pulls: Pulls) -> float:
 
 def _between_pairs(pulls: Pulls) -> float:
     """The triangle inequality, summed over pairs. It holds at any distance; for two, exactly."""
-    apart = ellipsoid.distances(pulls.places[:, None], pulls.places)
-    others = np.sort(pulls.strengths)[1:].sum()
-    return float(pulls.strengths @ apart @ (pulls.strengths / others)) / 2
+    rows = np.argsort(pulls.strengths)[-MOST_PAIRED:]  # Leaving rows out only lowers h_j.
+    places, strengths = pulls.places[rows], pulls.strengths[rows]
+    apart = ellipsoid.distances(places[:, None], places)
+    return float(strengths @ apart @ (strengths / strengths[1:].sum())) / 2
