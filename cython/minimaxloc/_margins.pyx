@@ -9,14 +9,16 @@ the multipliers, which the floor allows for.
 from libc.math cimport INFINITY, fabs, hypot, nextafter
 
 from minimaxloc._pool cimport Member, is_free, point
-from minimaxloc._proof cimport travel_rounding
+from minimaxloc._proof cimport aim_of, travel_rounding
 from minimaxloc._vectors cimport distance, is_finite
 
 # The share of the tolerance that is spent on room for the solvers' own errors.
 cdef double SHARE_OF_TOL = 1.0 / 8
 
 
-cdef double margin_of(const Pool* pool, Py_ssize_t i, const double* x, double tol) noexcept nogil:
+cdef double margin_of(
+    const Pool* pool, Py_ssize_t i, const double* x, double value, double tol
+) noexcept nogil:
     """How much rounding, of sites near x and of the cost itself, could add to member i."""
     cdef Py_ssize_t j, c, n = pool.n
     cdef double margin = 0, travel = 0, weight, length, size, offset, step, along, diagonal
@@ -37,7 +39,7 @@ cdef double margin_of(const Pool* pool, Py_ssize_t i, const double* x, double to
             along += step * ((offset + step / 2) / length)
             diagonal = hypot(diagonal, step)
         margin += weight * min(along, diagonal)
-    margin += SHARE_OF_TOL * tol * travel
+    margin += SHARE_OF_TOL * aim_of(tol, value, travel) * travel
     travel += pool.members[i].standing - pool.members[i].setup
     return margin + travel_rounding(pool) / 2 * travel
 
@@ -50,6 +52,6 @@ cdef void leave_margins(Pool* pool, const double* x, double bound, double tol) n
     for i in range(pool.size):
         member = &pool.members[i]
         # Rounding at most doubles a distance, so half of the travel that is left is enough.
-        margin = min(margin_of(pool, i, x, tol), (bound - member.standing) / 2)
+        margin = min(margin_of(pool, i, x, bound, tol), (bound - member.standing) / 2)
         if is_finite(margin):
             member.base = max(member.base, member.standing + margin)

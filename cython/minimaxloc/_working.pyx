@@ -255,13 +255,13 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
         slack = max(work.verdict.allowance, aim * scale)
         aim = aim_of(tol, work.value, scale)
         # Leave room for rounding if that may be all. If not, go as far as float64 does, then zoom.
-        rounded = gap <= slack + 2 * margin_of(pool, costliest, answer.x, aim)
+        rounded = gap <= slack + 2 * margin_of(pool, costliest, answer.x, work.value, tol)
         widenings += rough and rounded
         retries += rough and (widenings > MAX_WIDENINGS or not rounded)
         if work.watch.stopped or retries > (MAX_RETRIES if can_retry else 0):
             break
         if rounded:
-            leave_margins(pool, answer.x, work.best_bound, aim)
+            leave_margins(pool, answer.x, work.best_bound, tol)
         if retries > 1:  # In turn from the usual start and from the best sites.
             zoom.sites = NULL if retries % 2 else work.best.x
             zoom.cost = gap + (scale if retries == 2 else min(scale, fabs(work.value)))
