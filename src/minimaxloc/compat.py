@@ -15,6 +15,7 @@ from minimaxloc._compat_cyminiball import as_table, describe_ball, in_precision
 from minimaxloc._compat_errors import refusal
 from minimaxloc._convert import as_points, is_from
 from minimaxloc._errors import InputError
+from minimaxloc._extras import importing
 from minimaxloc._solve import enclosing_ball
 from minimaxloc._types import Array, ArrayLike, Floats
 
@@ -167,10 +168,8 @@ def minimum_bounding_radius(geometry: Any, **kwargs: Any) -> Any:
 @functools.cache
 def _shapely_adapter() -> Callable[[Any, dict[str, Any]], Any]:
     """Import shapely on first use. The other functions work without it."""
-    try:
-        from minimaxloc._compat_shapely import bounding_radius
-    except ModuleNotFoundError as error:
-        raise ImportError(
-            'minimum_bounding_radius needs shapely: pip install "shapely>=2"'
-        ) from error
+    with importing("shapely", "minimum_bounding_radius"):
+        from shapely import Geometry  # noqa: F401  (Version 1 lacks it.)
+    from minimaxloc._compat_shapely import bounding_radius
+
     return bounding_radius

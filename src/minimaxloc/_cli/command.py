@@ -9,7 +9,6 @@ from typing import BinaryIO
 from minimaxloc._cli.answers import Answers
 from minimaxloc._cli.arguments import Arguments, parse_arguments
 from minimaxloc._cli.demand import Demand, read_demand
-from minimaxloc._cli.extras import MissingExtraError
 from minimaxloc._cli.files import OutputError, Writer, check_destinations, write_all
 from minimaxloc._cli.options import STANDARD_STREAM, OutputOptions
 from minimaxloc._cli.progress import Progress
@@ -20,6 +19,7 @@ from minimaxloc._cli.write_costs import write_costs
 from minimaxloc._cli.write_json import check_mappable, write_geojson, write_json
 from minimaxloc._cli.write_plot import check_drawable, picture_format, write_plot
 from minimaxloc._errors import InputError
+from minimaxloc._extras import ExtraError
 
 
 class Exit(IntEnum):
@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     except InputError as error:
         return _fail(Exit.BAD_INPUT, str(error))
-    except (MissingExtraError, OutputError) as error:
+    except (ExtraError, OutputError) as error:
         return _fail(Exit.FAILED, str(error))
     except MemoryError:
         return _fail(Exit.FAILED, "there is not enough memory for this input.")

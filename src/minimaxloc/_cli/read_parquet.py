@@ -1,15 +1,15 @@
 """Read the columns of a Parquet file that the problem uses."""
 
 from minimaxloc._cli.columns import choose_columns
-from minimaxloc._cli.extras import require
 from minimaxloc._cli.options import ReadOptions
 from minimaxloc._cli.table import Cells, Table, table_of_cells
 from minimaxloc._errors import InputError
+from minimaxloc._extras import require
 
 
 def read_parquet(data: bytes, options: ReadOptions) -> Table:
-    arrow = require("pyarrow", "parquet", "reading Parquet")
-    parquet = require("pyarrow.parquet", "parquet", "reading Parquet")
+    arrow = require("pyarrow", "reading Parquet")
+    parquet = require("pyarrow.parquet", "reading Parquet")
     cells: dict[int, Cells] = {}
     try:
         file = parquet.ParquetFile(arrow.BufferReader(data))

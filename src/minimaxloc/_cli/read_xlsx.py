@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from minimaxloc._cli.extras import MissingExtraError, require
 from minimaxloc._cli.header import SAMPLED_ROWS, Row, find_named_header, read_header
 from minimaxloc._cli.options import ReadOptions
 from minimaxloc._cli.progress import Progress
 from minimaxloc._cli.table import Table, cell_text, table_of_cells
 from minimaxloc._cli.wording import listing, quote
 from minimaxloc._errors import InputError
+from minimaxloc._extras import ExtraError, require
 
 SheetRow = tuple[int, list[object]]  # The number that Excel shows, and the cells.
 
@@ -24,7 +24,7 @@ def read_xlsx(data: bytes, options: ReadOptions, progress: Progress) -> Table:
         warnings.simplefilter("ignore", UserWarning)  # About styles and other things not read.
         try:
             rows = _read_sheet(data, options, progress, notes)
-        except (InputError, MemoryError, MissingExtraError):
+        except (InputError, MemoryError, ExtraError):
             raise
         except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
             raise InputError(
@@ -65,7 +65,7 @@ def _read_sheet(
 
 
 def _open(data: bytes, *, results: bool) -> Any:
-    openpyxl = require("openpyxl", "xlsx", "reading xlsx")
+    openpyxl = require("openpyxl", "reading xlsx")
     return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
 
 

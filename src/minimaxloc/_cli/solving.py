@@ -8,10 +8,10 @@ import minimaxloc as ml
 from minimaxloc._cli.answers import Answers, AnySolution
 from minimaxloc._cli.columns import Columns
 from minimaxloc._cli.demand import Demand, Floats, Problem
-from minimaxloc._cli.extras import require
 from minimaxloc._cli.options import SolveOptions
 from minimaxloc._cli.progress import Progress
 from minimaxloc._cli.wording import count, quote
+from minimaxloc._extras import require
 
 
 class _Shared(TypedDict):
@@ -96,7 +96,7 @@ def _solve(
         "time_limit": options.time_limit,
     }
     if geographic:
-        require("pyproj", "geo", "solving on latitude and longitude")
+        require("pyproj", "solving on latitude and longitude")
         from minimaxloc import geo
 
         return geo.solve(lat=problem.points[:, 0], lon=problem.points[:, 1], **shared)

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, BinaryIO
 import minimaxloc as ml
 from minimaxloc._cli.answers import Answers
 from minimaxloc._cli.demand import Demand
-from minimaxloc._cli.extras import require
 from minimaxloc._cli.wording import printable
-from minimaxloc._plot import plot
+from minimaxloc._plot import import_matplotlib, plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +25,7 @@ def picture_format(path: str) -> str:
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix not in PICTURE_FORMATS:
         raise ml.InputError(f"--plot: the name {path} must end in .png, .svg, .pdf or .jpg.")
-    require("matplotlib.figure", "plot", "--plot")
+    import_matplotlib("--plot")
     return suffix
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from minimaxloc._extras import importing
 from minimaxloc._types import Array, Floats
 
 if TYPE_CHECKING:
@@ -19,13 +20,8 @@ DISTANCE_ERROR = 2.5e-11
 
 @functools.cache
 def geod() -> "Geod":
-    try:
+    with importing("pyproj", "minimaxloc.geo"):
         from pyproj import Geod
-    except ImportError as error:
-        raise ImportError(
-            f"minimaxloc.geo needs the geo extra ({error}). "
-            'Install it with: pip install "minimaxloc[geo]"'
-        ) from error
     return Geod(a=EQUATORIAL_RADIUS, f=FLATTENING)
 
 

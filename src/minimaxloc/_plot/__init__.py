@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from minimaxloc._extras import importing
 from minimaxloc._geo.solution import GeoSolution
 from minimaxloc._solution import Solution
 from minimaxloc._types import Array, ArrayLike
@@ -41,13 +42,7 @@ def plot(
     Raises:
         InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
     """
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError as error:
-        raise ImportError(
-            f"minimaxloc.plot needs the plot extra ({error}). "
-            'Install it with: pip install "minimaxloc[plot]"'
-        ) from error
+    import_matplotlib("minimaxloc.plot")
     from minimaxloc._plot.drawing import draw
     from minimaxloc._plot.scene import make_scene
 
@@ -55,3 +50,13 @@ def plot(
 
 
 plot.__module__ = "minimaxloc"
+
+
+def import_matplotlib(purpose: str) -> None:
+    """Import Matplotlib, with the compiled parts that it would load only while drawing."""
+    with importing("matplotlib", purpose):
+        import matplotlib.backends.backend_agg
+        import matplotlib.figure  # noqa: F401
+
+        # isort: split
+        import contourpy  # noqa: F401

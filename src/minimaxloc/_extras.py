@@ -1,0 +1,73 @@
+"""Import optional packages, and tell one that is missing from one that is broken."""
+
+import importlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+import numpy as np
+
+_EXTRAS = {"matplotlib": "plot", "openpyxl": "xlsx", "pyarrow": "parquet", "pyproj": "geo"}
+# The packages that no extra provides.
+_REQUIREMENTS = {"shapely": "shapely>=2"}
+# Enough for an error that was wrapped a few times. A chain of causes can be a circle.
+_MOST_CAUSES = 4
+
+
+class ExtraError(ImportError):
+    """An optional package is missing, or fails to import."""
+
+
+@contextmanager
+def importing(package: str, purpose: str) -> Iterator[None]:
+    """Surround the imports from `package`, so that a failure says what `purpose` lacks, and why."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:  # A build for another NumPy raises ValueError or AttributeError.
+        explain = _missing if _is_absent(package, error) else _broken
+        raise ExtraError(f"{purpose} needs {explain(package, error)}", name=package) from error
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import a module of an optional package."""
+    with importing(module.partition(".")[0], purpose):
+        return importlib.import_module(module)
+
+
+def _is_absent(package: str, error: Exception) -> bool:
+    """Whether the package itself is not there, as opposed to something that it needs."""
+    if not isinstance(error, ModuleNotFoundError) or error.name is None:
+        return False
+    switched_off = error.name in sys.modules and sys.modules[error.name] is None
+    return (error.name.partition(".")[0] if switched_off else error.name) == package
+
+
+def _missing(package: str, error: Exception) -> str:
+    if package not in _EXTRAS:
+        return f'{package}: pip install "{_REQUIREMENTS[package]}"'
+    extra = _EXTRAS[package]
+    return f'the {extra} extra ({error}). Install it with: pip install "minimaxloc[{extra}]"'
+
+
+def _broken(package: str, error: Exception) -> str:
+    from importlib import metadata  # Slow to import.
+
+    try:
+        installed = f"{package} {metadata.version(package)}"
+    except metadata.PackageNotFoundError:
+        installed = package
+    return (
+        f"{installed}, which is installed but fails to import (NumPy is {np.__version__}): "
+        + "; caused by ".join(_causes(error))
+    )
+
+
+def _causes(error: BaseException) -> Iterator[str]:
+    for _ in range(_MOST_CAUSES):
+        yield f"{type(error).__name__}: {' '.join(str(error).split())}"
+        if error.__cause__ is None:
+            return
+        error = error.__cause__
