@@ -41,7 +41,7 @@ def _is_absent(package: str, error: Exception) -> bool:
     """Whether the package itself is not there, as opposed to something that it needs."""
     if not isinstance(error, ModuleNotFoundError) or error.name is None:
         return False
-    switched_off = error.name in sys.modules and sys.modules[error.name] is None
+    switched_off = any(sys.modules.get(name, True) is None for name in (package, error.name))
     return (error.name.partition(".")[0] if switched_off else error.name) == package
 
 
