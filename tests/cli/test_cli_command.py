@@ -94,7 +94,6 @@ def test_standard_input_on_a_terminal_that_lacks_the_letters():
     assert b"Bod? (line 2)" in done.stdout
 
 
-@posix_only
 def test_a_closed_pipe_is_quiet():
     reader, writer = os.pipe()
     os.close(reader)

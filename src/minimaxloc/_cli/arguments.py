@@ -17,7 +17,7 @@ weight (or weight_1, weight_2, ...), setup, radius and name."""
 EPILOG = """\
 exit status:
   0  proven optimal
-  1  failed: an output cannot be written, an extra is missing, or memory ran out
+  1  failed: an output cannot be written, an extra is missing or broken, or memory ran out
   2  bad input or flags
   3  answered, but not proven optimal"""
 DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}

@@ -1,15 +1,17 @@
 """One run of `minimaxloc solve`, from the flags to the exit status."""
 
-import os
+import io
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import redirect_stderr
 from enum import IntEnum
 from typing import BinaryIO
 
+from minimaxloc._cli import streams
 from minimaxloc._cli.answers import Answers
 from minimaxloc._cli.arguments import Arguments, parse_arguments
 from minimaxloc._cli.demand import Demand, read_demand
-from minimaxloc._cli.files import OutputError, Writer, check_destinations, write_all
+from minimaxloc._cli.files import OutputError, Writer, check_destinations, reporting, write_all
 from minimaxloc._cli.options import STANDARD_STREAM, OutputOptions
 from minimaxloc._cli.progress import Progress
 from minimaxloc._cli.solving import solve_all
@@ -33,8 +35,9 @@ class Exit(IntEnum):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    streams.use_utf8_off_terminals()
     try:
-        return _run(parse_arguments(argv)).value
+        return _run(_parse(argv)).value
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
@@ -45,10 +48,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(Exit.FAILED, "there is not enough memory for this input.")
     except KeyboardInterrupt:
         return _fail(Exit.INTERRUPTED, "interrupted.")
-    except BrokenPipeError:
-        # The reader has what it wanted. Without this, Python complains when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has what it wanted.
         return Exit.BROKEN_PIPE.value
+    finally:
+        streams.drop_unwritable_output()
+
+
+def _parse(argv: Sequence[str] | None) -> Arguments:
+    """Whether argparse notices a failure to print depends on the version of Python."""
+    complaints = io.StringIO()
+    with reporting(STANDARD_STREAM), streams.flushing(sys.stdout):
+        try:
+            with redirect_stderr(complaints):
+                return parse_arguments(argv)
+        finally:
+            _tell(complaints.getvalue().splitlines())
 
 
 def _run(arguments: Arguments) -> Exit:
@@ -103,10 +117,8 @@ def _writers(
         progress.wipe()
         if output.json:
             write_json(file, answers)
-            return
-        encoding = sys.stdout.encoding if report == STANDARD_STREAM else "utf-8"
-        for line in summary_lines(answers):
-            file.write((line + os.linesep).encode(encoding, "replace"))
+        else:
+            streams.write_lines(file, summary_lines(answers), standard=report == STANDARD_STREAM)
 
     writers: list[tuple[str | None, Writer]] = [
         (output.geojson, lambda file: write_geojson(file, answers)),
@@ -133,7 +145,7 @@ def _tell_warnings(messages: list[str]) -> None:
 
 def _tell(lines: Iterable[str]) -> None:
     for line in lines:
-        print(line, file=sys.stderr)
+        streams.tell(line)
 
 
 def _fail(status: Exit, message: str) -> int:

@@ -2,18 +2,22 @@
 
 import errno
 import os
-import secrets
 import shutil
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from minimaxloc._cli.options import STANDARD_STREAM
+from minimaxloc._cli.replacement import Replacement
+from minimaxloc._cli.streams import flushing
 from minimaxloc._errors import InputError
 
 Writer = Callable[[BinaryIO], object]
+
+# Windows' ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION. Linux says EBUSY on a Windows share.
+_HELD_OPEN = (32, 33)
 
 
 class OutputError(Exception):
@@ -26,45 +30,85 @@ def check_destinations(source: str, destinations: Mapping[str, str]) -> None:
     for flag, path in destinations.items():
         if not path:
             raise InputError(f"{flag} needs a file name.")
-        with _reporting(path):
+        with reporting(path):
             identity = _identity(path)
             if identity in taken and path != os.devnull:
                 raise InputError(f"{flag} and {taken[identity]} are both {_name(path)}.")
             taken[identity] = flag
             if path != STANDARD_STREAM:
                 _check_writable(path)
+            elif sys.stdout is None:
+                raise OSError(errno.EBADF, "it is closed")
 
 
 def write_all(writers: list[tuple[str, Writer]]) -> None:
-    """Write every file beside its destination, and only then move them all into place."""
-    streams = [(path, write) for path, write in writers if _is_stream(path)]
-    drafts: list[tuple[str, Path]] = []
-    try:
-        for path, write in writers:
-            if (path, write) not in streams:
-                draft = _target(path).with_name(f".minimaxloc-{secrets.token_hex(8)}.tmp")
-                with _reporting(path), draft.open("xb") as file:
-                    drafts.append((path, draft))
-                    if os.path.exists(path):
-                        shutil.copymode(path, draft)
-                    write(file)
-                    file.flush()
-                    os.fsync(file.fileno())
-        for path, draft in drafts:
-            with _reporting(path):
-                draft.replace(_target(path))
-    finally:
-        for _, draft in drafts:
-            draft.unlink(missing_ok=True)
+    """Write every output, or else leave every file as it was.
 
-    for path, write in streams:
-        with _reporting(path):
+    Pipes and devices come last, since what they were sent cannot be taken back. One that its reader
+    has closed raises BrokenPipeError, but is no failure: the other outputs stand.
+    """
+    streams = [(path, write) for path, write in writers if _is_stream(path)]
+    files = {path: write for path, write in writers if (path, write) not in streams}
+    replacements = {path: Replacement(_target(path)) for path in files}
+    try:
+        for path, replacement in replacements.items():
+            _write_draft(path, replacement.draft, files[path])
+        for path, replacement in replacements.items():
+            with reporting(path):
+                replacement.swap()
+        delivered = [_write_stream(path, write) for path, write in streams]
+    except BaseException as error:
+        if troubles := _undo(replacements):
+            raise OutputError(" ".join([str(error) or "interrupted.", *troubles])) from error
+        raise
+    for replacement in replacements.values():
+        replacement.finish()
+    if not all(delivered):
+        raise BrokenPipeError
+
+
+def _write_draft(path: str, draft: Path, write: Writer) -> None:
+    with reporting(path), draft.open("xb") as file:
+        if os.path.exists(path):
+            shutil.copymode(path, draft)
+        write(file)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _write_stream(path: str, write: Writer) -> bool:
+    """Return whether the reader stayed to the end."""
+    try:
+        with reporting(path):
             if path == STANDARD_STREAM:
-                write(sys.stdout.buffer)
-                sys.stdout.buffer.flush()
+                with flushing(sys.stdout):
+                    write(sys.stdout.buffer)
             else:
-                with open(path, "ab") as file:
-                    write(file)
+                file = open(path, "ab")  # noqa: SIM115
+                try:
+                    with flushing(file):
+                        write(file)
+                finally:
+                    with suppress(OSError):  # Closing repeats a flush that failed.
+                        file.close()
+    except BrokenPipeError:
+        return False
+    return True
+
+
+def _undo(replacements: Mapping[str, Replacement]) -> list[str]:
+    """Put every old file back, and return a sentence on each for which that failed."""
+    troubles = []
+    for path, replacement in replacements.items():
+        try:
+            replacement.undo()
+        except OSError:
+            troubles.append(
+                f"The old {path} could not be put back, and is now {replacement.backup}."
+                if replacement.backup.exists()
+                else f"The new {path} could not be removed."
+            )
+    return troubles
 
 
 def _name(path: str) -> str:
@@ -105,13 +149,21 @@ def _check_writable(path: str) -> None:
         target.exists() and not os.access(target, os.W_OK)
     ):
         raise PermissionError(errno.EACCES, "permission denied")
+    Replacement(target).rehearse()
 
 
 @contextmanager
-def _reporting(path: str) -> Iterator[None]:
+def reporting(path: str) -> Iterator[None]:
+    """Turn a failure to write `path` into a message."""
     try:
         yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise OutputError(f"cannot write {_name(path)}: {error.strerror or error}.") from error
+        raise OutputError(f"cannot write {_name(path)}: {_reason(error)}.") from error
+
+
+def _reason(error: OSError) -> str:
+    if getattr(error, "winerror", None) in _HELD_OPEN or error.errno == errno.EBUSY:
+        return "another program is using it. Close it there, or choose another name"
+    return str(error.strerror or error).removesuffix(".")

@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
+from minimaxloc._cli.streams import tell
+
 Item = TypeVar("Item")
 
 # Quicker runs stay silent, so that nothing flickers.
@@ -28,7 +30,7 @@ class Progress:
 
     def wipe(self) -> None:
         if self._width:
-            print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)
+            tell("\r" + " " * self._width, end="\r")
             self._width = 0
 
     def show(self, step: str, done: int, total: int | None = None) -> None:
@@ -37,7 +39,7 @@ class Progress:
         self._next_draw = time.monotonic() + REDRAW_SECONDS
         text = f"{step}: {done / total:.0%}" if total else f"{step}: {done:,}"
         self._width = max(self._width, len(text))
-        print("\r" + text.ljust(self._width), end="", file=sys.stderr, flush=True)
+        tell("\r" + text.ljust(self._width), end="")
 
     def track(self, step: str, items: Iterable[Item], total: int | None = None) -> Iterator[Item]:
         for done, item in enumerate(items):
