@@ -46,7 +46,7 @@ jobs:
       - run: python -m pytest -q
 
   platforms:
-    name: Packaging, clang, old NumPy and old processors
+    name: Packaging, clang, old dependencies and old processors
     runs-on: ubuntu-latest
     timeout-minutes: 45
     steps:
@@ -60,4 +60,5 @@ jobs:
             3.12
             3.11
       - run: sudo apt-get update && sudo apt-get install -y clang qemu-user
-      - run: .ci/check-platforms python3.11 python3.12 python3.13
+      # The job above runs on real Windows and Arm, and wheels.yml on musl.
+      - run: .ci/check-platforms --only packaging,linux,oldest python3.11 python3.12 python3.13

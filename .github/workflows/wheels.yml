@@ -26,7 +26,7 @@ jobs:
       - name: Check that the tag names this version
         if: github.event_name == 'release'
         run: ls "dist/minimaxloc-${GITHUB_REF_NAME#v}.tar.gz"
-      - uses: actions/upload-artifact@v6
+      - uses: actions/upload-artifact@v7
         with:
           name: dist-source
           path: dist/*.tar.gz
@@ -44,7 +44,7 @@ jobs:
       matrix:
         os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
     steps:
-      - uses: actions/download-artifact@v6
+      - uses: actions/download-artifact@v8
         with:
           name: dist-source
           path: dist
@@ -54,7 +54,7 @@ jobs:
       - run: python -m pip install "cibuildwheel~=4.4.0"
       - run: python -m cibuildwheel --output-dir wheelhouse dist/*.tar.gz
         shell: bash
-      - uses: actions/upload-artifact@v6
+      - uses: actions/upload-artifact@v7
         with:
           name: dist-${{ matrix.os }}
           path: wheelhouse/*.whl
@@ -69,7 +69,7 @@ jobs:
     permissions:
       id-token: write # Trusted publishing: no token is stored.
     steps:
-      - uses: actions/download-artifact@v6
+      - uses: actions/download-artifact@v8
         with:
           pattern: dist-*
           path: dist
