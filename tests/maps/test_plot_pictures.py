@@ -34,8 +34,8 @@ def layers(ax, gid):
 
 def contour_points(ax):
     (lines,) = layers(ax, "contours")
-    for level, segments in zip(lines.levels, lines.allsegs, strict=True):
-        for vertex in np.concatenate(segments)[::10]:
+    for level, path in zip(lines.levels, lines.get_paths(), strict=True):
+        for vertex in path.vertices[::10]:
             yield level, vertex
 
 
