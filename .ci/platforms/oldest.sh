@@ -59,7 +59,10 @@ all_lowest() {
 use_extra() {
     local module tests wheels=(wheel/*.whl) helpers=(hypothesis pytest)
     read -r module tests <<<"${extra_uses[$1]}"
-    [[ $1 != dask ]] || helpers+=(distributed)
+    case $1 in
+        dask) helpers+=(distributed) ;;
+        plot) helpers+=(pyproj) ;;
+    esac
     install_in extra "${wheels[0]}[$1]" "${helpers[@]}" "${@:2}"
     versions extra "$module"
     $quick || extra/bin/python -m pytest -q -rfE -p no:cacheprovider "source/tests/$tests"
