@@ -35,7 +35,7 @@ END
     ./configure --prefix="$work/musl/python" --disable-test-modules --with-pkg-config=no \
         --without-ensurepip OPT="-O1 -DNDEBUG -fwrapv"
     make -j "$(nproc)"
-    make install COMPILEALL_OPTS=--help
+    make install COMPILEALL_OPTS=--help # Skips compiling the whole library, six times over.
 }
 
 musl_build() {
