@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 from checks import proven
-from hard_problems import data_of
+from hard_problems import data_of, hard_problem
 from odd_rows import NO_DATA, odd_problem
 
 import minimaxloc as ml
 
 UTM = np.array([5e5, 5.9e6])
-# Seeds that once stalled: pins a float or two wide, and forces 1e80 apart in one proof.
-RARE = {False: [16084, 27940], True: [287, 476, 568, 1168, 4998, 9542, 10110, 22911, 24770]}
+# Seeds on which a heavy row needs a margin, beside a far one that must not get as much.
+RARE = {False: [], True: [127, 479, 584, 1048, 1158, 2355]}
 
 
 @pytest.mark.parametrize("several", [False, True])
@@ -76,6 +76,36 @@ def test_weightless_rows_at_a_mark_for_no_data(rng, mark, m, n, k):
         np.r_[np.full(missing, 0.99 * value), np.zeros(m)],
     )
     assert found.value == pytest.approx(value, rel=2 * found.tol)
+
+
+@pytest.mark.parametrize("method", ["auto", "exchange"])
+@pytest.mark.parametrize("away", [1e8, 1e12])
+@pytest.mark.parametrize(("m", "k"), [(10, 1), (10, 2), (40_000, 2)])
+def test_far_rows_whose_set_ups_cancel_their_travel(rng, m, k, away, method):
+    """They cost half the optimum there, but would be the costliest a little way off."""
+    for _ in range(12 if m == 10 else 1):
+        points, weights = 100 * rng.random((m, 2)), rng.random((m, k))
+        best = proven(points, weights)
+        far = np.array([[away, 0], [-away, 0]])
+        setup = best.value / 2 - np.linalg.norm(far[:, None] - best.locations, axis=2).sum(axis=1)
+        problem = np.r_[points, far], np.r_[weights, np.ones((2, k))], np.r_[np.zeros(m), setup]
+        assert proven(*problem, method=method).value <= best.value * (1 + best.tol)
+
+
+@pytest.mark.parametrize("several", [False, True])
+def test_an_optimum_of_zero_is_still_proven(several):
+    for seed in range(150):
+        _, problem = hard_problem(seed, several)
+        problem["setup"] = problem.get("setup", 0) - ml.solve(**problem).value
+        proven(**problem)
+
+
+def test_a_weightless_row_that_ties_with_the_optimum(rng):
+    for _ in range(60):
+        points, weights = np.round(100 * rng.random((10, 2))) + UTM, rng.random((10, 2))
+        value = proven(points, weights).value
+        tied = np.r_[points, [[-9999, -9999]]], np.r_[weights, [[0, 0]]], np.r_[np.zeros(10), value]
+        assert proven(*tied).value == pytest.approx(value, rel=1e-9)
 
 
 def test_a_weightless_row_must_still_be_finite():

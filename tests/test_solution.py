@@ -4,6 +4,7 @@ import dataclasses
 import json
 import pickle
 
+import numpy as np
 import pytest
 from checks import assert_identical, proven, weighted
 
@@ -43,7 +44,13 @@ def test_a_pickle_names_only_public_classes(problem):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format": 2}, "format 2"), ({"multipliers": [1]}, "damaged"), ({"status": "?"}, "damaged")],
+    [
+        ({"format": 2}, "format 2"),
+        ({"format": np.ones(2)}, "format array"),
+        ({"support": [1e30]}, "damaged"),
+        ({"multipliers": [1]}, "damaged"),
+        ({"status": "?"}, "damaged"),
+    ],
 )
 def test_a_file_that_cannot_be_read(change, message):
     with pytest.raises(ml.InputError, match=message):

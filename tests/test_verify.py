@@ -82,6 +82,15 @@ def test_an_idle_row_in_the_support_forgives_nothing(place, weight, setup, share
         assert ml.verify(solution, *data).ok is optimal
 
 
+@pytest.mark.parametrize(("away", "tol"), [(1e8, 1e-6), (1e12, 1e-9), (1e15, 1e-12)])
+def test_a_far_row_cannot_lend_its_travel(away, tol):
+    """The optimum is 5, and the far row costs -20 there."""
+    data = [[0, 0], [10, 0], [away + 5, 0]], None, [0, 0, -away - 20]
+    for bound in (20, -8):
+        solution = forged([[20, 0]], 20, [0, 2], [0.5, 0.5], [[[1, 0]], [[-1, 0]]], bound, tol)
+        assert not ml.verify(solution, *data).ok
+
+
 @pytest.mark.parametrize("steps", [1, 3])
 def test_twin_heavy_rows_cannot_pull_against_each_other(steps):
     """On the twins the cost is 100. A few floats away, their own cost is far above it."""
@@ -102,6 +111,11 @@ def test_a_solution_cannot_set_its_own_standard(claim):
     assert ml.verify(near, points, tol=1e-8).ok
     assert ml.verify(dataclasses.replace(near, tol=1e-8), points).ok
     assert not ml.verify(dataclasses.replace(near, tol=1e-8), points, tol=1e-12).ok
+
+
+def test_a_pinned_site_passes_with_the_pin_alone_as_its_proof():
+    points, weights = [[3, 4], [903, 4]], [1e20, 0.7]
+    assert ml.verify(forged([[3, 4]], 900 * 0.7, [0], [1], [[[0, 0]]], 0), points, weights).ok
 
 
 def test_optimal_sites_pass_with_a_true_but_rough_proof():

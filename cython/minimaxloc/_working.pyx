@@ -23,6 +23,7 @@ from minimaxloc._scan cimport scan_rows
 from minimaxloc._several cimport solve_several
 from minimaxloc._simd cimport prefetch
 from minimaxloc._smooth cimport NOTHING, SITES, SITES_AND_PROOF, Known, solve_smooth
+from minimaxloc._thin cimport thin
 from minimaxloc._vectors cimport copy
 
 cdef enum:
@@ -244,6 +245,7 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
         rough = costliest < solved  # The pool is right, and its solution is at fault.
         if rough and not work.watch.stopped:
             anchor_proof(answer, pool, work.value, costliest)
+            thin(answer, pool, &work.memory, &work.watch)
             complete(answer, pool)
             work.verdict = judge(answer, pool, work.value, tol)
             if is_proven(work):

@@ -14,7 +14,15 @@ from minimaxloc._demand import Demand, Placement
 from minimaxloc._diagnose import explain
 from minimaxloc._errors import InputError
 from minimaxloc._inputs import check_demand, check_placement, check_plane, whole_number
-from minimaxloc._recheck import GAP_ROUNDING, NO_BOUND, Bound, Largest, Proof, bound_of, largest_cost
+from minimaxloc._recheck import (
+    GAP_ROUNDING,
+    NO_BOUND,
+    Bound,
+    Largest,
+    Proof,
+    bound_of,
+    largest_cost,
+)
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
 from minimaxloc._sources import ArraySource, Source
@@ -162,7 +170,9 @@ def _judge(
     # Optimal sites can come with a proof that is true but too rough, or whose rows have moved.
     if solution.success and not is_close(bound) and (is_honest(bound) or not data.ordered):
         controls = Controls(FRESH_SHARE * tol)
-        fresh = bound_from(Proof(*_auto.find_proof(data.source, placement, controls)), FRESH_RESOLVED)
+        fresh = bound_from(
+            Proof(*_auto.find_proof(data.source, placement, controls)), FRESH_RESOLVED
+        )
         bound = fresh if is_close(fresh) or fresh.gap < bound.gap else bound
     gap = max(bound.gap, 0.0)
     return Verification(value, value - gap, gap, bool(is_close(bound) and is_honest(bound)))

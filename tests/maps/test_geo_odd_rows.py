@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import minimaxloc as ml
+from minimaxloc._geo import ellipsoid
 
 pytest.importorskip("pyproj")
 
@@ -54,3 +55,19 @@ def test_a_stopped_run_is_no_worse_than_its_start(rng, limit, m):
     best = ml.geo.solve(**problem)
     found = ml.geo.solve(**problem, start=np.column_stack([best.lat, best.lon]), **limit)
     assert found.value <= best.value
+
+
+@pytest.mark.filterwarnings("ignore::minimaxloc.ConvergenceWarning")
+def test_a_stopped_run_measures_no_pairs_of_points(rng, monkeypatch):
+    """Its proof is not cut down, and a geodesic per pair and facility would take minutes."""
+    measured, real = [], ellipsoid._geodesics
+
+    def counting(problem, *arrays):
+        measured.append(np.broadcast(*arrays).size)
+        return real(problem, *arrays)
+
+    monkeypatch.setattr(ellipsoid, "_geodesics", counting)
+    m, k = 300, 60
+    places = {"lat": rng.uniform(-80, 80, m), "lon": rng.uniform(-160, 160, m)}
+    assert ml.geo.solve(**places, weights=rng.random((m, k)), time_limit=0).status == "limit"
+    assert sum(measured) < 5 * m * k
