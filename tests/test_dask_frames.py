@@ -288,3 +288,114 @@ def test_too_few_weights_of_unknown_length():
     for given, weights in itertools.product([points, points[numbers > 0]], [few, few[:, None]]):
         with pytest.raises(ml.InputError, match=r"^weights has .* a row per point"):
             ml.solve(given, weights)
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """Dask groups these into other partitions for x and y than for w."""
+    folder = tmp_path_factory.mktemp("files")
+    lazy(parts=5).to_parquet(folder)
+    return folder
+
+
+TABLE = pd.DataFrame({"g": [2, 0, 1], "v": 1.0})
+REORDERINGS = {
+    "broadcast": lambda frame: frame.merge(lazy(TABLE, 2), on="g", broadcast=True),
+    "right": lambda frame: frame.merge(TABLE, on="g", how="right"),
+    "table first": lambda frame: lazy(TABLE, 1).merge(frame, on="g"),
+}
+
+
+@pytest.mark.parametrize("step", REORDERINGS)
+def test_steps_whose_order_depends_on_the_partitions(files, step):
+    frame = REORDERINGS[step](dd.read_parquet(files))
+    assert_solved(ml.solve(frame[XY], frame.w))
+    for given in [
+        (frame[XY], WHOLE.w),
+        (frame[XY].values, frame.w.values),
+        (WHOLE[XY], frame.w),
+    ]:
+        with pytest.raises(ml.InputError, match=r"cannot be matched row by row .*persist"):
+            ml.solve(*given)
+    with pytest.warns(UserWarning, match="no fixed order"):
+        ml.costs([0, 0], frame[XY], frame.w)
+
+
+@on_both
+def test_persisting_lets_rows_in_memory_be_matched(scheduler):
+    frame = REORDERINGS["broadcast"](lazy(parts=2)).persist()
+    assert_solved(ml.solve(frame[XY], frame.w.compute().to_numpy()))
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda frame: frame[frame.x > frame.x.mean()],
+        lambda frame: frame.merge(TABLE, on="g", how="left"),
+        lambda frame: frame.merge(TABLE[:2], on="g"),
+        lambda frame: frame.groupby("id").mean(),
+        lambda frame: frame.drop_duplicates(split_out=1),
+        lambda frame: frame.sample(frac=0.5, random_state=1),
+        lambda frame: dd.concat([frame, frame]),
+    ],
+)
+def test_steps_that_keep_the_order(files, step):
+    frame = step(dd.read_parquet(files))
+    rows = frame.compute()
+    found = ml.solve(frame[XY].values, rows.w.to_numpy())
+    assert found.value == pytest.approx(ml.solve(rows[XY], rows.w).value, rel=1e-11)
+
+
+def test_a_merge_from_memory_has_one_order_but_not_that_of_pandas():
+    frame = REORDERINGS["broadcast"](lazy())
+    assert_solved(ml.solve(frame[XY].values, frame.w.values))
+    with pytest.raises(ml.InputError, match="cannot be matched row by row"):
+        ml.solve(frame[XY], WHOLE.w.to_numpy())
+
+
+def test_indexes_that_disagree():
+    rows = WHOLE.set_index(CALLS.id)
+    frame = lazy(rows)  # This sorts it.
+    for points, weights in [
+        (frame[XY], rows.w),
+        (rows[XY], frame.w),
+        (frame[XY], dd.from_pandas(rows, npartitions=3, sort=False).w),
+    ]:
+        with pytest.raises(ml.InputError, match="indexes differ") as caught:
+            ml.solve(points, weights)
+        cure = eval(str(caught.value).split("`")[1], {"points": points, "weights": weights})
+        assert_solved(ml.solve(points, cure))
+    for call in [
+        lambda: ml.costs([0, 0], rows[XY], frame.w),
+        lambda: ml.solve(rows.x, frame.w),
+        lambda: ml.solve_many(frame[XY], groups=rows.g),
+    ]:
+        with pytest.raises(ml.InputError, match="indexes differ"):
+            call()
+    with pytest.raises(ml.InputError, match="sort=False"):
+        ml.solve(frame[XY], rows.w.to_numpy())
+    unsorted = dd.from_pandas(rows, npartitions=3, sort=False)
+    assert_solved(ml.solve(unsorted[XY], rows.w.to_numpy()))
+
+
+def test_a_sort_by_distinct_keys_fixes_the_order():
+    cuts = [0, 200, M - 1]
+    towns, calls = (lazy(rows, 2).set_index("id", divisions=cuts) for rows in (TOWNS, CALLS))
+    assert_solved(ml.solve(towns, calls.w))
+    frame, weights = lazy(parts=2).sort_values("x"), WHOLE.sort_values("x").w
+    assert_solved(ml.solve(frame[XY].to_dask_array(lengths=True), weights.to_numpy()))
+
+
+def test_a_sort_with_ties_does_not():
+    frame, weights = lazy().sort_values("g"), WHOLE.sort_values("g").w
+    towns, calls = (lazy(WHOLE[[*own, "g"]]).set_index("g") for own in (XY, ["w"]))
+    for given in [(frame[XY].values, weights.to_numpy()), (towns, calls.w)]:
+        with pytest.raises(ml.InputError, match=r"cannot be matched row by row .*persist"):
+            ml.solve(*given)
+
+
+def test_a_site_with_the_columns_in_another_order():
+    frame, site = lazy(pd.DataFrame({"x": [0, 3], "y": [5, 9]}), 1), pd.Series({"y": 5, "x": 0})
+    assert ml.costs(site, frame).compute().tolist() == [0, 5]
+    with pytest.raises(ml.InputError, match=r"in the order \['x', 'y'\]"):
+        ml.solve(frame, facilities=2, fixed={1: site})

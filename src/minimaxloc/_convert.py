@@ -39,7 +39,7 @@ def as_array(value: Any, name: str) -> Array:
         value = computed(value, name)
     refuse_masked(value, name)
     try:
-        array = np.asarray(value)
+        array = np.asarray(decoded(value))
     except (TypeError, ValueError) as error:
         raise InputError(_explain_ragged(value, name, error)) from None
     if array.dtype.kind in REAL_KINDS:
@@ -76,13 +76,23 @@ def as_points(value: Any, name: str = "points", crs: Any = None) -> Array:
 
 def computed(value: Any, name: str) -> Any:
     """The result of a Dask collection that goes with points in memory."""
-    from minimaxloc._dask_shuffles import shuffles_of, unmatched
+    from minimaxloc._dask_order import is_fixed, unmatched
 
     result = value.compute()
     has_rows = isinstance(result, Sized) and getattr(result, "ndim", 1) > 0 and len(result) > 1
-    if has_rows and shuffles_of(value):
+    if has_rows and not is_fixed(value):
         raise unmatched(name, "the points")
     return result
+
+
+def decoded(value: Any) -> Any:
+    """Arrow data without dictionaries, whose nulls NumPy would be given as one of the values."""
+    if type(value) in _EAGER or not is_from(value, "pyarrow"):
+        return value
+    if hasattr(value, "column_names"):
+        return value.from_arrays(list(map(decoded, value.columns)), value.column_names)
+    kind: Any = getattr(value, "type", None)
+    return value.cast(kind.value_type) if hasattr(kind, "index_type") else value
 
 
 def _row_of(array: Array, position: int) -> str:

@@ -17,6 +17,7 @@ from minimaxloc._demand import ARGUMENTS, Demand
 from minimaxloc._diagnose import OVERFLOW, find_fault
 from minimaxloc._errors import InputError, warn_caller
 from minimaxloc._inputs import check_demand, check_sites, count_facilities
+from minimaxloc._libraries import is_from
 from minimaxloc._runtime import Rejected
 from minimaxloc._sources import SAMPLE_ROWS, Scan, Subset, join, sample_of
 from minimaxloc._types import Array, Floats, Indices
@@ -91,7 +92,7 @@ class DaskSource:
 
     Attributes:
         ordered: False if rows may have other positions in another computation: from the start if
-            the points come from a shuffle, and otherwise once a block is seen in a second order.
+            the points' rows were moved, and otherwise once a block is seen in a second order.
     """
 
     kept_share = 1 / 256
@@ -111,7 +112,7 @@ class DaskSource:
             if is_shared(array, name):
                 shared[name] = as_array(array, name)
             else:
-                rows[name] = array
+                rows[name] = value if is_from(value, "pandas") else array
         self.k = count_facilities(columns, facilities, self.n)
         parts, self.chunks, self.ordered, self._tied = read_together(rows)
         self._layout = _Layout(tuple(parts), shared, self.n, self.k)
@@ -231,11 +232,11 @@ def _costs_or_empty(report: _Report[Floats] | None) -> Floats:
 
 def lazy_costs(locations: Any, points: Any, weights: Any, setup: Any, radii: Any) -> Floats:
     """`costs`, as a Dask array with the points' chunks."""
-    sites = check_sites(locations, "locations", None, _dimension(points))
+    sites = check_sites(locations, "locations", None, _dimension(points), points)
     source = DaskSource(points, weights, setup, radii, len(sites))
     if not source.ordered:
         warn_caller(
-            "points comes from a merge, sort_values, set_index or shuffle, so its costs come in no "
+            "points comes from a merge, a sort, a shuffle or the like, so its costs come in no "
             "fixed order. To match them with its rows, first fix the order with "
             "`frame = frame.persist()`"
         )

@@ -10,17 +10,10 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 
 from minimaxloc._convert import as_array, is_lazy
-from minimaxloc._dask_shuffles import (
-    Graph,
-    as_delayed,
-    has_plan,
-    in_turn,
-    keys_of,
-    routes,
-    shuffles_of,
-    shuffles_of_plan,
-    unmatched,
-)
+from minimaxloc._dask_indexes import check_indexes, was_sorted_on_entry
+from minimaxloc._dask_order import Order, is_fixed, is_settled, order_of, order_of_plan, unmatched
+from minimaxloc._dask_shuffles import as_delayed, in_turn, keys_of, routes
+from minimaxloc._dask_steps import kind_of
 from minimaxloc._errors import InputError
 
 _dask: Any = dask
@@ -30,7 +23,7 @@ _layers: Any = HighLevelGraph
 class Blocks(NamedTuple):
     parts: dict[str, list[Any]]  # For each argument, a `Delayed` per block.
     lengths: tuple[float, ...]  # NaN where unknown.
-    ordered: bool  # False if a shuffle may change the rows' order between computations.
+    ordered: bool  # False if the rows' order may change between computations.
     tied: bool  # Whether the parts would move together, if a block did change its order.
 
 
@@ -59,11 +52,26 @@ def is_shared(value: Any, name: str) -> bool:
 def read_together(columns: Mapping[str, Any]) -> Blocks:
     """Cut arguments with a row per point into the blocks of the first, which is lazy."""
     # Asking a sorted frame for `npartitions` here can deadlock a local cluster on Python 3.11.
-    if all(map(_is_frame, columns.values())):
-        blocks = _frames_together(columns)
-        if blocks is not None:
-            return blocks
-    return _arrays_together(columns)
+    blocks = _frames_together(columns) if all(map(_is_frame, columns.values())) else None
+    blocks = blocks or _arrays_together(columns)
+    confirmed = check_indexes(columns) if blocks.ordered else set()
+    first, frame = next(iter(columns.items()))
+    for name, value in columns.items():
+        if _is_frame(frame) and not is_lazy(value) and name not in confirmed:
+            _check_positions(frame, first, name)
+    return blocks
+
+
+def _check_positions(frame: Any, first: str, name: str) -> None:
+    """Rows in memory with nothing but their positions need a frame in the order one expects."""
+    order = order_of(frame)
+    if order.unknown and not order.is_moved and not is_settled(frame):  # Moved ones are checked.
+        raise unmatched(name, first)
+    if not order.shuffles and was_sorted_on_entry(frame):
+        raise InputError(
+            f"{name} cannot be matched row by row with {first}, which dask.dataframe.from_pandas "
+            "has sorted by its index; pass columns of one frame, or make it with sort=False"
+        )
 
 
 def _as_tuple(*parts: Any) -> tuple[Any, ...]:
@@ -75,47 +83,51 @@ def _sources(plan: Any) -> int:
 
 
 def _frames_together(frames: Mapping[str, Any]) -> Blocks | None:
-    """The frames' partitions, or None if their numbers turn out to differ.
+    """The frames' partitions, or None if they are not cut and moved alike.
 
     Dask's optimiser gives each selection of columns its own partitions and shuffles. So all are
     planned as one query, which may drop unused columns but may not read or shuffle a thing twice.
     """
-    first, *others = outputs = list(frames.values())
-    if has_plan(first):
-        options = {"align_dataframes": False, "transform_divisions": False}
-        query = first.map_partitions(_as_tuple, *others, meta=(None, object), **options).expr
-        simpler = query.simplify()
-        for plan in [simpler, query] if _sources(simpler) <= _sources(query) else [query]:
-            lowered = plan.lower_completely()
-            graph, outputs = lowered.__dask_graph__(), lowered.dependencies()
-            shuffles = [shuffles_of_plan(output, graph) for output in outputs]
-            if len(set(shuffles)) == 1:
-                break
+    first, *others = frames.values()
+    options = {"align_dataframes": False, "transform_divisions": False}
+    query = first.map_partitions(_as_tuple, *others, meta=(None, object), **options).expr
+    simpler = query.simplify()
+    for plan in [simpler, query] if _sources(simpler) <= _sources(query) else [query]:
+        lowered = plan.lower_completely()
+        graph, outputs = lowered.__dask_graph__(), lowered.dependencies()
+        orders = [order_of_plan(output, graph) for output in outputs]
+        is_loose = any(order.is_loose for order in orders)
+        if len({(order.shuffles, is_loose and order.reads) for order in orders}) == 1:
+            break
     else:
-        graph, shuffles = _merged(outputs), list(map(shuffles_of, outputs))
-    for name, own in zip(frames, shuffles, strict=True):
-        if own != shuffles[0]:
-            raise unmatched(name, next(iter(frames)))
+        return None
     keys = list(map(keys_of, outputs))
     if len(set(map(len, keys))) > 1:
         return None
     parts = dict(zip(frames, as_delayed(graph, *keys), strict=True))
-    return Blocks(parts, (math.nan,) * len(keys[0]), not shuffles[0], tied=True)
+    return Blocks(parts, (math.nan,) * len(keys[0]), not orders[0].is_moved, tied=True)
 
 
-def _merged(collections: Any) -> Graph:
-    graphs = {id(graph): graph for graph in (each.__dask_graph__() for each in collections)}
-    return {key: task for graph in graphs.values() for key, task in dict(graph).items()}
+def _making(order: Order) -> tuple[set[int], set[str]]:
+    """What arrays from one frame have in common if Dask gave them the same partitions."""
+    return {count for _, count in order.reads}, set(map(kind_of, order.unknown))
+
+
+def _as_dask_array(value: Any, name: str) -> Any:
+    if _is_frame(value):
+        return value.to_dask_array()
+    return _dask.array.asarray(value if is_lazy(value) else as_array(value, name))
 
 
 def _arrays_together(columns: Mapping[str, Any]) -> Blocks:
-    arrays = {
-        name: value.to_dask_array() if _is_frame(value) else _dask.array.asarray(value)
-        for name, value in columns.items()
-    }
-    shuffles = {name: shuffles_of(array) for name, array in arrays.items()}
-    if len(set(shuffles.values())) > 1:
-        arrays = _shuffled_alike(arrays, shuffles)
+    arrays = {name: _as_dask_array(value, name) for name, value in columns.items()}
+    orders = {name: order_of(array) for name, array in arrays.items()}
+    shuffles = {name: order.shuffles for name, order in orders.items()}
+    ordered = not any(order.is_moved for order in orders.values())
+    if not ordered and len(set(orders.values())) > 1:
+        ordered = all(map(is_fixed, arrays.values()))
+        if not ordered:
+            arrays = _moved_alike(arrays, orders, all(map(_is_frame, columns.values())))
     arrays = _cut_alike(arrays)
     first, keys = next(iter(arrays.values())), list(map(keys_of, arrays.values()))
     # Optimised one by one, each array would get its own copy of the tasks that they share.
@@ -126,24 +138,35 @@ def _arrays_together(columns: Mapping[str, Any]) -> Blocks:
         and len(set(shuffles.values())) == 1
         and (any(shuffles.values()) or not any(map(_is_from_frame, arrays.values())))
     )
-    named = dict(zip(arrays, parts, strict=True))
-    return Blocks(named, first.chunks[0], not any(shuffles.values()), tied)
+    return Blocks(dict(zip(arrays, parts, strict=True)), first.chunks[0], ordered, tied)
 
 
 def _is_from_frame(array: Any) -> bool:
     return any("values-" in str(layer) for layer in array.dask.layers)
 
 
-def _shuffled_alike(arrays: dict[str, Any], shuffles: dict[str, frozenset[str]]) -> dict[str, Any]:
-    """Arrays that were made from a frame's columns, each with shuffles of its own.
+def _moved_alike(
+    arrays: dict[str, Any], orders: dict[str, Order], are_frames: bool
+) -> dict[str, Any]:
+    """Arrays that were made from a frame's columns, each with steps of its own.
 
-    Their plans are lost, so they cannot be joined. But repeatable shuffles that send every row the
-    same way give the same order.
+    Their plans are lost, so they cannot be joined. But the same steps on the same partitions give
+    the same order, and so do repeatable shuffles that send every row the same way.
     """
-    first = next(iter(arrays))
-    for name, own in shuffles.items():
-        if not (own and shuffles[first]) and own != shuffles[first]:
+    first, *others = arrays
+    if are_frames:  # Their plans have shown them to differ.
+        raise unmatched(next(name for name in others if orders[name] != orders[first]), first)
+    is_loose = any(order.is_loose for order in orders.values())
+    counts, kinds = _making(orders[first])
+    # Where tables differ in their numbers of partitions, nothing says which has which.
+    is_clear = len(counts) == 1 or bool(orders[first].shuffles)
+    for name in others:
+        if bool(orders[name].shuffles) != bool(orders[first].shuffles) or (
+            is_loose and not (is_clear and _making(orders[name]) == (counts, kinds))
+        ):
             raise unmatched(name, first)
+    if len({order.shuffles for order in orders.values()}) == 1:
+        return arrays
     graphs = {name: in_turn(array.__dask_graph__()) for name, array in arrays.items()}
     found = {name: routes(graph) for name, graph in graphs.items()}
     for name, route in found.items():
@@ -197,18 +220,23 @@ def check_lengths(index: int, parts: Mapping[str, Any]) -> int:
 def in_memory(arguments: Mapping[str, Any]) -> list[Any]:
     """The arguments, with their Dask arrays, frames and columns computed together."""
     lazy = {name: value for name, value in arguments.items() if has_blocks(value)}
-    shuffled = next((name for name, value in lazy.items() if shuffles_of(value)), None)
-    found = dict(arguments)
-    if shuffled is None:
+    found, held = dict(arguments), []
+    moved = [name for name, value in lazy.items() if order_of(value).is_moved]
+    for name, value in arguments.items():
+        if moved and value is not None and name not in lazy:
+            if name == "groups" or not is_shared(array := as_array(value, name), name):
+                held.append(name)
+            else:
+                found[name] = array
+    if held or not moved:
+        for name in moved:
+            if not is_fixed(lazy[name]):
+                raise unmatched(held[0], name)
+        check_indexes(arguments)
         for frames in (True, False):  # Dask plans only collections of one kind together.
             names = [name for name, value in lazy.items() if _is_frame(value) == frames]
             found |= zip(names, _dask.compute(*(lazy[name] for name in names)), strict=True)
         return list(found.values())
-    for name, value in arguments.items():
-        if value is not None and name not in lazy:
-            if name == "groups" or not is_shared(found_here := as_array(value, name), name):
-                raise unmatched(name, shuffled)
-            found[name] = found_here
     rows = {name: value for name, value in lazy.items() if not is_shared(value, name)}
     (parts,) = _dask.compute(read_together(rows).parts) if rows else ({},)
     for index, block in enumerate(zip(*parts.values(), strict=True)):

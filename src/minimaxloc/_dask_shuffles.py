@@ -8,17 +8,15 @@ import hashlib
 import itertools
 import re
 import uuid
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from typing import Any
 
 import dask.core
 import numpy as np
 from dask.delayed import Delayed
 from dask.highlevelgraph import HighLevelGraph
 
-from minimaxloc._errors import InputError
-
-Graph: TypeAlias = Mapping[Any, Any]
+from minimaxloc._dask_steps import Graph, name_of
 
 # Dask has no public way to ask, so shuffles are known by the names of their tasks. Both patterns
 # cover the three methods (disk, p2p and tasks), and neither matches an array's own reordering.
@@ -34,12 +32,12 @@ _graphs: Any = HighLevelGraph
 _Delayed: Any = Delayed
 
 
-def _name(key: Any) -> str:
-    return str(key[0] if isinstance(key, tuple) else key)
+def is_shuffle(key: Any) -> bool:
+    return _SHUFFLE.search(name_of(key)) is not None
 
 
 def has_plan(collection: Any) -> bool:
-    """Whether a collection is a frame with a query plan, as all are from Dask 2025 on."""
+    """Whether a collection is a frame, or a column or a scalar of one, and so has a query plan."""
     return hasattr(type(collection), "lower_once")
 
 
@@ -54,57 +52,12 @@ def as_delayed(graph: Graph, *groups: Iterable[Any]) -> list[list[Any]]:
     return [[_Delayed(key, layers, layer=layer) for key in keys] for keys in groups]
 
 
-def shuffles_of(collection: Any) -> frozenset[str]:
-    """The names of the shuffles that decide the order of a collection's rows."""
-    if has_plan(collection):
-        plan = collection.expr.lower_completely()
-        return shuffles_of_plan(plan, plan.__dask_graph__())
-    return _shuffles_behind(collection.__dask_graph__(), keys_of(collection))
-
-
-def shuffles_of_plan(plan: Any, graph: Graph) -> frozenset[str]:
-    """Like `shuffles_of`, for a lowered plan. Scalars and look-up tables move no rows."""
-    steps = list(plan.walk())
-    inert = [step for step in steps if step.ndim == 0 and "Delayed" not in type(step).__name__]
-    for step in steps:
-        if type(step).__name__ in ("Map", "Isin"):
-            inert += step.dependencies()[1:]
-    return _shuffles_behind(graph, keys_of(plan), {step._name for step in inert})
-
-
-def _shuffles_behind(
-    graph: Graph, keys: Sequence[Any], inert: Collection[str] = ()
-) -> frozenset[str]:
-    if not any(_SHUFFLE.search(name) or _STORE in name for name in set(map(_name, graph))):
-        return frozenset()
-    graph, seen, waiting = dict(graph), set(keys), list(keys)
-    while waiting:  # Each key waits at most once.
-        key = waiting.pop()
-        if key in graph and _name(key) not in inert:
-            new = _core.get_dependencies(graph, key) - seen
-            seen |= new
-            waiting += new
-    names = set(map(_name, seen))
-    stores = frozenset(name for name in names if _STORE in name)  # All that fusing may leave.
-    return frozenset(filter(_SHUFFLE.search, names)) or stores
-
-
-def unmatched(name: str, other: str) -> InputError:
-    """The error for two arguments whose rows may come in different orders."""
-    return InputError(
-        f"{name} cannot be matched row by row with {other}: after a merge, sort_values, set_index "
-        "or shuffle, a Dask frame's rows have no fixed order. Pass columns of one frame, joining "
-        "other data to it with merge or assign, or first fix its order with "
-        "`frame = frame.persist()`"
-    )
-
-
 def _intakes(graph: Graph) -> list[list[Any]]:
     """For each shuffle, the keys that take its partitions in, in order."""
     found: dict[str, list[Any]] = {}
     for key in graph:
-        if isinstance(key, tuple) and _INTAKE.search(_name(key)):
-            found.setdefault(_name(key), []).append(key)
+        if isinstance(key, tuple) and _INTAKE.search(name_of(key)):
+            found.setdefault(name_of(key), []).append(key)
     return [sorted(keys) for keys in found.values()]
 
 
@@ -121,8 +74,8 @@ def in_turn(graph: Graph) -> Graph:
     for keys in _intakes(changed):
         for previous, key in itertools.pairwise(keys):
             for store in _core.get_dependencies(changed, key):
-                if _name(store).startswith(_STORE):
-                    task, gate = changed[key], (f"turn-{_name(key)}", *key[1:])
+                if name_of(store).startswith(_STORE):
+                    task, gate = changed[key], (f"turn-{name_of(key)}", *key[1:])
                     changed[gate] = (_after, store, previous)
                     changed[key] = (
                         task.substitute({store: gate})
@@ -147,7 +100,7 @@ def routes(graph: Graph) -> set[tuple[bytes, ...]]:
             source
             for key in keys
             for source in _core.get_dependencies(graph, key)
-            if not _name(source).startswith((_STORE, "turn-"))
+            if not name_of(source).startswith((_STORE, "turn-"))
         ]
         for keys in _intakes(graph)
     ]

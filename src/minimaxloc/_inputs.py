@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._convert import as_array, as_points, is_lazy
-from minimaxloc._demand import Demand, Placement
+from minimaxloc._demand import ARGUMENTS, Demand, Placement
 from minimaxloc._errors import InputError
 from minimaxloc._libraries import crs_of
 from minimaxloc._types import Array, Floats
@@ -39,18 +39,27 @@ def optional_array(value: Any, name: str) -> Array | None:
 def check_plane(points: Any, name: str = "points", **given: Any) -> None:
     """Warn, or refuse, if the points say that they are on the globe. Each call does this once.
 
-    `given` holds the other arguments that the printed cure should pass on.
+    `given` holds the other arguments that the printed cure should pass on. This is the last sight
+    of a pandas frame's index, so it is also compared here with those of any Dask columns.
     """
     kind: Any = type(points)
     if _has_metadata(kind):
         from minimaxloc import _plane
 
         _plane.check(points, name, given)
+        if is_lazy(points):
+            from minimaxloc._names import refuse_reordered
+
+            refuse_reordered(given.get("fixed"), points)
+        elif any(map(is_lazy, given.values())):
+            from minimaxloc._dask_indexes import check_indexes
+
+            check_indexes({name: points} | {key: given.get(key) for key in ARGUMENTS[1:]})
 
 
 @functools.lru_cache(maxsize=64)
 def _has_metadata(kind: type) -> bool:
-    return hasattr(kind, "columns") or hasattr(kind, "total_bounds")
+    return any(hasattr(kind, name) for name in ("columns", "total_bounds", "iloc"))
 
 
 def in_memory(**arguments: Any) -> list[Any]:
@@ -125,8 +134,14 @@ def _per_point(value: Any, name: str, m: int) -> Array:
 def check_sites(value: Any, name: str, k: int | None, n: int, points: Any = None) -> Floats:
     """A fresh, finite (k, n) array. One site may be given as (n,), and sites on a line as (k,).
 
-    If the sites and `points` are both layers, the sites are converted to the points' system.
+    If the sites and `points` are both layers, the sites are converted to the points' system. If
+    they have the same names, the sites are read by them.
     """
+    if points is not None and type(points) is not np.ndarray:
+        from minimaxloc._names import column_names, in_column_order
+
+        if len(columns := column_names(points)) > 1:
+            value = in_column_order(value, columns, name)
     given = as_points(value, name, None if points is None else crs_of(points))
     sites = given.reshape(-1, 1) if n == 1 and given.ndim < 2 else np.atleast_2d(given)
     if sites.ndim != 2 or sites.shape[1] != n or len(sites) == 0 or k not in (None, len(sites)):

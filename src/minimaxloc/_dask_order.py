@@ -1,0 +1,167 @@
+"""Work out whether a Dask collection's rows come in the same order in every computation.
+
+Two things prevent it. A shuffle gives no fixed order at all. And Dask groups Parquet files into
+partitions anew for each selection of columns, so that any later step whose order depends on the
+partitions, such as a broadcast merge, gives each selection its own.
+"""
+
+from collections import Counter
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import dask
+import dask.core
+
+from minimaxloc import _dask_steps as steps
+from minimaxloc._dask_shuffles import as_delayed, has_plan, is_shuffle, keys_of
+from minimaxloc._dask_steps import Graph, name_of
+from minimaxloc._errors import InputError
+
+_dask: Any = dask
+
+
+class Order(NamedTuple):
+    """The steps that decide the order of a collection's rows, by name."""
+
+    shuffles: frozenset[str] = frozenset()
+    unknown: frozenset[str] = frozenset()  # Those not known to keep the order.
+    reads: frozenset[tuple[str, int]] = frozenset()  # Of regrouped files, with their partitions.
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether the order may depend on which columns are selected."""
+        return bool(self.unknown and self.reads)
+
+    @property
+    def is_moved(self) -> bool:
+        return bool(self.shuffles) or self.is_loose
+
+
+class _Tasks(NamedTuple):
+    graph: Graph
+    outputs: list[Any]
+    of_frames: Collection[Any]  # The keys to judge. An array's own steps ignore its chunks.
+    inert: Collection[str] = ()  # Steps that give values, and no rows.
+
+
+def unmatched(name: str, other: str) -> InputError:
+    """The error for two arguments whose rows may come in different orders."""
+    return InputError(
+        f"{name} cannot be matched row by row with {other}: after a merge, a shuffle, a sort with "
+        "ties or the like, a Dask frame's rows have no fixed order. Pass columns of one frame, "
+        "joining other data to it with merge or assign, or first fix its order with "
+        "`frame = frame.persist()`"
+    )
+
+
+def _tasks_of_plan(plan: Any, graph: Graph) -> _Tasks:
+    """Scalars and look-up tables move no rows."""
+    parts = list(plan.walk())
+    inert = [part for part in parts if part.ndim == 0 and "Delayed" not in type(part).__name__]
+    for part in parts:
+        if type(part).__name__ in ("Map", "Isin"):
+            inert += part.dependencies()[1:]
+    flat = steps.unfused(graph)
+    return _Tasks(flat, keys_of(plan), flat, {part._name for part in inert})
+
+
+def _tasks_of(collection: Any) -> _Tasks:
+    if has_plan(collection):
+        plan = collection.expr.optimize(fuse=False)
+        return _tasks_of_plan(plan, plan.__dask_graph__())
+    graph = collection.__dask_graph__()
+    of_frames: dict[Any, Any] = {}
+    layers = getattr(graph, "layers", None)
+    for layer in [graph] if layers is None else layers.values():
+        if layers is None or layer.is_materialized():
+            flat = steps.unfused(layer)
+            if any(is_shuffle(key) or steps.is_regrouped_read(key, flat[key]) for key in flat):
+                of_frames |= flat
+    if not of_frames:
+        return _Tasks({}, [], ())
+    return _Tasks(dict(graph) | of_frames, keys_of(collection), of_frames)
+
+
+def _trace(tasks: _Tasks, stop_at_sorts: bool = False) -> tuple[Order, dict[Any, list[Any]]]:
+    """Follow the rows back from the outputs. Also returns the sorts at which it stopped."""
+    graph, sizes = tasks.graph, Counter(map(name_of, tasks.graph))
+    shuffles, reads, sorts = set(), set(), {}
+    unknown: set[str] = set()
+    joins: set[str] = set()
+    reduced: set[Any] = set()  # The tasks that feed a reduction.
+    seen, waiting = set(tasks.outputs), list(tasks.outputs)
+    while waiting:  # Each key waits at most once.
+        key = waiting.pop()
+        name = name_of(key)
+        if key not in graph or name in tasks.inert:
+            continue
+        # A partition persisted on a cluster is a future, which depends on its own key.
+        task, inputs = graph[key], _dask.core.get_dependencies(graph, key) - {key}
+        if stop_at_sorts and (columns := steps.sort_columns(task)) is not None:
+            sorts[key] = columns
+            continue
+        if inputs and steps.is_alias(task):
+            reduced |= inputs if key in reduced else set()
+        elif steps.is_regrouped_read(key, task) and (sizes[name] > 1 or "-fused-" in name):
+            reads.add((name, sizes[name]))
+        elif inputs and key in tasks.of_frames:
+            if is_shuffle(key):
+                shuffles.add(name)
+            elif sizes[name] > 1 and steps.is_elementwise(key, task):  # Skip what is broadcast.
+                inputs = {source for source in inputs if sizes[name_of(source)] > 1} or inputs
+            elif steps.is_reduction(key):
+                reduced |= inputs
+            elif not (key in reduced or steps.keeps_order(key, task)):
+                (joins if steps.is_left_join(task) else unknown).add(name)
+        waiting += inputs - seen
+        seen |= inputs
+    if len(reads) > 1:  # For other columns the table may have more partitions, and be shuffled.
+        unknown |= joins
+    return Order(frozenset(shuffles), frozenset(unknown), frozenset(reads)), sorts
+
+
+def order_of(collection: Any) -> Order:
+    return _trace(_tasks_of(collection))[0]
+
+
+def order_of_plan(plan: Any, graph: Graph) -> Order:
+    """Like `order_of`, for a lowered plan."""
+    return _trace(_tasks_of_plan(plan, graph))[0]
+
+
+def _has_ties(partition: Any, columns: list[Any]) -> bool:
+    if any(column not in getattr(partition, "columns", ()) for column in columns):
+        return True  # A key that cannot be seen is not known to be distinct.
+    keys = partition[columns] if columns else partition.index
+    return bool(keys.duplicated().any())
+
+
+def _is_settled(tasks: _Tasks) -> bool:
+    since, sorts = _trace(tasks, stop_at_sorts=True)
+    joins = [
+        steps.inner_join_table(task)
+        for key, task in tasks.graph.items()
+        if name_of(key) in since.unknown
+    ]
+    tables = dict(filter(None, joins))
+    if since.shuffles or None in joins or len(tables) != len(since.unknown):
+        return False
+    if _trace(tasks._replace(outputs=list(tables)))[0] != Order():
+        return False
+    keys = sorts | tables
+    (partitions,) = as_delayed(tasks.graph, keys)
+    return not any(_dask.compute(*map(_dask.delayed(_has_ties), partitions, keys.values())))
+
+
+def is_settled(collection: Any) -> bool:
+    """Whether distinct keys leave the rows one possible order. It computes those keys.
+
+    They are the keys of the last sort, and of each one-partition table that was joined since.
+    """
+    return _is_settled(_tasks_of(collection))
+
+
+def is_fixed(collection: Any) -> bool:
+    """Whether the rows have one order in every computation, for any selection of columns."""
+    tasks = _tasks_of(collection)
+    return not _trace(tasks)[0].is_moved or _is_settled(tasks)

@@ -1,0 +1,68 @@
+"""Read frames and rows by the names of their columns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from minimaxloc._convert import as_array, is_lazy
+from minimaxloc._errors import InputError
+from minimaxloc._libraries import is_from, is_layer
+from minimaxloc._types import Array
+
+
+def column_names(frame: Any) -> list[Any]:
+    """The names of a data frame's or a table's columns. Other values have none."""
+    if is_from(frame, "pyarrow"):
+        return list(getattr(frame, "column_names", ()))
+    if hasattr(type(frame), "columns") and getattr(frame, "ndim", 2) == 2 and not is_layer(frame):
+        names = frame.columns  # pandas makes a list faster than it iterates.
+        return list(names.tolist() if hasattr(names, "tolist") else names)
+    return []
+
+
+def names_of(value: Any) -> list[Any]:
+    """The names in a frame, a pandas row, a named tuple, a dict, or a structured row or array."""
+    if isinstance(value, Mapping):
+        return list(value)
+    if isinstance(value, np.ndarray | np.void):
+        return list(value.dtype.names or ())
+    if is_from(value, "pandas") and hasattr(type(value), "iloc") and value.ndim == 1:
+        return [] if is_layer(value) else list(value.index)
+    return list(getattr(type(value), "_fields", ())) or column_names(value)
+
+
+def by_names(value: Any, wanted: list[Any], name: str) -> Array:
+    """(m, n) rows with the wanted columns, which are a value's own names in any order."""
+    if isinstance(value, Mapping | np.ndarray | np.void):
+        columns = [value[key] for key in wanted]
+        return np.atleast_2d(as_array(columns, name).T)
+    names = names_of(value)
+    return np.atleast_2d(as_array(value, name))[:, [names.index(key) for key in wanted]]
+
+
+def refuse_reordered(fixed: Any, frame: Any) -> None:
+    """`solve` reads the fixed sites of a Dask frame by position, so their names must not differ."""
+    columns = column_names(frame)
+    for key, site in fixed.items() if isinstance(fixed, Mapping) else ():
+        names = names_of(site.compute() if is_lazy(site) else site)
+        if names != columns and len(names) == len(columns) and set(names) == set(columns):
+            raise InputError(
+                f"fixed[{key}] has the points' columns in another order, {names}; beside a Dask "
+                f"frame, pass its coordinates in the order {columns}"
+            )
+
+
+def in_column_order(sites: Any, columns: list[Any], name: str) -> Any:
+    """Sites whose names are exactly the points' columns are put in the columns' order."""
+    if is_lazy(sites):
+        sites = sites.compute()
+    names = names_of(sites)
+    if len(names) == len(columns) == len(set(columns)) and set(names) == set(columns):
+        return by_names(sites, columns, name)
+    if isinstance(sites, list | tuple) and not names:
+        rows = [in_column_order(site, columns, name) if names_of(site) else site for site in sites]
+        return [
+            new if new is old else np.squeeze(new) for new, old in zip(rows, sites, strict=True)
+        ]
+    return sites
