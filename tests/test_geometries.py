@@ -119,3 +119,29 @@ def test_shapely_changes_nothing_else(monkeypatch, version):
     assert ml.solve([0, 10], fixed={0: memoryview(np.array([2.0]))}).value == 8
     with pytest.raises(ml.InputError, match="missing or empty geometry in row 1"):
         ml.solve([point(0, 0), None])
+
+
+def named_rows(**values):
+    pd = pytest.importorskip("pandas")
+    frame = pd.DataFrame([values])
+    row = next(frame.itertuples(index=False))
+    return [values, frame, frame.iloc[0], row, frame.to_records(index=False)[0]]
+
+
+def test_a_site_on_the_globe_is_read_by_its_names():
+    pytest.importorskip("pyproj")
+    towns = {"lat": [58, 59], "lon": [8, 22]}
+    for site in named_rows(lon=15, lat=60):
+        found = ml.geo.solve(**towns, facilities=2, fixed={1: site}, start=[site, site])
+        assert (found.lat[1], found.lon[1]) == (60, 15)
+
+
+def test_a_site_in_the_plane_follows_the_columns():
+    points = pytest.importorskip("pandas").DataFrame({"x": [0, 3], "y": [5, 9]})
+    for site in named_rows(y=5, x=0):
+        found = ml.solve(points, facilities=2, fixed={1: site})
+        assert found.locations[1].tolist() == [0, 5]
+        assert ml.verify(found, points, fixed={1: site}).ok
+        assert ml.costs(site, points).tolist() == [0, 5]
+        assert ml.costs([site, (0, 5)], points).tolist() == [0, 10]
+    assert ml.costs(named_rows(b=0, a=5)[2], points).tolist() == [0, 5]

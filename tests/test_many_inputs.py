@@ -192,3 +192,18 @@ def test_the_contours_of_an_image():
 def test_a_list_that_makes_no_sense(second, options, message):
     with pytest.raises(ml.InputError, match=message):
         ml.solve_many([np.eye(2), second], **options)
+
+
+@pytest.mark.parametrize("nulls", ["mask", "encode"])
+def test_a_null_in_an_arrow_dictionary(nulls):
+    pa = pytest.importorskip("pyarrow")
+
+    def column(*values):
+        return pa.chunked_array([pa.array(values).dictionary_encode(nulls)])
+
+    with pytest.raises(ml.InputError, match="missing label in row 1"):
+        ml.solve_many([0, 100, 7], groups=column("a", None, "b"))
+    for given in [([0, 100, 7], column(1, None, 2)), (pa.table({"x": column(1, None, 2)}),)]:
+        with pytest.raises(ml.InputError, match="row 1"):
+            ml.solve(*given)
+    assert ml.solve_many([0, 100, 7], groups=column("a", "b", "a")).values.tolist() == [3.5, 0]

@@ -111,6 +111,19 @@ def test_the_cures_for_a_list_and_for_a_shuffled_frame():
         assert_allclose([solution.value for solution in cured], expected)
 
 
+def test_every_problem_of_a_list_is_examined():
+    points = [np.eye(2), FRAME, pd.DataFrame(np.eye(2)), FRAME[:3]]
+    message = said(lambda: ml.solve_many(points, [1, 2, 3, 4]))
+    assert message.startswith("points[1] has the columns")
+    (cured,) = pasted(message, points=points, weights=[1, 2, 3, 4])
+    expected = [
+        ml.geo.solve(lat=LAT[:m], lon=LON[:m], weights=w).value for m, w in [(4, 2), (3, 4)]
+    ]
+    assert_allclose([solution.value for solution in cured], expected)
+    with pytest.raises(ml.InputError, match=r"^points\[1\] is in degrees"):
+        ml.solve_many([FRAME, layer(4326)])
+
+
 def plot(points):
     figure = pytest.importorskip("matplotlib.figure").Figure()
     return ml.plot(ml.solve(coordinates(points)), points, ax=figure.subplots())
@@ -161,6 +174,14 @@ def test_the_cure_for_bounding_radii(crs):
         ("decimallatitude", "decimallongitude", True),
         ("Latitude (N)", "Longitude (E)", True),
         ("GPSLat", "GPSLon", True),
+        ("INTPTLAT", "INTPTLONG", True),
+        ("XLAT", "XLONG", True),
+        ("gpslat", "gpslon", True),
+        ("acc_lat", "acc_lon", True),
+        ("lat_m", "lon_m", False),
+        ("lat_offset_km", "lon_offset_km", False),
+        ("lat_accel", "long_accel", False),
+        ("flat", "salon", False),
         ("latency", "longevity", False),
         ("lat_ms", "long_jump", False),
         ("plate", "salon", False),

@@ -81,11 +81,12 @@ def check_batch(
         points, weights, setup, radii, offsets, groups = in_memory(points=points, **given)
     elif is_list(points):
         problems = list(points)
-        if problems and type(problems[0]) not in (np.ndarray, list, tuple):
+        kinds = set(map(type, problems))
+        if not kinds <= {np.ndarray, list, tuple}:
             from minimaxloc import _plane
 
-            _plane.check(problems, "points", {**given, "facilities": facilities})
-        return _listed(problems, weights, setup, radii, facilities)
+            _plane.check_list(problems, {**given, "facilities": facilities})
+        return _listed(problems, kinds == {np.ndarray}, weights, setup, radii, facilities)
     else:
         if is_layer(points):
             raise InputError("points is a layer, whose rows are flat; pass offsets= or groups=")
@@ -106,11 +107,14 @@ def _has_entries(value: Any) -> bool:
     return value is not None and not np.isscalar(value)
 
 
-def _listed(problems: list[Any], weights: Any, setup: Any, radii: Any, facilities: Any) -> Batch:
+def _listed(
+    problems: list[Any], are_arrays: bool, weights: Any, setup: Any, radii: Any, facilities: Any
+) -> Batch:
     from minimaxloc._batch_lists import join_points, join_values
 
     given = dict(zip(ARGUMENTS[1:], (weights, setup, radii), strict=True))
-    flat, sizes, are_contours = join_points(problems, any(map(_has_entries, given.values())))
+    keep_order = any(map(_has_entries, given.values()))
+    flat, sizes, are_contours = join_points(problems, are_arrays, keep_order)
     b, n = len(sizes), flat.shape[1]
     if not are_contours and (sizes == sizes[0]).all():
         # This is a (b, m, n) batch too, and what fits that form keeps its meaning there.
@@ -138,7 +142,7 @@ def _warn_if_per_problem(given: dict[str, Any], b: int) -> None:
 def _stacked(points: Any, weights: Any, setup: Any, radii: Any, facilities: Any) -> Batch:
     points = as_array(points, "points")
     if points.ndim == 4 and points.shape[2] == 1 and len(points):  # Contours of one length.
-        return _listed(list(points), weights, setup, radii, facilities)
+        return _listed(list(points), True, weights, setup, radii, facilities)
     if points.ndim != 3 or 0 in points.shape[1:]:
         raise InputError(
             f"points has shape {points.shape}; pass (b, m, n) with at least one point a problem, "

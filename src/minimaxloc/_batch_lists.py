@@ -13,9 +13,7 @@ from minimaxloc._types import Array, Indices
 
 
 def _joined(arrays: Sequence[Any]) -> Array | None:
-    """Plain arrays of real numbers end to end, with no Python work for each; otherwise None."""
-    if set(map(type, arrays)) != {np.ndarray}:
-        return None
+    """Plain arrays end to end, with no Python work for each; None unless they fit and are real."""
     try:
         flat: Array = np.concatenate(arrays)
     except (TypeError, ValueError):
@@ -31,9 +29,12 @@ def _is_table(array: Array) -> bool:
     return array.shape[-1:] != (0,) and (array.ndim == 2 or array.shape[1:-1] == (1,))
 
 
-def join_points(problems: Sequence[Any], keep_order: bool) -> tuple[Array, Indices, bool]:
+def join_points(
+    problems: Sequence[Any], are_arrays: bool, keep_order: bool
+) -> tuple[Array, Indices, bool]:
     """The rows of all problems, how many each has, and whether they came as (m, 1, n) contours.
 
+    `are_arrays` says that all are plain NumPy arrays.
     `keep_order` says that other arguments go with the rows, which a shuffled frame cannot allow.
     """
     if len(problems) == 0:  # An image without contours.
@@ -41,7 +42,8 @@ def join_points(problems: Sequence[Any], keep_order: bool) -> tuple[Array, Indic
     if isinstance(problems[0], list | tuple):
         with contextlib.suppress(InputError):  # Nested lists of one size convert faster at once.
             problems = list(np.atleast_1d(as_array(problems, "points")))
-    flat = _joined(problems)
+            are_arrays = type(problems[0]) is np.ndarray
+    flat = _joined(problems) if are_arrays else None
     if flat is not None and _is_table(flat) and (sizes := _lengths(problems)).all():
         return flat.reshape(len(flat), -1), sizes, flat.ndim == 3
     tables = [
@@ -104,7 +106,7 @@ def join_values(value: Any, name: str, sizes: Indices, facilities: Any) -> Array
 def _join_entries(entries: list[Any], name: str, sizes: Indices, facilities: Any) -> Array:
     """Each entry is read as `solve` would read it for that problem."""
     most_axes = 2 if name == "weights" else 1
-    flat = _joined(entries)
+    flat = _joined(entries) if set(map(type, entries)) == {np.ndarray} else None
     if flat is not None and flat.ndim <= most_axes and (_lengths(entries) == sizes).all():
         return flat
     arrays = [as_array(entry, f"{name}[{i}]") for i, entry in enumerate(entries)]

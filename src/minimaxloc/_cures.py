@@ -80,8 +80,8 @@ def _length(value: Any) -> int:
     return len(value.compute() if is_lazy(value) else value)
 
 
-def list_call(places: Places, given: Mapping[str, Any]) -> str:
-    """A list of solutions, for a list of problems. `places` calls each `points[i]`."""
+def list_call(places: Places, given: Mapping[str, Any], which: list[int]) -> str:
+    """A list of solutions, for some of a list of problems. `places` calls each `points[i]`."""
     keywords, count = _keywords(places, {}), len(given["points"])
     for name in _PER_POINT:
         value = given.get(name)
@@ -89,4 +89,5 @@ def list_call(places: Places, given: Mapping[str, Any]) -> str:
             is_each = (is_list(value) or _has_rows(value, name)) and _length(value) == count
             keywords.append(f"{name}=list({name})[i]" if is_each else f"{name}={name}")
     call = _solve(keywords, given.get("facilities"), {})
-    return f"import minimaxloc; [{call} for i in range(len(points))]"
+    numbers = "range(len(points))" if len(which) == count else which
+    return f"import minimaxloc; [{call} for i in {numbers}]"

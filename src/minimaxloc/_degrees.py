@@ -4,30 +4,23 @@ import functools
 import re
 from typing import Any
 
-import numpy as np
-
-from minimaxloc._convert import as_array, is_lazy
+from minimaxloc._convert import is_lazy
 from minimaxloc._geometry import coordinates_of
-from minimaxloc._libraries import is_from, is_layer
+from minimaxloc._names import by_names, names_of
 from minimaxloc._types import Array
 
 WGS84 = "EPSG:4326"
 
 # The words of a name, whether it is in snake_case, camelCase or CAPITALS.
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-# The long forms may be run together with other words, and cover the Romance languages' too.
+# The long forms may be run together with other words, and cover the Romance languages' too. The
+# short forms end many words (plat, salon), so run together they count only as a matching pair.
 _LATITUDE = re.compile(r"lats?|lat(dd|deg)|.*latitud(?!in).*")
 _LONGITUDE = re.compile(r"(lon|lng)s?|(lon|lng|long)(dd|deg)|.*longitud(?!in).*")
-
-
-def column_names(frame: Any) -> list[Any]:
-    """The names of a data frame's or a table's columns. Other values have none."""
-    if is_from(frame, "pyarrow"):
-        return list(getattr(frame, "column_names", ()))
-    if hasattr(type(frame), "columns") and getattr(frame, "ndim", 2) == 2 and not is_layer(frame):
-        names = frame.columns  # pandas makes a list faster than it iterates.
-        return list(names.tolist() if hasattr(names, "tolist") else names)
-    return []
+# Words that say a column holds something other than degrees: a length, or a lateral motion. The
+# short ones count only after the first word, where they cannot stand for "accident" or a state.
+_NOT_DEGREES = re.compile(r"(kilo)?met(er|re)s|feet|miles|accel(eration)?|velocity|jerk|offset")
+_SHORT_NOT_DEGREES = re.compile(r"[kcm]?m|ft|mi|px|acc|vel|speed|force|dist(ance)?|err(or)?")
 
 
 def degree_columns(names: list[Any]) -> tuple[int, int] | None:
@@ -41,29 +34,49 @@ def _degree_columns(names: tuple[str, ...]) -> tuple[int, int] | None:
     for own, name in zip(words, names, strict=True):
         if name.lower() in ("lat", "lon", "lng", "long", "latitude", "longitude"):
             own[:] = [name.lower()]  # In any mixture of cases.
-    lat = next((i for i, own in enumerate(words) if any(map(_LATITUDE.fullmatch, own))), None)
-    if lat is None:
-        return None
-    # "long" is an ordinary word too, so it counts only alone or in a name just like the latitude's.
-    twin = ["long" if _LATITUDE.fullmatch(word) else word for word in words[lat]]
-    for lon, own in enumerate(words):
-        if lon != lat and (own in (twin, ["long"]) or any(map(_LONGITUDE.fullmatch, own))):
-            return lat, lon
+    places = {i: own for i, own in enumerate(words) if _may_be_degrees(own)}
+    for lat, own in places.items():
+        if not any("lat" in word for word in own):
+            continue
+        is_plain = any(map(_LATITUDE.fullmatch, own))
+        # "long" is an ordinary word too, so it counts only alone or in a name like the latitude's.
+        twins = [[_twin(word, ending) for word in own] for ending in ("lon", "lng", "long")]
+        for lon, other in places.items():
+            if other != own and other in twins:
+                return lat, lon
+            if is_plain and lon != lat and _is_longitude(other):
+                return lat, lon
     return None
+
+
+def _may_be_degrees(words: list[str]) -> bool:
+    return not (
+        any(map(_NOT_DEGREES.fullmatch, words)) or any(map(_SHORT_NOT_DEGREES.fullmatch, words[1:]))
+    )
+
+
+def _is_longitude(words: list[str]) -> bool:
+    return words == ["long"] or any(map(_LONGITUDE.fullmatch, words))
+
+
+def _twin(word: str, ending: str) -> str:
+    """What a word for a latitude would be for the longitude. Other words stay as they are."""
+    if _LATITUDE.fullmatch(word):
+        return ending
+    return word[:-3] + ending if word.endswith("lat") else word
 
 
 def lat_lon_of(value: Any, name: str) -> Array | None:
     """(m, 2) rows of (lat, lon), if a value says which is which, and otherwise None.
 
     A geometry's x is its longitude, and a layer is converted from the system that it declares.
-    A frame, or one row of a pandas frame, is read by its names.
+    A frame, or a row that has names, is read by them.
     """
     if is_lazy(value):
         value = value.compute()
     coordinates = coordinates_of(value, name, WGS84)
     if coordinates is not None:
         return coordinates[:, 1::-1]
-    is_row = is_from(value, "pandas") and getattr(value, "ndim", 0) == 1 and hasattr(value, "index")
-    names = list(value.index) if is_row and len(value) == 2 else column_names(value)
+    names = names_of(value)
     columns = degree_columns(names) if len(names) == 2 else None
-    return None if columns is None else np.atleast_2d(as_array(value, name))[:, columns]
+    return None if columns is None else by_names(value, [names[i] for i in columns], name)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import computed, is_lazy, refuse_masked
+from minimaxloc._convert import computed, decoded, is_lazy, refuse_masked
 from minimaxloc._errors import InputError
 from minimaxloc._libraries import is_from
 from minimaxloc._types import Array, Indices
@@ -69,7 +69,7 @@ def _from_column(groups: Any) -> Array:
         kind = str(groups.dtype)
         if kind == "String" or kind.endswith("Int128") or kind.startswith(("Cat", "Enum", "Dec")):
             return np.fromiter(groups.to_list(), object)  # As an array, these lose their ends.
-    labels = np.asarray(groups)
+    labels = np.asarray(decoded(groups))
     is_opaque = labels.dtype.kind == "T" or (labels.dtype.kind == "V" and not labels.dtype.names)
     return labels.astype(object) if is_opaque else labels
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from minimaxloc import _cures
 from minimaxloc._convert import as_array, is_lazy
-from minimaxloc._degrees import column_names, degree_columns, lat_lon_of
+from minimaxloc._degrees import degree_columns, lat_lon_of
 from minimaxloc._errors import InputError, warn_caller
 from minimaxloc._geometry import coordinates_of
 from minimaxloc._libraries import crs_of
+from minimaxloc._names import column_names
 from minimaxloc._types import Array
 
 # UTM and national grids stay within 0.1% in their zones. Web Mercator passes this at 5 degrees.
@@ -30,21 +31,35 @@ def check(points: Any, name: str, given: Mapping[str, Any]) -> None:
 
     `given` holds the call's other arguments, for the cure.
     """
-    is_list = isinstance(points, list | tuple)
-    finding = _examine(points[0], f"{name}[i]") if is_list else _examine(points, name)
-    if finding is None:
-        return
+    finding = _examine(points, name)
+    if finding is not None:
+        given = {**given, "points": points}
+        _report(name, finding, given, lambda places: _call(places, finding.lat_lon, given))
+
+
+def check_list(problems: list[Any], given: Mapping[str, Any]) -> None:
+    """Like `check`, with one message for all. Its cure covers the problems that are alike."""
+    findings = {
+        i: found for i, each in enumerate(problems) if (found := _examine(each, "points[i]"))
+    }
+    if findings:
+        first = max(findings, key=lambda i: findings[i].is_error)
+        alike = [i for i, found in findings.items() if found.places == findings[first].places]
+        given = {**given, "points": problems}
+        name = "points" if len(alike) == len(problems) else f"points[{first}]"
+        _report(name, findings[first], given, lambda places: _cures.list_call(places, given, alike))
+
+
+def _report(
+    name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[_cures.Places], str]
+) -> None:
     message = f"{name} {finding.problem}"
     if finding.places is None:
         message += "; project it to a system that is made for its area"
     else:
-        if is_list:
-            call = _cures.list_call(finding.places, {**given, "points": points})
-        else:
-            call = _call(finding.places, finding.lat_lon, {**given, "points": points})
         units = ", with weights per km" if given.get("weights") is not None else ""
         units += ", and with radii in km" if given.get("radii") is not None else ""
-        message += f"; for kilometres on the globe{units}, call `{call}`"
+        message += f"; for kilometres on the globe{units}, call `{call(finding.places)}`"
     if finding.is_error:
         raise InputError(message)
     warn_caller(message)

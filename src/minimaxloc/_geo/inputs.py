@@ -11,6 +11,7 @@ from minimaxloc._demand import Demand, Placement
 from minimaxloc._diagnose import Fault, find_fault, first_bad
 from minimaxloc._errors import InputError
 from minimaxloc._inputs import check_demand, check_placement, in_memory
+from minimaxloc._names import names_of
 from minimaxloc._types import Array, Floats
 
 
@@ -47,14 +48,14 @@ def check_sites(fixed: Any, start: Any, k: int) -> Placement:
 
 def _as_lat_lon(sites: Any, name: str) -> Any:
     """Plain numbers are (lat, lon) already. A list may hold sites of either kind."""
-    if isinstance(sites, list | tuple):
+    if isinstance(sites, list | tuple) and not names_of(sites):
         return [_as_place(site, name) for site in sites]
     places = lat_lon_of(sites, name)
     return sites if places is None else places
 
 
 def _as_place(site: Any, name: str) -> Any:
-    places = None if np.isscalar(site) else lat_lon_of(site, name)
+    places = None if np.isscalar(site) and not names_of(site) else lat_lon_of(site, name)
     return site if places is None else places.squeeze()
 
 
