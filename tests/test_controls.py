@@ -63,7 +63,8 @@ def test_the_time_limit_reaches_inside_the_compiled_solver(rng, m, n, k):
 def test_a_stop_while_the_proof_is_thinned_leaves_a_longer_proof(rng, monkeypatch):
     m, k = 400, 100
     points, weights = rng.normal(size=(m, 1)), rng.uniform(0.1, 1.1, (m, k))
-    problem = points, weights, -ml.costs(np.zeros((k, 1)), points, weights)  # Every row ties.
+    # Every row ties, at a value that is large enough for the first attempt to be the last.
+    problem = points, weights, 200 - ml.costs(np.zeros((k, 1)), points, weights)
 
     def stopped_at(look):
         looks = iter(range(1, 10_000))

@@ -397,5 +397,6 @@ def test_a_sort_with_ties_does_not():
 def test_a_site_with_the_columns_in_another_order():
     frame, site = lazy(pd.DataFrame({"x": [0, 3], "y": [5, 9]}), 1), pd.Series({"y": 5, "x": 0})
     assert ml.costs(site, frame).compute().tolist() == [0, 5]
-    with pytest.raises(ml.InputError, match=r"in the order \['x', 'y'\]"):
-        ml.solve(frame, facilities=2, fixed={1: site})
+    solution = ml.solve(frame, facilities=2, fixed={1: site})
+    assert solution.locations[1].tolist() == [0, 5]
+    assert ml.verify(solution, frame, fixed={1: site}).ok

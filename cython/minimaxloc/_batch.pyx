@@ -57,7 +57,7 @@ cdef void record(const Work* work, Py_ssize_t p, Output* out) noexcept nogil:
 
 def proof_room(Py_ssize_t n, Py_ssize_t k):
     """The most rows that a proof can have."""
-    return largest_support(n * k + 1, n, k)
+    return largest_support((n + 1) * k + 1, n, k)
 
 
 def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output, should_stop):

@@ -95,5 +95,5 @@ cdef inline Py_ssize_t highest(const Pool* pool) noexcept nogil:
 
 
 cdef inline Py_ssize_t largest_support(Py_ssize_t m, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
-    """nk + 1 rows suffice for a proof."""
-    return min(m, n * k + 1)
+    """nk + 1 rows suffice for a proof; each facility's anchor may join them."""
+    return min(m, (n + 1) * k + 1)

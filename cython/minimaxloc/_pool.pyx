@@ -71,7 +71,7 @@ cdef void release_pool(Pool* pool) noexcept nogil:
 
 cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t capacity) except -1 nogil:
     """Start an empty proof with room for `capacity` rows and the anchors. Sites are kept."""
-    cdef Py_ssize_t room = capacity + pool.k, width = pool.k * pool.n
+    cdef Py_ssize_t room = capacity + 2 * pool.k, width = pool.k * pool.n
     answer.size = 0
     answer.x = doubles(&answer.site_memory, width + 2 * pool.n)
     answer.scratch = answer.x + width

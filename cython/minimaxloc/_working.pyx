@@ -179,6 +179,21 @@ cdef int keep_best(Work* work) except -1 nogil:
     return 0
 
 
+cdef int proves_with_anchors(Work* work, Py_ssize_t costliest, double tol) except -1 nogil:
+    """Balance the proof with anchors. It is cut down again, unless that loses their tiny forces."""
+    cdef int turn
+    for turn in range(2):
+        anchor_proof(&work.answer, &work.pool, work.value, costliest)
+        if turn == 0:
+            thin(&work.answer, &work.pool, &work.memory, &work.watch)
+        complete(&work.answer, &work.pool)
+        work.verdict = judge(&work.answer, &work.pool, work.value, tol)
+        if is_proven(work):
+            return True
+        keep_best(work)
+    return False
+
+
 cdef int settle_for_best(const Rows* rows, const Request* request, Work* work) except -1 nogil:
     """With no more to try, pair the best proof with the best sites, or with a better start."""
     cdef Pool* pool = &work.pool
@@ -243,14 +258,8 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
         costliest = take_in(rows, work)
         keep_best(work)
         rough = costliest < solved  # The pool is right, and its solution is at fault.
-        if rough and not work.watch.stopped:
-            anchor_proof(answer, pool, work.value, costliest)
-            thin(answer, pool, &work.memory, &work.watch)
-            complete(answer, pool)
-            work.verdict = judge(answer, pool, work.value, tol)
-            if is_proven(work):
-                return 0
-            keep_best(work)
+        if rough and not work.watch.stopped and proves_with_anchors(work, costliest, tol):
+            return 0
         gap = work.value - work.best_bound
         # The solvers measure a gap by the travel, of which negative set-ups may leave little.
         scale = work.verdict.scale

@@ -47,11 +47,7 @@ def check_plane(points: Any, name: str = "points", **given: Any) -> None:
         from minimaxloc import _plane
 
         _plane.check(points, name, given)
-        if is_lazy(points):
-            from minimaxloc._names import refuse_reordered
-
-            refuse_reordered(given.get("fixed"), points)
-        elif any(map(is_lazy, given.values())):
+        if not is_lazy(points) and any(map(is_lazy, given.values())):
             from minimaxloc._dask_indexes import check_indexes
 
             check_indexes({name: points} | {key: given.get(key) for key in ARGUMENTS[1:]})

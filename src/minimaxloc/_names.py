@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._convert import as_array, is_lazy
-from minimaxloc._errors import InputError
 from minimaxloc._libraries import is_from, is_layer
 from minimaxloc._types import Array
 
@@ -39,18 +38,6 @@ def by_names(value: Any, wanted: list[Any], name: str) -> Array:
         return np.atleast_2d(as_array(columns, name).T)
     names = names_of(value)
     return np.atleast_2d(as_array(value, name))[:, [names.index(key) for key in wanted]]
-
-
-def refuse_reordered(fixed: Any, frame: Any) -> None:
-    """`solve` reads the fixed sites of a Dask frame by position, so their names must not differ."""
-    columns = column_names(frame)
-    for key, site in fixed.items() if isinstance(fixed, Mapping) else ():
-        names = names_of(site.compute() if is_lazy(site) else site)
-        if names != columns and len(names) == len(columns) and set(names) == set(columns):
-            raise InputError(
-                f"fixed[{key}] has the points' columns in another order, {names}; beside a Dask "
-                f"frame, pass its coordinates in the order {columns}"
-            )
 
 
 def in_column_order(sites: Any, columns: list[Any], name: str) -> Any:

@@ -90,7 +90,8 @@ def solve(
 
         source = DaskSource(points, weights, setup, radii, facilities)
         with source.explaining():
-            solution = _auto.solve_source(source, *_plan(source.k, source.n, fixed, start, limits))
+            plan = _plan(source.k, source.n, fixed, start, limits, points)
+            solution = _auto.solve_source(source, *plan)
     else:
         demand = check_demand(points, weights, setup, radii, facilities)
         placement, controls = _plan(demand.k, demand.n, fixed, start, limits, points)
@@ -106,7 +107,7 @@ def solve(
 
 
 def _plan(
-    k: int, n: int, fixed: Any, start: Any, limits: tuple[Any, ...], points: Any = None
+    k: int, n: int, fixed: Any, start: Any, limits: tuple[Any, ...], points: Any
 ) -> tuple[Placement, Controls]:
     placement = check_placement(fixed, start, k, n, points)
     free = k if placement.fixed is None else k - int(placement.fixed.sum())
