@@ -118,6 +118,13 @@ def test_a_pinned_site_passes_with_the_pin_alone_as_its_proof():
     assert ml.verify(forged([[3, 4]], 900 * 0.7, [0], [1], [[[0, 0]]], 0), points, weights).ok
 
 
+def test_a_row_that_ties_with_a_set_up_keeps_its_tolerance():
+    data = [[0, 0], [10, 0], [-9999, 0]], [1, 1, 0], [0, 0, 5]
+    for step, optimal in ((1e-12, True), (1e-10, False)):
+        solution = forged([[5 + step, 0]], 5 + step, [2], [1], [[[0, 0]]], 5)
+        assert ml.verify(solution, *data).ok is optimal
+
+
 def test_optimal_sites_pass_with_a_true_but_rough_proof():
     points = [[0, 0], [10, 0], [5, 1]]
     rough = forged([[5, 0]], 5, [0], [1], [[[0, 0]]], 0)

@@ -46,7 +46,7 @@ cdef enum:
 # Weights factor if their shares of a row's total agree to within the rounding of a product.
 cdef double SAME_SHARE = 8 * DBL_EPSILON
 # A value near zero can ask for more digits of the travel than the interior-point method has. Once
-# every attempt has been made, this share of it will do.
+# every attempt has been made, up to this share of it will do.
 cdef double CONCEDED = 1e-10
 
 
@@ -211,9 +211,12 @@ cdef int settle_for_best(const Rows* rows, const Request* request, Work* work) e
         add_shared(answer, pool, highest(pool), 1, answer.scratch, 0)
         complete(answer, pool)
     work.verdict = judge(answer, pool, work.value, tol)
-    if not (is_proven(work) or work.watch.stopped):
-        work.concession = max(0, min(tol, CONCEDED) - aim_of(tol, work.value, work.verdict.scale))
-        work.concession *= work.verdict.scale
+    cdef double lack = work.value - work.verdict.lower_bound - work.verdict.allowance
+    cdef double scale = work.verdict.scale
+    cdef double most = (min(tol, CONCEDED) - aim_of(tol, work.value, scale)) * scale
+    if 0 < lack <= most and not work.watch.stopped:
+        # Little more than is lacking, since it is passed on to larger sets of rows.
+        work.concession = min(most, 2 * lack)
         work.verdict.allowance += work.concession
     return 0
 

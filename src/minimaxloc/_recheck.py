@@ -1,6 +1,7 @@
 """Costs and proofs worked out again in plain NumPy. No arithmetic is shared with the kernels."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,12 @@ class Largest(NamedTuple):
     value: float
     least: float
     most: float
+    travel: float  # Of the costliest row, to the free facilities.
+
+
+def largest_of(parts: Iterable[Largest]) -> Largest:
+    values, least, most, travels = zip(*parts, strict=True)
+    return Largest(max(values), max(least), max(most), travels[values.index(max(values))])
 
 
 class Proof(NamedTuple):
@@ -81,8 +88,8 @@ def _travel_rounding(demand: Demand) -> float:
 
 
 @np.errstate(all="ignore")
-def largest_cost(demand: Demand, locations: Floats) -> Largest:
-    found = np.full(3, -np.inf)
+def largest_cost(demand: Demand, locations: Floats, free: Flags) -> Largest:
+    parts = []
     step = max(1, _BLOCK // demand.n)
     for first in range(0, demand.m, step):
         points, weights, setup, radii = _expanded(demand.between(first, first + step))
@@ -94,13 +101,17 @@ def largest_cost(demand: Demand, locations: Floats) -> Largest:
         finite = all(np.isfinite(array).all() for array in (costs, points, radii))
         if not (finite and weights.min() >= 0 and radii.min() >= 0):
             raise Rejected
-        found = np.maximum(found, [costs.max(), (costs - rounding).max(), (costs + rounding).max()])
-    return Largest(*found.tolist())
+        top = costs.argmax()
+        moving = free & (weights[top] > 0)
+        own = weights[top, moving] @ _lengths(locations[moving] - points[top])
+        found = costs[top], (costs - rounding).max(), (costs + rounding).max(), own
+        parts.append(Largest(*map(float, found)))
+    return largest_of(parts)
 
 
 @np.errstate(all="ignore")
 def bound_of(
-    proof: Proof, locations: Floats, free: Flags, value: float, tol: float, resolved: float
+    proof: Proof, locations: Floats, free: Flags, largest: Largest, tol: float, resolved: float
 ) -> Bound:
     """With multipliers l and directions u, over the free facilities,
 
@@ -110,6 +121,7 @@ def bound_of(
     the place that minimises sum_i l_i w_ij |Y - P_i|. However small the value, the share
     `resolved` of the travel is allowed, if `tol` is as large.
     """
+    value = largest.value
     points, weights, setup, radii = _expanded(proof.support)
     shares = np.maximum(proof.multipliers, 0) / np.abs(proof.multipliers).max()
     shares = shares / shares.sum()
@@ -131,7 +143,9 @@ def bound_of(
     scale = travels.sum()
     floor = 4 * _EPS * abs(value) + 2 * _travel_rounding(proof.support) * (scale + shares @ settled)
     floor += (8 * _EPS * np.abs(locations) * _tensions(np.abs(forces), offsets)).sum()
-    allowed = max(tol * min(scale, abs(value)), min(tol, resolved) * scale) + floor
+    # A proof by one set-up alone has no travel, though the row that ties with it has.
+    measure = min(max(scale, largest.travel), abs(value))
+    allowed = max(tol * measure, min(tol, resolved) * scale) + floor
     return Bound(float(gap), float(allowed)) if np.isfinite([gap, allowed]).all() else NO_BOUND
 
 

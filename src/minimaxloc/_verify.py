@@ -22,12 +22,13 @@ from minimaxloc._recheck import (
     Proof,
     bound_of,
     largest_cost,
+    largest_of,
 )
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
 from minimaxloc._sources import ArraySource, Source
 from minimaxloc._start import free_facilities
-from minimaxloc._types import ArrayLike, Floats, Indices
+from minimaxloc._types import ArrayLike, Flags, Floats, Indices
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.
 MOST_CLAIMED_TOL = 1e-6
@@ -107,14 +108,14 @@ def verify(
     tol = check_controls(int(free.sum()), tol).tol
     if not np.isfinite(locations).all():
         return Verification(math.inf, -math.inf, math.inf, False)
-    with _priced(locations, points, weights, setup, radii) as data:
+    with _priced(locations, free, points, weights, setup, radii) as data:
         if placement.sites is not None and (locations != placement.sites)[~free].any():
             return Verification(data.largest.value, -math.inf, math.inf, False)
         return _judge(solution, locations, data, placement, tol)
 
 
 @contextlib.contextmanager
-def _priced(locations: Floats, points: Any, *others: Any) -> Iterator[_Data]:
+def _priced(locations: Floats, free: Flags, points: Any, *others: Any) -> Iterator[_Data]:
     """Read the problem. Inside this, a kernel's refusal becomes an error that names the row."""
     weights, setup, radii = others
     k, n = locations.shape
@@ -124,8 +125,7 @@ def _priced(locations: Floats, points: Any, *others: Any) -> Iterator[_Data]:
         source = DaskSource(points, weights, setup, radii, k)
         _check_dimension(source.n, n)
         with source.explaining():
-            parts = source.map(largest_cost, locations).values()
-            largest = Largest(*map(max, zip(*parts, strict=True)))
+            largest = largest_of(source.map(largest_cost, locations, free).values())
             yield _Data(largest, source.m, source.take, source, False)
     else:
         demand = check_demand(points, weights, setup, radii, k)
@@ -135,7 +135,7 @@ def _priced(locations: Floats, points: Any, *others: Any) -> Iterator[_Data]:
             return demand.select(lambda array: array[rows])
 
         try:
-            largest = largest_cost(demand, locations)
+            largest = largest_cost(demand, locations, free)
             yield _Data(largest, demand.m, take, ArraySource(demand, None), True)
         except Rejected:
             raise explain(demand) from None
@@ -149,13 +149,13 @@ def _check_dimension(given: int, solved: int) -> None:
 def _judge(
     solution: Solution, locations: Floats, data: _Data, placement: Placement, tol: float
 ) -> Verification:
-    value, least, most = data.largest
+    value, least, most, _ = data.largest
     free = free_facilities(placement, len(locations))
 
     def bound_from(proof: Proof | None, resolved: float) -> Bound:
         if proof is None:
             return NO_BOUND
-        return bound_of(proof, locations, free, value, tol, resolved)
+        return bound_of(proof, locations, free, data.largest, tol, resolved)
 
     def is_close(bound: Bound) -> bool:
         return bound.gap - (value - least) <= bound.allowed
