@@ -10,7 +10,7 @@ import minimaxloc as ml
 # Seeds on which a first attempt falls short: a sliver's shares, or a tiny part of a large frame.
 RETRIED = {
     (hard_problem, True): [23446, 26691, 31581, 36267, 70292, 80894, 94100, 94349],
-    (tied_problem, False): [3361, 3433, 3653, 4748, 5009, 5923, 5981, 5985, 6135, 7795],
+    (tied_problem, False): [3222, 3361, 3433, 3653, 4748, 5009, 5923, 5981, 5985, 6135, 7795],
 }
 
 

@@ -91,6 +91,24 @@ def test_a_far_row_cannot_lend_its_travel(away, tol):
         assert not ml.verify(solution, *data).ok
 
 
+def test_far_rows_alone_cannot_lend_their_rounding():
+    away = 1e14
+    data = [[0, 0], [0, 2], [-away, 0], [away, 0]], None, [0, 0, -away, -away]
+    solution = forged([[0, 1.2]], 1.2, [2, 3], [0.5, 0.5], [[[1, 0]], [[-1, 0]]], -1)
+    assert proven(*data).value == 1
+    assert not ml.verify(solution, *data).ok
+
+
+def test_far_rows_that_decide_forgive_only_what_the_solver_needs():
+    data = [[0, 0], [0, 2], [-1e9, 1], [1e9, 1]], np.ones((4, 2)), [0, 0, 3 - 2e9, 3 - 2e9]
+    best = proven(*data)
+    sites = best.locations + np.array([1e-3, 0])
+    value = ml.costs(sites, *data).max()
+    assert value > best.value + 1e-3
+    moved = dataclasses.replace(best, locations=sites, value=value, lower_bound=0.0)
+    assert not ml.verify(moved, *data).ok
+
+
 @pytest.mark.parametrize("steps", [1, 3])
 def test_twin_heavy_rows_cannot_pull_against_each_other(steps):
     """On the twins the cost is 100. A few floats away, their own cost is far above it."""

@@ -36,11 +36,16 @@ def solve_source(source: Source, placement: Placement, controls: Controls) -> So
 
 
 def find_proof(
-    source: Source, placement: Placement, controls: Controls
-) -> tuple[Demand, Floats, Floats]:
-    """Copies of the rows that decide the optimum, with their multipliers and directions."""
-    answer, working, _, _ = _search(source, placement, controls)
-    return working.demand.take(answer.support), answer.multipliers, answer.directions
+    rows: Demand | Source, placement: Placement, controls: Controls
+) -> tuple[Answer, Demand]:
+    """The answer that `solve` or `solve_source` finds, and copies of the rows of its support."""
+    if isinstance(rows, Demand):
+        if rows.m <= SMALL_ROWS:
+            answer = solve_working_set(rows, placement, controls)
+            return answer, rows.take(answer.support)
+        rows = ArraySource(rows, controls.threads)
+    answer, working, _, _ = _search(rows, placement, controls)
+    return answer, working.demand.take(answer.support)
 
 
 def _search(

@@ -25,12 +25,14 @@ class Largest(NamedTuple):
     value: float
     least: float
     most: float
+    setup: float  # The largest set-up.
     travel: float  # Of the costliest row, to the free facilities.
 
 
 def largest_of(parts: Iterable[Largest]) -> Largest:
-    values, least, most, travels = zip(*parts, strict=True)
-    return Largest(max(values), max(least), max(most), travels[values.index(max(values))])
+    values, *others, travels = zip(*parts, strict=True)
+    least, most, setup = map(max, others)
+    return Largest(max(values), least, most, setup, travels[values.index(max(values))])
 
 
 class Proof(NamedTuple):
@@ -43,10 +45,12 @@ class Proof(NamedTuple):
 
 class Bound(NamedTuple):
     gap: float  # From the largest cost down to the bound.
-    allowed: float  # tol * scale + floor
+    allowed: float  # tol * scale + floor, with no credit for the cancelled travel.
+    # The part of the proof's travel that negative set-ups cancel, beyond what any row's leaves.
+    cancelled: float
 
 
-NO_BOUND = Bound(math.inf, 0.0)
+NO_BOUND = Bound(math.inf, 0.0, 0.0)
 
 
 def _lengths(vectors: Floats) -> Floats:
@@ -83,8 +87,9 @@ def _expanded(demand: Demand) -> tuple[Floats, Floats, Floats, Floats]:
     )
 
 
-def _travel_rounding(demand: Demand) -> float:
-    return (2 + math.sqrt(demand.n * demand.k)) * _EPS
+def travel_rounding(k: int, n: int) -> float:
+    """The relative error of a computed travel."""
+    return (2 + math.sqrt(n * k)) * _EPS
 
 
 @np.errstate(all="ignore")
@@ -97,29 +102,26 @@ def largest_cost(demand: Demand, locations: Floats, free: Flags) -> Largest:
         for j, site in enumerate(locations):
             term = weights[:, j] * (_lengths(points - site) + radii)
             travel += np.where(weights[:, j] == 0, 0, term)  # However far away the point is.
-        costs, rounding = travel + setup, _travel_rounding(demand) * travel
+        costs, rounding = travel + setup, travel_rounding(demand.k, demand.n) * travel
         finite = all(np.isfinite(array).all() for array in (costs, points, radii))
         if not (finite and weights.min() >= 0 and radii.min() >= 0):
             raise Rejected
         top = costs.argmax()
         moving = free & (weights[top] > 0)
         own = weights[top, moving] @ _lengths(locations[moving] - points[top])
-        found = costs[top], (costs - rounding).max(), (costs + rounding).max(), own
+        found = costs[top], (costs - rounding).max(), (costs + rounding).max(), setup.max(), own
         parts.append(Largest(*map(float, found)))
     return largest_of(parts)
 
 
 @np.errstate(all="ignore")
-def bound_of(
-    proof: Proof, locations: Floats, free: Flags, largest: Largest, tol: float, resolved: float
-) -> Bound:
+def bound_of(proof: Proof, locations: Floats, free: Flags, largest: Largest, tol: float) -> Bound:
     """With multipliers l and directions u, over the free facilities,
 
     optimum >= sum_i l_i (g_i + sum_j w_ij u_ij . (X_j - P_i)) - sum_j R_j |sum_i l_i w_ij u_ij|
 
     where g counts the radii and the fixed facilities' terms, and R_j is how far X_j may be from
-    the place that minimises sum_i l_i w_ij |Y - P_i|. However small the value, the share
-    `resolved` of the travel is allowed, if `tol` is as large.
+    the place that minimises sum_i l_i w_ij |Y - P_i|.
     """
     value = largest.value
     points, weights, setup, radii = _expanded(proof.support)
@@ -141,12 +143,13 @@ def bound_of(
     gap *= 1 + GAP_ROUNDING
 
     scale = travels.sum()
-    floor = 4 * _EPS * abs(value) + 2 * _travel_rounding(proof.support) * (scale + shares @ settled)
+    travel, most = scale + shares @ settled, max(abs(value), value - largest.setup)
+    floor = 4 * _EPS * abs(value) + 2 * travel_rounding(*locations.shape) * min(travel, most)
     floor += (8 * _EPS * np.abs(locations) * _tensions(np.abs(forces), offsets)).sum()
     # A proof by one set-up alone has no travel, though the row that ties with it has.
-    measure = min(max(scale, largest.travel), abs(value))
-    allowed = max(tol * measure, min(tol, resolved) * scale) + floor
-    return Bound(float(gap), float(allowed)) if np.isfinite([gap, allowed]).all() else NO_BOUND
+    allowed = tol * min(max(scale, largest.travel), most) + floor
+    found = Bound(float(gap), float(allowed), max(0.0, float(travel - most)))
+    return found if np.isfinite([*found, travel]).all() else NO_BOUND
 
 
 def _tensions(pulls: Floats, offsets: Floats) -> Floats:

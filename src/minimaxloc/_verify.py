@@ -23,20 +23,19 @@ from minimaxloc._recheck import (
     bound_of,
     largest_cost,
     largest_of,
+    travel_rounding,
 )
 from minimaxloc._runtime import Rejected
 from minimaxloc._solution import Solution
-from minimaxloc._sources import ArraySource, Source
+from minimaxloc._sources import Source
 from minimaxloc._start import free_facilities
 from minimaxloc._types import ArrayLike, Flags, Floats, Indices
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.
 MOST_CLAIMED_TOL = 1e-6
-# The part of the tolerance that a fresh proof may use up.
-FRESH_SHARE = 0.125
-# The share of the travel that is allowed where set-ups cancel it: twice what the solver takes at
-# first, and at last. A solution's own proof gets the first, since it may hold rows for that gain.
-OWN_RESOLVED, FRESH_RESOLVED = 2e-14, 2e-10
+# The share of cancelled travel that a fresh proof is allowed: twice what the solver takes at first,
+# and twice what it may concede, if it could do no better itself.
+RESOLVED, CONCEDED = 2e-14, 2e-10
 
 
 class Verification(NamedTuple):
@@ -64,8 +63,7 @@ class _Data(NamedTuple):
     largest: Largest
     m: int
     take: Callable[[Indices], Demand]
-    source: Source
-    ordered: bool  # Whether a row number is sure to mean the same row every time.
+    rows: Demand | Source  # Only in a Demand is a row number sure to mean the same row every time.
 
 
 def verify(
@@ -126,7 +124,7 @@ def _priced(locations: Floats, free: Flags, points: Any, *others: Any) -> Iterat
         _check_dimension(source.n, n)
         with source.explaining():
             largest = largest_of(source.map(largest_cost, locations, free).values())
-            yield _Data(largest, source.m, source.take, source, False)
+            yield _Data(largest, source.m, source.take, source)
     else:
         demand = check_demand(points, weights, setup, radii, k)
         _check_dimension(demand.n, n)
@@ -136,7 +134,7 @@ def _priced(locations: Floats, free: Flags, points: Any, *others: Any) -> Iterat
 
         try:
             largest = largest_cost(demand, locations, free)
-            yield _Data(largest, demand.m, take, ArraySource(demand, None), True)
+            yield _Data(largest, demand.m, take, demand)
         except Rejected:
             raise explain(demand) from None
 
@@ -149,33 +147,34 @@ def _check_dimension(given: int, solved: int) -> None:
 def _judge(
     solution: Solution, locations: Floats, data: _Data, placement: Placement, tol: float
 ) -> Verification:
-    value, least, most, _ = data.largest
+    value, least, most, *_ = data.largest
     free = free_facilities(placement, len(locations))
+    rounding = travel_rounding(*locations.shape)
 
-    def bound_from(proof: Proof | None, resolved: float) -> Bound:
-        if proof is None:
-            return NO_BOUND
-        return bound_of(proof, locations, free, data.largest, tol, resolved)
+    def is_close(bound: Bound, share: float) -> bool:
+        return bound.gap - (value - least) <= bound.allowed + share * bound.cancelled
 
-    def is_close(bound: Bound) -> bool:
-        return bound.gap - (value - least) <= bound.allowed
-
-    def is_honest(bound: Bound) -> bool:
+    def is_honest(bound: Bound, share: float) -> bool:
+        slack = bound.allowed + (2 * rounding + min(tol, share)) * bound.cancelled
         return (
-            least - bound.allowed <= solution.value <= most + bound.allowed
-            and solution.lower_bound <= value - bound.gap * (1 - 2 * GAP_ROUNDING) + bound.allowed
+            least - slack <= solution.value <= most + slack
+            and solution.lower_bound <= value - bound.gap * (1 - 2 * GAP_ROUNDING) + slack
         )
 
-    bound = bound_from(_own_proof(solution, data), OWN_RESOLVED)
+    own = _own_proof(solution, data)
+    bound = NO_BOUND if own is None else bound_of(own, locations, free, data.largest, tol)
+    # Far rows may be in its own proof for the sake of their rounding, so that counts against it.
+    close, honest = is_close(bound, -rounding), is_honest(bound, RESOLVED)
     # Optimal sites can come with a proof that is true but too rough, or whose rows have moved.
-    if solution.success and not is_close(bound) and (is_honest(bound) or not data.ordered):
-        controls = Controls(FRESH_SHARE * tol)
-        fresh = bound_from(
-            Proof(*_auto.find_proof(data.source, placement, controls)), FRESH_RESOLVED
-        )
-        bound = fresh if is_close(fresh) or fresh.gap < bound.gap else bound
+    if solution.success and not close and (honest or not isinstance(data.rows, Demand)):
+        answer, support = _auto.find_proof(data.rows, placement, Controls(tol))
+        proof = Proof(support, answer.multipliers, answer.directions)
+        fresh = bound_of(proof, locations, free, data.largest, tol)
+        share = RESOLVED if answer.proven and not answer.concession else CONCEDED
+        close, honest = is_close(fresh, 2 * rounding + min(tol, share)), is_honest(fresh, share)
+        bound = fresh if close or fresh.gap < bound.gap else bound
     gap = max(bound.gap, 0.0)
-    return Verification(value, value - gap, gap, bool(is_close(bound) and is_honest(bound)))
+    return Verification(value, value - gap, gap, bool(close and honest))
 
 
 def _own_proof(solution: Solution, data: _Data) -> Proof | None:
