@@ -151,3 +151,21 @@ def test_a_terminal_keeps_its_encoding(save, monkeypatch):
     monkeypatch.setattr(sys, "stdout", terminal)
     assert main(["solve", save(POINTS)]) == 0
     assert "Łódź".encode("cp1250") in terminal.buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("stream", "mode", "words"),
+    [
+        ("stdin", "r", "solve - --costs points.csv"),
+        ("stdout", "a", "solve other.csv --costs points.csv"),
+        ("stdout", "a", "solve points.csv"),
+    ],
+)
+def test_a_redirected_file_is_not_overwritten(save, monkeypatch, stream, mode, words):
+    save(POINTS)
+    before = Path("points.csv").read_bytes()
+    Path("other.csv").write_bytes(before)
+    with open("points.csv", mode, encoding="utf-8") as file, monkeypatch.context() as patch:
+        patch.setattr(sys, stream, file)
+        assert main(words.split()) == 2
+    assert Path("points.csv").read_bytes() == before

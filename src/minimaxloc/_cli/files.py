@@ -3,11 +3,12 @@
 import errno
 import os
 import shutil
+import stat
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 from minimaxloc._cli.options import STANDARD_STREAM
 from minimaxloc._cli.replacement import Replacement
@@ -26,7 +27,11 @@ class OutputError(Exception):
 
 def check_destinations(source: str, destinations: Mapping[str, str]) -> None:
     """Find, before any work, the outputs (flag: path) that cannot or must not be written."""
-    taken = {} if source == STANDARD_STREAM else {_identity(source): "the input"}
+    read = _file_behind(sys.stdin) if source == STANDARD_STREAM else _identity(source)
+    taken = {read: "the input"}
+    printed = _file_behind(sys.stdout) if STANDARD_STREAM in destinations.values() else None
+    if printed is not None and printed == read:
+        raise InputError("standard output and the input are the same file.")
     for flag, path in destinations.items():
         if not path:
             raise InputError(f"{flag} needs a file name.")
@@ -35,6 +40,9 @@ def check_destinations(source: str, destinations: Mapping[str, str]) -> None:
             if identity in taken and path != os.devnull:
                 raise InputError(f"{flag} and {taken[identity]} are both {_name(path)}.")
             taken[identity] = flag
+            # Replacing the file behind standard output loses what is printed. Appending does not.
+            if printed is not None and identity == printed and not _is_stream(path):
+                raise InputError(f"{flag} and standard output are both {path}.")
             if path != STANDARD_STREAM:
                 _check_writable(path)
             elif sys.stdout is None:
@@ -128,6 +136,18 @@ def _identity(path: str) -> object:
     except OSError:
         return os.path.normcase(_target(path))
     return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(_target(path))
+
+
+def _file_behind(stream: TextIO | None) -> object:
+    """The identity of the regular file that a standard stream is redirected to, or None."""
+    if stream is None:
+        return None
+    try:
+        status = os.fstat(stream.fileno())
+    except (AttributeError, OSError, ValueError):  # Closed, or a stand-in with no descriptor.
+        return None
+    is_file = stat.S_ISREG(status.st_mode) and status.st_ino
+    return (status.st_dev, status.st_ino) if is_file else None
 
 
 def _is_stream(path: str) -> bool:
