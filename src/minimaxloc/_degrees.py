@@ -70,7 +70,7 @@ def lat_lon_of(value: Any, name: str) -> Array | None:
     """(m, 2) rows of (lat, lon), if a value says which is which, and otherwise None.
 
     A geometry's x is its longitude, and a layer is converted from the system that it declares.
-    A frame, or a row that has names, is read by them.
+    A frame, or a row that has names, is read by them, and there too x is the longitude.
     """
     if is_lazy(value):
         value = value.compute()
@@ -79,4 +79,6 @@ def lat_lon_of(value: Any, name: str) -> Array | None:
         return coordinates[:, 1::-1]
     names = names_of(value)
     columns = degree_columns(names) if len(names) == 2 else None
+    if sorted(letters := [str(key).lower() for key in names]) == ["x", "y"]:
+        columns = letters.index("y"), letters.index("x")
     return None if columns is None else by_names(value, [names[i] for i in columns], name)

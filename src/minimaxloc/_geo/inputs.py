@@ -50,12 +50,21 @@ def _as_lat_lon(sites: Any, name: str) -> Any:
     """Plain numbers are (lat, lon) already. A list may hold sites of either kind."""
     if isinstance(sites, list | tuple) and not names_of(sites):
         return [_as_place(site, name) for site in sites]
-    places = lat_lon_of(sites, name)
+    places = _named_places(sites, name)
     return sites if places is None else places
 
 
+def _named_places(sites: Any, name: str) -> Array | None:
+    places = lat_lon_of(sites, name)
+    if places is None and isinstance(sites, Mapping):
+        raise InputError(
+            f"{name} has the keys {list(sites)}; pass the keys ['lat', 'lon'], or (lat, lon)"
+        )
+    return places
+
+
 def _as_place(site: Any, name: str) -> Any:
-    places = None if np.isscalar(site) and not names_of(site) else lat_lon_of(site, name)
+    places = None if np.isscalar(site) and not names_of(site) else _named_places(site, name)
     return site if places is None else places.squeeze()
 
 
