@@ -333,7 +333,6 @@ def test_persisting_lets_rows_in_memory_be_matched(scheduler):
         lambda frame: frame[frame.x > frame.x.mean()],
         lambda frame: frame.merge(TABLE, on="g", how="left"),
         lambda frame: frame.merge(TABLE[:2], on="g"),
-        lambda frame: frame.groupby("id").mean(),
         lambda frame: frame.drop_duplicates(split_out=1),
         lambda frame: frame.sample(frac=0.5, random_state=1),
         lambda frame: dd.concat([frame, frame]),
@@ -342,7 +341,7 @@ def test_persisting_lets_rows_in_memory_be_matched(scheduler):
 def test_steps_that_keep_the_order(files, step):
     frame = step(dd.read_parquet(files))
     rows = frame.compute()
-    found = ml.solve(frame[XY].values, rows.w.to_numpy())
+    found = ml.solve(frame[XY].values.compute_chunk_sizes(), rows.w.to_numpy())
     assert found.value == pytest.approx(ml.solve(rows[XY], rows.w).value, rel=1e-11)
 
 

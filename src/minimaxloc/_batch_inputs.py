@@ -83,9 +83,10 @@ def check_batch(
         problems = list(points)
         kinds = set(map(type, problems))
         if not kinds <= {np.ndarray, list, tuple}:
-            from minimaxloc import _plane
+            from minimaxloc import _batch_lists, _plane
 
             _plane.check_list(problems, {**given, "facilities": facilities})
+            problems, (weights, setup, radii) = _batch_lists.aligned(problems, given)
         return _listed(problems, kinds == {np.ndarray}, weights, setup, radii, facilities)
     else:
         if is_layer(points):

@@ -1,6 +1,7 @@
 """Join a list of problems, each with its own number of points, into flat rows."""
 
 import contextlib
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 from minimaxloc._convert import REAL_KINDS, as_array, as_points, is_lazy, is_list
 from minimaxloc._errors import InputError
 from minimaxloc._geometry import is_geometry
+from minimaxloc._inputs import in_memory
+from minimaxloc._names import column_names
 from minimaxloc._types import Array, Indices
 
 
@@ -27,6 +30,37 @@ def _lengths(arrays: Sequence[Any]) -> Indices:
 
 def _is_table(array: Array) -> bool:
     return array.shape[-1:] != (0,) and (array.ndim == 2 or array.shape[1:-1] == (1,))
+
+
+def aligned(problems: list[Any], given: dict[str, Any]) -> tuple[list[Any], list[Any]]:
+    """The problems and the other arguments, with frames' rows and columns made to correspond.
+
+    Dask collections are computed with the rest of their problem. A frame that has the first frame's
+    columns in another order is read by their names.
+    """
+    problems, names = list(problems), list(map(column_names, problems))
+    entries = {
+        name: list(value)
+        for name, value in given.items()
+        if (is_list(value) or (type(value) is np.ndarray and value.ndim > 0))
+        and len(value) == len(problems)
+    }
+    others = [value for name, value in given.items() if name not in entries]
+    if any(map(is_lazy, itertools.chain(problems, *entries.values()))) and all(
+        value is None or np.isscalar(value) for value in others
+    ):
+        for i, problem in enumerate(problems):
+            own = {name: values[i] for name, values in entries.items()}
+            problems[i], *found = in_memory(points=problem, **own)
+            for values, entry in zip(entries.values(), found, strict=True):
+                values[i] = entry
+        given = given | entries
+    first = next(filter(None, names), [])
+    for i, own_names in enumerate(names):
+        if own_names != first and len(own_names) == len(first) == len(set(first) & set(own_names)):
+            order = [own_names.index(column) for column in first]
+            problems[i] = as_array(problems[i], f"points[{i}]")[:, order]
+    return problems, list(given.values())
 
 
 def join_points(

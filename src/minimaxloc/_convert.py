@@ -74,14 +74,17 @@ def as_points(value: Any, name: str = "points", crs: Any = None) -> Array:
     return as_array(value, name)
 
 
-def computed(value: Any, name: str) -> Any:
-    """The result of a Dask collection that goes with points in memory."""
+def computed(value: Any, name: str, points: Any = None) -> Any:
+    """The result of a Dask collection that goes with other rows: `points`, if they are at hand."""
+    from minimaxloc._dask_indexes import check_pairing
     from minimaxloc._dask_order import is_fixed, unmatched
 
     result = value.compute()
     has_rows = isinstance(result, Sized) and getattr(result, "ndim", 1) > 0 and len(result) > 1
-    if has_rows and not is_fixed(value):
-        raise unmatched(name, "the points")
+    if has_rows:
+        if not is_fixed(value):
+            raise unmatched(name, "the points")
+        check_pairing({"the other data" if points is None else "points": points, name: value})
     return result
 
 

@@ -10,14 +10,24 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 
 from minimaxloc._convert import as_array, is_lazy
-from minimaxloc._dask_indexes import check_indexes, was_sorted_on_entry
-from minimaxloc._dask_order import Order, is_fixed, is_settled, order_of, order_of_plan, unmatched
+from minimaxloc._dask_indexes import check_pairing
+from minimaxloc._dask_order import (
+    Order,
+    is_fixed,
+    is_from_frame,
+    order_of,
+    order_of_plan,
+    unmatched,
+)
 from minimaxloc._dask_shuffles import as_delayed, in_turn, keys_of, routes
 from minimaxloc._dask_steps import kind_of
 from minimaxloc._errors import InputError
 
 _dask: Any = dask
 _layers: Any = HighLevelGraph
+
+# Arguments that are never one value for all rows, and need not be numbers.
+_ALWAYS_ROWS = ("points", "groups")
 
 
 class Blocks(NamedTuple):
@@ -54,24 +64,9 @@ def read_together(columns: Mapping[str, Any]) -> Blocks:
     # Asking a sorted frame for `npartitions` here can deadlock a local cluster on Python 3.11.
     blocks = _frames_together(columns) if all(map(_is_frame, columns.values())) else None
     blocks = blocks or _arrays_together(columns)
-    confirmed = check_indexes(columns) if blocks.ordered else set()
-    first, frame = next(iter(columns.items()))
-    for name, value in columns.items():
-        if _is_frame(frame) and not is_lazy(value) and name not in confirmed:
-            _check_positions(frame, first, name)
+    if blocks.ordered:
+        check_pairing(columns, strict=True)
     return blocks
-
-
-def _check_positions(frame: Any, first: str, name: str) -> None:
-    """Rows in memory with nothing but their positions need a frame in the order one expects."""
-    order = order_of(frame)
-    if order.unknown and not order.is_moved and not is_settled(frame):  # Moved ones are checked.
-        raise unmatched(name, first)
-    if not order.shuffles and was_sorted_on_entry(frame):
-        raise InputError(
-            f"{name} cannot be matched row by row with {first}, which dask.dataframe.from_pandas "
-            "has sorted by its index; pass columns of one frame, or make it with sort=False"
-        )
 
 
 def _as_tuple(*parts: Any) -> tuple[Any, ...]:
@@ -80,6 +75,15 @@ def _as_tuple(*parts: Any) -> tuple[Any, ...]:
 
 def _sources(plan: Any) -> int:
     return len({step._name for step in plan.walk() if not step.dependencies()})
+
+
+def _plans(query: Any) -> list[Any]:
+    """The ways to compute a query that read nothing twice, the cheapest first."""
+    try:
+        simpler = query.simplify()
+    except (KeyError, ValueError):  # Dask drops a column that `categorize` goes on to ask for.
+        return [query]
+    return [simpler, query] if _sources(simpler) <= _sources(query) else [query]
 
 
 def _frames_together(frames: Mapping[str, Any]) -> Blocks | None:
@@ -91,8 +95,7 @@ def _frames_together(frames: Mapping[str, Any]) -> Blocks | None:
     first, *others = frames.values()
     options = {"align_dataframes": False, "transform_divisions": False}
     query = first.map_partitions(_as_tuple, *others, meta=(None, object), **options).expr
-    simpler = query.simplify()
-    for plan in [simpler, query] if _sources(simpler) <= _sources(query) else [query]:
+    for plan in _plans(query):
         lowered = plan.lower_completely()
         graph, outputs = lowered.__dask_graph__(), lowered.dependencies()
         orders = [order_of_plan(output, graph) for output in outputs]
@@ -136,13 +139,9 @@ def _arrays_together(columns: Mapping[str, Any]) -> Blocks:
     tied = len(arrays) == 1 or (
         all(map(is_lazy, columns.values()))
         and len(set(shuffles.values())) == 1
-        and (any(shuffles.values()) or not any(map(_is_from_frame, arrays.values())))
+        and (any(shuffles.values()) or not any(map(is_from_frame, arrays.values())))
     )
     return Blocks(dict(zip(arrays, parts, strict=True)), first.chunks[0], ordered, tied)
-
-
-def _is_from_frame(array: Any) -> bool:
-    return any("values-" in str(layer) for layer in array.dask.layers)
 
 
 def _moved_alike(
@@ -186,7 +185,7 @@ def _cut_alike(arrays: dict[str, Any]) -> dict[str, Any]:
     paired = len(arrays) == 1 or (
         len(unknown) == len(arrays)
         and len({array.numblocks[0] for array in arrays.values()}) == 1
-        and not any(map(_is_from_frame, arrays.values()))
+        and not any(map(is_from_frame, arrays.values()))
     )
     if not paired:
         arrays = arrays | {name: arrays[name].copy().compute_chunk_sizes() for name in unknown}
@@ -223,26 +222,38 @@ def in_memory(arguments: Mapping[str, Any]) -> list[Any]:
     found, held = dict(arguments), []
     moved = [name for name, value in lazy.items() if order_of(value).is_moved]
     for name, value in arguments.items():
-        if moved and value is not None and name not in lazy:
-            if name == "groups" or not is_shared(array := as_array(value, name), name):
+        if lazy and value is not None and name not in lazy:
+            if name in _ALWAYS_ROWS or not is_shared(array := as_array(value, name), name):
                 held.append(name)
             else:
                 found[name] = array
+    rows = {name: value for name, value in lazy.items() if not is_shared(value, name)}
     if held or not moved:
         for name in moved:
             if not is_fixed(lazy[name]):
                 raise unmatched(held[0], name)
-        check_indexes(arguments)
+        paired = {name: value for name, value in arguments.items() if name in (*rows, *held)}
+        check_pairing(paired, strict="lat" in paired)
         for frames in (True, False):  # Dask plans only collections of one kind together.
             names = [name for name, value in lazy.items() if _is_frame(value) == frames]
-            found |= zip(names, _dask.compute(*(lazy[name] for name in names)), strict=True)
+            found |= _computed({name: lazy[name] for name in names})
         return list(found.values())
-    rows = {name: value for name, value in lazy.items() if not is_shared(value, name)}
     (parts,) = _dask.compute(read_together(rows).parts) if rows else ({},)
     for index, block in enumerate(zip(*parts.values(), strict=True)):
         check_lengths(index, dict(zip(parts, block, strict=True)))
     found |= {name: _joined(blocks) for name, blocks in parts.items()}
     return list(found.values())
+
+
+def _computed(lazy: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        return dict(zip(lazy, _dask.compute(*lazy.values()), strict=True))
+    except (KeyError, ValueError):  # As in `_plans`. The data's own errors are raised again below.
+        blocks = _frames_together(lazy) if all(map(_is_frame, lazy.values())) else None
+        if blocks is None:
+            raise
+    (parts,) = _dask.compute(blocks.parts)
+    return {name: _joined(part) for name, part in parts.items()}
 
 
 def _joined(blocks: list[Any]) -> Any:

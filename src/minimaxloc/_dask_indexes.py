@@ -1,5 +1,6 @@
-"""Rows are paired by position. Refuse that where a Dask frame's index speaks against it."""
+"""Rows are paired by position. Refuse that where an index or a Dask plan speaks against it."""
 
+import functools
 import itertools
 from collections.abc import Mapping
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._convert import is_lazy
-from minimaxloc._dask_order import is_fixed, unmatched
+from minimaxloc._dask_order import is_fixed, is_from_frame, is_renumbered, reordering, unmatched
 from minimaxloc._dask_shuffles import has_plan
 from minimaxloc._dask_steps import elementwise_class
 from minimaxloc._errors import InputError
 from minimaxloc._libraries import is_from
+
+_COORDINATES = ("points", "lat", "lon")
 
 
 def _has_index(value: Any) -> bool:
@@ -59,10 +62,19 @@ def _disagree(one: Any, other: Any) -> bool:
     return counters == 0 and bool(one.isin(other).any())
 
 
-def check_indexes(arguments: Mapping[str, Any]) -> set[str]:
+def _are_labels(index: Any, frame: Any) -> bool:
+    """Whether an index names a reordered frame's rows. Counts would agree in any order."""
+    if not index.is_unique:
+        return False
+    if index.name is not None or index.dtype.kind not in "iu":
+        return True
+    return not (_is_counter(index) or (is_lazy(frame) and is_renumbered(frame)))
+
+
+def _check_indexes(arguments: Mapping[str, Any]) -> set[frozenset[str]]:
     """Compare each Dask frame's index with the other arguments'. Their orders must be fixed.
 
-    Returns the arguments in memory whose index is unique and equal to a Dask frame's.
+    Returns the pairs of arguments that have the same labels in the same order.
     """
     origins = {
         name: _origin(value) if is_lazy(value) else None
@@ -80,6 +92,7 @@ def check_indexes(arguments: Mapping[str, Any]) -> set[str]:
         if origins[first] == origins[second]:
             continue
         one, other = found[origins[first] or first], found[origins[second] or second]
+        are_labels = _are_labels(one, arguments[first]) and _are_labels(other, arguments[second])
         if _disagree(one, other):
             for name in (first, second):
                 if origins[name] and not is_fixed(arguments[name]):
@@ -88,23 +101,47 @@ def check_indexes(arguments: Mapping[str, Any]) -> set[str]:
             labels = first + (".compute()" if origins[first] else "") + ".index"
             raise InputError(
                 f"{first} and {second} cannot be matched row by row, since their indexes differ "
-                "(dask.dataframe.from_pandas sorts by the index). Pass columns of one frame"
+                "(dask.dataframe.from_pandas sorts by the index, unless sort=False). Pass columns "
+                "of one frame"
                 + (
                     f", or to match them by label `{values}.loc[{labels}]`"
-                    if other.is_unique and one.isin(other).all()
+                    if are_labels and one.isin(other).all()
                     else ""
                 )
             )
-        if one.is_unique and one.equals(other):
-            confirmed |= {first, second}
+        if are_labels and one.equals(other):
+            confirmed.add(frozenset((first, second)))
     return confirmed
 
 
-def was_sorted_on_entry(frame: Any) -> bool:
-    """Whether `from_pandas` put a frame's rows in another order than they had in memory."""
-    return any(
-        type(step).__name__ == "FromPandas"
-        and step.operand("sort")
-        and not step.operand("frame").index.is_monotonic_increasing
-        for step in frame.expr.walk()
-    )
+def _is_array_of_frame(value: Any) -> bool:
+    return is_lazy(value) and hasattr(type(value), "chunks") and is_from_frame(value)
+
+
+def check_pairing(rows: Mapping[str, Any], strict: bool = False) -> None:
+    """Refuse to pair rows that Dask has reordered with rows that it has not, unless labels agree.
+
+    Each argument has a row per point. With `strict`, rows in memory are paired with lazy points
+    only if those are known to have kept their order.
+    """
+    confirmed = _check_indexes(rows)
+    origins = {name: _origin(value) if has_plan(value) else name for name, value in rows.items()}
+
+    @functools.cache
+    def reason(name: str, strictly: bool) -> str | None:
+        return reordering(rows[name], strictly) if is_lazy(rows[name]) else None
+
+    for name, other in itertools.permutations(rows, 2):
+        # An array hides whether its frame was sorted, so it is not known to be in another order.
+        if origins[name] == origins[other] or _is_array_of_frame(rows[other]):
+            continue
+        if frozenset((name, other)) in confirmed:
+            continue
+        why = reason(name, strict and name in _COORDINATES and not is_lazy(rows[other]))
+        if why is not None and reason(other, False) is None:
+            raise InputError(
+                f"{other} cannot be matched row by row with {name}: {why}. Pass columns of one "
+                "frame, joining other data to it with merge or assign. Or call "
+                f"`frame = frame.persist()`, pass its columns, and give {other} in the order of "
+                "frame.compute(), which need not be that of pandas"
+            )

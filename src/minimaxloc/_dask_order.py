@@ -5,8 +5,10 @@ partitions anew for each selection of columns, so that any later step whose orde
 partitions, such as a broadcast merge, gives each selection its own.
 """
 
+import math
+import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import dask
@@ -19,6 +21,10 @@ from minimaxloc._errors import InputError
 
 _dask: Any = dask
 
+# Tasks, and classes of a plan's steps, that are known to give rows an order of Dask's own.
+_REORDERS = re.compile(r"merge|join|group|melt")
+_GROUPS = re.compile(r"_groupby\.|ValueCounts|PivotTable|Unique|NLargest|NSmallest")
+
 
 class Order(NamedTuple):
     """The steps that decide the order of a collection's rows, by name."""
@@ -26,6 +32,7 @@ class Order(NamedTuple):
     shuffles: frozenset[str] = frozenset()
     unknown: frozenset[str] = frozenset()  # Those not known to keep the order.
     reads: frozenset[tuple[str, int]] = frozenset()  # Of regrouped files, with their partitions.
+    reductions: frozenset[str] = frozenset()  # Repeatable, but not in the order of pandas.
 
     @property
     def is_loose(self) -> bool:
@@ -50,7 +57,7 @@ def unmatched(name: str, other: str) -> InputError:
         f"{name} cannot be matched row by row with {other}: after a merge, a shuffle, a sort with "
         "ties or the like, a Dask frame's rows have no fixed order. Pass columns of one frame, "
         "joining other data to it with merge or assign, or first fix its order with "
-        "`frame = frame.persist()`"
+        "`frame = frame.persist()` and give the other rows in the order of frame.compute()"
     )
 
 
@@ -65,29 +72,43 @@ def _tasks_of_plan(plan: Any, graph: Graph) -> _Tasks:
     return _Tasks(flat, keys_of(plan), flat, {part._name for part in inert})
 
 
-def _tasks_of(collection: Any) -> _Tasks:
+def is_from_frame(array: Any) -> bool:
+    return any("values-" in str(layer) for layer in array.dask.layers)
+
+
+def _tasks_of(collection: Any, every_frame: bool = False) -> _Tasks:
+    """Behind an array, only frames that may have moved are judged, unless `every_frame`."""
     if has_plan(collection):
-        plan = collection.expr.optimize(fuse=False)
-        return _tasks_of_plan(plan, plan.__dask_graph__())
+        try:
+            plan = collection.expr.optimize(fuse=False)
+            return _tasks_of_plan(plan, plan.__dask_graph__())
+        except KeyError:  # Dask's optimiser drops a column that `categorize` goes on to ask for.
+            plan = collection.expr.lower_completely()
+            return _tasks_of_plan(plan, plan.__dask_graph__())
     graph = collection.__dask_graph__()
     of_frames: dict[Any, Any] = {}
     layers = getattr(graph, "layers", None)
-    for layer in [graph] if layers is None else layers.values():
+    for name, layer in ({"": graph} if layers is None else layers).items():
         if layers is None or layer.is_materialized():
             flat = steps.unfused(layer)
-            if any(is_shuffle(key) or steps.is_regrouped_read(key, flat[key]) for key in flat):
+            if (every_frame and "values-" in str(name)) or any(
+                is_shuffle(key) or steps.is_regrouped_read(key, flat[key]) for key in flat
+            ):
                 of_frames |= flat
     if not of_frames:
         return _Tasks({}, [], ())
     return _Tasks(dict(graph) | of_frames, keys_of(collection), of_frames)
 
 
-def _trace(tasks: _Tasks, stop_at_sorts: bool = False) -> tuple[Order, dict[Any, list[Any]]]:
+def _trace(
+    tasks: _Tasks, stop_at_sorts: bool = False, with_reductions: bool = False
+) -> tuple[Order, dict[Any, list[Any]]]:
     """Follow the rows back from the outputs. Also returns the sorts at which it stopped."""
     graph, sizes = tasks.graph, Counter(map(name_of, tasks.graph))
     shuffles, reads, sorts = set(), set(), {}
     unknown: set[str] = set()
     joins: set[str] = set()
+    reductions: set[str] = set()
     reduced: set[Any] = set()  # The tasks that feed a reduction.
     seen, waiting = set(tasks.outputs), list(tasks.outputs)
     while waiting:  # Each key waits at most once.
@@ -109,15 +130,20 @@ def _trace(tasks: _Tasks, stop_at_sorts: bool = False) -> tuple[Order, dict[Any,
                 shuffles.add(name)
             elif sizes[name] > 1 and steps.is_elementwise(key, task):  # Skip what is broadcast.
                 inputs = {source for source in inputs if sizes[name_of(source)] > 1} or inputs
+            elif with_reductions and steps.is_summary(task):
+                continue
             elif steps.is_reduction(key):
                 reduced |= inputs
+                reductions.add(name)
             elif not (key in reduced or steps.keeps_order(key, task)):
                 (joins if steps.is_left_join(task) else unknown).add(name)
         waiting += inputs - seen
         seen |= inputs
     if len(reads) > 1:  # For other columns the table may have more partitions, and be shuffled.
         unknown |= joins
-    return Order(frozenset(shuffles), frozenset(unknown), frozenset(reads)), sorts
+    # Where the order is the same in every computation, a reduction makes no difference.
+    listed = frozenset(reductions if with_reductions else ())
+    return Order(frozenset(shuffles), frozenset(unknown), frozenset(reads), listed), sorts
 
 
 def order_of(collection: Any) -> Order:
@@ -153,12 +179,56 @@ def _is_settled(tasks: _Tasks) -> bool:
     return not any(_dask.compute(*map(_dask.delayed(_has_ties), partitions, keys.values())))
 
 
-def is_settled(collection: Any) -> bool:
-    """Whether distinct keys leave the rows one possible order. It computes those keys.
+def _row_steps(plan: Any) -> Iterator[Any]:
+    """The steps that give a plan its rows, back to the last `sort_values`."""
+    seen, waiting = set(), [plan]
+    while waiting:
+        step = waiting.pop()
+        kind = type(step).__name__
+        if step._name not in seen and step.ndim > 0 and kind != "SortValues":
+            seen.add(step._name)
+            yield step
+            waiting += step.dependencies()[: 1 if kind in ("Map", "Isin") else None]
 
-    They are the keys of the last sort, and of each one-partition table that was joined since.
+
+def _is_sorted_on_entry(step: Any) -> bool:
+    return bool(
+        type(step).__name__ == "FromPandas"
+        and step.operand("sort")
+        and not step.operand("frame").index.is_monotonic_increasing
+    )
+
+
+def is_renumbered(frame: Any) -> bool:
+    """Whether a step may have replaced a frame's labels with counts."""
+    return any(re.search("ResetIndex|Merge|Join", type(s).__name__) for s in frame.expr.walk())
+
+
+def reordering(collection: Any, strict: bool = False) -> str | None:
+    """Why rows may not be where pandas would have them after the same steps; None if they are.
+
+    With `strict`, a step that is not known either way counts against them, and so does a lost plan.
     """
-    return _is_settled(_tasks_of(collection))
+    plan = list(_row_steps(collection.expr)) if has_plan(collection) else None
+    if plan is not None and any(map(_is_sorted_on_entry, plan)):
+        return "dask.dataframe.from_pandas has sorted it by its index, which sort=False prevents"
+    if plan is None and not (hasattr(type(collection), "chunks") and is_from_frame(collection)):
+        return None
+    is_unmeasured = plan is not None or math.isnan(collection.shape[0])
+    if plan is None and strict and is_unmeasured:
+        return "an array of unknown length does not show whether Dask has sorted its frame"
+    tasks = _tasks_of(collection, every_frame=True)
+    since, sorts = _trace(tasks, stop_at_sorts=True, with_reductions=True)
+    if [] in sorts.values():
+        return "Dask has sorted it by its index"
+    # In a plan, other reductions give what is broadcast, such as the means of columns.
+    is_grouped = plan is None or any(_GROUPS.search(str(type(step))) for step in plan)
+    if is_grouped and any("dropduplicates" not in name for name in since.reductions):
+        return "Dask does not order groups as pandas does"
+    doubtful = [s for s in since.unknown if (strict and is_unmeasured) or _REORDERS.search(s)]
+    if since.shuffles or ((doubtful or sorts) and not _is_settled(tasks)):
+        return "after a merge, a shuffle, a sort with ties or the like, Dask has its own order"
+    return None
 
 
 def is_fixed(collection: Any) -> bool:

@@ -20,8 +20,9 @@ _TOKEN = re.compile(r"-?[0-9a-f]{32}")
 _STEADY = re.compile(
     r"values|to_records|query|dropna\w*|explode\w*|loc\w*|try_loc|sample|stackpartition"
     r"|(split-)?repartition\w*(-split.*)?|cum\w+(-intermediate)?|takelast|_?(create)?overlap.*"
-    r"|fillna_check"
+    r"|fillna_check|_?categorize\w*"
 )
+_SUMMARY = re.compile(r"\._reductions\.(Sum|Prod|Max|Min|Count|Len|Size|Var)\b")
 
 
 def name_of(key: Any) -> str:
@@ -109,6 +110,13 @@ def keeps_order(key: Any, task: Any) -> bool:
 def is_reduction(key: Any) -> bool:
     """Whether a task joins results from each partition in order, as `groupby` does by default."""
     return kind_of(name_of(key)).endswith("-tree")
+
+
+def is_summary(task: Any) -> bool:
+    """Whether a reduction's task gives one value a column, such as its mean, and so no rows."""
+    parts = task if isinstance(task, tuple) else (_function(task), *getattr(task, "args", ()))
+    owners = [getattr(part, "__self__", None) for part in parts[:2] if callable(part)]
+    return any(_SUMMARY.search(str(owner)) for owner in owners if isinstance(owner, type))
 
 
 def is_left_join(task: Any) -> bool:

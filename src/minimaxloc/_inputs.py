@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import as_array, as_points, is_lazy
-from minimaxloc._demand import ARGUMENTS, Demand, Placement
+from minimaxloc._convert import REAL_KINDS, as_array, as_points, computed, is_lazy
+from minimaxloc._demand import Demand, Placement
 from minimaxloc._errors import InputError
 from minimaxloc._libraries import crs_of
 from minimaxloc._types import Array, Floats
@@ -39,18 +39,13 @@ def optional_array(value: Any, name: str) -> Array | None:
 def check_plane(points: Any, name: str = "points", **given: Any) -> None:
     """Warn, or refuse, if the points say that they are on the globe. Each call does this once.
 
-    `given` holds the other arguments that the printed cure should pass on. This is the last sight
-    of a pandas frame's index, so it is also compared here with those of any Dask columns.
+    `given` holds the other arguments that the printed cure should pass on.
     """
     kind: Any = type(points)
     if _has_metadata(kind):
         from minimaxloc import _plane
 
         _plane.check(points, name, given)
-        if not is_lazy(points) and any(map(is_lazy, given.values())):
-            from minimaxloc._dask_indexes import check_indexes
-
-            check_indexes({name: points} | {key: given.get(key) for key in ARGUMENTS[1:]})
 
 
 @functools.lru_cache(maxsize=64)
@@ -102,11 +97,11 @@ def as_rows(points: Array) -> Array:
 def check_demand(
     points: Any, weights: Any = None, setup: Any = None, radii: Any = None, facilities: Any = None
 ) -> Demand:
-    points = as_rows(as_points(points))
+    given, points = points, as_rows(as_points(points))
     m, n = points.shape
     columns = None
     if weights is not None:
-        weights = as_array(weights, "weights")
+        weights = _beside(given, weights, "weights")
         if weights.ndim == 2 and len(weights) in (1, m):
             columns = weights.shape[1]
         elif weights.shape not in ((), (m,)):
@@ -115,13 +110,20 @@ def check_demand(
                 f"per point, ({m}, k) for one per point and facility, or (1, k) per facility"
             )
     k = count_facilities(columns, facilities, n)
-    setup = None if setup is None else _per_point(setup, "setup", m)
-    radii = None if radii is None else _per_point(radii, "radii", m)
+    setup = None if setup is None else _per_point(given, setup, "setup", m)
+    radii = None if radii is None else _per_point(given, radii, "radii", m)
     return tuple.__new__(Demand, (points, weights, setup, radii, k))  # Half the time of Demand().
 
 
-def _per_point(value: Any, name: str, m: int) -> Array:
-    array = as_array(value, name)
+def _beside(points: Any, value: Any, name: str) -> Array:
+    """Like `as_array`, but the index of the points may vouch for the order of a Dask column."""
+    if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
+        return value
+    return as_array(computed(value, name, points) if is_lazy(value) else value, name)
+
+
+def _per_point(points: Any, value: Any, name: str, m: int) -> Array:
+    array = _beside(points, value, name)
     if array.shape not in ((), (m,)):
         raise InputError(f"{name} has shape {array.shape} for {m} points; pass a scalar or ({m},)")
     return array
@@ -138,6 +140,8 @@ def check_sites(value: Any, name: str, k: int | None, n: int, points: Any = None
 
         if len(columns := column_names(points)) > 1:
             value = in_column_order(value, columns, name)
+    if type(value) is not np.ndarray:
+        _refuse_dicts(value, name, points)
     given = as_points(value, name, None if points is None else crs_of(points))
     sites = given.reshape(-1, 1) if n == 1 and given.ndim < 2 else np.atleast_2d(given)
     if sites.ndim != 2 or sites.shape[1] != n or len(sites) == 0 or k not in (None, len(sites)):
@@ -148,6 +152,20 @@ def check_sites(value: Any, name: str, k: int | None, n: int, points: Any = None
     if not finite.all():
         raise InputError(f"{name} is not finite in row {np.argmin(finite)}; pass real coordinates")
     return sites
+
+
+def _refuse_dicts(sites: Any, name: str, points: Any) -> None:
+    """A dict that is still one by now could not be read by its keys."""
+    for site in sites if isinstance(sites, list | tuple) else [sites]:
+        if isinstance(site, dict):
+            from minimaxloc._names import column_names
+
+            columns = column_names(points)
+            cure = f"the keys {columns}, or " if len(columns) > 1 else ""
+            raise InputError(
+                f"{name} has the keys {list(site)}; pass {cure}a list of coordinates"
+                + ("" if cure else ", or give the points as a frame with those columns")
+            )
 
 
 def check_placement(fixed: Any, start: Any, k: int, n: int, points: Any = None) -> Placement:

@@ -164,6 +164,8 @@ def costs(
         layer = points
     points = as_rows(as_points(points))
     sites = check_sites(locations, "locations", None, points.shape[1], layer)
+    if layer is not None and any(map(is_lazy, (weights, setup, radii))):
+        points = layer  # Its index is compared with theirs.
     demand = check_demand(points, weights, setup, radii, len(sites))
     try:
         return _costs.costs(demand, sites)
