@@ -96,13 +96,16 @@ cdef bint enter_frame(State* state, const Pool* pool, const double* start) noexc
         state.firmness[site] = total / m
         for c in range(n):
             column = state.points + (site * n + c) * m
+            origin = 0
             for i in range(m):
                 column[i] = point(pool, i, j)[c]
-            origin = state.origin[site * n + c] = dot(weights, column, m) / total
+                origin += weights[i] * column[i]
+            origin = state.origin[site * n + c] = origin / total
             state.x[site * n + c] = start[j * n + c] - origin if start else 0
             for i in range(m):
                 column[i] -= origin
-                extent = max(extent, fabs(column[i]) if weights[i] else 0)
+                if fabs(column[i]) > extent and weights[i]:
+                    extent = fabs(column[i])
         site += 1
     state.unit = unit_for(extent)
     for i in range(state.model.size * m):
