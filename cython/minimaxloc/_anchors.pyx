@@ -121,6 +121,7 @@ cdef void anchor_proof(
     """Let anchors take up the forces that a proof leaves unbalanced, where that costs less.
 
     A solver cannot see a multiplier of 1e-20, yet with a weight of 1e20 it balances all the rest.
+    The proof must have room for one more row per free facility.
     """
     cdef Py_ssize_t s, i, j, c, anchor, n = pool.n, k = pool.k
     cdef double* force = answer.scratch

@@ -40,7 +40,8 @@ cdef int gather(
     Pool* pool, const Rows* rows, Py_ssize_t first, Py_ssize_t count, const double* x
 ) except -1 nogil
 cdef void release_pool(Pool* pool) noexcept nogil
-cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t capacity) except -1 nogil
+cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t room) except -1 nogil
+cdef int widen_proof(Answer* answer, const Pool* pool, Py_ssize_t extra) except -1 nogil
 cdef int copy_proof(Answer* answer, const Answer* source, const Pool* pool) except -1 nogil
 cdef void release_answer(Answer* answer) noexcept nogil
 cdef void share_site(Answer* answer, const Pool* pool, const double* site) noexcept nogil

@@ -1,5 +1,7 @@
 """The working set as the solvers see it, and the form of their answer."""
 
+from libc.string cimport memmove
+
 from minimaxloc._rows cimport at, entry, read
 from minimaxloc._runtime cimport doubles, reject, release, reserve
 from minimaxloc._vectors cimport copy, distance, is_finite
@@ -69,15 +71,24 @@ cdef void release_pool(Pool* pool) noexcept nogil:
     release(&pool.member_memory)
 
 
-cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t capacity) except -1 nogil:
-    """Start an empty proof with room for `capacity` rows and the anchors. Sites are kept."""
-    cdef Py_ssize_t room = capacity + 2 * pool.k, width = pool.k * pool.n
+cdef int open_answer(Answer* answer, const Pool* pool, Py_ssize_t room) except -1 nogil:
+    """Start an empty proof with room for `room` rows. Sites are kept."""
+    cdef Py_ssize_t width = pool.k * pool.n
     answer.size = 0
     answer.x = doubles(&answer.site_memory, width + 2 * pool.n)
     answer.scratch = answer.x + width
     answer.support = <Py_ssize_t*>reserve(&answer.support_memory, room, sizeof(Py_ssize_t))
     answer.multipliers = doubles(&answer.proof_memory, room * (1 + width))
     answer.directions = answer.multipliers + room
+    return 0
+
+
+cdef int widen_proof(Answer* answer, const Pool* pool, Py_ssize_t extra) except -1 nogil:
+    """Make room for `extra` more rows in the proof, which stays as it is."""
+    cdef Py_ssize_t size = answer.size, start = answer.directions - answer.multipliers
+    open_answer(answer, pool, size + extra)
+    answer.size = size
+    memmove(answer.directions, answer.multipliers + start, size * pool.k * pool.n * sizeof(double))
     return 0
 
 

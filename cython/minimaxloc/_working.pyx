@@ -13,7 +13,7 @@ from minimaxloc._circle cimport solve_circle
 from minimaxloc._margins cimport leave_margins, margin_of
 from minimaxloc._pool cimport (
     add_shared, copy_proof, gather, highest, is_free, open_answer, open_pool, release_answer,
-    release_pool, travel_of
+    release_pool, travel_of, widen_proof
 )
 from minimaxloc._program cimport Zoom
 from minimaxloc._proof cimport aim_of, complete, judge
@@ -183,6 +183,7 @@ cdef int proves_with_anchors(Work* work, Py_ssize_t costliest, double tol) excep
     """Balance the proof with anchors. It is cut down again, unless that loses their tiny forces."""
     cdef int turn
     for turn in range(2):
+        widen_proof(&work.answer, &work.pool, work.pool.free)
         anchor_proof(&work.answer, &work.pool, work.value, costliest)
         if turn == 0:
             thin(&work.answer, &work.pool, &work.memory, &work.watch)
@@ -207,7 +208,7 @@ cdef int settle_for_best(const Rows* rows, const Request* request, Work* work) e
         work.value = work.best_value
     copy_proof(answer, &work.best, pool)
     if pool.members[highest(pool)].standing > work.best_bound:
-        answer.size = 0
+        open_answer(answer, pool, 1)
         add_shared(answer, pool, highest(pool), 1, answer.scratch, 0)
         complete(answer, pool)
     work.verdict = judge(answer, pool, work.value, tol)
