@@ -1,1 +1,0 @@
-# Nothing for Python: other kernels call this module through _circle.pxd.
