@@ -8,7 +8,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-KERNELS = Path("cython/minimaxloc")
+KERNELS = Path("cython/minimaxloc/_kernels")
 CHECKED = os.environ.get("MINIMAXLOC_CHECKED") == "1"
 # A changed directive does not regenerate the C, so the checked build has a folder of its own.
 BUILD = "build/checked" if CHECKED else "build/release"
@@ -35,13 +35,13 @@ class BuildKernels(build_ext):
 
 extensions = [
     Extension(
-        f"minimaxloc.{source.stem}",
+        ".".join(source.with_suffix("").parts[1:]),
         [source.as_posix()],
         include_dirs=[KERNELS.as_posix(), np.get_include()],
         depends=[header.as_posix() for header in sorted(KERNELS.rglob("*.h"))],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
     )
-    for source in sorted(KERNELS.glob("*.pyx"))
+    for source in sorted(KERNELS.rglob("*.pyx"))
 ]
 
 setup(

@@ -18,9 +18,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from minimaxloc._cli.demand import Demand, read_demand
-from minimaxloc._cli.options import ReadOptions
-from minimaxloc._cli.progress import Progress
+from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read.reading import Demand, read_demand
 
 
 def tables(rows: int) -> dict[str, tuple[pd.DataFrame, dict[str, str]]]:

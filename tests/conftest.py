@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import minimaxloc as ml
-from minimaxloc import _simd
+from minimaxloc._kernels.simd import _simd
+
+pytest_plugins = ["command_line"]
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ gcc_wheel() {
 
 clang_build() {
     CC=clang "$1/bin/pip" install --no-cache-dir dist/*.tar.gz
-    readelf -p .comment "$1"/lib/*/site-packages/minimaxloc/_simd.*.so | grep clang
+    readelf -p .comment "$1"/lib/*/site-packages/minimaxloc/_kernels/simd/_simd.*.so | grep clang
 }
 
 git_url() {

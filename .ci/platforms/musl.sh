@@ -50,7 +50,7 @@ musl_build() {
     "${download[@]}" --platform musllinux_1_2_x86_64 Cython hypothesis pytest setuptools
     musl/env/bin/pip install --no-cache-dir --no-index --find-links musl/wheels \
         dist/*.tar.gz hypothesis pytest
-    ls musl/env/lib/*/site-packages/minimaxloc/_simd.*-linux-musl.so
+    ls musl/env/lib/*/site-packages/minimaxloc/_kernels/simd/_simd.*-linux-musl.so
 }
 
 musl_part() {

@@ -3,11 +3,11 @@
 
 # For each extra, the module that it brings and the tests that use it.
 declare -A extra_uses=(
-    [dask]="dask.array test_dask.py"
-    [geo]="pyproj maps/test_geo_interface.py"
-    [parquet]="pyarrow.parquet cli/test_cli_formats.py"
-    [plot]="matplotlib.figure maps/test_plot_pictures.py"
-    [xlsx]="openpyxl cli/test_cli_formats.py"
+    [dask]="dask.array sources/test_dask.py"
+    [geo]="pyproj api/test_geo_interface.py"
+    [parquet]="pyarrow.parquet io/test_formats.py"
+    [plot]="matplotlib.figure plot/test_plot_pictures.py"
+    [xlsx]="openpyxl io/test_formats.py"
 )
 
 # Write lowest.txt, which pins each optional package to its lower bound, and print the extras.

@@ -20,7 +20,7 @@ from scipy import sparse
 import minimaxloc as ml
 from suite.data import Problem
 
-sys.path.append(str(Path(__file__).parents[2] / "tests"))
+sys.path.append(str(Path(__file__).parents[2] / "tests/support"))
 from cone_model import solve_cone_program
 
 cv2.setNumThreads(1)

@@ -4,17 +4,19 @@ Place k facilities to minimise max_i (sum_j w_ij |X_j - P_i| + g_i), after Drezn
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING
 
-from minimaxloc._errors import ConvergenceWarning, InputError
-from minimaxloc._many import solve_many
-from minimaxloc._simd import simd_path
-from minimaxloc._solution import Solution, Status
-from minimaxloc._solutions import Solutions
-from minimaxloc._solve import Ball, costs, enclosing_ball, solve
-from minimaxloc._verify import Verification, verify
+from minimaxloc._api.many import solve_many
+from minimaxloc._api.solve import Ball, costs, enclosing_ball, solve
+from minimaxloc._api.verify import Verification, verify
+from minimaxloc._kernels.simd._simd import simd_path
+from minimaxloc._model import errors as _errors
+from minimaxloc._model.errors import ConvergenceWarning, InputError
+from minimaxloc._model.solution import Solution, Status
+from minimaxloc._model.solutions import Solutions
+from minimaxloc._model.version import __version__ as __version__
 
-__version__ = "0.1.0"
 __all__ = [
     "Ball",
     "ConvergenceWarning",
@@ -30,6 +32,15 @@ __all__ = [
     "solve_many",
     "verify",
 ]
+
+# A pickle names a function by its module. These names are the ones that last,
+costs.__module__ = enclosing_ball.__module__ = simd_path.__module__ = __name__
+solve.__module__ = solve_many.__module__ = verify.__module__ = __name__
+_errors.refusal.__module__ = "minimaxloc._compat_errors"
+sys.modules["minimaxloc._compat_errors"] = _errors
+# and these are the others that pickles of 0.1.0 may hold.
+for _name in ("_many", "_simd", "_solve", "_verify"):
+    sys.modules[f"minimaxloc.{_name}"] = sys.modules[__name__]
 
 # Loaded on first use. They stay out of __all__, since some need an extra.
 _SUBMODULES = ("classic", "compat", "geo")

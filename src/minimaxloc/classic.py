@@ -12,12 +12,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from minimaxloc import _three_point, _two_point, _weighted_three_point
-from minimaxloc._diagnose import explain
-from minimaxloc._errors import ConvergenceWarning, InputError
-from minimaxloc._inputs import check_demand, check_plane, check_sites, in_memory
-from minimaxloc._one_facility import columns
-from minimaxloc._runtime import Rejected
+from minimaxloc._inputs.demand import check_demand, check_plane, check_sites, in_memory
+from minimaxloc._inputs.diagnose import explain
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.paper import _three_point, _two_point, _weighted_three_point
+from minimaxloc._model.errors import ConvergenceWarning, InputError
+from minimaxloc._paper.few_points import columns
 from minimaxloc._types import ArrayLike, Floats
 
 __all__ = ["Result", "three_point", "two_point", "weighted_three_point"]

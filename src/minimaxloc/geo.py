@@ -5,15 +5,15 @@ Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be
 
 from collections.abc import Mapping
 
-from minimaxloc._controls import Callback, check_controls
-from minimaxloc._diagnose import OVERFLOW
-from minimaxloc._errors import InputError
-from minimaxloc._geo.costs import exact_costs
-from minimaxloc._geo.inputs import check_places, check_sites
-from minimaxloc._geo.search import WIDE_REACH, search
-from minimaxloc._geo.solution import GeoSolution, sites_of
-from minimaxloc._runtime import Rejected
-from minimaxloc._solution import Status, warn_unproven
+from minimaxloc._inputs.diagnose import OVERFLOW
+from minimaxloc._inputs.places import check_places, check_sites
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._methods.globe.scanner import exact_costs
+from minimaxloc._methods.globe.search import WIDE_REACH, search
+from minimaxloc._model.controls import Callback, check_controls
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.geo_solution import GeoSolution, sites_of
+from minimaxloc._model.solution import Status, warn_unproven
 from minimaxloc._types import ArrayLike, Floats
 
 __all__ = ["GeoSolution", "costs", "solve"]

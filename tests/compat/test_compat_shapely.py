@@ -43,7 +43,7 @@ def test_same_radii(alike, geometry):
 
 
 def test_an_array_is_one_batch(alike, rng, monkeypatch):
-    from minimaxloc import _compat_shapely
+    from minimaxloc.compat import _shapely
 
     batches = []
 
@@ -51,7 +51,7 @@ def test_an_array_is_one_batch(alike, rng, monkeypatch):
         batches.append(ml.solve_many(*arguments, **keywords))
         return batches[-1]
 
-    monkeypatch.setattr(_compat_shapely, "solve_many", solve_many)
+    monkeypatch.setattr(_shapely, "solve_many", solve_many)
     clouds = [shapely.multipoints(rng.normal(size=(m, 2))) for m in rng.integers(1, 60, 300)]
     alike(minimum_bounding_radius(clouds), original(clouds))
     assert [len(batch) for batch in batches] == [300]

@@ -38,7 +38,7 @@ def ways_to_name_a_place(geopandas):
 
 
 def test_sites_on_the_globe(geopandas):
-    from minimaxloc._geo.inputs import check_sites
+    from minimaxloc._inputs.places import check_sites
 
     for site in ways_to_name_a_place(geopandas):
         found = ml.geo.solve(**TOWNS, facilities=2, fixed={1: site})

@@ -8,10 +8,10 @@ import random
 import numpy as np
 import pytest
 
-from minimaxloc import _csv
-from minimaxloc._cli import text_body
-from minimaxloc._cli.numerals import Form, read_angle, read_number
-from minimaxloc._cli.progress import Progress
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read import text_body
+from minimaxloc._io.table.numerals import Form, read_angle, read_number
+from minimaxloc._kernels.text import _csv
 
 
 def compiled(text, delimiter=";", columns=1):

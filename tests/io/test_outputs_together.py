@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from minimaxloc._cli import command
-from minimaxloc._cli.replacement import Replacement
+from minimaxloc._cli import solve as command
+from minimaxloc._io.write.replacement import Replacement
 
 POINTS = "x,y\n0,0\n6,8\n"
 OUTPUTS = {"--geojson": "map.geojson", "--costs": "costs.csv", "--output": "summary.txt"}

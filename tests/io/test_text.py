@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from minimaxloc import InputError
-from minimaxloc._cli import progress
+from minimaxloc._io import progress
 
 CLEAN = "name,x,y,weight\nTromsø,653.42,7731.8,1200\nBodø,-473.1,62.55,35000\nOslo,2,6649.4,4\n"
 NAMES = ["Tromsø", "Bodø", "Oslo"]

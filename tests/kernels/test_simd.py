@@ -12,9 +12,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import minimaxloc as ml
-from minimaxloc import _simd
+from minimaxloc._kernels.simd import _simd
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("dtype", ["f8", "f4"])
@@ -65,8 +65,8 @@ def comparison_built_by(tmp_path_factory):
     @functools.cache
     def build(compiler):
         program = tmp_path_factory.mktemp("native") / "compare"
-        source = ROOT / "tests/native/compare_paths.c"
-        flags = ["-O2", "-static", "-ffp-contract=off", f"-I{ROOT / 'cython/minimaxloc'}"]
+        source = ROOT / "tests/kernels/compare_paths.c"
+        flags = ["-O2", "-static", "-ffp-contract=off", f"-I{ROOT / 'cython/minimaxloc/_kernels'}"]
         subprocess.run([compiler, *flags, source, "-o", program, "-lm"], check=True)
         return program
 

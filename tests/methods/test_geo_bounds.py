@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from geo_problems import around, kilometres, scattered, true_costs, worldwide
 
-from minimaxloc._geo import ellipsoid, proof
-from minimaxloc._geo.costs import Scanner
-from minimaxloc._geo.inputs import check_places
+from minimaxloc._inputs.places import check_places
+from minimaxloc._methods.globe import proof
+from minimaxloc._methods.globe.scanner import Scanner
+from minimaxloc._model import ellipsoid
 
 
 def places(rng, m):

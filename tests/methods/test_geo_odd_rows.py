@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import minimaxloc as ml
-from minimaxloc._geo import ellipsoid
+from minimaxloc._model import ellipsoid
 
 pytest.importorskip("pyproj")
 

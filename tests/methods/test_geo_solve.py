@@ -17,7 +17,7 @@ from geo_problems import (
 )
 
 import minimaxloc as ml
-from minimaxloc._geo import ellipsoid
+from minimaxloc._model import ellipsoid
 
 MILLIMETRE = 1e-6
 QUARTER_MERIDIAN = 10001.965729313

@@ -7,7 +7,7 @@ import pytest
 from checks import proven, weighted
 
 import minimaxloc as ml
-from minimaxloc._controls import Controls
+from minimaxloc._model.controls import Controls
 
 
 def slow_problem(rng, k):

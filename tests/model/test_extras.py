@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import minimaxloc as ml
-from minimaxloc import _extras, compat
+from minimaxloc import compat
 from minimaxloc._cli import main
-from minimaxloc._geo import ellipsoid
+from minimaxloc._model import ellipsoid, extras
 
 # What a package's __init__.py does, and what the message must then show.
 FAULTS = {
@@ -125,7 +125,7 @@ def test_only_an_absent_package_is_to_be_installed(install, monkeypatch, package
     with monkeypatch.context() as patch:
         patch.setattr(sys, "path", [])
         with pytest.raises(ImportError) as caught:
-            _extras.require(package, "this")
+            extras.require(package, "this")
     assert str(caught.value).endswith(f'pip install "{requirement}"')
 
 

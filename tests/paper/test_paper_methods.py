@@ -8,7 +8,7 @@ from hard_problems import data_of, hard_problem
 from paper_triangles import awkward
 
 import minimaxloc as ml
-from minimaxloc import _subproblem
+from minimaxloc._paper import subproblem
 
 both = pytest.mark.parametrize("method", ["exchange", "univariate"])
 quiet = pytest.mark.filterwarnings("ignore::minimaxloc.ConvergenceWarning")
@@ -24,13 +24,13 @@ def random_problem(m=200, n=2, k=3, seed=0):
 def subproblems(monkeypatch):
     """The rows of every subproblem that is solved."""
     seen = []
-    solve_on = _subproblem.Problem.solve_on
+    solve_on = subproblem.Problem.solve_on
 
     def spy(problem, rows):
         seen.append(rows.tolist())
         return solve_on(problem, rows)
 
-    monkeypatch.setattr(_subproblem.Problem, "solve_on", spy)
+    monkeypatch.setattr(subproblem.Problem, "solve_on", spy)
     return seen
 
 
@@ -66,7 +66,7 @@ def test_exchange_meets_tol_where_h_crawls():
 
 
 def test_one_facility_in_the_plane_needs_only_the_three_point_kernel(monkeypatch):
-    monkeypatch.delattr(_subproblem, "solve_working_set")
+    monkeypatch.delattr(subproblem, "solve_working_set")
     sizes = set()
     for seed in range(100):
         problem = random_problem(k=1, seed=seed)

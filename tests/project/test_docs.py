@@ -14,7 +14,7 @@ import pytest
 
 import minimaxloc as ml
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples/README.md"]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -64,7 +64,7 @@ def test_no_python_example_escapes_the_tests():
 
 
 def test_docstring_examples(as_in_a_clone):
-    names = [module.name for module in pkgutil.walk_packages(ml.__path__, "minimaxloc.")]
+    names = ["minimaxloc", *(m.name for m in pkgutil.walk_packages(ml.__path__, "minimaxloc."))]
     modules = [importlib.import_module(name) for name in names if not name.endswith("__main__")]
     results = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
     assert sum(result.attempted for result in results) > 5

@@ -120,3 +120,27 @@ def test_pickles_open_with_every_field(release, name, case):
         assert (result.success, result.gap) == (saved["success"], saved["gap"])
         assert isinstance(result.support, np.ndarray)
         assert not result.support.flags.writeable
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        "_solve.solve",
+        "_solve.costs",
+        "_solve.enclosing_ball",
+        "_many.solve_many",
+        "_verify.verify",
+        "_simd.simd_path",
+    ],
+)
+def test_pickled_functions_open(place, run_python):
+    """A saved pipeline may hold one. 0.1.0 pickled each under the name of a private module."""
+    module, name = place.split(".")
+    saved = f"cminimaxloc.{module}\n{name}\n.".encode()
+    code = f"""
+        import pickle
+        function = pickle.loads({saved!r})
+        import minimaxloc
+        print(function is minimaxloc.{name}, b"minimaxloc._" in pickle.dumps(function))
+    """
+    assert run_python(code) == "True False"

@@ -129,7 +129,7 @@ def test_a_changing_order_is_refused_where_weights_cannot_follow():
 
 
 def test_the_source_knows_whether_positions_hold():
-    from minimaxloc._dask import DaskSource
+    from minimaxloc._sources.dask import DaskSource
 
     def is_ordered(points):
         source = DaskSource(points, None, None, None, None)
@@ -146,7 +146,7 @@ def test_the_source_knows_whether_positions_hold():
 
 
 def test_two_readings_never_give_one_row_number():
-    from minimaxloc._dask_rows import Readings
+    from minimaxloc._sources.dask_rows import Readings
 
     readings = Readings(2)
     ids = np.array([readings.first_id(1, order) + 2 for order in (b"a", b"b", b"c")])

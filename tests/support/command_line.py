@@ -8,8 +8,8 @@ import pytest
 
 from minimaxloc._cli import main
 from minimaxloc._cli.arguments import parse_arguments
-from minimaxloc._cli.demand import read_demand
-from minimaxloc._cli.progress import Progress
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read.reading import read_demand
 
 
 @dataclass

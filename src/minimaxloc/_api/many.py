@@ -4,12 +4,13 @@ import warnings
 
 import numpy as np
 
-from minimaxloc import _batch, _threads
-from minimaxloc._batch_inputs import check_batch
-from minimaxloc._controls import check_controls
-from minimaxloc._errors import ConvergenceWarning
-from minimaxloc._runtime import Rejected
-from minimaxloc._solutions import Solutions
+from minimaxloc._inputs.batch.forms import check_batch
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.working import _batch
+from minimaxloc._model.controls import check_controls
+from minimaxloc._model.errors import ConvergenceWarning
+from minimaxloc._model.solutions import Solutions
+from minimaxloc._sources import threads as _threads
 from minimaxloc._types import ArrayLike
 
 # Threads take runs of problems in turn. Several runs each even out problems of unequal cost.

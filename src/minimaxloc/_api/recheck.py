@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._demand import Demand
-from minimaxloc._runtime import Rejected
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._model.demand import Demand
 from minimaxloc._types import Array, Flags, Floats
 
 _EPS = float(np.finfo(np.float64).eps)

@@ -6,15 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc import _auto, _costs, _kernel
-from minimaxloc._controls import ONE_FACILITY_TOL, Callback, Controls, check_controls
-from minimaxloc._convert import REAL_KINDS, as_points, is_lazy
-from minimaxloc._demand import Placement
-from minimaxloc._diagnose import explain
-from minimaxloc._errors import InputError
-from minimaxloc._inputs import as_rows, check_demand, check_placement, check_plane, check_sites
-from minimaxloc._runtime import Rejected
-from minimaxloc._solution import OPTIMAL, Solution, warn_unproven
+from minimaxloc._inputs.convert import REAL_KINDS, as_points, is_lazy
+from minimaxloc._inputs.demand import (
+    as_rows,
+    check_demand,
+    check_placement,
+    check_plane,
+    check_sites,
+)
+from minimaxloc._inputs.diagnose import explain
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.scan import _costs
+from minimaxloc._kernels.working import _solver
+from minimaxloc._methods import auto
+from minimaxloc._model.controls import ONE_FACILITY_TOL, Callback, Controls, check_controls
+from minimaxloc._model.demand import Placement
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.solution import OPTIMAL, Solution, warn_unproven
 from minimaxloc._types import ArrayLike, Floats
 
 # Each has a module of its name with solve(demand, placement, controls), loaded on first use.
@@ -86,16 +94,18 @@ def solve(
     if is_lazy(points):
         if method != "auto":
             raise InputError(f"method {method!r} needs points in memory; use 'auto' with Dask")
-        from minimaxloc._dask import DaskSource
+        from minimaxloc._sources.dask import DaskSource
 
         source = DaskSource(points, weights, setup, radii, facilities)
         with source.explaining():
             plan = _plan(source.k, source.n, fixed, start, limits, points)
-            solution = _auto.solve_source(source, *plan)
+            solution = auto.solve_source(source, *plan)
     else:
         demand = check_demand(points, weights, setup, radii, facilities)
         placement, controls = _plan(demand.k, demand.n, fixed, start, limits, points)
-        algorithm = _auto if method == "auto" else importlib.import_module(f"minimaxloc._{method}")
+        algorithm = (
+            auto if method == "auto" else importlib.import_module(f"minimaxloc._paper.{method}")
+        )
         try:
             solution = algorithm.solve(demand, placement, controls)
         except Rejected:
@@ -126,11 +136,11 @@ def enclosing_ball(points: ArrayLike, radii: ArrayLike | None = None) -> Ball:
         radii is None
         and type(points) is np.ndarray
         and points.ndim == 2
-        and len(points) <= _auto.SMALL_ROWS
+        and len(points) <= auto.SMALL_ROWS
         and points.dtype.kind in REAL_KINDS
     ):
         try:  # Straight to the kernel: on a few points, the general path is mostly overhead.
-            found = _kernel.ball(points, ONE_FACILITY_TOL)
+            found = _solver.ball(points, ONE_FACILITY_TOL)
         except Rejected:
             found = None
         if found is not None:
@@ -158,7 +168,7 @@ def costs(
     if type(points) is not np.ndarray:
         check_plane(points, weights=weights, setup=setup, radii=radii, locations=locations)
         if is_lazy(points):
-            from minimaxloc._dask import lazy_costs
+            from minimaxloc._sources.dask import lazy_costs
 
             return lazy_costs(locations, points, weights, setup, radii)
         layer = points

@@ -6,14 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc import _auto
-from minimaxloc._controls import Controls
-from minimaxloc._convert import is_lazy
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._diagnose import explain
-from minimaxloc._errors import InputError
-from minimaxloc._inputs import check_demand
-from minimaxloc._recheck import (
+from minimaxloc._api.recheck import (
     GAP_ROUNDING,
     NO_BOUND,
     Bound,
@@ -24,10 +17,17 @@ from minimaxloc._recheck import (
     largest_of,
     travel_rounding,
 )
-from minimaxloc._runtime import Rejected
-from minimaxloc._solution import Solution
-from minimaxloc._sources import Source
-from minimaxloc._start import free_facilities
+from minimaxloc._inputs.convert import is_lazy
+from minimaxloc._inputs.demand import check_demand
+from minimaxloc._inputs.diagnose import explain
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._methods import auto
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.solution import Solution
+from minimaxloc._paper.start import free_facilities
+from minimaxloc._sources.source import Source
 from minimaxloc._types import Flags, Floats, Indices
 
 # The share of cancelled travel that a fresh proof is allowed: twice what the solver takes at first,
@@ -50,7 +50,7 @@ def priced(locations: Floats, free: Flags, points: Any, *others: Any) -> Iterato
     weights, setup, radii = others
     k, n = locations.shape
     if is_lazy(points):
-        from minimaxloc._dask import DaskSource
+        from minimaxloc._sources.dask import DaskSource
 
         source = DaskSource(points, weights, setup, radii, k)
         _check_dimension(source.n, n)
@@ -100,7 +100,7 @@ def judge(
     close, honest = is_close(bound, -rounding), is_honest(bound, RESOLVED)
     # Optimal sites can come with a proof that is true but too rough, or whose rows have moved.
     if solution.success and not close and (honest or not isinstance(data.rows, Demand)):
-        answer, support = _auto.find_proof(data.rows, placement, Controls(tol))
+        answer, support = auto.find_proof(data.rows, placement, Controls(tol))
         proof = Proof(support, answer.multipliers, answer.directions)
         fresh = bound_of(proof, locations, free, data.largest, tol)
         share = RESOLVED if answer.proven and not answer.concession else CONCEDED

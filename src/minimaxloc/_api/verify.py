@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._controls import check_controls
-from minimaxloc._errors import InputError
-from minimaxloc._inputs import check_placement, check_plane, whole_number
-from minimaxloc._solution import Solution
-from minimaxloc._start import free_facilities
+from minimaxloc._inputs.demand import check_placement, check_plane, whole_number
+from minimaxloc._model.controls import check_controls
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.solution import Solution
+from minimaxloc._paper.start import free_facilities
 from minimaxloc._types import ArrayLike
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.
@@ -76,7 +76,7 @@ def verify(
     tol = check_controls(int(free.sum()), tol).tol
     if not np.isfinite(locations).all():
         return Verification(math.inf, -math.inf, math.inf, False)
-    from minimaxloc._verdict import judge, priced  # Late, since most programs never verify.
+    from minimaxloc._api.verdict import judge, priced  # Late, since most programs never verify.
 
     with priced(locations, free, points, weights, setup, radii) as data:
         if placement.sites is not None and (locations != placement.sites)[~free].any():

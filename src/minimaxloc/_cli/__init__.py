@@ -1,5 +1,5 @@
 """The `minimaxloc` command. `command.py` lists its steps in order."""
 
-from minimaxloc._cli.command import main
+from minimaxloc._cli.solve import main
 
 __all__ = ["main"]

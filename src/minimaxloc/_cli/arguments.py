@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from minimaxloc import __version__
-from minimaxloc._cli.options import ColumnFlags, OutputOptions, ReadOptions, SolveOptions
+from minimaxloc._io.options import ColumnFlags, OutputOptions, ReadOptions, SolveOptions
+from minimaxloc._model.version import __version__
 
 DESCRIPTION = """\
 Place facilities so that the largest cost, weight * distance + setup, is as small as it can be.

@@ -7,21 +7,21 @@ from contextlib import redirect_stderr
 from enum import IntEnum
 from typing import BinaryIO
 
-from minimaxloc._cli import streams
-from minimaxloc._cli.answers import Answers
 from minimaxloc._cli.arguments import Arguments, parse_arguments
-from minimaxloc._cli.demand import Demand, read_demand
-from minimaxloc._cli.files import OutputError, Writer, check_destinations, reporting, write_all
-from minimaxloc._cli.options import STANDARD_STREAM, OutputOptions
-from minimaxloc._cli.progress import Progress
 from minimaxloc._cli.solving import solve_all
 from minimaxloc._cli.summary import describe_input, summary_lines
-from minimaxloc._cli.wording import LONGEST_LIST
-from minimaxloc._cli.write_costs import write_costs
-from minimaxloc._cli.write_json import check_mappable, write_geojson, write_json
-from minimaxloc._cli.write_plot import check_drawable, picture_format, write_plot
-from minimaxloc._errors import InputError
-from minimaxloc._extras import ExtraError
+from minimaxloc._io import streams
+from minimaxloc._io.options import STANDARD_STREAM, OutputOptions
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read.reading import Demand, read_demand
+from minimaxloc._io.wording import LONGEST_LIST
+from minimaxloc._io.write.answers import Answers
+from minimaxloc._io.write.costs import write_costs
+from minimaxloc._io.write.files import OutputError, Writer, check_destinations, reporting, write_all
+from minimaxloc._io.write.json import check_mappable, write_geojson, write_json
+from minimaxloc._io.write.picture import check_drawable, picture_format, write_plot
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.extras import ExtraError
 
 
 class Exit(IntEnum):

@@ -5,13 +5,13 @@ import warnings
 from typing import TypedDict
 
 import minimaxloc as ml
-from minimaxloc._cli.answers import Answers, AnySolution
-from minimaxloc._cli.columns import Columns
-from minimaxloc._cli.demand import Demand, Floats, Problem
-from minimaxloc._cli.options import SolveOptions
-from minimaxloc._cli.progress import Progress
-from minimaxloc._cli.wording import count, quote
-from minimaxloc._extras import require
+from minimaxloc._io.options import SolveOptions
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read.reading import Demand, Floats, Problem
+from minimaxloc._io.table.columns import Columns
+from minimaxloc._io.wording import count, quote
+from minimaxloc._io.write.answers import Answers, AnySolution
+from minimaxloc._model.extras import require
 
 
 class _Shared(TypedDict):

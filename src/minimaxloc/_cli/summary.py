@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import minimaxloc as ml
-from minimaxloc._cli.answers import Answers
-from minimaxloc._cli.demand import Demand
-from minimaxloc._cli.wording import count, listing, printable
+from minimaxloc._io.read.reading import Demand
+from minimaxloc._io.wording import count, listing, printable
+from minimaxloc._io.write.answers import Answers
 
 LABEL_WIDTH = 12
 DEGREE_DECIMALS = 6  # About ten centimetres.

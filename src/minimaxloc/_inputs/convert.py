@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._errors import InputError
-from minimaxloc._libraries import is_from
+from minimaxloc._inputs.libraries import is_from
+from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array
 
 REAL_KINDS = "fiub"
@@ -66,7 +66,7 @@ def as_points(value: Any, name: str = "points", crs: Any = None) -> Array:
     if is_lazy(value):
         value = value.compute()  # On their own, points may come in any order.
     if "shapely" in sys.modules:
-        from minimaxloc._geometry import coordinates_of
+        from minimaxloc._inputs.geometry import coordinates_of
 
         coordinates = coordinates_of(value, name, crs)
         if coordinates is not None:
@@ -76,8 +76,8 @@ def as_points(value: Any, name: str = "points", crs: Any = None) -> Array:
 
 def computed(value: Any, name: str, points: Any = None) -> Any:
     """The result of a Dask collection that goes with other rows: `points`, if they are at hand."""
-    from minimaxloc._dask_indexes import check_pairing
-    from minimaxloc._dask_order import is_fixed, unmatched
+    from minimaxloc._inputs.dask_order.pairing import check_pairing
+    from minimaxloc._inputs.dask_order.tracing import is_fixed, unmatched
 
     result = value.compute()
     has_rows = isinstance(result, Sized) and getattr(result, "ndim", 1) > 0 and len(result) > 1

@@ -9,9 +9,11 @@ import dask.array
 import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 
-from minimaxloc._convert import as_array, is_lazy
-from minimaxloc._dask_indexes import check_pairing
-from minimaxloc._dask_order import (
+from minimaxloc._inputs.convert import as_array, is_lazy
+from minimaxloc._inputs.dask_order.pairing import check_pairing
+from minimaxloc._inputs.dask_order.shuffles import as_delayed, in_turn, keys_of, routes
+from minimaxloc._inputs.dask_order.steps import kind_of
+from minimaxloc._inputs.dask_order.tracing import (
     Order,
     is_fixed,
     is_from_frame,
@@ -19,9 +21,7 @@ from minimaxloc._dask_order import (
     order_of_plan,
     unmatched,
 )
-from minimaxloc._dask_shuffles import as_delayed, in_turn, keys_of, routes
-from minimaxloc._dask_steps import kind_of
-from minimaxloc._errors import InputError
+from minimaxloc._model.errors import InputError
 
 _dask: Any = dask
 _layers: Any = HighLevelGraph

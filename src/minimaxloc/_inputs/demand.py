@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import REAL_KINDS, as_array, as_points, computed, is_lazy
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._errors import InputError
-from minimaxloc._libraries import crs_of
+from minimaxloc._inputs.convert import REAL_KINDS, as_array, as_points, computed, is_lazy
+from minimaxloc._inputs.libraries import crs_of
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array, Floats
 
 # With several facilities, each iteration factorises a dense matrix of order n * k + 1.
@@ -43,9 +43,9 @@ def check_plane(points: Any, name: str = "points", **given: Any) -> None:
     """
     kind: Any = type(points)
     if _has_metadata(kind):
-        from minimaxloc import _plane
+        from minimaxloc._inputs.degrees import notice
 
-        _plane.check(points, name, given)
+        notice.check(points, name, given)
 
 
 @functools.lru_cache(maxsize=64)
@@ -57,9 +57,9 @@ def in_memory(**arguments: Any) -> list[Any]:
     """The arguments, with Dask collections computed together so that their rows match."""
     if not any(map(is_lazy, arguments.values())):
         return list(arguments.values())
-    from minimaxloc import _dask_blocks
+    from minimaxloc._inputs import dask_blocks
 
-    return _dask_blocks.in_memory(arguments)
+    return dask_blocks.in_memory(arguments)
 
 
 def count_facilities(columns: int | None, facilities: Any, n: int) -> int:
@@ -136,7 +136,7 @@ def check_sites(value: Any, name: str, k: int | None, n: int, points: Any = None
     they have the same names, the sites are read by them.
     """
     if points is not None and type(points) is not np.ndarray:
-        from minimaxloc._names import column_names, in_column_order
+        from minimaxloc._inputs.names import column_names, in_column_order
 
         if len(columns := column_names(points)) > 1:
             value = in_column_order(value, columns, name)
@@ -158,7 +158,7 @@ def _refuse_dicts(sites: Any, name: str, points: Any) -> None:
     """A dict that is still one by now could not be read by its keys."""
     for site in sites if isinstance(sites, list | tuple) else [sites]:
         if isinstance(site, dict):
-            from minimaxloc._names import column_names
+            from minimaxloc._inputs.names import column_names
 
             columns = column_names(points)
             cure = f"the keys {columns}, or " if len(columns) > 1 else ""

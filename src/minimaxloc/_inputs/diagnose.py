@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._demand import ARGUMENTS, Demand, per_row
-from minimaxloc._errors import InputError
+from minimaxloc._model.demand import ARGUMENTS, Demand, per_row
+from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array
 
 # Numbers looked at together, which keeps the temporaries small beside a memory map.

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._errors import InputError
-from minimaxloc._libraries import crs_of, is_from, is_layer
+from minimaxloc._inputs.libraries import crs_of, is_from, is_layer
+from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array, Flags, Floats
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import as_array
-from minimaxloc._degrees import lat_lon_of
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._diagnose import Fault, find_fault, first_bad
-from minimaxloc._errors import InputError
-from minimaxloc._inputs import check_demand, check_placement, in_memory
-from minimaxloc._names import names_of
+from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.degrees.recognise import lat_lon_of
+from minimaxloc._inputs.demand import check_demand, check_placement, in_memory
+from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
+from minimaxloc._inputs.names import names_of
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array, Floats
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from minimaxloc._cli.streams import tell
+from minimaxloc._io.streams import tell
 
 Item = TypeVar("Item")
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from minimaxloc import _kernel
-from minimaxloc._controls import Controls
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._solution import OPTIMAL, Solution, Status
+from minimaxloc._kernels.working import _solver
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.solution import OPTIMAL, Solution, Status
 from minimaxloc._types import Floats, Indices
 
 
@@ -28,7 +28,7 @@ class Answer(NamedTuple):
         self, support: Demand, locations: Floats, value: float, placement: Placement, tol: float
     ) -> "Answer":
         """This proof, judged at other sites. `support` holds its rows, and `value` is F there."""
-        lower_bound, allowance = _kernel.certify(
+        lower_bound, allowance = _solver.certify(
             support, locations, value, self.multipliers, self.directions, tol, placement.fixed
         )
         return Answer(locations, value, lower_bound, allowance + self.concession, *self[4:])
@@ -62,5 +62,5 @@ def solve_working_set(
     """One compiled call. `seeds` are distinct rows that are known to matter."""
     should_stop = None if controls.deadline is None else controls.out_of_time
     fixed, sites, warm = placement
-    found = _kernel.solve(demand, controls.tol, fixed, sites, warm, seeds, should_stop)
+    found = _solver.solve(demand, controls.tol, fixed, sites, warm, seeds, should_stop)
     return tuple.__new__(Answer, found)

@@ -5,12 +5,13 @@ Scan all points for the costliest, solve the working set with them added, and re
 
 import math
 
-from minimaxloc import _rows, _scan
-from minimaxloc._answer import Answer, solve_working_set
-from minimaxloc._controls import Controls
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._solution import Solution
-from minimaxloc._sources import ArraySource, Scan, Source, Subset, join
+from minimaxloc._kernels.base import _rows
+from minimaxloc._kernels.scan import _scan
+from minimaxloc._methods.answer import Answer, solve_working_set
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.solution import Solution
+from minimaxloc._sources.source import ArraySource, Scan, Source, Subset, join
 from minimaxloc._types import Floats, Indices
 
 # Up to this many rows a problem is its own working set: its few extra passes run in the cache,

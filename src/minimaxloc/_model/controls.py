@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from minimaxloc._errors import InputError
-from minimaxloc._inputs import whole_number
+from minimaxloc._inputs.demand import whole_number
+from minimaxloc._model.errors import InputError
 
 # The active-set method is exact up to rounding, which grows with the dimension.
 ONE_FACILITY_TOL = 1e-12

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc import _rows
+from minimaxloc._kernels.base import _rows
 from minimaxloc._types import Array, Flags, Floats, Indices
 
 ARGUMENTS = ("points", "weights", "setup", "radii")

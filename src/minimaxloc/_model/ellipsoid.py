@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from minimaxloc._extras import importing
+from minimaxloc._model.extras import importing
 from minimaxloc._types import Array, Floats
 
 if TYPE_CHECKING:

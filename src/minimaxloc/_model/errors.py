@@ -1,7 +1,9 @@
 """The library's exception and warnings."""
 
+import functools
 import sys
 import warnings
+from typing import Any
 
 
 class InputError(ValueError):
@@ -26,3 +28,27 @@ def warn_caller(message: str) -> None:
 
 def _is_ours(module: object) -> bool:
     return str(module).partition(".")[0] == "minimaxloc"
+
+
+def refusal(message: str, *originals: str) -> InputError:
+    """An `InputError` that is also of the classes `originals`, each named as "module.Class".
+
+    So an `except` clause written for another library still catches it. A class whose module is not
+    loaded is left out: no clause can be naming it.
+    """
+    return _error_class(originals, tuple(filter(None, map(_loaded, originals))))(message)
+
+
+def _loaded(name: str) -> Any:
+    module, _, attribute = name.rpartition(".")
+    return getattr(sys.modules.get(module), attribute, None)
+
+
+@functools.cache
+def _error_class(names: tuple[str, ...], bases: tuple[Any, ...]) -> type[InputError]:
+    def reduce(error: InputError) -> tuple[Any, ...]:
+        """Pickle could not find this class by name, and worker processes pickle their errors."""
+        return refusal, (str(error), *names)
+
+    members = {"__module__": InputError.__module__, "__reduce__": reduce}
+    return type(InputError.__name__, (InputError, *bases), members)

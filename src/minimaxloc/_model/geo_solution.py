@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from minimaxloc._errors import InputError
-from minimaxloc._solution import FORMAT, Solution, Status
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.solution import FORMAT, Solution, Status
 from minimaxloc._types import Floats, Indices
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from minimaxloc._errors import ConvergenceWarning, InputError
+from minimaxloc._model.errors import ConvergenceWarning, InputError
 from minimaxloc._types import Floats, Indices
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from minimaxloc._solution import Solution, Status
+from minimaxloc._model.solution import Solution, Status
 from minimaxloc._types import Array, Flags, Floats, Indices
 
 

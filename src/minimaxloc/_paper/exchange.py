@@ -6,12 +6,12 @@ of the problem on E rises. That value is a lower bound, so the sites are optimal
 
 import numpy as np
 
-from minimaxloc._answer import Answer
-from minimaxloc._controls import Controls
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._solution import Solution
-from minimaxloc._start import starting_sites
-from minimaxloc._subproblem import Problem
+from minimaxloc._methods.answer import Answer
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.solution import Solution
+from minimaxloc._paper.start import starting_sites
+from minimaxloc._paper.subproblem import Problem
 from minimaxloc._types import Indices
 
 # Without max_iter, per point of E. No set comes twice, and a few rounds per point are usual.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minimaxloc._demand import Demand
+from minimaxloc._model.demand import Demand
 from minimaxloc._types import Array, Floats
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minimaxloc._demand import Demand, Placement
+from minimaxloc._model.demand import Demand, Placement
 from minimaxloc._types import Flags, Floats
 
 # Numbers converted together, which keeps the temporaries small beside a memory map.

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc import _costs, _scan, _three_point
-from minimaxloc._answer import Answer, solve_working_set
-from minimaxloc._controls import ONE_FACILITY_TOL, SEVERAL_FACILITIES_TOL, Controls
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._one_facility import columns
-from minimaxloc._runtime import Rejected
-from minimaxloc._start import free_facilities
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.paper import _three_point
+from minimaxloc._kernels.scan import _costs, _scan
+from minimaxloc._methods.answer import Answer, solve_working_set
+from minimaxloc._model.controls import ONE_FACILITY_TOL, SEVERAL_FACILITIES_TOL, Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._paper.few_points import columns
+from minimaxloc._paper.start import free_facilities
 from minimaxloc._types import Floats, Indices
 
 # H needs tens of steps as a rule, and millions where one travel is tiny beside another.

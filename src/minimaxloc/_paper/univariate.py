@@ -7,12 +7,12 @@ the search.
 
 import numpy as np
 
-from minimaxloc import _auto
-from minimaxloc._controls import ONE_FACILITY_TOL, Controls
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._solution import Solution
-from minimaxloc._start import starting_sites
-from minimaxloc._subproblem import Problem
+from minimaxloc._methods import auto
+from minimaxloc._model.controls import ONE_FACILITY_TOL, Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.solution import Solution
+from minimaxloc._paper.start import starting_sites
+from minimaxloc._paper.subproblem import Problem
 from minimaxloc._types import Floats, Indices
 
 # A step is short beside the distance to the deciding points. It changes their costs by about
@@ -63,7 +63,7 @@ def _move_one(problem: Problem, locations: Floats, s: int) -> Solution:
     rooted = np.arange(len(locations)) != s
     limits = problem.controls
     controls = Controls(min(limits.tol, ONE_FACILITY_TOL), None, limits.deadline, limits.threads)
-    return _auto.solve(problem.demand, Placement(rooted, locations), controls)
+    return auto.solve(problem.demand, Placement(rooted, locations), controls)
 
 
 @np.errstate(over="ignore")

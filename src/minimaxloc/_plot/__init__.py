@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from minimaxloc._extras import importing
-from minimaxloc._geo.solution import GeoSolution
-from minimaxloc._solution import Solution
+from minimaxloc._model.extras import importing
+from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._model.solution import Solution
 from minimaxloc._types import Array, ArrayLike
 
 if TYPE_CHECKING:

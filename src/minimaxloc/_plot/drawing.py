@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._errors import InputError
-from minimaxloc._geo.costs import weights_of
+from minimaxloc._methods.globe.scanner import weights_of
+from minimaxloc._model.errors import InputError
 from minimaxloc._plot.field import worst_costs
 from minimaxloc._plot.labels import Labels, halo
 from minimaxloc._plot.scene import Scene

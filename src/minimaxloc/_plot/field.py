@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from minimaxloc._demand import Demand
-from minimaxloc._geo.costs import weigh
+from minimaxloc._methods.globe.scanner import weigh
+from minimaxloc._model.demand import Demand
 from minimaxloc._plot.frames import Frame
 from minimaxloc._types import Floats, Indices
 

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._demand import Demand
-from minimaxloc._geo import ellipsoid
-from minimaxloc._geo.costs import in_blocks, weigh
+from minimaxloc._methods.globe.scanner import in_blocks, weigh
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.demand import Demand
 from minimaxloc._plot.labels import halo
 from minimaxloc._types import Array, Floats
 

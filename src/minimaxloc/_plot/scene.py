@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc import _costs
-from minimaxloc._convert import as_points, is_lazy
-from minimaxloc._degrees import lat_lon_of
-from minimaxloc._demand import Demand
-from minimaxloc._diagnose import explain
-from minimaxloc._errors import InputError
-from minimaxloc._geo.costs import exact_costs
-from minimaxloc._geo.inputs import check_places
-from minimaxloc._geo.solution import GeoSolution, sites_of
-from minimaxloc._inputs import as_rows, check_demand, check_plane
+from minimaxloc._inputs.convert import as_points, is_lazy
+from minimaxloc._inputs.degrees.recognise import lat_lon_of
+from minimaxloc._inputs.demand import as_rows, check_demand, check_plane
+from minimaxloc._inputs.diagnose import explain
+from minimaxloc._inputs.places import check_places
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.scan import _costs
+from minimaxloc._methods.globe.scanner import exact_costs
+from minimaxloc._model.demand import Demand
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.geo_solution import GeoSolution, sites_of
+from minimaxloc._model.solution import Solution
 from minimaxloc._plot.frames import Frame, Plane, map_frame
-from minimaxloc._runtime import Rejected
-from minimaxloc._solution import Solution
 from minimaxloc._types import Floats
 
 # Costs that miss the value by more than this share belong to other data. Float32 copies pass.

@@ -9,17 +9,23 @@ import dask
 import dask.array as da
 import numpy as np
 
-from minimaxloc import _costs, _scan
-from minimaxloc._convert import as_array
-from minimaxloc._dask_blocks import check_lengths, has_blocks, is_shared, read_together, shape_of
-from minimaxloc._dask_rows import Readings, order_of
-from minimaxloc._demand import ARGUMENTS, Demand
-from minimaxloc._diagnose import OVERFLOW, find_fault
-from minimaxloc._errors import InputError, warn_caller
-from minimaxloc._inputs import check_demand, check_sites, count_facilities
-from minimaxloc._libraries import is_from
-from minimaxloc._runtime import Rejected
-from minimaxloc._sources import SAMPLE_ROWS, Scan, Subset, join, sample_of
+from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.dask_blocks import (
+    check_lengths,
+    has_blocks,
+    is_shared,
+    read_together,
+    shape_of,
+)
+from minimaxloc._inputs.demand import check_demand, check_sites, count_facilities
+from minimaxloc._inputs.diagnose import OVERFLOW, find_fault
+from minimaxloc._inputs.libraries import is_from
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.scan import _costs, _scan
+from minimaxloc._model.demand import ARGUMENTS, Demand
+from minimaxloc._model.errors import InputError, warn_caller
+from minimaxloc._sources.dask_rows import Readings, order_of
+from minimaxloc._sources.source import SAMPLE_ROWS, Scan, Subset, join, sample_of
 from minimaxloc._types import Array, Floats, Indices
 
 Result = TypeVar("Result")

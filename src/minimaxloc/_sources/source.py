@@ -6,8 +6,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from minimaxloc import _rows, _scan, _threads
-from minimaxloc._demand import Demand, concatenate
+from minimaxloc._kernels.base import _rows
+from minimaxloc._kernels.scan import _scan
+from minimaxloc._model.demand import Demand, concatenate
+from minimaxloc._sources import threads as _threads
 from minimaxloc._types import Floats, Indices
 
 # Enough rows to put the first site within about 1% of the extent, and few enough to stay in cache.

@@ -11,15 +11,14 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from minimaxloc._compat_cyminiball import as_table, describe_ball, in_precision
-from minimaxloc._compat_errors import refusal
-from minimaxloc._convert import as_points
-from minimaxloc._errors import InputError
-from minimaxloc._extras import importing
-from minimaxloc._inputs import check_plane
-from minimaxloc._libraries import is_from
-from minimaxloc._solve import enclosing_ball
+from minimaxloc._api.solve import enclosing_ball
+from minimaxloc._inputs.convert import as_points
+from minimaxloc._inputs.demand import check_plane
+from minimaxloc._inputs.libraries import is_from
+from minimaxloc._model.errors import InputError, refusal
+from minimaxloc._model.extras import importing
 from minimaxloc._types import Array, ArrayLike, Floats
+from minimaxloc.compat._cyminiball import as_table, describe_ball, in_precision
 
 __all__ = [
     "compute",
@@ -178,6 +177,6 @@ def _shapely_adapter() -> Callable[[Any, dict[str, Any]], Any]:
     """Import shapely on first use. The other functions work without it."""
     with importing("shapely", "minimum_bounding_radius"):
         from shapely import Geometry  # noqa: F401  (Version 1 lacks it.)
-    from minimaxloc._compat_shapely import bounding_radius
+    from minimaxloc.compat._shapely import bounding_radius
 
     return bounding_radius

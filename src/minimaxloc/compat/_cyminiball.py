@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._answer import Answer, solve_working_set
-from minimaxloc._auto import SMALL_ROWS
-from minimaxloc._controls import ONE_FACILITY_TOL, Controls
-from minimaxloc._convert import as_points
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._inputs import check_plane
-from minimaxloc._runtime import Rejected
-from minimaxloc._solution import Solution
-from minimaxloc._solve import solve
+from minimaxloc._api.solve import solve
+from minimaxloc._inputs.convert import as_points
+from minimaxloc._inputs.demand import check_plane
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._methods.answer import Answer, solve_working_set
+from minimaxloc._methods.auto import SMALL_ROWS
+from minimaxloc._model.controls import ONE_FACILITY_TOL, Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.solution import Solution
 from minimaxloc._types import Array, Floats
 
 _ANYWHERE, _DEFAULTS = Placement(), Controls(ONE_FACILITY_TOL)

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from minimaxloc._compat_errors import refusal
-from minimaxloc._errors import InputError, warn_caller
-from minimaxloc._libraries import crs_of
-from minimaxloc._many import solve_many
-from minimaxloc._solve import enclosing_ball
+from minimaxloc._api.many import solve_many
+from minimaxloc._api.solve import enclosing_ball
+from minimaxloc._inputs.libraries import crs_of
+from minimaxloc._model.errors import InputError, refusal, warn_caller
 from minimaxloc._types import Array, Floats
 
 _GEOS_ERROR = "shapely.errors.GEOSException"
@@ -36,8 +35,8 @@ def bounding_radius(geometry: Any, options: dict[str, Any]) -> Any:
 
 def _check_system(layer: Any) -> None:
     """Refuse degrees, and warn of a projection that distorts."""
-    from minimaxloc._plane import distortion
-    from minimaxloc._projection import is_on_earth
+    from minimaxloc._inputs.degrees.notice import distortion
+    from minimaxloc._inputs.degrees.projection import is_on_earth
 
     is_error = layer.crs.is_geographic
     problem = "is in degrees, which are not a plane" if is_error else distortion(layer)

@@ -7,8 +7,8 @@ from libc.stdint cimport (
 )
 from libc.string cimport memcpy
 
-from minimaxloc._arrays cimport contents, floats
-from minimaxloc._simd cimport prefetch
+from minimaxloc._kernels.base._arrays cimport contents, floats
+from minimaxloc._kernels.simd._simd cimport prefetch
 
 cnp.import_array()
 

@@ -3,7 +3,7 @@
 from libc.float cimport DBL_MAX
 from libc.math cimport fabs, frexp, ldexp, sqrt
 
-from minimaxloc._simd cimport TINY_SQUARE
+from minimaxloc._kernels.simd._simd cimport TINY_SQUARE
 
 cdef enum:
     # The most terms that are added one after another. Equal terms all round the same way, so the

@@ -16,14 +16,14 @@ the largest set-up is taken off.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, sqrt
 
-from minimaxloc cimport _simd
-from minimaxloc._basis cimport (
+from minimaxloc._kernels.base._basis cimport (
     Basis, append, basis_room, expand, open_basis, remove, solve_r, solve_r_transposed
 )
-from minimaxloc._pool cimport add_shared, first_free, open_answer, point, share_site
-from minimaxloc._runtime cimport carve, doubles, spend
-from minimaxloc._simd cimport Column, Leg, Points
-from minimaxloc._vectors cimport copy, distance, dot, fill, unit_for
+from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
+from minimaxloc._kernels.base._vectors cimport copy, distance, dot, fill, unit_for
+from minimaxloc._kernels.proof._pool cimport add_shared, first_free, open_answer, point, share_site
+from minimaxloc._kernels.simd cimport _simd
+from minimaxloc._kernels.simd._simd cimport Column, Leg, Points
 
 # A point violates when it exceeds F by this much of the travel: just above a cost's rounding.
 cdef double VIOLATION = 16 * DBL_EPSILON

@@ -1,6 +1,6 @@
-from minimaxloc._pool cimport Answer, Pool
-from minimaxloc._rows cimport Rows
-from minimaxloc._runtime cimport Watch
+from minimaxloc._kernels.base._rows cimport Rows
+from minimaxloc._kernels.base._runtime cimport Watch
+from minimaxloc._kernels.proof._pool cimport Answer, Pool
 
 
 cdef double solve_circle(

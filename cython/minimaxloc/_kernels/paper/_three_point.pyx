@@ -3,11 +3,13 @@
 cimport numpy as cnp
 from libc.math cimport hypot
 
-from minimaxloc._arrays cimport floats
-from minimaxloc._runtime cimport Watch, spend, watching
-from minimaxloc._triangle cimport INTERIOR, Frame, Site, Triangle, between, largest_cost
-from minimaxloc._two_point cimport side_is_optimal
-from minimaxloc._weighted_three_point cimport weighted_three_point
+from minimaxloc._kernels.base._arrays cimport floats
+from minimaxloc._kernels.base._runtime cimport Watch, spend, watching
+from minimaxloc._kernels.paper._triangle cimport (
+    INTERIOR, Frame, Site, Triangle, between, largest_cost,
+)
+from minimaxloc._kernels.paper._two_point cimport side_is_optimal
+from minimaxloc._kernels.paper._weighted_three_point cimport weighted_three_point
 
 cnp.import_array()
 

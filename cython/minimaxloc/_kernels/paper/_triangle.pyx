@@ -7,9 +7,9 @@ cimport numpy as cnp
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fmax, fmin, hypot
 
-from minimaxloc._arrays cimport floats
-from minimaxloc._runtime cimport reject
-from minimaxloc._vectors cimport distance, dot, is_finite, unit_for
+from minimaxloc._kernels.base._arrays cimport floats
+from minimaxloc._kernels.base._runtime cimport reject
+from minimaxloc._kernels.base._vectors cimport distance, dot, is_finite, unit_for
 
 cnp.import_array()
 

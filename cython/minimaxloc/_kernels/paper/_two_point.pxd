@@ -1,4 +1,4 @@
-from minimaxloc._triangle cimport Site, Triangle
+from minimaxloc._kernels.paper._triangle cimport Site, Triangle
 
 
 cdef Site two_point(const Triangle* t, int i, int j) noexcept nogil

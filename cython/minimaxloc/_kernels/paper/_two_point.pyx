@@ -3,7 +3,7 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY
 
-from minimaxloc._triangle cimport Frame, between, side_length, travel
+from minimaxloc._kernels.paper._triangle cimport Frame, between, side_length, travel
 
 # The third point may cost this much more, relative to its travel, and still count as a tie:
 # the rounding of a site, a distance, a product and equation (4).

@@ -1,4 +1,4 @@
-from minimaxloc._triangle cimport Site, Triangle
+from minimaxloc._kernels.paper._triangle cimport Site, Triangle
 
 
 cdef Site weighted_three_point(const Triangle* t) noexcept nogil

@@ -13,8 +13,8 @@ angle A_i + B_i; and one such angle, with the ratio of the distances to that sid
 
 from libc.math cimport atan2, cos, fabs, sin, sqrt
 
-from minimaxloc._triangle cimport INTERIOR, Frame, largest_cost, side_length
-from minimaxloc._two_point cimport side_is_optimal
+from minimaxloc._kernels.paper._triangle cimport INTERIOR, Frame, largest_cost, side_length
+from minimaxloc._kernels.paper._two_point cimport side_is_optimal
 
 cdef double STRAIGHT = 3.141592653589793  # M_PI is not standard C.
 

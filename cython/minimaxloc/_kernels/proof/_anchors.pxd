@@ -1,4 +1,4 @@
-from minimaxloc._pool cimport Answer, Pool
+from minimaxloc._kernels.proof._pool cimport Answer, Pool
 
 
 cdef double excess_at(const Pool* pool, const double* x) noexcept nogil

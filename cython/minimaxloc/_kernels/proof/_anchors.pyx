@@ -11,8 +11,8 @@ Values are given as their excess over the largest set-up, which keeps their digi
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY
 
-from minimaxloc._pool cimport highest, is_free, point, travel_of
-from minimaxloc._vectors cimport aim, copy, distance, fill
+from minimaxloc._kernels.base._vectors cimport aim, copy, distance, fill
+from minimaxloc._kernels.proof._pool cimport highest, is_free, point, travel_of
 
 cdef enum:
     MAX_LEAPS = 8  # Each settles the facilities with the dearest misplacement. One or two do.

@@ -1,4 +1,4 @@
-from minimaxloc._pool cimport Pool
+from minimaxloc._kernels.proof._pool cimport Pool
 
 
 cdef double margin_of(

@@ -1,6 +1,6 @@
-from minimaxloc._rows cimport Rows
-from minimaxloc._runtime cimport Buffer, doubles, reserve
-from minimaxloc._vectors cimport distance
+from minimaxloc._kernels.base._rows cimport Rows
+from minimaxloc._kernels.base._runtime cimport Buffer, doubles, reserve
+from minimaxloc._kernels.base._vectors cimport distance
 
 
 # The numbers of one pooled row that are not coordinates or weights.

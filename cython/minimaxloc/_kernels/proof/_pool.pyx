@@ -2,9 +2,9 @@
 
 from libc.string cimport memmove
 
-from minimaxloc._rows cimport at, entry, read
-from minimaxloc._runtime cimport doubles, reject, release, reserve
-from minimaxloc._vectors cimport copy, distance, is_finite
+from minimaxloc._kernels.base._rows cimport at, entry, read
+from minimaxloc._kernels.base._runtime cimport doubles, reject, release, reserve
+from minimaxloc._kernels.base._vectors cimport copy, distance, is_finite
 
 
 cdef void open_pool(Pool* pool, const Rows* rows, const unsigned char* fixed) noexcept nogil:

@@ -1,7 +1,7 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, sqrt
 
-from minimaxloc._pool cimport Answer, Pool
+from minimaxloc._kernels.proof._pool cimport Answer, Pool
 
 
 cdef struct Verdict:

@@ -6,8 +6,8 @@ No solver is trusted: an answer is optimal only if this arithmetic says so.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
-from minimaxloc._pool cimport Member, is_free, point
-from minimaxloc._vectors cimport aim, distance, dot, fill
+from minimaxloc._kernels.base._vectors cimport aim, distance, dot, fill
+from minimaxloc._kernels.proof._pool cimport Member, is_free, point
 
 
 # Each function is compiled twice: for one facility in the plane, where a batch spends much of its

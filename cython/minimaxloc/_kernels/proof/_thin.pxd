@@ -1,5 +1,5 @@
-from minimaxloc._pool cimport Answer, Pool
-from minimaxloc._runtime cimport Buffer, Watch
+from minimaxloc._kernels.base._runtime cimport Buffer, Watch
+from minimaxloc._kernels.proof._pool cimport Answer, Pool
 
 
 cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) except -1 nogil

@@ -8,10 +8,10 @@ each trade, so a run that is told to stop just keeps the rows that it has not re
 
 from libc.math cimport INFINITY
 
-from minimaxloc._basis cimport Basis, append, basis_room, open_basis, remove
-from minimaxloc._pool cimport is_free, point
-from minimaxloc._runtime cimport carve, doubles, spend
-from minimaxloc._vectors cimport copy, unit_for
+from minimaxloc._kernels.base._basis cimport Basis, append, basis_room, open_basis, remove
+from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
+from minimaxloc._kernels.base._vectors cimport copy, unit_for
+from minimaxloc._kernels.proof._pool cimport is_free, point
 
 
 cdef double describe(

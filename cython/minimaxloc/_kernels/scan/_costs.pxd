@@ -1,4 +1,4 @@
-from minimaxloc._rows cimport Rows
+from minimaxloc._kernels.base._rows cimport Rows
 
 
 cdef enum:

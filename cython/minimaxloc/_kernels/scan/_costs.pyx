@@ -8,14 +8,14 @@ cimport numpy as cnp
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, NAN, fabs, sqrt
 
-from minimaxloc cimport _simd
-from minimaxloc._arrays cimport floats
-from minimaxloc._rows cimport (
+from minimaxloc._kernels.base._arrays cimport floats
+from minimaxloc._kernels.base._rows cimport (
     FLOAT32, FLOAT64, FOREIGN, Table, at, entry, is_packed_planar, read, view
 )
-from minimaxloc._runtime cimport Watch, reject, spend, watching
-from minimaxloc._simd cimport TINY_SQUARE, Column, Leg, Points
-from minimaxloc._vectors cimport RUN, Sum, add_to, copy, is_finite, unit_for
+from minimaxloc._kernels.base._runtime cimport Watch, reject, spend, watching
+from minimaxloc._kernels.base._vectors cimport RUN, Sum, add_to, copy, is_finite, unit_for
+from minimaxloc._kernels.simd cimport _simd
+from minimaxloc._kernels.simd._simd cimport TINY_SQUARE, Column, Leg, Points
 
 cnp.import_array()
 

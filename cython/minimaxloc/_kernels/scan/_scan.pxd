@@ -1,5 +1,5 @@
-from minimaxloc._rows cimport Rows
-from minimaxloc._runtime cimport Buffer, Watch
+from minimaxloc._kernels.base._rows cimport Rows
+from minimaxloc._kernels.base._runtime cimport Buffer, Watch
 
 
 cdef struct Kept:

@@ -9,11 +9,11 @@ from libc.float cimport DBL_EPSILON, DBL_MAX
 from libc.math cimport INFINITY, nextafter, sqrt
 from libc.string cimport memset
 
-from minimaxloc cimport _simd
-from minimaxloc._arrays cimport contents, floats
-from minimaxloc._costs cimport BLOCK, Block, measure
-from minimaxloc._rows cimport view
-from minimaxloc._runtime cimport release, reserve, spend, watching
+from minimaxloc._kernels.base._arrays cimport contents, floats
+from minimaxloc._kernels.base._rows cimport view
+from minimaxloc._kernels.base._runtime cimport release, reserve, spend, watching
+from minimaxloc._kernels.scan._costs cimport BLOCK, Block, measure
+from minimaxloc._kernels.simd cimport _simd
 
 cnp.import_array()
 

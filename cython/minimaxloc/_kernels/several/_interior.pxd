@@ -1,5 +1,5 @@
-from minimaxloc._program cimport Program
-from minimaxloc._runtime cimport Watch
+from minimaxloc._kernels.base._runtime cimport Watch
+from minimaxloc._kernels.several._program cimport Program
 
 
 cdef double rescale(Program* program) noexcept nogil

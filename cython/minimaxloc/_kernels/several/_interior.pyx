@@ -7,12 +7,12 @@ W = eta [[w0, w1'], [w1, I + w1 w1' / (1 + w0)]].
 
 from libc.math cimport sqrt
 
-from minimaxloc._newton cimport factorise, find_step, mend_step
-from minimaxloc._program cimport (
+from minimaxloc._kernels.base._runtime cimport spend
+from minimaxloc._kernels.base._vectors cimport dot
+from minimaxloc._kernels.several._newton cimport factorise, find_step, mend_step
+from minimaxloc._kernels.several._program cimport (
     DZ1, H1, LAMBDA1, S1, VECTORS, W1, Z1, Cone, Dimension, Point, dimension
 )
-from minimaxloc._runtime cimport spend
-from minimaxloc._vectors cimport dot
 
 # How much of the way to the boundary a step goes.
 cdef double STEP_SHARE = 0.99

@@ -12,10 +12,12 @@ point's stiffness and b_i its `rhs`. Where the optimum is not unique the matrix 
 
 from libc.math cimport fabs, sqrt
 
-from minimaxloc cimport _simd
-from minimaxloc._program cimport DZ1, H1, VECTORS, W1, Z1, Cone, Dimension, Point, dimension
-from minimaxloc._runtime cimport spend
-from minimaxloc._vectors cimport cholesky, dot, fill
+from minimaxloc._kernels.base._runtime cimport spend
+from minimaxloc._kernels.base._vectors cimport cholesky, dot, fill
+from minimaxloc._kernels.several._program cimport (
+    DZ1, H1, VECTORS, W1, Z1, Cone, Dimension, Point, dimension,
+)
+from minimaxloc._kernels.simd cimport _simd
 
 # A pivot of a facility's block is rounding noise below this share of its diagonal's terms.
 cdef double NOISE = 1e-16

@@ -4,8 +4,8 @@
 #
 # The dual has a multiplier l_i per point, and (z0, z1) = l_i w_ij (1, -u_ij) per cone: the proof.
 
-from minimaxloc._pool cimport Pool
-from minimaxloc._runtime cimport Buffer, Watch
+from minimaxloc._kernels.base._runtime cimport Buffer, Watch
+from minimaxloc._kernels.proof._pool cimport Pool
 
 
 # One point and one free facility that it weighs. Its vectors are in `Program.vectors`.

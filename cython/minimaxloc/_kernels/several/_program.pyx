@@ -2,10 +2,10 @@
 
 from libc.math cimport INFINITY, sqrt
 
-from minimaxloc._anchors cimport confine, excess_at, first_sites
-from minimaxloc._pool cimport highest, is_free, point, travel_of
-from minimaxloc._runtime cimport carve, doubles, spend
-from minimaxloc._vectors cimport copy, distance, dot, fill, unit_for
+from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
+from minimaxloc._kernels.base._vectors cimport copy, distance, dot, fill, unit_for
+from minimaxloc._kernels.proof._anchors cimport confine, excess_at, first_sites
+from minimaxloc._kernels.proof._pool cimport highest, is_free, point, travel_of
 
 # A term that can change by no more than this, in the frame, is a constant and gets no cone.
 cdef double NEGLIGIBLE = 1e-20

@@ -2,8 +2,8 @@
 #
 #     max_i (costs_i + slopes_i . step) + step' H step / 2,     H = U'U, one block per facility
 
-from minimaxloc._basis cimport Basis
-from minimaxloc._runtime cimport Watch
+from minimaxloc._kernels.base._basis cimport Basis
+from minimaxloc._kernels.base._runtime cimport Watch
 
 
 cdef struct Model:

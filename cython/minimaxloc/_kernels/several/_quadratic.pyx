@@ -8,10 +8,10 @@ a constant c, which changes the dual by a constant and makes affine dependence l
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, sqrt
 
-from minimaxloc cimport _simd
-from minimaxloc._basis cimport append, expand, remove, solve_r, solve_r_transposed
-from minimaxloc._runtime cimport spend
-from minimaxloc._vectors cimport copy, dot, fill
+from minimaxloc._kernels.base._basis cimport append, expand, remove, solve_r, solve_r_transposed
+from minimaxloc._kernels.base._runtime cimport spend
+from minimaxloc._kernels.base._vectors cimport copy, dot, fill
+from minimaxloc._kernels.simd cimport _simd
 
 # A row violates when it exceeds the support by this much of the travel: a cost's rounding.
 cdef double VIOLATION = 16 * DBL_EPSILON

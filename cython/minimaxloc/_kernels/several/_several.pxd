@@ -1,6 +1,6 @@
-from minimaxloc._pool cimport Answer, Pool
-from minimaxloc._program cimport Zoom
-from minimaxloc._runtime cimport Buffer, Watch
+from minimaxloc._kernels.base._runtime cimport Buffer, Watch
+from minimaxloc._kernels.proof._pool cimport Answer, Pool
+from minimaxloc._kernels.several._program cimport Zoom
 
 
 cdef int solve_several(

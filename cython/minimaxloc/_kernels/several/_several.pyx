@@ -7,14 +7,14 @@ then idle rows are dropped and the duals balanced again, and sites are snapped t
 
 from libc.math cimport INFINITY, sqrt
 
-from minimaxloc._anchors cimport excess_at
-from minimaxloc._interior cimport advance, rescale
-from minimaxloc._newton cimport factorise, mend_step
-from minimaxloc._pool cimport add_shared, highest, is_free, open_answer, point
-from minimaxloc._program cimport DZ1, S1, VECTORS, Z1, Cone, Point, Program, build
-from minimaxloc._runtime cimport spend
-from minimaxloc._thin cimport thin
-from minimaxloc._vectors cimport aim, copy, distance, dot, fill
+from minimaxloc._kernels.base._runtime cimport spend
+from minimaxloc._kernels.base._vectors cimport aim, copy, distance, dot, fill
+from minimaxloc._kernels.proof._anchors cimport excess_at
+from minimaxloc._kernels.proof._pool cimport add_shared, highest, is_free, open_answer, point
+from minimaxloc._kernels.proof._thin cimport thin
+from minimaxloc._kernels.several._interior cimport advance, rescale
+from minimaxloc._kernels.several._newton cimport factorise, mend_step
+from minimaxloc._kernels.several._program cimport DZ1, S1, VECTORS, Z1, Cone, Point, Program, build
 
 cdef enum:
     MAX_ITERATIONS = 100  # Ten to twenty are usual.

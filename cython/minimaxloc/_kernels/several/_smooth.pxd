@@ -1,5 +1,5 @@
-from minimaxloc._pool cimport Answer, Pool
-from minimaxloc._runtime cimport Buffer, Watch
+from minimaxloc._kernels.base._runtime cimport Buffer, Watch
+from minimaxloc._kernels.proof._pool cimport Answer, Pool
 
 
 # How much of the answer that is passed in can serve as a start.

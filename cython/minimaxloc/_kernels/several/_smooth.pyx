@@ -7,11 +7,11 @@ when the steps do not converge, and the interior-point method takes over.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, sqrt
 
-from minimaxloc._basis cimport basis_room, open_basis
-from minimaxloc._pool cimport is_free, open_answer, point
-from minimaxloc._quadratic cimport Model, minimise
-from minimaxloc._runtime cimport carve, doubles, spend
-from minimaxloc._vectors cimport cholesky, dot, fill, unit_for
+from minimaxloc._kernels.base._basis cimport basis_room, open_basis
+from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
+from minimaxloc._kernels.base._vectors cimport cholesky, dot, fill, unit_for
+from minimaxloc._kernels.proof._pool cimport is_free, open_answer, point
+from minimaxloc._kernels.several._quadratic cimport Model, minimise
 
 cdef enum:
     MAX_STEPS = 25  # Six or seven are usual.

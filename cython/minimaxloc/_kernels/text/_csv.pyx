@@ -1,7 +1,7 @@
 """Split delimited UTF-8 text into cells, and read the numbers that are written plainly.
 
 Quoting follows RFC 4180. Lines end in LF, CRLF or CR. A space as the delimiter stands for any
-run of blanks. What a cell means is decided in Python: see `_cli/numerals.py`.
+run of blanks. What a cell means is decided in Python: see `_io/table/numerals.py`.
 """
 
 from cpython.unicode cimport PyUnicode_DecodeUTF8

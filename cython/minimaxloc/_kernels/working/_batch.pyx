@@ -3,14 +3,14 @@
 cimport numpy as cnp
 from libc.string cimport memset
 
-from minimaxloc._arrays cimport contents, floats
-from minimaxloc._pool cimport largest_support
-from minimaxloc._rows cimport Rows, Table, view_arrays
-from minimaxloc._runtime cimport watching
-from minimaxloc._vectors cimport copy
-from minimaxloc._working cimport Request, Work, is_proven, release_work, solve_rows
+from minimaxloc._kernels.base._arrays cimport contents, floats
+from minimaxloc._kernels.base._rows cimport Rows, Table, view_arrays
+from minimaxloc._kernels.base._runtime cimport watching
+from minimaxloc._kernels.base._vectors cimport copy
+from minimaxloc._kernels.proof._pool cimport largest_support
+from minimaxloc._kernels.working._working cimport Request, Work, is_proven, release_work, solve_rows
 
-from minimaxloc._runtime import Rejected
+from minimaxloc._kernels.base._runtime import Rejected
 
 cnp.import_array()
 

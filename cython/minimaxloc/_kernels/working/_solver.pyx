@@ -3,13 +3,13 @@
 cimport numpy as cnp
 from libc.string cimport memset
 
-from minimaxloc._arrays cimport contents, floats, frozen
-from minimaxloc._pool cimport Answer, gather, open_answer, open_pool
-from minimaxloc._proof cimport judge
-from minimaxloc._rows cimport Rows, view, view_arrays
-from minimaxloc._runtime cimport reserve, watching
-from minimaxloc._vectors cimport copy
-from minimaxloc._working cimport Request, Work, is_proven, release_work, solve_rows
+from minimaxloc._kernels.base._arrays cimport contents, floats, frozen
+from minimaxloc._kernels.base._rows cimport Rows, view, view_arrays
+from minimaxloc._kernels.base._runtime cimport reserve, watching
+from minimaxloc._kernels.base._vectors cimport copy
+from minimaxloc._kernels.proof._pool cimport Answer, gather, open_answer, open_pool
+from minimaxloc._kernels.proof._proof cimport judge
+from minimaxloc._kernels.working._working cimport Request, Work, is_proven, release_work, solve_rows
 
 cnp.import_array()
 

@@ -1,8 +1,8 @@
-from minimaxloc._pool cimport Answer, Pool
-from minimaxloc._proof cimport Verdict
-from minimaxloc._rows cimport Rows
-from minimaxloc._runtime cimport Buffer, Watch
-from minimaxloc._scan cimport Scan
+from minimaxloc._kernels.base._rows cimport Rows
+from minimaxloc._kernels.base._runtime cimport Buffer, Watch
+from minimaxloc._kernels.proof._pool cimport Answer, Pool
+from minimaxloc._kernels.proof._proof cimport Verdict
+from minimaxloc._kernels.scan._scan cimport Scan
 
 
 # Everything that one call needs. It starts as all zeros, and serves one problem after another.

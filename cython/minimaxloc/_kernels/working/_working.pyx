@@ -7,24 +7,26 @@ never gives one up, so its optimum only rises and the loop cannot cycle.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
-from minimaxloc._active_set cimport solve_one_site
-from minimaxloc._anchors cimport anchor_proof
-from minimaxloc._circle cimport solve_circle
-from minimaxloc._margins cimport leave_margins, margin_of
-from minimaxloc._pool cimport (
+from minimaxloc._kernels.base._rows cimport at, sampled_row
+from minimaxloc._kernels.base._runtime cimport release, spend
+from minimaxloc._kernels.base._vectors cimport copy
+from minimaxloc._kernels.one._active_set cimport solve_one_site
+from minimaxloc._kernels.one._circle cimport solve_circle
+from minimaxloc._kernels.proof._anchors cimport anchor_proof
+from minimaxloc._kernels.proof._margins cimport leave_margins, margin_of
+from minimaxloc._kernels.proof._pool cimport (
     add_shared, copy_proof, gather, highest, is_free, open_answer, open_pool, release_answer,
     release_pool, travel_of, widen_proof
 )
-from minimaxloc._program cimport Zoom
-from minimaxloc._proof cimport aim_of, complete, judge
-from minimaxloc._rows cimport at, sampled_row
-from minimaxloc._runtime cimport release, spend
-from minimaxloc._scan cimport scan_rows
-from minimaxloc._several cimport solve_several
-from minimaxloc._simd cimport prefetch
-from minimaxloc._smooth cimport NOTHING, SITES, SITES_AND_PROOF, Known, solve_smooth
-from minimaxloc._thin cimport thin
-from minimaxloc._vectors cimport copy
+from minimaxloc._kernels.proof._proof cimport aim_of, complete, judge
+from minimaxloc._kernels.proof._thin cimport thin
+from minimaxloc._kernels.scan._scan cimport scan_rows
+from minimaxloc._kernels.several._program cimport Zoom
+from minimaxloc._kernels.several._several cimport solve_several
+from minimaxloc._kernels.several._smooth cimport (
+    NOTHING, SITES, SITES_AND_PROOF, Known, solve_smooth,
+)
+from minimaxloc._kernels.simd._simd cimport prefetch
 
 cdef enum:
     # Rows that place the first rough site.

@@ -5,11 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._convert import as_array, as_points, is_lazy, is_list
-from minimaxloc._demand import ARGUMENTS, Demand
-from minimaxloc._diagnose import OVERFLOW, Fault, find_fault, first_bad
-from minimaxloc._errors import InputError, warn_caller
-from minimaxloc._inputs import (
+from minimaxloc._inputs.convert import as_array, as_points, is_lazy, is_list
+from minimaxloc._inputs.demand import (
     check_demand,
     check_plane,
     count_facilities,
@@ -17,7 +14,10 @@ from minimaxloc._inputs import (
     optional_array,
     whole_number,
 )
-from minimaxloc._libraries import is_layer
+from minimaxloc._inputs.diagnose import OVERFLOW, Fault, find_fault, first_bad
+from minimaxloc._inputs.libraries import is_layer
+from minimaxloc._model.demand import ARGUMENTS, Demand
+from minimaxloc._model.errors import InputError, warn_caller
 from minimaxloc._types import Array, Indices
 
 
@@ -83,10 +83,11 @@ def check_batch(
         problems = list(points)
         kinds = set(map(type, problems))
         if not kinds <= {np.ndarray, list, tuple}:
-            from minimaxloc import _batch_lists, _plane
+            from minimaxloc._inputs.batch import lists
+            from minimaxloc._inputs.degrees import notice
 
-            _plane.check_list(problems, {**given, "facilities": facilities})
-            problems, (weights, setup, radii) = _batch_lists.aligned(problems, given)
+            notice.check_list(problems, {**given, "facilities": facilities})
+            problems, (weights, setup, radii) = lists.aligned(problems, given)
         return _listed(problems, kinds == {np.ndarray}, weights, setup, radii, facilities)
     else:
         if is_layer(points):
@@ -111,7 +112,7 @@ def _has_entries(value: Any) -> bool:
 def _listed(
     problems: list[Any], are_arrays: bool, weights: Any, setup: Any, radii: Any, facilities: Any
 ) -> Batch:
-    from minimaxloc._batch_lists import join_points, join_values
+    from minimaxloc._inputs.batch.lists import join_points, join_values
 
     given = dict(zip(ARGUMENTS[1:], (weights, setup, radii), strict=True))
     keep_order = any(map(_has_entries, given.values()))
@@ -207,7 +208,7 @@ def _check_offsets(offsets: Any, m: int) -> Indices:
 
 
 def _labelled(demand: Demand, groups: Any) -> Batch:
-    from minimaxloc._labels import check_labels, sort_labels
+    from minimaxloc._inputs.batch.labels import check_labels, sort_labels
 
     labels, cuts, order = sort_labels(check_labels(groups, demand.m))
     return Batch(

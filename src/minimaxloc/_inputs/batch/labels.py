@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import computed, decoded, is_lazy, refuse_masked
-from minimaxloc._errors import InputError
-from minimaxloc._libraries import is_from
+from minimaxloc._inputs.convert import computed, decoded, is_lazy, refuse_masked
+from minimaxloc._inputs.libraries import is_from
+from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array, Indices
 
 # From here on, float64 cannot tell neighbouring integers apart.

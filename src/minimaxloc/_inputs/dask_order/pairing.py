@@ -7,12 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._convert import is_lazy
-from minimaxloc._dask_order import is_fixed, is_from_frame, is_renumbered, reordering, unmatched
-from minimaxloc._dask_shuffles import has_plan
-from minimaxloc._dask_steps import elementwise_class
-from minimaxloc._errors import InputError
-from minimaxloc._libraries import is_from
+from minimaxloc._inputs.convert import is_lazy
+from minimaxloc._inputs.dask_order.shuffles import has_plan
+from minimaxloc._inputs.dask_order.steps import elementwise_class
+from minimaxloc._inputs.dask_order.tracing import (
+    is_fixed,
+    is_from_frame,
+    is_renumbered,
+    reordering,
+    unmatched,
+)
+from minimaxloc._inputs.libraries import is_from
+from minimaxloc._model.errors import InputError
 
 _COORDINATES = ("points", "lat", "lon")
 

@@ -16,7 +16,7 @@ import numpy as np
 from dask.delayed import Delayed
 from dask.highlevelgraph import HighLevelGraph
 
-from minimaxloc._dask_steps import Graph, name_of
+from minimaxloc._inputs.dask_order.steps import Graph, name_of
 
 # Dask has no public way to ask, so shuffles are known by the names of their tasks. Both patterns
 # cover the three methods (disk, p2p and tasks), and neither matches an array's own reordering.

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import dask
 import dask.core
 
-from minimaxloc import _dask_steps as steps
-from minimaxloc._dask_shuffles import as_delayed, has_plan, is_shuffle, keys_of
-from minimaxloc._dask_steps import Graph, name_of
-from minimaxloc._errors import InputError
+from minimaxloc._inputs.dask_order import steps
+from minimaxloc._inputs.dask_order.shuffles import as_delayed, has_plan, is_shuffle, keys_of
+from minimaxloc._inputs.dask_order.steps import Graph, name_of
+from minimaxloc._model.errors import InputError
 
 _dask: Any = dask
 

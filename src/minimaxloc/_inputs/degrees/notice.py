@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc import _cures
-from minimaxloc._convert import as_array, is_lazy
-from minimaxloc._degrees import degree_columns, lat_lon_of
-from minimaxloc._errors import InputError, warn_caller
-from minimaxloc._geometry import coordinates_of
-from minimaxloc._libraries import crs_of
-from minimaxloc._names import column_names
+from minimaxloc._inputs.convert import as_array, is_lazy
+from minimaxloc._inputs.degrees import cures
+from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
+from minimaxloc._inputs.geometry import coordinates_of
+from minimaxloc._inputs.libraries import crs_of
+from minimaxloc._inputs.names import column_names
+from minimaxloc._model.errors import InputError, warn_caller
 from minimaxloc._types import Array
 
 # UTM and national grids stay within 0.1% in their zones. Web Mercator passes this at 5 degrees.
@@ -22,7 +22,7 @@ MAX_DISTORTION = 0.01
 class _Finding(NamedTuple):
     problem: str  # What is wrong, to follow the argument's name.
     is_error: bool
-    places: _cures.Places | None  # None if the points are not on the Earth.
+    places: cures.Places | None  # None if the points are not on the Earth.
     lat_lon: Callable[[Any], Array]  # Of sites that are given as the points are.
 
 
@@ -47,11 +47,11 @@ def check_list(problems: list[Any], given: Mapping[str, Any]) -> None:
         alike = [i for i, found in findings.items() if found.places == findings[first].places]
         given = {**given, "points": problems}
         name = "points" if len(alike) == len(problems) else f"points[{first}]"
-        _report(name, findings[first], given, lambda places: _cures.list_call(places, given, alike))
+        _report(name, findings[first], given, lambda places: cures.list_call(places, given, alike))
 
 
 def _report(
-    name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[_cures.Places], str]
+    name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[cures.Places], str]
 ) -> None:
     message = f"{name} {finding.problem}"
     if finding.places is None:
@@ -65,18 +65,18 @@ def _report(
     warn_caller(message)
 
 
-def _call(places: _cures.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
+def _call(places: cures.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
     if given.get("groups") is not None or given.get("offsets") is not None:
-        return _cures.batch_call(places, given)
+        return cures.batch_call(places, given)
     locations, fixed = given.get("locations"), given.get("fixed")
     sites: dict[int, Any] = {}
     with contextlib.suppress(ValueError, TypeError, IndexError):  # The caller explains bad sites.
         if locations is not None:
             sites = dict(enumerate(map(tuple, lat_lon(locations).tolist())))
-            return _cures.costs_call(places, given, sites)
+            return cures.costs_call(places, given, sites)
         if isinstance(fixed, Mapping):
             sites = {int(j): tuple(lat_lon(site)[0].tolist()) for j, site in fixed.items()}
-    return _cures.solve_call(places, given, sites)
+    return cures.solve_call(places, given, sites)
 
 
 def _examine(points: Any, name: str) -> _Finding | None:
@@ -109,13 +109,13 @@ def _examine_frame(frame: Any, name: str) -> _Finding | None:
         f"has the columns {first} and {second}, but degrees are not a plane, and as one they give "
         "wrong sites and costs",
         False,
-        _cures.Places(f"{name}[{first}]", f"{name}[{second}]"),
+        cures.Places(f"{name}[{first}]", f"{name}[{second}]"),
         lat_lon,
     )
 
 
 def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
-    from minimaxloc import _projection
+    from minimaxloc._inputs.degrees import projection
 
     is_error = bool(crs.is_geographic)
     problem = (
@@ -128,11 +128,11 @@ def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
     def lat_lon(sites: Any) -> Array:
         rows = coordinates_of(sites, "fixed", crs)
         rows = np.atleast_2d(as_array(sites, "fixed")) if rows is None else rows
-        return _projection.lat_lon(crs, rows)
+        return projection.lat_lon(crs, rows)
 
     degrees = name if crs.srs.upper() == "EPSG:4326" else f"{name}.to_crs(4326)"
     degrees += ".geometry" if layer.ndim == 2 else ""
-    places = _cures.Places(f"{degrees}.y", f"{degrees}.x") if _projection.is_on_earth(crs) else None
+    places = cures.Places(f"{degrees}.y", f"{degrees}.x") if projection.is_on_earth(crs) else None
     return _Finding(problem, is_error, places, lat_lon)
 
 
@@ -141,7 +141,7 @@ def distortion(layer: Any) -> str | None:
     crs = crs_of(layer)
     if crs is None or not crs.is_projected:
         return None
-    from minimaxloc._projection import worst_scale
+    from minimaxloc._inputs.degrees.projection import worst_scale
 
     corners = np.asarray(layer.bounds, np.float64).reshape(-1, 2)
     scale = worst_scale(crs, corners)

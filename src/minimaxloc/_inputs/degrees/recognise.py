@@ -4,9 +4,9 @@ import functools
 import re
 from typing import Any
 
-from minimaxloc._convert import is_lazy
-from minimaxloc._geometry import coordinates_of
-from minimaxloc._names import by_names, names_of
+from minimaxloc._inputs.convert import is_lazy
+from minimaxloc._inputs.geometry import coordinates_of
+from minimaxloc._inputs.names import by_names, names_of
 from minimaxloc._types import Array
 
 WGS84 = "EPSG:4326"

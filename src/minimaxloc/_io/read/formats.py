@@ -4,16 +4,16 @@ import re
 import sys
 from pathlib import Path
 
-from minimaxloc._cli.encoding import to_utf8
-from minimaxloc._cli.options import STANDARD_STREAM, ReadOptions
-from minimaxloc._cli.progress import Progress
-from minimaxloc._cli.read_geojson import read_geojson
-from minimaxloc._cli.read_npy import read_npy
-from minimaxloc._cli.read_parquet import read_parquet
-from minimaxloc._cli.read_text import read_text
-from minimaxloc._cli.read_xlsx import read_xlsx
-from minimaxloc._cli.table import Table
-from minimaxloc._errors import InputError
+from minimaxloc._io.options import STANDARD_STREAM, ReadOptions
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read.encoding import to_utf8
+from minimaxloc._io.read.geojson import read_geojson
+from minimaxloc._io.read.npy import read_npy
+from minimaxloc._io.read.parquet import read_parquet
+from minimaxloc._io.read.text import read_text
+from minimaxloc._io.read.xlsx import read_xlsx
+from minimaxloc._io.table.cells import Table
+from minimaxloc._model.errors import InputError
 
 PIPE_BLOCK_BYTES = 1 << 22
 OTHER_FORMATS = {

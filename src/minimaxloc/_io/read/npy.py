@@ -5,10 +5,10 @@ from tokenize import TokenError
 
 import numpy as np
 
-from minimaxloc._cli.columns import choose_columns
-from minimaxloc._cli.options import ReadOptions
-from minimaxloc._cli.table import Table, table_of_cells
-from minimaxloc._errors import InputError
+from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.table.cells import Table, table_of_cells
+from minimaxloc._io.table.columns import choose_columns
+from minimaxloc._model.errors import InputError
 
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:

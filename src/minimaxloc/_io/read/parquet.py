@@ -1,10 +1,10 @@
 """Read the columns of a Parquet file that the problem uses."""
 
-from minimaxloc._cli.columns import choose_columns
-from minimaxloc._cli.options import ReadOptions
-from minimaxloc._cli.table import Cells, Table, table_of_cells
-from minimaxloc._errors import InputError
-from minimaxloc._extras import require
+from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.table.cells import Cells, Table, table_of_cells
+from minimaxloc._io.table.columns import choose_columns
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.extras import require
 
 
 def read_parquet(data: bytes, options: ReadOptions) -> Table:

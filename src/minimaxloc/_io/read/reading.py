@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc._cli.checks import usable_rows
-from minimaxloc._cli.decimals import settle_numbers
-from minimaxloc._cli.groups import read_labels, split
-from minimaxloc._cli.options import STANDARD_STREAM, ReadOptions
-from minimaxloc._cli.progress import Progress
-from minimaxloc._cli.reading import read_table
-from minimaxloc._cli.table import Rows, Table
-from minimaxloc._errors import InputError
+from minimaxloc._io.options import STANDARD_STREAM, ReadOptions
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read.formats import read_table
+from minimaxloc._io.table.cells import Rows, Table
+from minimaxloc._io.table.checks import usable_rows
+from minimaxloc._io.table.decimals import settle_numbers
+from minimaxloc._io.table.groups import read_labels, split
+from minimaxloc._model.errors import InputError
 
 Floats = NDArray[np.float64]
 

@@ -5,14 +5,14 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc import _csv
-from minimaxloc._cli.header import SAMPLED_ROWS, Row, find_named_header, read_header
-from minimaxloc._cli.numerals import Form
-from minimaxloc._cli.options import ReadOptions
-from minimaxloc._cli.progress import Progress
-from minimaxloc._cli.table import Fault, Numbers, Rows, Table
-from minimaxloc._cli.text_body import read_body
-from minimaxloc._cli.wording import count
+from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.read.text_body import read_body
+from minimaxloc._io.table.cells import Fault, Numbers, Rows, Table
+from minimaxloc._io.table.header import SAMPLED_ROWS, Row, find_named_header, read_header
+from minimaxloc._io.table.numerals import Form
+from minimaxloc._io.wording import count
+from minimaxloc._kernels.text import _csv
 
 # In order of preference: a comma or a space is often part of a cell, a tab hardly ever.
 DELIMITERS = "\t;,| "

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc import _csv, _threads
-from minimaxloc._cli.progress import Progress
+from minimaxloc._io.progress import Progress
+from minimaxloc._kernels.text import _csv
+from minimaxloc._sources import threads as _threads
 
 # Some milliseconds of work between chances to show progress and to notice Ctrl-C.
 PIECE_BYTES = 1 << 20

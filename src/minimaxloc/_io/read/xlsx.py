@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from minimaxloc._cli.header import SAMPLED_ROWS, Row, find_named_header, read_header
-from minimaxloc._cli.options import ReadOptions
-from minimaxloc._cli.progress import Progress
-from minimaxloc._cli.table import Table, cell_text, table_of_cells
-from minimaxloc._cli.wording import listing, quote
-from minimaxloc._errors import InputError
-from minimaxloc._extras import ExtraError, require
+from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.table.cells import Table, cell_text, table_of_cells
+from minimaxloc._io.table.header import SAMPLED_ROWS, Row, find_named_header, read_header
+from minimaxloc._io.wording import listing, quote
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.extras import ExtraError, require
 
 SheetRow = tuple[int, list[object]]  # The number that Excel shows, and the cells.
 

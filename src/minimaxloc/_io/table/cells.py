@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc._cli.columns import Columns
-from minimaxloc._cli.numerals import Form
+from minimaxloc._io.table.columns import Columns
+from minimaxloc._io.table.numerals import Form
 
 Rows = NDArray[np.intp]
 Cells = Sequence[object] | NDArray[Any]

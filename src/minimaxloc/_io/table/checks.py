@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc._cli.table import Fault, Rows, Table
-from minimaxloc._cli.wording import count, listing, quote
-from minimaxloc._errors import InputError
+from minimaxloc._io.table.cells import Fault, Rows, Table
+from minimaxloc._io.wording import count, listing, quote
+from minimaxloc._model.errors import InputError
 
 _SUMMARY_LABEL = re.compile(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
 # A total is often shown rounded.

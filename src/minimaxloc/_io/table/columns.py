@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from minimaxloc._cli.options import ColumnFlags
-from minimaxloc._cli.wording import count, listing, printable, quote
-from minimaxloc._errors import InputError
+from minimaxloc._io.options import ColumnFlags
+from minimaxloc._io.wording import count, listing, printable, quote
+from minimaxloc._model.errors import InputError
 
 HEADINGS = {
     "x": ("x", "easting"),

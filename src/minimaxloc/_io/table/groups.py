@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._cli.table import Fault, Rows, Table
-from minimaxloc._cli.wording import quote
+from minimaxloc._io.table.cells import Fault, Rows, Table
+from minimaxloc._io.wording import quote
 
 _DIGITS = re.compile(r"[0-9]+")
 _PADDED_DIGITS = 20

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from minimaxloc._cli.columns import (
+from minimaxloc._io.options import ColumnFlags
+from minimaxloc._io.table.columns import (
     COORDINATE_HEADINGS,
     Columns,
     choose_columns,
     column_number,
     heading_key,
 )
-from minimaxloc._cli.numerals import is_number
-from minimaxloc._cli.options import ColumnFlags
-from minimaxloc._cli.wording import count, quote
-from minimaxloc._errors import InputError
+from minimaxloc._io.table.numerals import is_number
+from minimaxloc._io.wording import count, quote
+from minimaxloc._model.errors import InputError
 
 # Longer than any title block. --skip-lines reaches a header that lies deeper.
 SAMPLED_ROWS = 200

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 import minimaxloc as ml
-from minimaxloc._cli.demand import Demand, Floats
-from minimaxloc._cli.table import Rows
-from minimaxloc._geo import ellipsoid
-from minimaxloc._geo.solution import GeoSolution, sites_of
+from minimaxloc._io.read.reading import Demand, Floats
+from minimaxloc._io.table.cells import Rows
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.geo_solution import GeoSolution, sites_of
 
 AnySolution = ml.Solution | GeoSolution
 

@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from minimaxloc._cli.answers import Answers
-from minimaxloc._cli.progress import Progress
+from minimaxloc._io.progress import Progress
+from minimaxloc._io.write.answers import Answers
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 BLOCK_ROWS = 32_768

@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from minimaxloc._cli.options import STANDARD_STREAM
-from minimaxloc._cli.replacement import Replacement
-from minimaxloc._cli.streams import flushing
-from minimaxloc._errors import InputError
+from minimaxloc._io.options import STANDARD_STREAM
+from minimaxloc._io.streams import flushing
+from minimaxloc._io.write.replacement import Replacement
+from minimaxloc._model.errors import InputError
 
 Writer = Callable[[BinaryIO], object]
 

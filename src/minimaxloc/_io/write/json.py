@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from minimaxloc._cli.answers import Answers
-from minimaxloc._cli.demand import Demand
-from minimaxloc._errors import InputError
+from minimaxloc._io.read.reading import Demand
+from minimaxloc._io.write.answers import Answers
+from minimaxloc._model.errors import InputError
 
 
 def write_json(file: BinaryIO, answers: Answers) -> None:

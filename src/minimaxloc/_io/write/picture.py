@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 import minimaxloc as ml
-from minimaxloc._cli.answers import Answers
-from minimaxloc._cli.demand import Demand
-from minimaxloc._cli.wording import printable
+from minimaxloc._io.read.reading import Demand
+from minimaxloc._io.wording import printable
+from minimaxloc._io.write.answers import Answers
 from minimaxloc._plot import import_matplotlib, plot
 
 if TYPE_CHECKING:

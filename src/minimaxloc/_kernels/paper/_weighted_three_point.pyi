@@ -1,4 +1,4 @@
-from minimaxloc._triangle import _Found
+from minimaxloc._kernels.paper._triangle import _Found
 from minimaxloc._types import Floats
 
 def solve(points: Floats, weights: Floats, setup: Floats) -> _Found: ...

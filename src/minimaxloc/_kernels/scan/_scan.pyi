@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from minimaxloc._demand import Demand
+from minimaxloc._model.demand import Demand
 from minimaxloc._types import Floats, Indices
 
 BLOCK_ROWS: int

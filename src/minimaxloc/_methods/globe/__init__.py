@@ -1,1 +1,4 @@
-"""The parts of `minimaxloc.geo`. A place is a (latitude, longitude) pair in degrees throughout."""
+"""The solver for the ellipsoid. A place is a (latitude, longitude) pair in degrees throughout.
+
+It may import `answer`, beside it, and the layers below.
+"""

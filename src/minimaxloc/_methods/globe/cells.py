@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._answer import Answer
-from minimaxloc._controls import Controls
-from minimaxloc._demand import Demand
-from minimaxloc._geo import ellipsoid
-from minimaxloc._geo.costs import weigh, weights_of
+from minimaxloc._methods.answer import Answer
+from minimaxloc._methods.globe.scanner import weigh, weights_of
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.demand import Demand
 from minimaxloc._types import Floats, Indices
 
 FIRST_LEVEL = 3  # 384 cells.

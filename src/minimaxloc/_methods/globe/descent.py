@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._answer import Answer, solve_working_set
-from minimaxloc._controls import Controls
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._geo import ellipsoid, proof
-from minimaxloc._geo.costs import weigh, weights_of
+from minimaxloc._methods.answer import Answer, solve_working_set
+from minimaxloc._methods.globe import proof
+from minimaxloc._methods.globe.scanner import weigh, weights_of
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.demand import Demand, Placement
 from minimaxloc._types import Flags, Floats
 
 # A country takes 3 to 5 steps. They shrink more slowly as distances near a quarter of the globe.

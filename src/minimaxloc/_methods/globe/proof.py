@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._geo import ellipsoid
+from minimaxloc._model import ellipsoid
 from minimaxloc._types import Floats
 
 # Within this of a point, the distance to it is convex: 9,985 km.

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from minimaxloc._demand import Demand
-from minimaxloc._diagnose import OVERFLOW
-from minimaxloc._errors import InputError
-from minimaxloc._geo import ellipsoid
+from minimaxloc._inputs.diagnose import OVERFLOW
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.demand import Demand
+from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array, Floats, Indices
 
 # Rows handled together, which keeps the temporaries in the cache.

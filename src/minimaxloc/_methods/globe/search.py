@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from minimaxloc import _rows
-from minimaxloc._answer import Answer
-from minimaxloc._controls import Controls
-from minimaxloc._demand import Demand, Placement
-from minimaxloc._geo import ellipsoid, proof
-from minimaxloc._geo.cells import sweep
-from minimaxloc._geo.costs import Scanner
-from minimaxloc._geo.descent import MAX_STEPS, descend
-from minimaxloc._geo.starts import Restarts, central_site
-from minimaxloc._solution import Solution
+from minimaxloc._kernels.base import _rows
+from minimaxloc._methods.answer import Answer
+from minimaxloc._methods.globe import proof
+from minimaxloc._methods.globe.cells import sweep
+from minimaxloc._methods.globe.descent import MAX_STEPS, descend
+from minimaxloc._methods.globe.scanner import Scanner
+from minimaxloc._methods.globe.starts import Restarts, central_site
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.solution import Solution
 from minimaxloc._types import Floats, Indices
 
 # Rows in the first working set, and the most that join in a round. Each costs a geodesic a step.

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minimaxloc._demand import Demand
-from minimaxloc._geo import ellipsoid
-from minimaxloc._geo.costs import weigh, weights_of
+from minimaxloc._methods.globe.scanner import weigh, weights_of
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.demand import Demand
 from minimaxloc._types import Flags, Floats, Indices
 
 # Trial sites cover the globe about 500 km apart.

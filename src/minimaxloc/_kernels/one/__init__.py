@@ -1,0 +1,1 @@
+"""The solvers for one facility. It may import `proof`, `scan`, `base` and `simd`."""

@@ -1,0 +1,1 @@
+"""The solvers for several facilities. It may import `proof`, `scan`, `base` and `simd`."""

@@ -1,0 +1,1 @@
+"""The tokeniser for delimited text. It imports no other kernel."""
