@@ -18,9 +18,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.progress import Progress
-from minimaxloc._io.read.reading import Demand, read_demand
+from minimaxloc._io.read.reading import read_dataset
 
 
 def tables(rows: int) -> dict[str, tuple[pd.DataFrame, dict[str, str]]]:
@@ -54,23 +55,23 @@ def compare(path: Path, dialect: dict[str, str], repeats: int) -> str:
     def theirs() -> pd.DataFrame:
         return pd.read_csv(path, **dialect)
 
-    def as_run() -> Demand:
-        return read_demand(str(path), ReadOptions(), Progress())
+    def as_run() -> Dataset:
+        return read_dataset(str(path), ReadOptions(), Progress())
 
-    def one_thread() -> Demand:
-        return read_demand(str(path), ReadOptions(threads=1), Progress())
+    def one_thread() -> Dataset:
+        return read_dataset(str(path), ReadOptions(threads=1), Progress())
 
-    def all_names() -> tuple[Demand, list[str] | None]:
-        demand = one_thread()
-        return demand, demand.names(demand.whole.rows)
+    def all_names() -> tuple[Dataset, list[str] | None]:
+        data = one_thread()
+        return data, data.names(data.rows)
 
     check_agreement(*all_names(), theirs())
     pandas, *times = best_times([theirs, as_run, one_thread, all_names], repeats)
     return f"{pandas:>8.3f} s" + "".join(f"{own / pandas:>12.2f}" for own in times)
 
 
-def check_agreement(demand: Demand, names: list[str] | None, frame: pd.DataFrame) -> None:
-    whole = demand.whole
+def check_agreement(data: Dataset, names: list[str] | None, frame: pd.DataFrame) -> None:
+    whole = data.demand
     numbers = [array for array in (whole.points, whole.weights, whole.setup) if array is not None]
     np.testing.assert_allclose(np.column_stack(numbers), frame.select_dtypes("number"), rtol=1e-9)
     if "name" in frame and names != frame["name"].tolist():

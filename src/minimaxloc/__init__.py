@@ -13,7 +13,8 @@ from minimaxloc._api.verify import Verification, verify
 from minimaxloc._kernels.simd._simd import simd_path
 from minimaxloc._model import errors as _errors
 from minimaxloc._model.errors import ConvergenceWarning, InputError
-from minimaxloc._model.solution import Solution, Status
+from minimaxloc._model.result import Status
+from minimaxloc._model.solution import Solution
 from minimaxloc._model.solutions import Solutions
 from minimaxloc._model.version import __version__ as __version__
 

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     Floats: TypeAlias = NDArray[np.float64]
     Indices: TypeAlias = NDArray[np.intp]
     Flags: TypeAlias = NDArray[np.bool_]
+    # A `Demand`, as the kernels' stubs know it.
+    DemandTuple: TypeAlias = tuple[Array, Array | None, Array | None, Array | None, int]
 else:  # Importing numpy.typing would add milliseconds to every start.
     Array = Floats = Indices = Flags = np.ndarray
     ArrayLike = Any

@@ -4,19 +4,20 @@ They are here to be studied and compared. `minimaxloc.solve` takes the same data
 answer.
 """
 
-import numbers
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
-from minimaxloc._inputs.demand import check_demand, check_plane, check_sites, in_memory
+from minimaxloc._inputs.controls import non_negative
+from minimaxloc._inputs.demand import check_demand
 from minimaxloc._inputs.diagnose import explain
+from minimaxloc._inputs.problem import check_plane, in_memory
+from minimaxloc._inputs.sites import check_sites, notation_of
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.paper import _three_point, _two_point, _weighted_three_point
-from minimaxloc._model.errors import ConvergenceWarning, InputError
+from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
 from minimaxloc._paper.few_points import columns
 from minimaxloc._types import ArrayLike, Floats
 
@@ -101,21 +102,21 @@ def three_point(
     >>> result.case, round(result.value, 4)
     ('interior', 6.0)
     """
-    if isinstance(eps, bool) or not isinstance(eps, numbers.Real) or not eps >= 0:
-        raise InputError(f"eps must be a number, zero or more, not {eps!r}")
+    non_negative(eps, "eps")
 
     def kernel(rows: Floats, weights: Floats, setup: Floats) -> tuple[Any, ...]:
-        site = None if start is None else check_sites(start, "start", 1, rows.shape[1], points)[0]
+        site = None
+        if start is not None:
+            site = check_sites(start, "start", 1, rows.shape[1], notation_of(points))[0]
         return _three_point.solve(rows, weights, setup, eps, site, _MAX_ITERATIONS)
 
     result = _run(kernel, 3, points, weights, setup)
     if result.iterations == _MAX_ITERATIONS:
-        warnings.warn(
+        warn_caller(
             f"three_point was stopped after {_MAX_ITERATIONS:,} iterations with value "
             f"{result.value:.10g}, before a step shorter than eps; minimaxloc.solve finds the "
             "optimum",
             ConvergenceWarning,
-            stacklevel=2,
         )
     return result
 

@@ -5,15 +5,12 @@ Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be
 
 from collections.abc import Mapping
 
-from minimaxloc._inputs.diagnose import OVERFLOW
+from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.places import check_places, check_sites
-from minimaxloc._kernels.base._runtime import Rejected
-from minimaxloc._methods.globe.scanner import exact_costs
-from minimaxloc._methods.globe.search import WIDE_REACH, search
-from minimaxloc._model.controls import Callback, check_controls
+from minimaxloc._model.controls import Callback
 from minimaxloc._model.errors import InputError
-from minimaxloc._model.geo_solution import GeoSolution, sites_of
-from minimaxloc._model.solution import Status, warn_unproven
+from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._types import ArrayLike, Floats
 
 __all__ = ["GeoSolution", "costs", "solve"]
@@ -65,21 +62,9 @@ def solve(
     """
     demand = check_places(lat, lon, weights, setup, radii, facilities)
     placement = check_sites(fixed, start, demand.k)
-    free = demand.k - (0 if placement.fixed is None else int(placement.fixed.sum()))
+    free = placement.count_free(demand.k)
     controls = check_controls(free, tol, max_iter, time_limit, None, callback)
-    try:
-        solution, reach = search(demand, placement, controls)
-    except Rejected:
-        raise InputError(OVERFLOW) from None
-    if solution.status is Status.STALLED and reach > WIDE_REACH:
-        warn_unproven(
-            solution,
-            f"the data is too wide to prove, with a deciding point {reach:,.0f} km from its site. "
-            "These are the best sites that a search of the globe found",
-        )
-    elif not solution.success:
-        warn_unproven(solution)
-    return GeoSolution._from_places(solution)
+    return GLOBE.solve(demand, placement, controls)
 
 
 def costs(
@@ -105,4 +90,4 @@ def costs(
             "GeoSolution.from_dict"
         )
     demand = check_places(lat, lon, weights, setup, radii, len(solution.lat))
-    return exact_costs(demand, sites_of(solution))
+    return GLOBE.costs(demand, solution._sites)

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 import minimaxloc as ml
+from minimaxloc._spaces.plane import Plane
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 AMBULANCE = EXAMPLES / "air_ambulance.csv"
@@ -119,8 +120,14 @@ def test_all_facilities_fixed_prices_existing_sites(solve):
 
 
 def test_solver_flags_are_passed_on(solve, monkeypatch):
-    calls, real = [], ml.solve
-    monkeypatch.setattr(ml, "solve", lambda points, **given: calls.append(given) or real(points))
+    calls, real = [], Plane.solve
+
+    def spy(space, demand, placement, controls, method):
+        calls.append({"method": method, "time_limit": controls.deadline, **controls._asdict()})
+        return real(space, demand, placement, controls, method)
+
+    monkeypatch.setattr(Plane, "solve", spy)
+    monkeypatch.setattr("time.monotonic", lambda: 0.0)  # So that the deadline is the limit.
     flags = "--method exchange --tol 1e-6 --max-iter 7 --time-limit 2.5 --threads 3"
     assert solve(TRIANGLE, *flags.split()).status == 0
     expected = {"method": "exchange", "tol": 1e-6, "max_iter": 7, "time_limit": 2.5, "threads": 3}

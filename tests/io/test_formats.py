@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 from minimaxloc import InputError
+from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.plane import PLANE
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -65,7 +67,7 @@ def test_geojson_puts_longitude_first_and_geometry_before_properties(read):
         )
     )
     (problem,) = demand.problems
-    assert demand.table.columns.geographic
+    assert demand.table.columns.space is GLOBE
     assert problem.points.tolist() == [[53, -6], [52, -8], [51, -9]]
     assert problem.weights.tolist() == [2, 3.5, 3.5]
     assert demand.names(problem.rows) == ["A", "B", "B"]
@@ -74,7 +76,7 @@ def test_geojson_puts_longitude_first_and_geometry_before_properties(read):
 def test_projected_geojson_is_a_plane(read):
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::2157"}}
     demand = read(collection(feature([715_000, 734_000]), crs=crs))
-    assert not demand.table.columns.geographic
+    assert demand.table.columns.space is PLANE
     assert demand.problems[0].points.tolist() == [[715_000, 734_000]]
 
 

@@ -74,7 +74,7 @@ def test_a_good_run_replaces_them_all_and_leaves_nothing_else(solve, old):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_held_file_is_found_before_any_work(solve, old, hold, monkeypatch, name):
-    monkeypatch.setattr(command, "read_demand", lambda *given: pytest.fail("the input was read"))
+    monkeypatch.setattr(command, "read_dataset", lambda *given: pytest.fail("the input was read"))
     hold(name)
     result = solve(POINTS, *FLAGS)
     assert (result.status, result.out) == (1, "")

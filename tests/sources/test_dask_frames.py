@@ -129,10 +129,11 @@ def test_a_changing_order_is_refused_where_weights_cannot_follow():
 
 
 def test_the_source_knows_whether_positions_hold():
+    from minimaxloc._inputs.dask_demand import check_lazy_demand
     from minimaxloc._sources.dask import DaskSource
 
     def is_ordered(points):
-        source = DaskSource(points, None, None, None, None)
+        source = DaskSource(check_lazy_demand(points, None, None, None, None))
         before = source.ordered
         source.map(len)
         source.take(np.arange(3))

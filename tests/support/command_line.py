@@ -3,13 +3,14 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from minimaxloc._cli import main
 from minimaxloc._cli.arguments import parse_arguments
 from minimaxloc._io.progress import Progress
-from minimaxloc._io.read.reading import read_demand
+from minimaxloc._io.read.reading import read_dataset
 
 
 @dataclass
@@ -44,7 +45,12 @@ def read(save):
 
     def read(content, *flags):
         arguments = parse_arguments(["solve", save(content), *flags])
-        return read_demand(arguments.path, arguments.reading, Progress())
+        data = read_dataset(arguments.path, arguments.reading, Progress())
+        problems = [
+            SimpleNamespace(label=label, rows=data.group(i)[1], **data.group(i)[0]._asdict())
+            for i, label in enumerate(data.labels or [None])
+        ]
+        return SimpleNamespace(table=data.table, names=data.names, problems=problems)
 
     return read
 

@@ -1,32 +1,23 @@
 """The public functions for one problem."""
 
-import importlib
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.convert import REAL_KINDS, as_points, is_lazy
-from minimaxloc._inputs.demand import (
-    as_rows,
-    check_demand,
-    check_placement,
-    check_plane,
-    check_sites,
-)
-from minimaxloc._inputs.diagnose import explain
+from minimaxloc._inputs.controls import check_controls
+from minimaxloc._inputs.convert import REAL_KINDS
+from minimaxloc._inputs.libraries import is_lazy
+from minimaxloc._inputs.problem import read_pricing, read_problem
 from minimaxloc._kernels.base._runtime import Rejected
-from minimaxloc._kernels.scan import _costs
 from minimaxloc._kernels.working import _solver
 from minimaxloc._methods import auto
-from minimaxloc._model.controls import ONE_FACILITY_TOL, Callback, Controls, check_controls
-from minimaxloc._model.demand import Placement
+from minimaxloc._model.controls import ONE_FACILITY_TOL, Callback
+from minimaxloc._model.demand import Demand
 from minimaxloc._model.errors import InputError
-from minimaxloc._model.solution import OPTIMAL, Solution, warn_unproven
+from minimaxloc._model.solution import Solution
+from minimaxloc._spaces.plane import PLANE
 from minimaxloc._types import ArrayLike, Floats
-
-# Each has a module of its name with solve(demand, placement, controls), loaded on first use.
-METHODS = ("auto", "exchange", "univariate")
 
 
 class Ball(NamedTuple):
@@ -84,44 +75,14 @@ def solve(
     >>> solution.location.round(9), round(solution.value, 9), solution.support
     (array([3., 0.]), 3.0, array([0, 1]))
     """
-    if not (isinstance(method, str) and method in METHODS):
-        raise InputError(f"method is {method!r}; use one of {', '.join(map(repr, METHODS))}")
-    limits = (tol, max_iter, time_limit, threads, callback)
-    if type(points) is not np.ndarray:
-        check_plane(
-            points, weights=weights, setup=setup, radii=radii, facilities=facilities, fixed=fixed
-        )
-    if is_lazy(points):
-        if method != "auto":
-            raise InputError(f"method {method!r} needs points in memory; use 'auto' with Dask")
-        from minimaxloc._sources.dask import DaskSource
-
-        source = DaskSource(points, weights, setup, radii, facilities)
-        with source.explaining():
-            plan = _plan(source.k, source.n, fixed, start, limits, points)
-            solution = auto.solve_source(source, *plan)
-    else:
-        demand = check_demand(points, weights, setup, radii, facilities)
-        placement, controls = _plan(demand.k, demand.n, fixed, start, limits, points)
-        algorithm = (
-            auto if method == "auto" else importlib.import_module(f"minimaxloc._paper.{method}")
-        )
-        try:
-            solution = algorithm.solve(demand, placement, controls)
-        except Rejected:
-            raise explain(demand) from None
-    if solution.status is not OPTIMAL:
-        is_heuristic = method == "univariate"
-        warn_unproven(solution, 'method="auto" finds the optimum' if is_heuristic else "")
-    return solution
-
-
-def _plan(
-    k: int, n: int, fixed: Any, start: Any, limits: tuple[Any, ...], points: Any
-) -> tuple[Placement, Controls]:
-    placement = check_placement(fixed, start, k, n, points)
-    free = k if placement.fixed is None else k - int(placement.fixed.sum())
-    return placement, check_controls(free, *limits)
+    if not (isinstance(method, str) and method in PLANE.methods):
+        raise InputError(f"method is {method!r}; use one of {', '.join(map(repr, PLANE.methods))}")
+    if method != "auto" and is_lazy(points):
+        raise InputError(f"method {method!r} needs points in memory; use 'auto' with Dask")
+    demand, placement = read_problem(points, weights, setup, radii, facilities, fixed, start)
+    free = placement.count_free(demand.k)
+    controls = check_controls(free, tol, max_iter, time_limit, threads, callback)
+    return PLANE.solve(demand, placement, controls, method)
 
 
 def enclosing_ball(points: ArrayLike, radii: ArrayLike | None = None) -> Ball:
@@ -164,20 +125,9 @@ def costs(
     >>> costs([0, 0], [[3, 4], [1, 0]], weights=2, setup=[0, 10])
     array([10., 12.])
     """
-    layer = None
-    if type(points) is not np.ndarray:
-        check_plane(points, weights=weights, setup=setup, radii=radii, locations=locations)
-        if is_lazy(points):
-            from minimaxloc._sources.dask import lazy_costs
+    demand, sites = read_pricing(locations, points, weights, setup, radii)
+    if isinstance(demand, Demand):
+        return PLANE.costs(demand, sites)
+    from minimaxloc._sources.dask import DaskSource
 
-            return lazy_costs(locations, points, weights, setup, radii)
-        layer = points
-    points = as_rows(as_points(points))
-    sites = check_sites(locations, "locations", None, points.shape[1], layer)
-    if layer is not None and any(map(is_lazy, (weights, setup, radii))):
-        points = layer  # Its index is compared with theirs.
-    demand = check_demand(points, weights, setup, radii, len(sites))
-    try:
-        return _costs.costs(demand, sites)
-    except Rejected:
-        raise explain(demand) from None
+    return DaskSource(demand).costs(sites)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.demand import check_placement, check_plane, whole_number
-from minimaxloc._model.controls import check_controls
+from minimaxloc._inputs.controls import check_controls, whole_number
+from minimaxloc._inputs.problem import read_problem
+from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._model.errors import InputError
 from minimaxloc._model.solution import Solution
-from minimaxloc._paper.start import free_facilities
+from minimaxloc._sources.arrays import source_of
 from minimaxloc._types import ArrayLike
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.
@@ -68,17 +69,16 @@ def verify(
     k, n = locations.shape
     if facilities is not None and whole_number(facilities, "facilities") != k:
         raise InputError(f"facilities is {facilities} but the solution has {k}")
-    check_plane(points, weights=weights, setup=setup, radii=radii, facilities=k, fixed=fixed)
-    placement = check_placement(fixed, None, k, n, points)
-    free = free_facilities(placement, k)
+    demand, placement = read_problem(points, weights, setup, radii, k, fixed, n=n)
     if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
         tol = solution.tol
-    tol = check_controls(int(free.sum()), tol).tol
+    tol = check_controls(placement.count_free(k), tol).tol
     if not np.isfinite(locations).all():
         return Verification(math.inf, -math.inf, math.inf, False)
-    from minimaxloc._api.verdict import judge, priced  # Late, since most programs never verify.
+    from minimaxloc._api.verdict import judge  # Late, since most programs never verify.
 
-    with priced(locations, free, points, weights, setup, radii) as data:
-        if placement.sites is not None and (locations != placement.sites)[~free].any():
-            return Verification(data.largest.value, -math.inf, math.inf, False)
-        return Verification(*judge(solution, locations, data, placement, tol))
+    source = source_of(demand)
+    try:
+        return Verification(*judge(solution, locations, source, placement, tol))
+    except Rejected:
+        raise source.explain() from None

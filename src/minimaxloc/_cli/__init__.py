@@ -1,5 +1,8 @@
-"""The `minimaxloc` command. `command.py` lists its steps in order."""
+"""The `minimaxloc` command: its flags, a file for each subcommand, and the summary.
 
-from minimaxloc._cli.solve import main
+It may import `_io` and the layers below.
+"""
+
+from minimaxloc._cli.program import main
 
 __all__ = ["main"]

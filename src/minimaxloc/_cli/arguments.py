@@ -3,10 +3,12 @@
 import argparse
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
-from minimaxloc._io.options import ColumnFlags, OutputOptions, ReadOptions, SolveOptions
+from minimaxloc._io.options import ColumnFlags, ReadOptions
 from minimaxloc._model.version import __version__
+from minimaxloc._spaces.plane import PLANE
 
 DESCRIPTION = """\
 Place facilities so that the largest cost, weight * distance + setup, is as small as it can be.
@@ -26,6 +28,26 @@ LARGEST_COUNT = 2**31 - 1
 
 
 @dataclass(frozen=True)
+class SolveOptions:
+    facilities: int | None
+    fixed: tuple[tuple[int, tuple[float, ...]], ...]  # Facilities are numbered from 1 here.
+    method: str
+    tol: float | None
+    max_iter: int | None
+    time_limit: float | None
+    threads: int | None
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    json: bool
+    output: str | None
+    geojson: str | None
+    costs: str | None
+    plot: str | None
+
+
+@dataclass(frozen=True)
 class Arguments:
     path: str
     reading: ReadOptions
@@ -35,42 +57,15 @@ class Arguments:
 
 def parse_arguments(argv: Sequence[str] | None) -> Arguments:
     """Parse the command line. As usual with argparse, help and errors raise SystemExit."""
-    given = build_parser().parse_args(argv)
-    columns = ColumnFlags(
-        x=given.x,
-        y=given.y,
-        z=given.z,
-        lat=given.lat,
-        lon=given.lon,
-        coords=given.coords,
-        weights=tuple(given.weight),
-        setup=given.setup,
-        radius=given.radius,
-        name=given.name,
-        group_by=given.group_by,
-        ignore=tuple(given.ignore),
-    )
-    reading = ReadOptions(
-        columns=columns,
-        encoding=given.encoding,
-        delimiter=given.delimiter,
-        decimal=given.decimal,
-        sheet=given.sheet,
-        skip_lines=given.skip_lines,
-        skip_bad_rows=given.skip_bad_rows,
-        threads=given.threads,
-    )
-    solving = SolveOptions(
-        facilities=given.facilities,
-        fixed=tuple(given.fixed),
-        method=given.method,
-        tol=given.tol,
-        max_iter=given.max_iter,
-        time_limit=given.time_limit,
-        threads=given.threads,
-    )
-    output = OutputOptions(given.json, given.output, given.geojson, given.costs, given.plot)
-    return Arguments(given.file, reading, solving, output)
+    given = vars(build_parser().parse_args(argv))
+
+    def gather(kind: Any) -> Any:
+        """Each field is the flag of its name."""
+        values = (given[field.name] for field in fields(kind))
+        return kind(*(tuple(value) if isinstance(value, list) else value for value in values))
+
+    given["columns"] = gather(ColumnFlags)
+    return Arguments(given["file"], *map(gather, (ReadOptions, SolveOptions, OutputOptions)))
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -111,6 +106,7 @@ def _add_column_flags(parser: argparse.ArgumentParser) -> None:
     add("--coords", metavar="COL,...", type=_columns, default=(), help="any number of coordinates")
     add(
         "--weight",
+        dest="weights",
         metavar="COL",
         action="append",
         default=[],
@@ -152,7 +148,7 @@ def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--method",
-        choices=["auto", "exchange", "univariate"],
+        choices=PLANE.methods,
         default="auto",
         help="auto (the default) is fastest and exact; the others are Drezner's",
     )

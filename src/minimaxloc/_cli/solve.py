@@ -1,71 +1,25 @@
-"""One run of `minimaxloc solve`, from the flags to the exit status."""
+"""`minimaxloc solve`: read, solve, and write."""
 
-import io
-import sys
-from collections.abc import Iterable, Sequence
-from contextlib import redirect_stderr
-from enum import IntEnum
 from typing import BinaryIO
 
-from minimaxloc._cli.arguments import Arguments, parse_arguments
+from minimaxloc._cli.arguments import Arguments, OutputOptions
 from minimaxloc._cli.solving import solve_all
 from minimaxloc._cli.summary import describe_input, summary_lines
 from minimaxloc._io import streams
-from minimaxloc._io.options import STANDARD_STREAM, OutputOptions
+from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.progress import Progress
-from minimaxloc._io.read.reading import Demand, read_demand
+from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.wording import LONGEST_LIST
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._io.write.costs import write_costs
-from minimaxloc._io.write.files import OutputError, Writer, check_destinations, reporting, write_all
+from minimaxloc._io.write.files import Writer, check_destinations, write_all
 from minimaxloc._io.write.json import check_mappable, write_geojson, write_json
 from minimaxloc._io.write.picture import check_drawable, picture_format, write_plot
-from minimaxloc._model.errors import InputError
-from minimaxloc._model.extras import ExtraError
 
 
-class Exit(IntEnum):
-    OPTIMAL = 0
-    FAILED = 1
-    BAD_INPUT = 2  # As argparse has it for bad flags.
-    NOT_OPTIMAL = 3
-    INTERRUPTED = 130  # As shells report SIGINT
-    BROKEN_PIPE = 141  # and SIGPIPE.
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line and return its exit status."""
-    streams.use_utf8_off_terminals()
-    try:
-        return _run(_parse(argv)).value
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    except InputError as error:
-        return _fail(Exit.BAD_INPUT, str(error))
-    except (ExtraError, OutputError) as error:
-        return _fail(Exit.FAILED, str(error))
-    except MemoryError:
-        return _fail(Exit.FAILED, "there is not enough memory for this input.")
-    except KeyboardInterrupt:
-        return _fail(Exit.INTERRUPTED, "interrupted.")
-    except BrokenPipeError:  # The reader has what it wanted.
-        return Exit.BROKEN_PIPE.value
-    finally:
-        streams.drop_unwritable_output()
-
-
-def _parse(argv: Sequence[str] | None) -> Arguments:
-    """Whether argparse notices a failure to print depends on the version of Python."""
-    complaints = io.StringIO()
-    with reporting(STANDARD_STREAM), streams.flushing(sys.stdout):
-        try:
-            with redirect_stderr(complaints):
-                return parse_arguments(argv)
-        finally:
-            _tell(complaints.getvalue().splitlines())
-
-
-def _run(arguments: Arguments) -> Exit:
+def run(arguments: Arguments) -> bool:
+    """Return whether every answer is proven optimal."""
     output = arguments.output
     destinations = _destinations(output)
     check_destinations(arguments.path, destinations)
@@ -73,24 +27,23 @@ def _run(arguments: Arguments) -> Exit:
         picture_format(output.plot)
 
     with Progress() as progress:
-        demand = read_demand(arguments.path, arguments.reading, progress)
+        data = read_dataset(arguments.path, arguments.reading, progress)
     if output.plot is not None:
-        check_drawable(demand)
+        check_drawable(data)
     if output.geojson is not None:
-        check_mappable(demand)
+        check_mappable(data)
     report = destinations.get(_report_flag(output))
     if output.json or report != STANDARD_STREAM:
-        _tell(describe_input(demand))
-    _tell_notes(demand)
+        streams.tell_lines(describe_input(data))
+    _tell_notes(data)
 
     with Progress() as progress:
-        answers = solve_all(demand, arguments.solving, progress)
+        answers = solve_all(data, arguments.solving, progress)
     with Progress() as progress:
         write_all(_writers(output, report, answers, progress))
-    _tell_notes(demand)
+    _tell_notes(data)
     _tell_warnings(answers.warnings)
-    optimal = all(solution.success for solution in answers.solutions)
-    return Exit.OPTIMAL if optimal else Exit.NOT_OPTIMAL
+    return all(solution.success for solution in answers.solutions)
 
 
 def _report_flag(output: OutputOptions) -> str:
@@ -131,23 +84,13 @@ def _writers(
     return [(path, write) for path, write in writers if path is not None]
 
 
-def _tell_notes(demand: Demand) -> None:
+def _tell_notes(data: Dataset) -> None:
     """Pass on, once each, the guesses made and the rows left out so far."""
-    _tell(f"note: {note}" for note in demand.table.notes)
-    demand.table.notes.clear()
+    streams.tell_lines(f"note: {note}" for note in data.table.notes)
+    data.table.notes.clear()
 
 
 def _tell_warnings(messages: list[str]) -> None:
     if len(messages) > LONGEST_LIST:
         messages = [*messages[:LONGEST_LIST], f"and {len(messages) - LONGEST_LIST:,} more."]
-    _tell(f"warning: {message}" for message in messages)
-
-
-def _tell(lines: Iterable[str]) -> None:
-    for line in lines:
-        streams.tell(line)
-
-
-def _fail(status: Exit, message: str) -> int:
-    _tell([f"minimaxloc: error: {message}"])
-    return status.value
+    streams.tell_lines(f"warning: {message}" for message in messages)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-import minimaxloc as ml
-from minimaxloc._io.read.reading import Demand
+from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.wording import count, listing, printable
 from minimaxloc._io.write.answers import Answers
+from minimaxloc._kernels.simd._simd import simd_path
 
 LABEL_WIDTH = 12
 DEGREE_DECIMALS = 6  # About ten centimetres.
@@ -20,28 +20,28 @@ MOST_GROUPS_IN_FULL = 10  # More get one line each.
 MOST_DECIDING_IN_A_LINE = 4
 
 
-def describe_input(demand: Demand) -> list[str]:
+def describe_input(data: Dataset) -> list[str]:
     """Say what was read, so that a column taken or missed by mistake is seen."""
-    columns = demand.table.columns
-    points = count(len(demand.whole.rows), "point")
-    groups = "" if demand.labels is None else f" in {count(len(demand.labels), 'group')}"
+    columns = data.table.columns
+    points = count(len(data.rows), "point")
+    groups = "" if data.labels is None else f" in {count(len(data.labels), 'group')}"
     used = [
         role if columns.label(column) == role else f"{role} = {columns.label(column)}"
         for role, column in columns.roles
     ]
     lines = [
-        _field("Read", f"{points}{groups} from {printable(demand.source)}"),
+        _field("Read", f"{points}{groups} from {printable(data.source)}"),
         _field("Columns", ", ".join(used)),
     ]
     if columns.ignored:
         lines.append(_field("Ignored", listing([columns.label(c) for c in columns.ignored])))
-    if columns.geographic:
-        lines.append(_field("Distances", "kilometres on the WGS84 ellipsoid"))
+    if data.space.metric:
+        lines.append(_field("Distances", data.space.metric))
     return lines
 
 
 def summary_lines(answers: Answers) -> Iterator[str]:
-    yield from describe_input(answers.demand)
+    yield from describe_input(answers.data)
     wording = _Wording(answers)
     if len(answers.solutions) > MOST_GROUPS_IN_FULL:
         yield ""
@@ -53,16 +53,16 @@ def summary_lines(answers: Answers) -> Iterator[str]:
     methods = ", ".join(sorted({solution.method for solution in answers.solutions}))
     rounds = count(sum(solution.iterations for solution in answers.solutions), "round")
     yield ""
-    yield _field("Method", f"{methods}, {rounds}, {ml.simd_path()} scan")
+    yield _field("Method", f"{methods}, {rounds}, {simd_path()} scan")
 
 
 class _Wording:
     """Each group's numbers, at a resolution that suits that group."""
 
     def __init__(self, answers: Answers) -> None:
-        demand = answers.demand
-        whole, starts = demand.whole, demand.offsets[:-1]
-        self._geographic = demand.table.columns.geographic
+        data = answers.data
+        whole, starts = data.demand, data.offsets[:-1]
+        self._in_degrees = bool(data.space.angles)
         values = np.array([solution.value for solution in answers.solutions])
         with np.errstate(over="ignore"):
             extents = np.maximum.reduceat(whole.points, starts)
@@ -72,7 +72,7 @@ class _Wording:
         self._extents: list[float] = extents.max(axis=1).tolist()
 
     def coordinate(self, group: int, value: float) -> str:
-        if self._geographic:
+        if self._in_degrees:
             return f"{value:z.{DEGREE_DECIMALS}f}"
         return _number(value, self._extents[group])
 
@@ -81,14 +81,14 @@ class _Wording:
 
 
 def _describe_group(answers: Answers, group: int, wording: _Wording) -> Iterator[str]:
-    demand, solution = answers.demand, answers.solutions[group]
-    problem = demand.problem(group)
-    if problem.label is not None:
-        yield _field("Group", f"{printable(problem.label)} ({count(len(problem.rows), 'point')})")
+    data, solution = answers.data, answers.solutions[group]
+    if data.labels is not None:
+        size = count(data.group(group)[0].m, "point")
+        yield _field("Group", f"{printable(data.labels[group])} ({size})")
 
     sites = answers.sites[group].tolist()
     for j, site in enumerate(sites):
-        pairs = zip(demand.table.columns.axes, site, strict=True)
+        pairs = zip(data.table.columns.axes, site, strict=True)
         position = ", ".join(f"{axis} = {wording.coordinate(group, x)}" for axis, x in pairs)
         label = "Site" if len(sites) == 1 else f"Site {j + 1}"
         yield _field(label, position + (" (fixed)" if j in answers.fixed else ""))
@@ -105,12 +105,12 @@ def _describe_group(answers: Answers, group: int, wording: _Wording) -> Iterator
 
 
 def _deciding_points(answers: Answers, group: int, wording: _Wording) -> Iterator[str]:
-    demand = answers.demand
+    data = answers.data
     deciding = answers.deciding[answers.share(group)]
     shown = deciding[:MOST_DECIDING_POINTS]
-    rows = demand.whole.rows[shown]
-    places = [demand.table.place(row) for row in rows]
-    names = demand.names(rows) or [""] * len(rows)
+    rows = data.rows[shown]
+    places = [data.table.place(row) for row in rows]
+    names = data.names(rows) or [""] * len(rows)
     titles = [
         f"{printable(name)} ({place})" if name else place
         for name, place in zip(names, places, strict=True)
@@ -123,21 +123,21 @@ def _deciding_points(answers: Answers, group: int, wording: _Wording) -> Iterato
 
 def _tabulate(answers: Answers, wording: _Wording) -> Iterator[str]:
     """Give each group one line."""
-    demand, solutions = answers.demand, answers.solutions
+    data, solutions = answers.data, answers.solutions
     table = [
-        ["Group", *map(printable, demand.labels or [])],
-        ["Points", *map(str, np.diff(demand.offsets).tolist())],
+        ["Group", *map(printable, data.labels or [])],
+        ["Points", *map(str, np.diff(data.offsets).tolist())],
     ]
     k = answers.sites.shape[1]
     for j in range(k):
-        for axis, values in zip(demand.table.columns.axes, answers.sites[:, j].T, strict=True):
+        for axis, values in zip(data.table.columns.axes, answers.sites[:, j].T, strict=True):
             cells = (wording.coordinate(*pair) for pair in enumerate(values.tolist()))
             table.append([axis if k == 1 else f"{axis}_{j + 1}", *cells])
     table.append(["Worst cost", *(wording.cost(i, s.value) for i, s in enumerate(solutions))])
     table.append(["Gap", *(f"{solution.gap:.2g}" for solution in solutions)])
     table.append(["Status", *("optimal" if s.success else "NOT proven" for s in solutions)])
 
-    titles = demand.titles(demand.whole.rows[answers.deciding])
+    titles = data.titles(data.rows[answers.deciding])
     deciding = (
         listing(titles[answers.share(group)], MOST_DECIDING_IN_A_LINE)
         for group in range(len(solutions))

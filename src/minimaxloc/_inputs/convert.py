@@ -7,28 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.libraries import is_from
+from minimaxloc._inputs.libraries import is_from, is_lazy
 from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array
 
 REAL_KINDS = "fiub"
-_EAGER = frozenset({np.ndarray, list, tuple, float, int, type(None)})
-
-
-def is_lazy(value: object) -> bool:
-    """Whether a value is a Dask collection."""
-    return type(value) not in _EAGER and is_from(value, "dask", "dask_expr")
-
-
-def is_list(value: Any) -> bool:
-    """Whether a value is a list, a tuple or a column of objects, whose entries may be arrays."""
-    if isinstance(value, list | tuple):
-        return True
-    if is_from(value, "polars"):
-        return str(getattr(value, "dtype", "")).startswith("List")
-    if is_lazy(value) or is_from(value, "geopandas") or getattr(value, "ndim", 0) != 1:
-        return False
-    return getattr(getattr(value, "dtype", None), "kind", "") == "O"
 
 
 def as_array(value: Any, name: str) -> Array:
@@ -90,7 +73,7 @@ def computed(value: Any, name: str, points: Any = None) -> Any:
 
 def decoded(value: Any) -> Any:
     """Arrow data without dictionaries, whose nulls NumPy would be given as one of the values."""
-    if type(value) in _EAGER or not is_from(value, "pyarrow"):
+    if not is_from(value, "pyarrow"):
         return value
     if hasattr(value, "column_names"):
         return value.from_arrays(list(map(decoded, value.columns)), value.column_names)

@@ -9,7 +9,7 @@ import dask.array
 import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 
-from minimaxloc._inputs.convert import as_array, is_lazy
+from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.dask_order.pairing import check_pairing
 from minimaxloc._inputs.dask_order.shuffles import as_delayed, in_turn, keys_of, routes
 from minimaxloc._inputs.dask_order.steps import kind_of
@@ -21,6 +21,7 @@ from minimaxloc._inputs.dask_order.tracing import (
     order_of_plan,
     unmatched,
 )
+from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._model.errors import InputError
 
 _dask: Any = dask

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._model.demand import ARGUMENTS, Demand, per_row
-from minimaxloc._model.errors import InputError
+from minimaxloc._model.errors import OVERFLOW, InputError
 from minimaxloc._types import Array
 
 # Numbers looked at together, which keeps the temporaries small beside a memory map.
 _BLOCK = 1 << 18
-
-OVERFLOW = "a cost is too large for float64; scale points, weights, setup or radii down"
 
 
 class Fault(NamedTuple):

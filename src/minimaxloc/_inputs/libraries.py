@@ -3,6 +3,10 @@
 import functools
 from typing import Any
 
+import numpy as np
+
+_EAGER = frozenset({np.ndarray, list, tuple, float, int, type(None)})
+
 
 def is_from(value: object, *packages: str) -> bool:
     """Whether a value's class or a base of it is from one of the packages, which stay unloaded."""
@@ -24,3 +28,19 @@ def is_layer(value: object) -> bool:
 def crs_of(value: Any) -> Any:
     """The `pyproj.CRS` that a layer declares, or None."""
     return getattr(value, "crs", None) if is_layer(value) else None
+
+
+def is_lazy(value: object) -> bool:
+    """Whether a value is a Dask collection."""
+    return type(value) not in _EAGER and is_from(value, "dask", "dask_expr")
+
+
+def is_list(value: Any) -> bool:
+    """Whether a value is a list, a tuple or a column of objects, whose entries may be arrays."""
+    if isinstance(value, list | tuple):
+        return True
+    if is_from(value, "polars"):
+        return str(getattr(value, "dtype", "")).startswith("List")
+    if is_lazy(value) or is_from(value, "geopandas") or getattr(value, "ndim", 0) != 1:
+        return False
+    return getattr(getattr(value, "dtype", None), "kind", "") == "O"

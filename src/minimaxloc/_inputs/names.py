@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.convert import as_array, is_lazy
-from minimaxloc._inputs.libraries import is_from, is_layer
+from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.libraries import is_from, is_layer, is_lazy
 from minimaxloc._types import Array
 
 

@@ -7,10 +7,13 @@ import numpy as np
 
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.degrees.recognise import lat_lon_of
-from minimaxloc._inputs.demand import check_demand, check_placement, in_memory
+from minimaxloc._inputs.demand import check_demand
 from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
 from minimaxloc._inputs.names import names_of
-from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._inputs.problem import in_memory
+from minimaxloc._inputs.sites import PLAIN, check_placement
+from minimaxloc._model.demand import ANYWHERE, Demand, Placement
+from minimaxloc._model.ellipsoid import ANGLES
 from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array, Floats
 
@@ -33,11 +36,15 @@ def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: An
 
 
 def check_sites(fixed: Any, start: Any, k: int) -> Placement:
+    if fixed is None and start is None:
+        return ANYWHERE
     if not (fixed is None or isinstance(fixed, Mapping)):
         raise InputError("fixed must map a facility's number to its place, as {0: (lat, lon)}")
     if fixed is not None:
         fixed = {key: _as_lat_lon(site, f"fixed[{key}]") for key, site in fixed.items()}
-    placement = check_placement(fixed, None if start is None else _as_lat_lon(start, "start"), k, 2)
+    placement = check_placement(
+        fixed, None if start is None else _as_lat_lon(start, "start"), k, 2, PLAIN
+    )
     if placement.sites is not None:
         for j, site in enumerate(placement.sites):
             is_fixed = placement.fixed is not None and placement.fixed[j]
@@ -79,8 +86,7 @@ def _column(value: Any, name: str) -> Array:
 
 
 def _check_degrees(places: Floats, lat_name: str, lon_name: str, rows: bool = True) -> None:
-    for column, name, kind, limit in ((0, lat_name, "lat", 90), (1, lon_name, "long", 360)):
-        values = places[:, column]
+    for values, name, (noun, limit, _) in zip(places.T, (lat_name, lon_name), ANGLES, strict=True):
         if -limit <= values.min() and values.max() <= limit:
             continue
         row = int(np.argmax(np.abs(values) > limit))
@@ -90,6 +96,6 @@ def _check_degrees(places: Floats, lat_name: str, lon_name: str, rows: bool = Tr
             else "pass degrees, or give projected coordinates to minimaxloc.solve"
         )
         raise InputError(
-            f"{name} has the {kind}itude {values[row]}{f' in row {row}' if rows else ''}, "
+            f"{name} has the {noun} {values[row]}{f' in row {row}' if rows else ''}, "
             f"outside -{limit} to {limit}; {cure}"
         )

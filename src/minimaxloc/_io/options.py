@@ -1,4 +1,4 @@
-"""What the user asked for, step by step."""
+"""What the user has said about how to read a file."""
 
 from dataclasses import dataclass, field
 
@@ -41,23 +41,3 @@ class ReadOptions:
     skip_lines: int = 0
     skip_bad_rows: bool = False
     threads: int | None = None
-
-
-@dataclass(frozen=True)
-class SolveOptions:
-    facilities: int | None
-    fixed: tuple[tuple[int, tuple[float, ...]], ...]  # Facilities are numbered from 1 here.
-    method: str
-    tol: float | None
-    max_iter: int | None
-    time_limit: float | None
-    threads: int | None
-
-
-@dataclass(frozen=True)
-class OutputOptions:
-    json: bool
-    output: str | None
-    geojson: str | None
-    costs: str | None
-    plot: str | None

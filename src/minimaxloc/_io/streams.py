@@ -42,6 +42,11 @@ def tell(text: str, end: str = "\n") -> None:
             print(text, end=end, file=sys.stderr, flush=True)
 
 
+def tell_lines(lines: Iterable[str]) -> None:
+    for line in lines:
+        tell(line)
+
+
 @contextmanager
 def flushing(file: IO[Any] | None) -> Iterator[None]:
     """Flush `file` on leaving. If its reader has gone, raise BrokenPipeError on Windows too."""

@@ -1,12 +1,15 @@
 """Sites with their proof, as the algorithms pass them around."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from minimaxloc._kernels.working import _solver
 from minimaxloc._model.controls import Controls
 from minimaxloc._model.demand import Demand, Placement
-from minimaxloc._model.solution import OPTIMAL, Solution, Status
+from minimaxloc._model.result import OPTIMAL, Result, Status
 from minimaxloc._types import Floats, Indices
+
+Made = TypeVar("Made", bound=Result)
 
 
 class Answer(NamedTuple):
@@ -39,10 +42,12 @@ class Answer(NamedTuple):
         proof = rows[order], self.multipliers[order], self.directions[order]
         return Answer(*self[:4], *proof, *self[7:])
 
-    def conclude(self, stopped: bool, iterations: int, method: str, tol: float) -> Solution:
+    def conclude(
+        self, make: Callable[..., Made], stopped: bool, iterations: int, method: str, tol: float
+    ) -> Made:
         """The public result. `stopped` says that a limit or the callback ended the run."""
         status = OPTIMAL if self.proven else Status.LIMIT if stopped else Status.STALLED
-        return Solution(
+        return make(
             self.locations,
             self.value,
             self.lower_bound,

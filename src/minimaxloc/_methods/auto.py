@@ -4,6 +4,7 @@ Scan all points for the costliest, solve the working set with them added, and re
 """
 
 import math
+from typing import TYPE_CHECKING
 
 from minimaxloc._kernels.base import _rows
 from minimaxloc._kernels.scan import _scan
@@ -11,8 +12,12 @@ from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._model.controls import Controls
 from minimaxloc._model.demand import Demand, Placement
 from minimaxloc._model.solution import Solution
-from minimaxloc._sources.source import ArraySource, Scan, Source, Subset, join
+from minimaxloc._sources.arrays import source_of
+from minimaxloc._sources.source import Scan, Source, Subset, join
 from minimaxloc._types import Floats, Indices
+
+if TYPE_CHECKING:
+    from minimaxloc._inputs.dask_demand import LazyDemand
 
 # Up to this many rows a problem is its own working set: its few extra passes run in the cache,
 # and take less time than a round of this loop.
@@ -21,31 +26,24 @@ SMALL_ROWS = 32768
 MAX_ROUNDS = 200
 
 
-def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
-    if len(demand.points) > SMALL_ROWS:
-        return solve_source(ArraySource(demand, controls.threads), placement, controls)
-    answer = solve_working_set(demand, placement, controls)
-    if controls.callback is not None:
-        controls.end_round(1, answer.value, answer.lower_bound)
-    return answer.conclude(controls.out_of_time(), 1, "auto", controls.tol)
-
-
-def solve_source(source: Source, placement: Placement, controls: Controls) -> Solution:
+def solve(demand: "Demand | LazyDemand", placement: Placement, controls: Controls) -> Solution:
+    if isinstance(demand, Demand) and len(demand.points) <= SMALL_ROWS:
+        answer = solve_working_set(demand, placement, controls)
+        if controls.callback is not None:
+            controls.end_round(1, answer.value, answer.lower_bound)
+        return answer.conclude(Solution, controls.out_of_time(), 1, "auto", controls.tol)
+    source = source_of(demand, controls.threads)
     answer, working, stopped, rounds = _search(source, placement, controls)
     rows = source.row_numbers(working.ids[answer.support])
-    return answer.renumbered(rows).conclude(stopped, rounds, "auto", controls.tol)
+    return answer.renumbered(rows).conclude(Solution, stopped, rounds, "auto", controls.tol)
 
 
-def find_proof(
-    rows: Demand | Source, placement: Placement, controls: Controls
-) -> tuple[Answer, Demand]:
-    """The answer that `solve` or `solve_source` finds, and copies of the rows of its support."""
-    if isinstance(rows, Demand):
-        if rows.m <= SMALL_ROWS:
-            answer = solve_working_set(rows, placement, controls)
-            return answer, rows.take(answer.support)
-        rows = ArraySource(rows, controls.threads)
-    answer, working, _, _ = _search(rows, placement, controls)
+def find_proof(source: Source, placement: Placement, controls: Controls) -> tuple[Answer, Demand]:
+    """The answer that `solve` finds, and copies of the rows of its support."""
+    if source.whole is not None and source.m <= SMALL_ROWS:
+        answer = solve_working_set(source.whole, placement, controls)
+        return answer, source.whole.take(answer.support)
+    answer, working, _, _ = _search(source, placement, controls)
     return answer, working.demand.take(answer.support)
 
 

@@ -78,3 +78,17 @@ class Placement(NamedTuple):
     fixed: Flags | None = None
     sites: Floats | None = None
     warm: bool = False
+
+    def free(self, k: int) -> Flags:
+        """Flags for the facilities to place."""
+        return np.ones(k, np.bool_) if self.fixed is None else ~self.fixed
+
+    def count_free(self, k: int) -> int:
+        return k if self.fixed is None else k - int(self.fixed.sum())
+
+    def fresh_sites(self, k: int, n: int) -> Floats:
+        """A copy of the sites, with zeros if there are none."""
+        return np.zeros((k, n)) if self.sites is None else self.sites.copy()
+
+
+ANYWHERE = Placement()

@@ -1,7 +1,7 @@
 """Distances and directions on WGS84, in kilometres."""
 
 import functools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,15 @@ FLATTENING = 1 / 298.257223563
 POLAR_RADIUS = EQUATORIAL_RADIUS * (1 - FLATTENING)
 # 25 nanometres: the rounding of a geodesic and of the degrees at its ends, with room to spare.
 DISTANCE_ERROR = 2.5e-11
+
+
+class Angle(NamedTuple):
+    noun: str
+    limit: int  # Its largest size, in degrees.
+    hemispheres: str
+
+
+ANGLES = (Angle("latitude", 90, "NS"), Angle("longitude", 360, "EW"))  # A place's coordinates.
 
 
 @functools.cache

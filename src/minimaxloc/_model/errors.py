@@ -5,6 +5,8 @@ import sys
 import warnings
 from typing import Any
 
+OVERFLOW = "a cost is too large for float64; scale points, weights, setup or radii down"
+
 
 class InputError(ValueError):
     """An argument cannot be used. The message names it, its first bad row and the cure."""
@@ -18,12 +20,12 @@ class ConvergenceWarning(UserWarning):
     __module__ = "minimaxloc"
 
 
-def warn_caller(message: str) -> None:
-    """Emit a `UserWarning` at the line that called the library, however deep inside it we are."""
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """Emit a warning at the line that called the library, however deep inside it we are."""
     frame, level = sys._getframe(), 1
     while frame.f_back and _is_ours(frame.f_globals.get("__name__")):  # Bounded by the stack.
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _is_ours(module: object) -> bool:

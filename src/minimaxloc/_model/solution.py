@@ -1,40 +1,25 @@
-"""The result of a solve, and its saved form."""
+"""The result of a solve in the plane, or in any other dimension."""
 
-import enum
-import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from minimaxloc._model.errors import ConvergenceWarning, InputError
+from minimaxloc._model.result import Result, Status
 from minimaxloc._types import Floats, Indices
-
-FORMAT = 1
 
 # Its keyword form takes twice as long, and the stubs allow no other.
 _set_writeable: Any = np.ndarray.setflags
 
 
-class Status(enum.StrEnum):
-    """How a run ended."""
-
-    __module__ = "minimaxloc"
-
-    OPTIMAL = "optimal"
-    """The gap is proven to be within the tolerance."""
-    STALLED = "stalled"
-    """The method could go no further, and the gap is above the tolerance."""
-    LIMIT = "limit"
-    """`max_iter`, `time_limit` or the callback ended the run first."""
-
-
-OPTIMAL = Status.OPTIMAL  # Looking up an enum's member is slow beside a small problem.
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class _Locations:
+    locations: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Solution:
+class Solution(Result, _Locations):
     """Sites, their cost, and the proof of how good they are. Immutable.
 
     Attributes:
@@ -51,17 +36,6 @@ class Solution:
     """
 
     __module__ = "minimaxloc"
-
-    locations: Floats
-    value: float
-    lower_bound: float
-    support: Indices
-    multipliers: Floats
-    directions: Floats
-    status: Status
-    iterations: int
-    method: str
-    tol: float
 
     def __init__(
         self,
@@ -99,87 +73,13 @@ class Solution:
         return site
 
     @property
-    def gap(self) -> float:
-        """`value - lower_bound`: the most that any other sites could gain."""
-        return self.value - self.lower_bound
-
-    @property
-    def success(self) -> bool:
-        """Whether the answer is proven optimal."""
-        return self.status is OPTIMAL
-
-    def to_dict(self) -> dict[str, Any]:
-        """Every field in JSON's types. `from_dict` reads it back exactly."""
-        return {
-            "format": FORMAT,
-            "status": self.status.value,
-            "success": self.success,
-            "locations": self.locations.tolist(),
-            "value": self.value,
-            "lower_bound": self.lower_bound,
-            "gap": self.gap,
-            "support": self.support.tolist(),
-            "multipliers": self.multipliers.tolist(),
-            "directions": self.directions.tolist(),
-            "iterations": self.iterations,
-            "method": self.method,
-            "tol": self.tol,
-        }
+    def _sites(self) -> Floats:
+        return self.locations
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Read what `to_dict` wrote. Unknown keys are ignored."""
-        found = data.get("format") if isinstance(data, Mapping) else None
-        if not (np.isscalar(found) and found == FORMAT):
-            raise InputError(
-                f"the saved solution has format {found!r}, and this release reads format {FORMAT}; "
-                "pass the result of to_dict(), or upgrade minimaxloc"
-            )
-        try:
-            locations = np.array(data["locations"], np.float64)
-            support = np.array(data["support"], np.intp)
-            k, n = locations.shape
-            return cls(
-                locations,
-                float(data["value"]),
-                float(data["lower_bound"]),
-                support,
-                np.array(data["multipliers"], np.float64).reshape(len(support)),
-                np.array(data["directions"], np.float64).reshape(len(support), k, n),
-                Status(data["status"]),
-                int(data["iterations"]),
-                str(data["method"]),
-                float(data["tol"]),
-            )
-        except KeyError as error:
-            raise InputError(f"the saved solution lacks the key {error}") from None
-        except (OverflowError, TypeError, ValueError) as error:
-            raise InputError(f"the saved solution is damaged: {error}") from None
+    def _at(cls, sites: Floats, *others: Any) -> Self:
+        return cls(sites, *others)
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
-
-    def __repr__(self) -> str:
-        def brief(array: Floats | Indices) -> str:
-            text = np.array2string(array, separator=", ", threshold=12, edgeitems=3, precision=6)
-            return " ".join(text.split())
-
-        return (
-            f"Solution(status='{self.status}', value={self.value:.10g}, gap={self.gap:.1e}, "
-            f"locations={brief(self.locations)}, support={brief(self.support)})"
-        )
-
-
-def warn_unproven(solution: Solution, advice: str = "") -> None:
-    """Warn the caller of the public function that calls this."""
-    cause, usual_advice = (
-        ("was stopped", "allow more rounds or time")
-        if solution.status is Status.LIMIT
-        else ("stalled", "a larger tol may be all that float64 can prove here")
-    )
-    warnings.warn(
-        f"method {solution.method!r} {cause} with value {solution.value:.10g}, which is at most "
-        f"{solution.gap:.3g} above the optimum but not proven optimal; {advice or usual_advice}",
-        ConvergenceWarning,
-        stacklevel=3,
-    )
+    @staticmethod
+    def _saved_sites(data: Mapping[str, Any]) -> Any:
+        return data["locations"]

@@ -2,17 +2,17 @@
 
 import operator
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from dataclasses import dataclass
 
 import numpy as np
 
-from minimaxloc._model.solution import Solution, Status
+from minimaxloc._model.result import Frozen, Status
+from minimaxloc._model.solution import Solution
 from minimaxloc._types import Array, Flags, Floats, Indices
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solutions:
+class Solutions(Frozen):
     """The answers to b problems. Immutable.
 
     `solutions[i]` is problem i's `Solution`, with its proof. Its `support` counts that problem's
@@ -37,11 +37,6 @@ class Solutions:
     # last three, from starts[p] on.
     _proofs: tuple[Indices, Indices, Indices, Floats, Floats]
     _tol: float
-
-    def __post_init__(self) -> None:
-        for array in (self.locations, self.values, self.lower_bounds, self.success, self.groups):
-            if array is not None:
-                array.setflags(write=False)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -68,9 +63,6 @@ class Solutions:
 
     def __iter__(self) -> Iterator[Solution]:
         return map(self.__getitem__, range(len(self)))
-
-    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
     def __repr__(self) -> str:
         b, k, n = self.locations.shape

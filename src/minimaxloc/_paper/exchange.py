@@ -46,7 +46,7 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
         # Step 4: exchange j for a point of E.
         current = _exchange(problem, current, j)
 
-    return result.conclude(stopped, r, "exchange", controls.tol)
+    return result.conclude(Solution, stopped, r, "exchange", controls.tol)
 
 
 def _exchange(problem: Problem, current: Answer, j: int) -> Answer:

@@ -9,15 +9,11 @@ from minimaxloc._types import Flags, Floats
 _BLOCK = 1 << 16
 
 
-def free_facilities(placement: Placement, k: int) -> Flags:
-    return np.ones(k, np.bool_) if placement.fixed is None else ~placement.fixed
-
-
 def starting_sites(demand: Demand, placement: Placement) -> Floats:
     """X(0): the caller's start, or else every free facility at the center of gravity."""
-    sites = np.zeros((demand.k, demand.n)) if placement.sites is None else placement.sites.copy()
+    sites = placement.fresh_sites(demand.k, demand.n)
     if not placement.warm:
-        free = free_facilities(placement, demand.k)
+        free = placement.free(demand.k)
         sites[free] = _center_of_gravity(demand, free)
     return sites
 

@@ -9,10 +9,12 @@ from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.paper import _three_point
 from minimaxloc._kernels.scan import _costs, _scan
 from minimaxloc._methods.answer import Answer, solve_working_set
-from minimaxloc._model.controls import ONE_FACILITY_TOL, SEVERAL_FACILITIES_TOL, Controls
-from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.controls import (
+    Controls,
+    default_tol,
+)
+from minimaxloc._model.demand import ANYWHERE, Demand, Placement
 from minimaxloc._paper.few_points import columns
-from minimaxloc._paper.start import free_facilities
 from minimaxloc._types import Floats, Indices
 
 # H needs tens of steps as a rule, and millions where one travel is tiny beside another.
@@ -29,7 +31,7 @@ class Problem(NamedTuple):
     @property
     def free(self) -> Indices:
         """The facilities to place."""
-        return np.flatnonzero(free_facilities(self.placement, self.demand.k))
+        return np.flatnonzero(self.placement.free(self.demand.k))
 
     @property
     def basis_size(self) -> int:
@@ -53,7 +55,7 @@ class Problem(NamedTuple):
         """
         part = self.demand.take(rows)
         free = len(self.free)
-        tol = min(self.controls.tol, ONE_FACILITY_TOL if free <= 1 else SEVERAL_FACILITIES_TOL)
+        tol = min(self.controls.tol, default_tol(free))
         answer = None
         if part.k == free == 1 and part.n == 2 and part.m <= 3:
             with contextlib.suppress(Rejected):  # Distances that overflow may still have a center.
@@ -84,4 +86,4 @@ def _by_three_point(part: Demand, tol: float) -> Answer:
         directions[support, None],
         support,
     )
-    return proof.moved(part.take(support), locations, value, Placement(), tol)
+    return proof.moved(part.take(support), locations, value, ANYWHERE, tol)

@@ -55,7 +55,7 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
             break
 
     cut_short = stopped and (not settled or controls.out_of_time())
-    return result.conclude(cut_short, r, "univariate", controls.tol)
+    return result.conclude(Solution, cut_short, r, "univariate", controls.tol)
 
 
 def _move_one(problem: Problem, locations: Floats, s: int) -> Solution:

@@ -1,4 +1,7 @@
-"""Pictures of solutions. Importing this does not import Matplotlib."""
+"""Pictures of results, in any space. Importing this does not import Matplotlib.
+
+It may import `_api` and the layers below.
+"""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._methods.globe.scanner import weights_of
+from minimaxloc._model.costs import weights_of
 from minimaxloc._model.errors import InputError
 from minimaxloc._plot.field import worst_costs
 from minimaxloc._plot.labels import Labels, halo
@@ -83,7 +83,7 @@ def _discs(scene: Scene) -> tuple[Indices, Floats]:
         return rows, np.empty((0, 0, 2))
     turn = np.linspace(0, 2 * np.pi, 96 if len(rows) < 200 else 32, endpoint=False)
     steps = radii[rows, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
-    return rows, scene.frame.project(scene.frame.moved(demand.take(rows).points[:, None], steps))
+    return rows, scene.frame.project(scene.space.moved(demand.take(rows).points[:, None], steps))
 
 
 def _view(parts: list[Floats], aspect: float) -> tuple[Floats, Floats]:
@@ -122,11 +122,8 @@ def _draw_cells(
 
 
 def _draw_contours(ax: Axes, scene: Scene, shown: Indices, low: Floats, high: Floats) -> None:
-    support, value = scene.solution.support, scene.solution.value
-    rows = np.union1d(shown, support)
-    grid, values = worst_costs(
-        scene.demand.take(rows), np.searchsorted(rows, support), scene.frame, low, high
-    )
+    value = scene.solution.value
+    grid, values = worst_costs(scene, shown, low, high)
     top = float(np.nanmax(values))
     if top - value <= 1e-12 * abs(top):
         return
@@ -150,14 +147,14 @@ def _count_dips(values: Floats) -> int:
 
 def _draw_answer(ax: Axes, scene: Scene, sites: Floats, colors: ScalarMappable) -> None:
     """The sites, and the deciding points, named and tied to each site that they weigh."""
-    solution, frame = scene.solution, scene.frame
+    solution, space, frame = scene.solution, scene.space, scene.frame
     support = scene.demand.take(solution.support)
     deciding, weights = frame.project(support.points), weights_of(support).T
     shades = [SITE_COLORS[j % len(SITE_COLORS)] for j in range(len(sites))]
     for site, weight, shade in zip(scene.sites, weights, shades, strict=True):
-        steps = frame.steps(site, support.points)[weight > 0, None] * np.linspace(0, 1, 33)[:, None]
+        steps = space.steps(site, support.points)[weight > 0, None] * np.linspace(0, 1, 33)[:, None]
         if len(steps):
-            paths = list(frame.project(frame.moved(site, steps)))
+            paths = list(frame.project(space.moved(site, steps)))
             ax.add_collection(LineCollection(paths, color=shade, lw=1.1, zorder=4, gid="ties"))
     faces = colors.to_rgba(scene.costs[solution.support])
     x, y = deciding.T

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from minimaxloc._methods.globe.scanner import weigh
+from minimaxloc._model.costs import weigh
 from minimaxloc._model.demand import Demand
-from minimaxloc._plot.frames import Frame
+from minimaxloc._plot.scene import Scene
+from minimaxloc._spaces.space import Space
 from minimaxloc._types import Floats, Indices
 
 NODES = 85  # Along each side of the grid.
@@ -17,23 +18,23 @@ FEW_ROWS = 200
 BLOCK = 1 << 15
 
 
-def worst_costs(
-    demand: Demand, always: Indices, frame: Frame, low: Floats, high: Floats
-) -> tuple[Floats, Floats]:
+def worst_costs(scene: Scene, shown: Indices, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """A grid of (x, y) from `low` to `high`, and the value at each node; NaN off the map."""
+    space, rows = scene.space, np.union1d(shown, scene.solution.support)
+    demand, always = scene.demand.take(rows), np.searchsorted(rows, scene.solution.support)
     grid = np.stack(np.meshgrid(*np.linspace(low, high, NODES).T), axis=-1)
-    sites = frame.locate(grid)
+    sites = scene.frame.locate(grid)
     on_map = np.isfinite(sites[..., 0])
     if demand.m > FEW_ROWS:
         every = np.s_[::PROBE_SPACING, ::PROBE_SPACING]
         costliest = [
-            np.argpartition(_costs_at(demand, frame, part), -KEPT_PER_PROBE)[:, -KEPT_PER_PROBE:]
+            np.argpartition(_costs_at(demand, space, part), -KEPT_PER_PROBE)[:, -KEPT_PER_PROBE:]
             for part in _parts(sites[every][on_map[every]], demand.m)
         ]
         demand = demand.take(np.union1d(np.concatenate(costliest), always))
     values = np.full(on_map.shape, np.nan)
     values[on_map] = np.concatenate(
-        [_costs_at(demand, frame, part).max(axis=1) for part in _parts(sites[on_map], demand.m)]
+        [_costs_at(demand, space, part).max(axis=1) for part in _parts(sites[on_map], demand.m)]
     )
     return grid, values
 
@@ -42,6 +43,6 @@ def _parts(sites: Floats, m: int) -> list[Floats]:
     return np.array_split(sites, min(len(sites), 1 + len(sites) * m // BLOCK))
 
 
-def _costs_at(demand: Demand, frame: Frame, sites: Floats) -> Floats:
+def _costs_at(demand: Demand, space: Space, sites: Floats) -> Floats:
     """A row of costs for each site."""
-    return weigh(demand, lambda _: frame.distances(sites[:, None], demand.points))
+    return weigh(demand, lambda _: space.rough_distances(sites[:, None], demand.points))

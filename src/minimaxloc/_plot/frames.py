@@ -1,16 +1,19 @@
 """How a problem's coordinates become those of the axes: a plane, or one of two maps."""
 
-import abc
 import math
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._methods.globe.scanner import in_blocks, weigh
 from minimaxloc._model import ellipsoid
+from minimaxloc._model.costs import in_blocks
 from minimaxloc._model.demand import Demand
 from minimaxloc._plot.labels import halo
+from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.plane import PLANE
+from minimaxloc._spaces.space import Space
 from minimaxloc._types import Array, Floats
 
 # Degrees serve as axes while a degree of longitude varies by less than this factor over the data,
@@ -23,88 +26,33 @@ GRID_COLOR = "#c9dcea"
 GRID_TEXT_COLOR = "#47779b"
 
 
-class Frame(abc.ABC):
-    """Positions are in the problem's coordinates, along the last axis."""
+class Frame:
+    """The plane's own axes. Positions are in the problem's coordinates, along the last axis."""
 
     aspect = 1.0
 
-    @abc.abstractmethod
     def project(self, positions: Array) -> Floats:
         """Their (x, y) on the axes."""
-
-    @abc.abstractmethod
-    def locate(self, xy: Floats) -> Floats:
-        """The inverse of `project`; NaN off the map."""
-
-    @abc.abstractmethod
-    def moved(self, positions: Floats, steps: Floats) -> Floats:
-        """Where straight steps end."""
-
-    @abc.abstractmethod
-    def steps(self, origins: Floats, targets: Floats) -> Floats:
-        """The inverse of `moved`."""
-
-    @abc.abstractmethod
-    def distances(self, origins: Floats, targets: Floats) -> Floats:
-        """As exact as a picture needs."""
-
-    @abc.abstractmethod
-    def decorate(self, ax: Axes) -> None:
-        """Label the axes, once their limits are set."""
+        return np.asarray(positions, np.float64)
 
     def sketch(self, positions: Array) -> Floats:
         """`project` for very many rows, which may be off by a pixel or so."""
         return self.project(positions)
 
-    def costs(self, demand: Demand, sites: Floats) -> Floats:
-        def block(first: int, stop: int) -> Floats:
-            part = demand.between(first, stop)
-            distances = self.distances(sites[:, None], part.points)
-            return weigh(part, lambda j: distances[j])
-
-        return in_blocks(demand.m, block)
-
-
-class Plane(Frame):
-    def project(self, positions: Array) -> Floats:
-        return np.asarray(positions, np.float64)
-
     def locate(self, xy: Floats) -> Floats:
+        """The inverse of `project`; NaN off the map."""
         return xy
 
-    def moved(self, positions: Floats, steps: Floats) -> Floats:
-        return positions + steps
-
-    def steps(self, origins: Floats, targets: Floats) -> Floats:
-        return targets - origins
-
-    def distances(self, origins: Floats, targets: Floats) -> Floats:
-        return np.hypot(targets[..., 0] - origins[..., 0], targets[..., 1] - origins[..., 1])
-
     def decorate(self, ax: Axes) -> None:
+        """Label the axes, once their limits are set."""
         ax.set(xlabel="x", ylabel="y")
 
 
-class Globe(Frame):
-    def __init__(self, center: Floats) -> None:
-        self.center = center
-
-    def moved(self, positions: Floats, steps: Floats) -> Floats:
-        return ellipsoid.moved(positions, steps)
-
-    def steps(self, origins: Floats, targets: Floats) -> Floats:
-        distances, headings = ellipsoid.polar(origins, targets)
-        return distances[..., None] * headings
-
-    def distances(self, origins: Floats, targets: Floats) -> Floats:
-        return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
-
-
-class Degrees(Globe):
+class Degrees(Frame):
     """Longitude and latitude, true to scale at the centre. Longitudes run on past the date line."""
 
     def __init__(self, center: Floats) -> None:
-        super().__init__(center)
+        self.center = center
         flat = 1 - ellipsoid.FLATTENING
         sine, cosine = math.sin(math.radians(center[0])), math.cos(math.radians(center[0]))
         self.aspect = flat**2 / (cosine**2 + (flat * sine) ** 2) / cosine
@@ -121,11 +69,14 @@ class Degrees(Globe):
         ax.locator_params(axis="x", nbins=6)
 
 
-class Azimuthal(Globe):
+class Azimuthal(Frame):
     """Kilometres around the centre, true in distance and direction from it."""
 
+    def __init__(self, center: Floats) -> None:
+        self.center = center
+
     def project(self, positions: Array) -> Floats:
-        return self.steps(self.center, positions)
+        return GLOBE.steps(self.center, positions)
 
     def sketch(self, positions: Array) -> Floats:
         up, lon = ellipsoid.to_sphere(self.center), math.radians(self.center[1])
@@ -142,7 +93,7 @@ class Azimuthal(Globe):
 
     def locate(self, xy: Floats) -> Floats:
         on_map = np.hypot(xy[..., :1], xy[..., 1:]) <= math.pi * ellipsoid.POLAR_RADIUS
-        return np.where(on_map, self.moved(self.center, xy), np.nan)
+        return np.where(on_map, GLOBE.moved(self.center, xy), np.nan)
 
     def decorate(self, ax: Axes) -> None:
         """Draw and name the parallels and meridians in view."""
@@ -195,6 +146,13 @@ def map_frame(demand: Demand, sites: Floats) -> Frame:
     ):
         return Degrees(np.array([south + north, lon.min() + lon.max()]) / 2)
     return Azimuthal(sites[0])
+
+
+# The spaces that can be drawn, and the frame for a demand and its sites in each.
+FRAMES: dict[Space, Callable[[Demand, Floats], Frame]] = {
+    PLANE: lambda demand, sites: Frame(),
+    GLOBE: map_frame,
+}
 
 
 def broken(xy: Floats) -> Floats:

@@ -1,34 +1,21 @@
 """Dask collections as a source: blocks are scanned where they live, and only kept rows travel."""
 
-import contextlib
-import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, NamedTuple
 
 import dask
 import dask.array as da
 import numpy as np
 
-from minimaxloc._inputs.convert import as_array
-from minimaxloc._inputs.dask_blocks import (
-    check_lengths,
-    has_blocks,
-    is_shared,
-    read_together,
-    shape_of,
-)
-from minimaxloc._inputs.demand import check_demand, check_sites, count_facilities
-from minimaxloc._inputs.diagnose import OVERFLOW, find_fault
-from minimaxloc._inputs.libraries import is_from
+from minimaxloc._inputs.dask_demand import Layout, LazyDemand
+from minimaxloc._inputs.diagnose import find_fault
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs, _scan
-from minimaxloc._model.demand import ARGUMENTS, Demand
-from minimaxloc._model.errors import InputError, warn_caller
+from minimaxloc._model.demand import Demand
+from minimaxloc._model.errors import OVERFLOW, InputError, warn_caller
 from minimaxloc._sources.dask_rows import Readings, order_of
-from minimaxloc._sources.source import SAMPLE_ROWS, Scan, Subset, join, sample_of
-from minimaxloc._types import Array, Floats, Indices
-
-Result = TypeVar("Result")
+from minimaxloc._sources.source import SAMPLE_ROWS, Result, Scan, Subset, join, sample_of
+from minimaxloc._types import Floats, Indices
 
 # The sample comes from this many blocks, because reading a block may mean computing it.
 _SAMPLED_BLOCKS = 4
@@ -40,15 +27,6 @@ _compute: Any = dask.compute  # type: ignore[attr-defined]
 _arrays: Any = da
 
 
-class _Layout(NamedTuple):
-    """How a block's parts make a demand."""
-
-    names: tuple[str, ...]  # Of the parts, which have a row per point.
-    shared: dict[str, Array]  # The arguments that are the same for all rows.
-    n: int
-    k: int
-
-
 class _Report(NamedTuple, Generic[Result]):
     length: int
     order: bytes
@@ -56,22 +34,11 @@ class _Report(NamedTuple, Generic[Result]):
 
 
 def _on_block(
-    task: Callable[..., Result], index: int, layout: _Layout, parts: Sequence[Any], *arguments: Any
+    task: Callable[..., Result], index: int, layout: Layout, parts: Sequence[Any], *arguments: Any
 ) -> _Report[Result] | None:
     """Runs on a worker: task(demand, *arguments), unless the block is empty."""
-    named = dict(zip(layout.names, parts, strict=True))
-    if check_lengths(index, named) == 0:
-        return None
-    try:
-        demand = check_demand(**named, **layout.shared, facilities=layout.k)
-        if demand.n != layout.n:
-            raise InputError(
-                f"points has {demand.n} coordinates where Dask declares {layout.n}; pass a column "
-                "of numbers per coordinate"
-            )
-    except InputError as error:
-        raise InputError(f"in block {index}, counting from its first row: {error}") from None
-    return _Report(demand.m, order_of(demand), task(demand, *arguments))
+    demand = layout.read(index, parts)
+    return None if demand is None else _Report(demand.m, order_of(demand), task(demand, *arguments))
 
 
 def _scan_block(demand: Demand, locations: Floats, threshold: float, most: int) -> Scan:
@@ -81,20 +48,8 @@ def _scan_block(demand: Demand, locations: Floats, threshold: float, most: int) 
     return Scan(value, ceiling, heaviest, Subset(rows, demand.take(rows)))
 
 
-def _dimension(points: Any) -> int:
-    if not (has_blocks(points) or hasattr(type(points), "shape")):
-        raise InputError(
-            f"points is a Dask {type(points).__name__}, which has no rows to scan; pass a Dask "
-            "array or frame, or `points.compute()`"
-        )
-    shape = shape_of(points)
-    if len(shape) not in (1, 2) or 0 in shape or np.isnan(shape[1:]).any():
-        raise InputError(f"points has shape {shape}; pass (m, n) with at least one row")
-    return int(shape[1]) if len(shape) == 2 else 1
-
-
 class DaskSource:
-    """A problem whose points are a Dask array or frame. Its other arrays may be in memory.
+    """A `Source` for a problem whose points are a Dask array or frame.
 
     Attributes:
         ordered: False if rows may have other positions in another computation: from the start if
@@ -102,32 +57,17 @@ class DaskSource:
     """
 
     kept_share = 1 / 256
+    whole = None
 
-    def __init__(self, points: Any, weights: Any, setup: Any, radii: Any, facilities: Any) -> None:
-        self.n = _dimension(points)
-        rows, shared, columns = {"points": points}, {}, None
-        for name, value in zip(ARGUMENTS[1:], (weights, setup, radii), strict=True):
-            if value is None:
-                continue
-            array = value if has_blocks(value) else as_array(value, name)
-            shape = shape_of(array)
-            if len(shape) > (2 if name == "weights" else 1) or any(map(math.isnan, shape[1:])):
-                raise InputError(f"{name} has shape {shape}; pass a row per point, of known length")
-            if len(shape) == 2:
-                columns = shape[1]
-            if is_shared(array, name):
-                shared[name] = as_array(array, name)
-            else:
-                rows[name] = value if is_from(value, "pandas") else array
-        self.k = count_facilities(columns, facilities, self.n)
-        parts, self.chunks, self.ordered, self._tied = read_together(rows)
-        self._layout = _Layout(tuple(parts), shared, self.n, self.k)
+    def __init__(self, demand: LazyDemand) -> None:
+        self._layout = demand.layout
+        parts, self._chunks, self.ordered, self._tied = demand.blocks
         self._blocks = list(zip(*parts.values(), strict=True))
         self._readings = Readings(len(self._blocks))
         self._first_ids: dict[int, int] = {}  # Of each block's latest reading.
         self._starts = np.zeros(0, np.intp)
 
-    def tasks(self, task: Callable[..., Any], blocks: Sequence[int], *arguments: Any) -> list[Any]:
+    def _tasks(self, task: Callable[..., Any], blocks: Sequence[int], *arguments: Any) -> list[Any]:
         call, layout = _delayed(_on_block), _delayed(self._layout, traverse=False)
         return [call(task, i, layout, list(self._blocks[i]), *arguments) for i in blocks]
 
@@ -152,9 +92,8 @@ class DaskSource:
         return join([Subset(subsets[i].ids + first, subsets[i].demand) for first, i in firsts])
 
     def map(self, task: Callable[..., Result], *arguments: Any) -> dict[int, Result]:
-        """One pass: task(demand, *arguments) for each block that has rows, by block number."""
         blocks = range(len(self._blocks))
-        reports = self._run(blocks, self.tasks(task, blocks, *arguments))
+        reports = self._run(blocks, self._tasks(task, blocks, *arguments))
         if not reports:
             raise InputError("points is empty; pass at least one point")
         lengths = [reports[block].length if block in reports else 0 for block in blocks]
@@ -164,7 +103,7 @@ class DaskSource:
     def sample(self) -> Subset:
         last = len(self._blocks) - 1
         blocks = sorted({last * i // (_SAMPLED_BLOCKS - 1) for i in range(_SAMPLED_BLOCKS)})
-        reports = self._run(blocks, self.tasks(sample_of, blocks, SAMPLE_ROWS // len(blocks)))
+        reports = self._run(blocks, self._tasks(sample_of, blocks, SAMPLE_ROWS // len(blocks)))
         parts = {block: report.result for block, report in reports.items()}
         return self._joined(parts or self.map(sample_of, 1 + SAMPLE_ROWS // len(self._blocks)))
 
@@ -183,18 +122,14 @@ class DaskSource:
 
     @property
     def m(self) -> int:
-        """The number of rows, once a pass has been made."""
         return int(self._starts[-1])
 
     def take(self, rows: Indices) -> Demand:
-        """Copies of the given rows, which ascend, once a pass has been made.
-
-        Unless `ordered` is still true afterwards, they are whichever rows stood there this time.
-        """
+        """Unless `ordered` is still true afterwards, these are whichever rows stood there now."""
         owners = np.searchsorted(self._starts, rows, side="right") - 1
         blocks = np.unique(owners).tolist()
         tasks = [
-            self.tasks(_rows_of, [block], rows[owners == block] - self._starts[block])[0]
+            self._tasks(_rows_of, [block], rows[owners == block] - self._starts[block])[0]
             for block in blocks
         ]
         reports = self._run(blocks, tasks)
@@ -204,17 +139,28 @@ class DaskSource:
             )
         return join([report.result for report in reports.values()]).demand
 
-    @contextlib.contextmanager
-    def explaining(self) -> Iterator[None]:
-        """Turn a kernel's refusal into an error that names the first bad row, in one more pass."""
-        try:
-            yield
-        except Rejected:
-            for block, fault in self.map(find_fault).items():
-                if fault is not None:
-                    row = None if fault.row is None else fault.row + int(self._starts[block])
-                    raise InputError(fault._replace(row=row).describe()) from None
-            raise InputError(OVERFLOW) from None
+    def explain(self) -> InputError:
+        for block, fault in self.map(find_fault).items():
+            if fault is not None:
+                row = None if fault.row is None else fault.row + int(self._starts[block])
+                return InputError(fault._replace(row=row).describe())
+        return InputError(OVERFLOW)
+
+    def costs(self, sites: Floats) -> Floats:
+        """Each point's cost, as a Dask array with the points' chunks."""
+        if not self.ordered:
+            warn_caller(
+                "points comes from a merge, a sort, a shuffle or the like, so its costs come in no "
+                "fixed order. To match them with its rows, first fix the order with "
+                "`frame = frame.persist()`"
+            )
+        tasks = self._tasks(_block_costs, range(len(self._chunks)), sites)
+        blocks = [
+            _arrays.from_delayed(_delayed(_costs_or_empty)(task), (length,), np.float64)
+            for task, length in zip(tasks, self._chunks, strict=True)
+        ]
+        result: Floats = _arrays.concatenate(blocks)
+        return result
 
 
 def _rows_of(demand: Demand, rows: Indices) -> Subset:
@@ -234,22 +180,3 @@ def _block_costs(demand: Demand, locations: Floats) -> Floats:
 
 def _costs_or_empty(report: _Report[Floats] | None) -> Floats:
     return np.zeros(0) if report is None else report.result
-
-
-def lazy_costs(locations: Any, points: Any, weights: Any, setup: Any, radii: Any) -> Floats:
-    """`costs`, as a Dask array with the points' chunks."""
-    sites = check_sites(locations, "locations", None, _dimension(points), points)
-    source = DaskSource(points, weights, setup, radii, len(sites))
-    if not source.ordered:
-        warn_caller(
-            "points comes from a merge, a sort, a shuffle or the like, so its costs come in no "
-            "fixed order. To match them with its rows, first fix the order with "
-            "`frame = frame.persist()`"
-        )
-    tasks = source.tasks(_block_costs, range(len(source.chunks)), sites)
-    blocks = [
-        _arrays.from_delayed(_delayed(_costs_or_empty)(task), (length,), np.float64)
-        for task, length in zip(tasks, source.chunks, strict=True)
-    ]
-    result: Floats = _arrays.concatenate(blocks)
-    return result

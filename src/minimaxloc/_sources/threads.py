@@ -48,7 +48,9 @@ def thread_count(limit: int | None, work: float) -> int:
     return 1 if worthwhile < 2 else min(worthwhile, limit or usable_cores())
 
 
-def run(task: Callable[[int, Check | None], Result], count: int, threads: int) -> list[Result]:
+def run_tasks(
+    task: Callable[[int, Check | None], Result], count: int, threads: int
+) -> list[Result]:
     """[task(0, check), ..., task(count - 1, check)], shared by this thread and threads - 1 more.
 
     A long task calls `check` now and then, which raises once its result is no longer wanted.

@@ -2,6 +2,8 @@
 
 Each takes the original's arguments and returns its types and shapes. Bad input raises an
 `InputError` that is also of the class that the original raises.
+
+This package holds the adapters, and may import `_api` and the layers below.
 """
 
 import functools
@@ -12,9 +14,8 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from minimaxloc._api.solve import enclosing_ball
-from minimaxloc._inputs.convert import as_points
-from minimaxloc._inputs.demand import check_plane
 from minimaxloc._inputs.libraries import is_from
+from minimaxloc._inputs.problem import read_points
 from minimaxloc._model.errors import InputError, refusal
 from minimaxloc._model.extras import importing
 from minimaxloc._types import Array, ArrayLike, Floats
@@ -44,7 +45,7 @@ def get_bounding_ball(
     >>> center, float(squared_radius)
     (array([3., 4.]), 25.0)
     """
-    points = _read(S, "S")
+    points = read_points(S, "S")
     if points.ndim != 2:
         raise _not_a_table(points, "S")
     if points.size == 0:
@@ -62,17 +63,11 @@ def minimum_nsphere(obj: Any) -> tuple[Floats, float]:
     >>> center, float(radius)
     (array([1., 2., 2.]), 3.0)
     """
-    points = _read(obj if type(obj) is np.ndarray else _vertices(obj), "obj")
+    points = read_points(obj if type(obj) is np.ndarray else _vertices(obj), "obj")
     if points.ndim != 2:
         raise _not_a_table(points, "obj")
     center, radius = enclosing_ball(points)
     return center, np.float64(radius)
-
-
-def _read(points: Any, name: str) -> Array:
-    if type(points) is not np.ndarray:
-        check_plane(points, name)
-    return as_points(points, name)
 
 
 def _vertices(obj: Any) -> Any:
@@ -144,7 +139,7 @@ def minEnclosingCircle(points: Any) -> tuple[tuple[float, float], float]:
     try:
         if type(points) is not np.ndarray and type(points).__name__ == "UMat":
             points = points.get()
-        contour = _read(points, "points")
+        contour = read_points(points, "points")
         shape = contour.shape
         if not (shape[1:] in ((1, 2), (2,), (2, 1)) or shape == (2,) or _is_one_row(shape)):
             raise InputError(f"points has shape {shape}; pass (m, 1, 2) or (m, 2)")

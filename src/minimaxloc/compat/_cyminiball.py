@@ -7,25 +7,21 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._api.solve import solve
-from minimaxloc._inputs.convert import as_points
-from minimaxloc._inputs.demand import check_plane
+from minimaxloc._inputs.problem import read_points
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._methods.auto import SMALL_ROWS
 from minimaxloc._model.controls import ONE_FACILITY_TOL, Controls
-from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.demand import ANYWHERE, Demand
 from minimaxloc._model.solution import Solution
 from minimaxloc._types import Array, Floats
 
-_ANYWHERE, _DEFAULTS = Placement(), Controls(ONE_FACILITY_TOL)
+_DEFAULTS = Controls(ONE_FACILITY_TOL)
 
 
 def as_table(points: Any) -> Array:
-    """Like `as_points`, but a set is read too, and loose numbers are on a line."""
-    if type(points) is not np.ndarray:
-        check_plane(points)
-        points = list(points) if isinstance(points, set) else points
-    table = as_points(points)
+    """Like `read_points`, but a set is read too, and loose numbers are on a line."""
+    table = read_points(list(points) if isinstance(points, set) else points)
     return table.reshape(-1, 1) if table.ndim < 2 else table
 
 
@@ -65,7 +61,7 @@ def _solve(table: Array) -> Answer | Solution:
     """A proven answer straight from the kernel, or else what `solve` returns or raises."""
     if table.ndim == 2 and table.size and len(table) <= SMALL_ROWS:
         try:  # On a few points, the general path is mostly overhead.
-            answer = solve_working_set(Demand(table, None, None, None, 1), _ANYWHERE, _DEFAULTS)
+            answer = solve_working_set(Demand(table, None, None, None, 1), ANYWHERE, _DEFAULTS)
         except Rejected:
             answer = None
         if answer is not None and answer.proven:

@@ -5,19 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.convert import as_array, as_points, is_lazy, is_list
-from minimaxloc._inputs.demand import (
-    check_demand,
-    check_plane,
-    count_facilities,
-    in_memory,
-    optional_array,
-    whole_number,
-)
-from minimaxloc._inputs.diagnose import OVERFLOW, Fault, find_fault, first_bad
-from minimaxloc._inputs.libraries import is_layer
+from minimaxloc._inputs.controls import whole_number
+from minimaxloc._inputs.convert import as_array, as_points
+from minimaxloc._inputs.demand import check_demand, count_facilities
+from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
+from minimaxloc._inputs.libraries import is_layer, is_lazy, is_list
+from minimaxloc._inputs.problem import check_plane, in_memory
 from minimaxloc._model.demand import ARGUMENTS, Demand
-from minimaxloc._model.errors import InputError, warn_caller
+from minimaxloc._model.errors import OVERFLOW, InputError, warn_caller
 from minimaxloc._types import Array, Indices
 
 
@@ -153,7 +148,7 @@ def _stacked(points: Any, weights: Any, setup: Any, radii: Any, facilities: Any)
     b, m, n = points.shape
 
     def stack(value: Any, name: str) -> Array | None:
-        array = optional_array(value, name)
+        array = None if value is None else as_array(value, name)
         if array is None or array.shape in ((), (b, m), (1, m)):
             return array
         if array.shape == (m,):
@@ -167,16 +162,17 @@ def _stacked(points: Any, weights: Any, setup: Any, radii: Any, facilities: Any)
             + (f", or per facility ({b}, {m}, k) or (1, 1, k)" if is_weights else "")
         )
 
-    weights = stack(_per_facility(optional_array(weights, "weights"), b, m, facilities), "weights")
+    if weights is not None:
+        weights = stack(_per_facility(as_array(weights, "weights"), b, m, facilities), "weights")
     columns = weights.shape[2] if weights is not None and weights.ndim == 3 else None
     k = count_facilities(columns, facilities, n)
     demand = Demand(points, weights, stack(setup, "setup"), stack(radii, "radii"), k)
     return Batch(demand, np.full(b, m, np.intp))
 
 
-def _per_facility(weights: Array | None, b: int, m: int, facilities: int | None) -> Array | None:
+def _per_facility(weights: Array, b: int, m: int, facilities: int | None) -> Array:
     """Give (1, k) weights their third axis, and warn where they could be (1, m) as well."""
-    if weights is None or weights.ndim != 2 or len(weights) != 1:
+    if weights.ndim != 2 or len(weights) != 1:
         return weights
     columns = weights.shape[1]
     if columns == facilities and (b, m) != weights.shape:

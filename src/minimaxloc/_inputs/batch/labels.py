@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.convert import computed, decoded, is_lazy, refuse_masked
-from minimaxloc._inputs.libraries import is_from
+from minimaxloc._inputs.convert import computed, decoded, refuse_masked
+from minimaxloc._inputs.libraries import is_from, is_lazy
 from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array, Indices
 

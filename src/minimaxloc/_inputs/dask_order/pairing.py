@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.convert import is_lazy
 from minimaxloc._inputs.dask_order.shuffles import has_plan
 from minimaxloc._inputs.dask_order.steps import elementwise_class
 from minimaxloc._inputs.dask_order.tracing import (
@@ -17,7 +16,7 @@ from minimaxloc._inputs.dask_order.tracing import (
     reordering,
     unmatched,
 )
-from minimaxloc._inputs.libraries import is_from
+from minimaxloc._inputs.libraries import is_from, is_lazy
 from minimaxloc._model.errors import InputError
 
 _COORDINATES = ("points", "lat", "lon")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.convert import is_lazy, is_list
+from minimaxloc._inputs.libraries import is_lazy, is_list
 
 _PER_POINT = ("weights", "setup", "radii")
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.convert import as_array, is_lazy
+from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.degrees import cures
 from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
 from minimaxloc._inputs.geometry import coordinates_of
-from minimaxloc._inputs.libraries import crs_of
+from minimaxloc._inputs.libraries import crs_of, is_lazy
 from minimaxloc._inputs.names import column_names
 from minimaxloc._model.errors import InputError, warn_caller
 from minimaxloc._types import Array

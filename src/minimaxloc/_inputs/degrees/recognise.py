@@ -4,8 +4,8 @@ import functools
 import re
 from typing import Any
 
-from minimaxloc._inputs.convert import is_lazy
 from minimaxloc._inputs.geometry import coordinates_of
+from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._inputs.names import by_names, names_of
 from minimaxloc._types import Array
 

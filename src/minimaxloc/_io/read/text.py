@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.progress import Progress
 from minimaxloc._io.read.text_body import read_body
-from minimaxloc._io.table.cells import Fault, Numbers, Rows, Table
+from minimaxloc._io.table.cells import Fault, Numbers, Table
 from minimaxloc._io.table.header import SAMPLED_ROWS, Row, find_named_header, read_header
 from minimaxloc._io.table.numerals import Form
 from minimaxloc._io.wording import count
 from minimaxloc._kernels.text import _csv
+from minimaxloc._types import Indices
 
 # In order of preference: a comma or a space is often part of a cell, a tab hardly ever.
 DELIMITERS = "\t;,| "
@@ -40,7 +41,7 @@ def read_text(data: bytes, options: ReadOptions, progress: Progress) -> Table:
     body = read_body(data, start, line, delimiter, slots, options.threads, progress)
     (starts, lines), (widths, filled, quoting) = body.places, body.shapes
 
-    def texts(column: int, rows: Rows) -> list[str]:
+    def texts(column: int, rows: Indices) -> list[str]:
         return _csv.read_texts(data, starts[rows], ord(delimiter), column)
 
     numbers = dict(zip(wanted, map(Numbers, body.values, body.forms), strict=True))

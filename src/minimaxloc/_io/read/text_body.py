@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from minimaxloc._io.progress import Progress
 from minimaxloc._kernels.text import _csv
-from minimaxloc._sources import threads as _threads
+from minimaxloc._sources.threads import run_tasks, thread_count
+from minimaxloc._types import Floats
 
 # Some milliseconds of work between chances to show progress and to notice Ctrl-C.
 PIECE_BYTES = 1 << 20
@@ -18,7 +19,7 @@ NANOSECONDS_PER_BYTE = 3
 class Body(NamedTuple):
     """The outputs of `_csv.read_numbers`. The last axis runs over rows."""
 
-    values: NDArray[np.float64]
+    values: Floats
     forms: NDArray[np.uint8]
     places: NDArray[np.int64]
     shapes: NDArray[np.int32]
@@ -56,8 +57,8 @@ def read_body(
         return read(piece, cuts[piece], first_line + offsets[piece])
 
     first_line, rows = line, 0
-    threads = _threads.thread_count(threads, NANOSECONDS_PER_BYTE * len(data))
-    for piece, result in enumerate(_threads.run(read_ahead, len(cuts) - 1, threads)):
+    threads = thread_count(threads, NANOSECONDS_PER_BYTE * len(data))
+    for piece, result in enumerate(run_tasks(read_ahead, len(cuts) - 1, threads)):
         if start != cuts[piece]:  # The cut fell inside a quoted cell.
             result = read(piece, start, line)
         added, start, line = result

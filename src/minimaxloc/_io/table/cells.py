@@ -4,23 +4,22 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import Form
+from minimaxloc._types import Array, Flags, Floats, Indices
 
-Rows = NDArray[np.intp]
-Cells = Sequence[object] | NDArray[Any]
+Cells = Sequence[object] | Array
 
 
 @dataclass(frozen=True)
 class Fault:
     """Rows that cannot be used, and a function that says why for one of them."""
 
-    rows: Rows
+    rows: Indices
     explain: Callable[[int], str]
     column: int | None = None
 
@@ -29,10 +28,10 @@ class Fault:
 class Numbers:
     """A column that should hold numbers. Cells of the form UNREAD are NaN so far."""
 
-    values: NDArray[np.float64]
+    values: Floats
     forms: NDArray[np.uint8]
 
-    def have(self, form: Form) -> NDArray[np.bool_]:
+    def have(self, form: Form) -> Flags:
         """Mark the cells of one form. Given the enum itself, NumPy would widen every byte."""
         return np.equal(self.forms, np.uint8(form))
 
@@ -41,7 +40,7 @@ class Numbers:
 class Table:
     columns: Columns
     numbers: dict[int, Numbers]  # For each of `columns.numeric`.
-    texts: Callable[[int, Rows], list[str]]  # One column's cells in the given rows.
+    texts: Callable[[int, Indices], list[str]]  # One column's cells in the given rows.
     unit: str  # What the file calls a row: "line", "row" or "feature".
     lines: NDArray[np.int64]  # Each row's number in that unit.
     decimal: str | None = None  # The decimal mark that the format implies, if any.
@@ -66,7 +65,7 @@ def table_of_cells(
 ) -> Table:
     """Build a table from a format whose cells have types. `cells_of` returns one column."""
 
-    def texts(column: int, rows: Rows) -> list[str]:
+    def texts(column: int, rows: Indices) -> list[str]:
         cells = cells_of(column)
         return [cell_text(cells[row]) for row in rows.tolist()]
 

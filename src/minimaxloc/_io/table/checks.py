@@ -5,20 +5,24 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from minimaxloc._io.table.cells import Fault, Rows, Table
+from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model.errors import InputError
+from minimaxloc._types import Flags, Indices
 
 _SUMMARY_LABEL = re.compile(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
+_ADVICE = {
+    "latitude": " (if the columns are swapped, set --lat and --lon; if they are not degrees, --x "
+    "and --y)"
+}
 # A total is often shown rounded.
 TOTAL_TOLERANCE = 1e-3
 # Among fewer points, one is often the sum of the others: the corners of a square, for instance.
 FEWEST_ROWS_SUMMED = 5
 
 
-def usable_rows(table: Table, *, skip_bad_rows: bool) -> Rows:
+def usable_rows(table: Table, *, skip_bad_rows: bool) -> Indices:
     """Return the rows to solve. A bad one is an error, or with `skip_bad_rows` a note."""
     total = len(table.lines)
     if total == 0:
@@ -51,7 +55,7 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
     columns = table.columns
     empty = "empty" if table.unit == "line" else "empty or NaN"
 
-    def fault(column: int, is_bad: NDArray[np.bool_], complaint: str) -> Fault:
+    def fault(column: int, is_bad: Flags, complaint: str) -> Fault:
         def explain(row: int) -> str:
             text = table.text(column, row)
             if text.startswith("=") and table.unit == "row":
@@ -67,15 +71,9 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
         if column in columns.weights or column == columns.radius:
             kind = "radius" if column == columns.radius else "weight"
             yield fault(column, numbers.values < 0, f"is negative, which a {kind} cannot be")
-    if columns.geographic:
-        lat, lon = columns.coordinates
-        advice = "swapped, set --lat and --lon; if they are not degrees, --x and --y"
-        yield fault(
-            lat,
-            np.abs(table.numbers[lat].values) > 90,
-            f"is a latitude past 90 (if the columns are {advice})",
-        )
-        yield fault(lon, np.abs(table.numbers[lon].values) > 360, "is a longitude past 360")
+    for column, (noun, limit, _) in zip(columns.coordinates, columns.space.angles, strict=False):
+        is_past = np.abs(table.numbers[column].values) > limit
+        yield fault(column, is_past, f"is a {noun} past {limit}{_ADVICE.get(noun, '')}")
 
 
 def _remarks(table: Table) -> Iterator[Fault]:

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from minimaxloc._io.options import ColumnFlags
 from minimaxloc._io.wording import count, listing, printable, quote
 from minimaxloc._model.errors import InputError
+from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.plane import PLANE
+from minimaxloc._spaces.space import Space
 
 HEADINGS = {
     "x": ("x", "easting"),
@@ -37,8 +40,8 @@ class Columns:
     """The role of each column. Columns are counted from 0."""
 
     headings: Sequence[str]  # "" where a column has none.
-    coordinates: tuple[int, ...]  # Latitude, then longitude, if `geographic`.
-    geographic: bool
+    coordinates: tuple[int, ...]  # In the order of the axes.
+    space: Space
     weights: tuple[int, ...]
     setup: int | None
     radius: int | None
@@ -47,11 +50,7 @@ class Columns:
 
     @property
     def axes(self) -> list[str]:
-        """What the outputs call the coordinates."""
-        n = len(self.coordinates)
-        if self.geographic:
-            return ["lat", "lon"]
-        return ["x", "y", "z"][:n] if n <= 3 else [f"x{axis + 1}" for axis in range(n)]
+        return self.space.axes(len(self.coordinates))
 
     @property
     def numeric(self) -> list[int]:
@@ -108,10 +107,11 @@ def choose_columns(
     """
     chooser = _Chooser(headings, flags)
     name = chooser.column("name")
+    space: Space
     if numeric is not None and not flags.coordinates:
-        coordinates, geographic = chooser.unheaded_coordinates(numeric, any_dimension), False
+        coordinates, space = chooser.unheaded_coordinates(numeric, any_dimension), PLANE
     else:
-        coordinates, geographic = chooser.coordinates()
+        coordinates, space = chooser.coordinates()
     if numeric is not None and name is None:
         texts = [column for column in chooser.free if not numeric[column]]
         name = texts[0] if len(texts) == 1 else None
@@ -120,7 +120,7 @@ def choose_columns(
     columns = Columns(
         headings,
         coordinates,
-        geographic,
+        space,
         chooser.weights(),
         chooser.column("setup"),
         chooser.column("radius"),
@@ -158,14 +158,14 @@ class _Chooser:
             )
         return found[0] if found else None
 
-    def coordinates(self) -> tuple[tuple[int, ...], bool]:
-        """Return the coordinate columns, and whether they are latitude and longitude."""
+    def coordinates(self) -> tuple[tuple[int, ...], Space]:
+        """Return the coordinate columns, and the space that they are in."""
         flagged = {flag for flag, columns in self.flagged.items() if columns}
         kinds = [kind for kind in ({"coords"}, {"x", "y", "z"}, {"lat", "lon"}) if kind & flagged]
         if len(kinds) > 1:
             raise InputError("give only one of --x and --y, --lat and --lon, or --coords.")
         if "coords" in flagged:
-            return self.flagged["coords"], False
+            return self.flagged["coords"], PLANE
 
         x = y = lat = lon = None
         if not flagged & {"lat", "lon"}:
@@ -179,12 +179,12 @@ class _Chooser:
                     f"--x {self._word(x)} --y {self._word(y)} "
                     f"or --lat {self._word(lat)} --lon {self._word(lon)}."
                 )
-            return (lat, lon), True
+            return (lat, lon), GLOBE
         if x is not None and y is not None:
             z = self.column("z")
-            return (x, y) if z is None else (x, y, z), False
+            return (x, y) if z is None else (x, y, z), PLANE
         if x is not None and len(self.headings) == 1:
-            return (x,), False
+            return (x,), PLANE
 
         for found, missing in ((lat, "lon"), (lon, "lat"), (x, "y"), (y, "x")):
             if found is not None:
@@ -266,8 +266,9 @@ def _lower(heading: str) -> str:
 
 def _check_units(columns: Columns) -> None:
     """Refuse lengths whose headings state different units, since nothing is converted."""
-    stated = {"km": "distances on the globe are"} if columns.geographic else {}
-    for column in (*(() if columns.geographic else columns.coordinates), columns.radius):
+    own = columns.space.unit
+    stated = {own: "distances on the globe are"} if own else {}
+    for column in (*(() if own else columns.coordinates), columns.radius):
         if column is None or not (match := _UNIT_SUFFIX.search(_lower(columns.headings[column]))):
             continue
         if unit := _UNIT_OF_WORD.get((match[1] or match[2] or "").strip()):

@@ -22,9 +22,8 @@ def settle_numbers(table: Table, decimal: str | None, progress: Progress) -> Non
     `decimal` is the mark that the user declared. Without it the cells that can be read only one
     way decide for those that can be read two ways.
     """
-    columns = table.columns
-    hemispheres = dict(zip(columns.coordinates, ("NS", "EW"), strict=False))
-    angles = hemispheres if columns.geographic else {}
+    pairs = zip(table.columns.coordinates, table.columns.space.angles, strict=False)
+    angles = {column: angle.hemispheres for column, angle in pairs}
     seen: dict[int, set[str]] = {}
     for column, numbers in table.numbers.items():
         _read_remaining_cells(table, column, angles.get(column), progress)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._io.table.cells import Fault, Rows, Table
+from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import quote
+from minimaxloc._types import Indices
 
 _DIGITS = re.compile(r"[0-9]+")
 _PADDED_DIGITS = 20
@@ -15,7 +16,7 @@ _PADDED_DIGITS = 20
 
 class Labels(NamedTuple):
     distinct: list[str]  # In natural order.
-    of_row: Rows  # Each row's index into `distinct`.
+    of_row: Indices  # Each row's index into `distinct`.
 
 
 def read_labels(table: Table, column: int) -> Labels:
@@ -32,7 +33,7 @@ def read_labels(table: Table, column: int) -> Labels:
     return Labels(distinct, of_row)
 
 
-def split(labels: Labels, rows: Rows, notes: list[str]) -> tuple[list[str], Rows, Rows]:
+def split(labels: Labels, rows: Indices, notes: list[str]) -> tuple[list[str], Indices, Indices]:
     """Return the labels that `rows` have, the rows group after group, and the groups' offsets."""
     ranks = labels.of_row[rows]
     sizes = np.bincount(ranks)

@@ -17,27 +17,27 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 def write_costs(file: BinaryIO, answers: Answers, progress: Progress) -> None:
     """Write one row per point that was used, in the input's order."""
-    demand = answers.demand
-    table, columns = demand.table, demand.table.columns
-    order = np.argsort(demand.whole.rows, kind="stable")
-    rows, groups = demand.whole.rows[order], demand.group_of(order)
+    data = answers.data
+    table, columns = data.table, data.table.columns
+    order = np.argsort(data.rows, kind="stable")
+    rows, groups = data.rows[order], data.group_of(order)
     costs = answers.costs(order)
     values = np.array([solution.value for solution in answers.solutions])
     slacks = np.maximum(values[groups] - costs, 0.0)  # The solver may round its value differently.
     deciding = np.isin(order, answers.deciding).astype(np.int8)
 
     texts = {}
-    if (names := demand.names(rows)) is not None:
+    if (names := data.names(rows)) is not None:
         texts["name"] = list(map(_as_text, names))
-    if demand.labels is not None:
-        labels = list(map(_as_text, demand.labels))
+    if data.labels is not None:
+        labels = list(map(_as_text, data.labels))
         texts["group"] = [labels[group] for group in groups.tolist()]
     if not all(all(map(str.isascii, cells)) for cells in texts.values()):
         file.write(codecs.BOM_UTF8)  # Without it Excel assumes a Windows code page.
 
     header = ["line", *texts, *columns.axes, "cost", "slack", "deciding"]
     file.write(",".join(header).encode() + b"\r\n")
-    numbers = [*demand.whole.points[order].T, costs, slacks, deciding]
+    numbers = [*data.demand.points[order].T, costs, slacks, deciding]
     for start in range(0, len(rows), BLOCK_ROWS):
         block = slice(start, start + BLOCK_ROWS)
         cells = zip(

@@ -5,29 +5,29 @@ import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from minimaxloc._io.read.reading import Demand
+from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._model.errors import InputError
+from minimaxloc._model.result import FORMAT
 
 
 def write_json(file: BinaryIO, answers: Answers) -> None:
     """Write `to_dict()`, or with groups a list of them, each with its label."""
-    labels = answers.demand.labels
+    labels = answers.data.labels
     if labels is None:
         file.write(json.dumps(answers.solutions[0].to_dict()).encode() + b"\n")
         return
     pairs = zip(labels, answers.solutions, strict=True)
     groups = ({"group": label, **solution.to_dict()} for label, solution in pairs)
-    _write_with_list(file, {"format": 1}, "groups", groups)
+    _write_with_list(file, {"format": FORMAT}, "groups", groups)
 
 
-def check_mappable(demand: Demand) -> None:
-    columns = demand.table.columns
-    n = len(columns.coordinates)
+def check_mappable(data: Dataset) -> None:
+    n = data.demand.n
     if n not in (2, 3):
         raise InputError(f"--geojson needs two or three coordinates, but the points have {n}.")
-    if not columns.geographic and demand.table.crs is None:
-        demand.table.notes.append(
+    if not data.space.angles and data.table.crs is None:
+        data.table.notes.append(
             "the GeoJSON holds x and y as given. A GIS will take them for degrees until you set "
             "the layer's coordinate system."
         )
@@ -36,8 +36,8 @@ def check_mappable(demand: Demand) -> None:
 def write_geojson(file: BinaryIO, answers: Answers) -> None:
     """Write one layer of points: each site, and each point that decides it."""
     members: dict[str, object] = {"type": "FeatureCollection"}
-    if answers.demand.table.crs is not None:
-        members["crs"] = answers.demand.table.crs
+    if answers.data.table.crs is not None:
+        members["crs"] = answers.data.table.crs
     _write_with_list(file, members, "features", _features(answers))
 
 
@@ -52,25 +52,24 @@ def _write_with_list(
 
 
 def _features(answers: Answers) -> Iterator[dict[str, Any]]:
-    demand = answers.demand
-    table = demand.table
-    rows = demand.whole.rows[answers.deciding]
-    names = demand.titles(rows)
-    points = demand.whole.points[answers.deciding].tolist()
+    data = answers.data
+    table = data.table
+    rows = data.rows[answers.deciding]
+    names = data.titles(rows)
+    points = data.space.xy(data.demand.points[answers.deciding]).tolist()
     costs = answers.costs(answers.deciding).tolist()
     deciding = list(zip(points, names, table.lines[rows].tolist(), costs, strict=True))
 
     def feature(group: int, position: list[float], **properties: object) -> dict[str, Any]:
-        if table.columns.geographic:
-            lat, lon = position
-            position = [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat]
-        if demand.labels is not None:
-            properties["group"] = demand.labels[group]
+        if data.space.angles and abs(position[0]) > 180:
+            position[0] = (position[0] + 180) % 360 - 180
+        if data.labels is not None:
+            properties["group"] = data.labels[group]
         geometry = {"type": "Point", "coordinates": position}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     for group, solution in enumerate(answers.solutions):
-        for j, site in enumerate(answers.sites[group].tolist()):
+        for j, site in enumerate(data.space.xy(answers.sites[group]).tolist()):
             yield feature(
                 group,
                 site,

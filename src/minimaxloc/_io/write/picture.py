@@ -5,11 +5,11 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-import minimaxloc as ml
-from minimaxloc._io.read.reading import Demand
+from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.wording import printable
 from minimaxloc._io.write.answers import Answers
-from minimaxloc._plot import import_matplotlib, plot
+from minimaxloc._model.errors import InputError
+from minimaxloc._plot import import_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,18 +24,18 @@ def picture_format(path: str) -> str:
     """Return the format that the file's name asks for, once it is certain to be drawable."""
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix not in PICTURE_FORMATS:
-        raise ml.InputError(f"--plot: the name {path} must end in .png, .svg, .pdf or .jpg.")
+        raise InputError(f"--plot: the name {path} must end in .png, .svg, .pdf or .jpg.")
     import_matplotlib("--plot")
     return suffix
 
 
-def check_drawable(demand: Demand) -> None:
-    n = len(demand.table.columns.coordinates)
+def check_drawable(data: Dataset) -> None:
+    n = data.demand.n
     if n != 2:
-        raise ml.InputError(f"--plot needs two coordinates, but the points have {n}.")
-    if demand.labels is not None and len(demand.labels) > MOST_PANELS:
-        raise ml.InputError(
-            f"--plot draws at most {MOST_PANELS} groups, but there are {len(demand.labels):,}. "
+        raise InputError(f"--plot needs two coordinates, but the points have {n}.")
+    if data.labels is not None and len(data.labels) > MOST_PANELS:
+        raise InputError(
+            f"--plot draws at most {MOST_PANELS} groups, but there are {len(data.labels):,}. "
             "--geojson shows them all in a GIS."
         )
 
@@ -54,17 +54,19 @@ def write_plot(file: BinaryIO, answers: Answers, kind: str) -> None:
             _draw_group(figure.add_subplot(down, across, group + 1), answers, group)
         figure.savefig(file, format=kind, dpi=DOTS_PER_INCH)
     if caught:  # Such as a letter that the font lacks.
-        answers.demand.table.notes.append(f"--plot: {caught[0].message}")
+        answers.data.table.notes.append(f"--plot: {caught[0].message}")
 
 
 def _draw_group(ax: "Axes", answers: Answers, group: int) -> None:
-    demand, solution = answers.demand, answers.solutions[group]
-    problem = demand.problem(group)
-    names = [""] * len(problem.rows)  # Only those of the deciding points are shown.
-    titles = demand.titles(problem.rows[solution.support])
+    from minimaxloc._plot.drawing import draw
+    from minimaxloc._plot.scene import stage
+
+    data, solution = answers.data, answers.solutions[group]
+    demand, rows = data.group(group)
+    names = [""] * len(rows)  # Only those of the deciding points are shown.
+    titles = data.titles(rows[solution.support])
     for point, title in zip(solution.support, titles, strict=True):
         names[point] = printable(title)
-    points = problem.points[:, ::-1] if demand.table.columns.geographic else problem.points
-    plot(solution, points, problem.weights, problem.setup, radii=problem.radii, ax=ax, names=names)
-    if problem.label is not None:
-        ax.set_title(f"{printable(problem.label)}\n{ax.get_title()}".strip(), parse_math=False)
+    draw(stage(solution, data.space, demand, names), ax)
+    if data.labels is not None:
+        ax.set_title(f"{printable(data.labels[group])}\n{ax.get_title()}".strip(), parse_math=False)

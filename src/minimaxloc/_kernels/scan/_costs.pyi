@@ -1,4 +1,3 @@
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Floats
+from minimaxloc._types import DemandTuple, Floats
 
-def costs(demand: Demand, locations: Floats) -> Floats: ...
+def costs(demand: DemandTuple, locations: Floats) -> Floats: ...

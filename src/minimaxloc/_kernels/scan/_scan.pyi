@@ -1,12 +1,11 @@
 from collections.abc import Callable
 
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Floats, Indices
+from minimaxloc._types import DemandTuple, Floats, Indices
 
 BLOCK_ROWS: int
 
 def scan(
-    demand: Demand,
+    demand: DemandTuple,
     first: int,
     stop: int,
     locations: Floats,

@@ -1,11 +1,10 @@
 from collections.abc import Callable
 
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Array, Indices
+from minimaxloc._types import Array, DemandTuple, Indices
 
 def proof_room(n: int, k: int) -> int: ...
 def solve(
-    demand: Demand,
+    demand: DemandTuple,
     offsets: Indices | None,
     first: int,
     stop: int,

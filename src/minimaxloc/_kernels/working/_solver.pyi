@@ -1,20 +1,19 @@
 from collections.abc import Callable
 
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Array, Flags, Floats, Indices
+from minimaxloc._types import Array, DemandTuple, Flags, Floats, Indices
 
 def solve(
-    demand: Demand,
+    demand: DemandTuple,
     tol: float,
     fixed: Flags | None = None,
     sites: Floats | None = None,
     warm: bool = False,
     seeds: Indices | None = None,
     should_stop: Callable[[], object] | None = None,
-) -> tuple[Floats, float, float, float, Indices, Floats, Floats, Indices]: ...
+) -> tuple[Floats, float, float, float, Indices, Floats, Floats, Indices, float]: ...
 def ball(points: Array, tol: float) -> tuple[Floats, float] | None: ...
 def certify(
-    support: Demand,
+    support: DemandTuple,
     locations: Floats,
     value: float,
     multipliers: Floats,

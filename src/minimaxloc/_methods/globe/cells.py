@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._methods.answer import Answer
-from minimaxloc._methods.globe.scanner import weigh, weights_of
 from minimaxloc._model import ellipsoid
 from minimaxloc._model.controls import Controls
+from minimaxloc._model.costs import weigh, weights_of
 from minimaxloc._model.demand import Demand
 from minimaxloc._types import Floats, Indices
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._methods.globe import proof
-from minimaxloc._methods.globe.scanner import weigh, weights_of
 from minimaxloc._model import ellipsoid
 from minimaxloc._model.controls import Controls
-from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.costs import weigh, weights_of
+from minimaxloc._model.demand import ANYWHERE, Demand
 from minimaxloc._types import Flags, Floats
 
 # A country takes 3 to 5 steps. They shrink more slowly as distances near a quarter of the globe.
@@ -127,6 +127,6 @@ def _solve_planes(
     planes = points[:, columns[0] if is_shared else columns]
     demand = Demand(planes, weights[:, columns], setup, None, len(columns))
     tighter = controls._replace(tol=controls.tol * PLANAR_SHARE)
-    answer = solve_working_set(demand, Placement(), tighter)
+    answer = solve_working_set(demand, ANYWHERE, tighter)
     unweighted = weights[:, columns].max(axis=0) == 0  # Anywhere will do for these, so they stay.
     return answer._replace(locations=np.where(unweighted[:, None], 0, answer.locations))

@@ -12,7 +12,7 @@ from minimaxloc._methods.globe.starts import Restarts, central_site
 from minimaxloc._model import ellipsoid
 from minimaxloc._model.controls import Controls
 from minimaxloc._model.demand import Demand, Placement
-from minimaxloc._model.solution import Solution
+from minimaxloc._model.geo_solution import GeoSolution
 from minimaxloc._types import Floats, Indices
 
 # Rows in the first working set, and the most that join in a round. Each costs a geodesic a step.
@@ -33,8 +33,8 @@ SWEEP_EFFORT = 200_000_000
 TRIAL_STEPS = 20
 
 
-def search(demand: Demand, placement: Placement, controls: Controls) -> tuple[Solution, float]:
-    """A solution whose locations are places, and how far its deciding points are from them."""
+def search(demand: Demand, placement: Placement, controls: Controls) -> tuple[GeoSolution, float]:
+    """A solution, and how far its deciding points are from its sites."""
     run = _Run(demand, placement, controls)
     sites: Floats | None = run.start
     for iteration in range(1, (controls.max_iter or MAX_ROUNDS) + 1):
@@ -45,7 +45,7 @@ def search(demand: Demand, placement: Placement, controls: Controls) -> tuple[So
         stopped = controls.end_round(iteration, run.best.value, run.best.lower_bound)
         if stopped or sites is None or run.best.proven:
             break
-    return run.best.conclude(stopped, iteration, "auto", controls.tol), run.reach
+    return run.best.conclude(GeoSolution._at, stopped, iteration, "auto", controls.tol), run.reach
 
 
 class _Run:
@@ -56,13 +56,13 @@ class _Run:
 
     def __init__(self, demand: Demand, placement: Placement, controls: Controls) -> None:
         self._demand, self._controls = demand, controls
-        self._free = np.ones(demand.k, np.bool_) if placement.fixed is None else ~placement.fixed
+        self._free = placement.free(demand.k)
         self._rows = self._sample(SAMPLE_ROWS)
         self._scanner = Scanner(demand) if len(self._rows) < demand.m else None
         self._value, self._bound = np.inf, -np.inf
         self._restarts, self._looks, self._effort = Restarts(self._free), 0, 0
         self._steps = MAX_STEPS
-        self.start = np.zeros((demand.k, 2)) if placement.sites is None else placement.sites.copy()
+        self.start = placement.fresh_sites(demand.k, 2)
         if not placement.warm:
             self.start[self._free] = central_site(demand.take(self._rows), self._free)
         self.start[self._free] = ellipsoid.wrapped(self.start[self._free])

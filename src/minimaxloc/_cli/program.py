@@ -1,0 +1,61 @@
+"""From the words on the command line to the exit status."""
+
+import io
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stderr
+from enum import IntEnum
+
+from minimaxloc._cli import solve
+from minimaxloc._cli.arguments import Arguments, parse_arguments
+from minimaxloc._io import streams
+from minimaxloc._io.options import STANDARD_STREAM
+from minimaxloc._io.write.files import OutputError, reporting
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.extras import ExtraError
+
+
+class Exit(IntEnum):
+    OPTIMAL = 0
+    FAILED = 1
+    BAD_INPUT = 2  # As argparse has it for bad flags.
+    NOT_OPTIMAL = 3
+    INTERRUPTED = 130  # As shells report SIGINT
+    BROKEN_PIPE = 141  # and SIGPIPE.
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    streams.use_utf8_off_terminals()
+    try:
+        return (Exit.OPTIMAL if solve.run(_parse(argv)) else Exit.NOT_OPTIMAL).value
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except InputError as error:
+        return _fail(Exit.BAD_INPUT, str(error))
+    except (ExtraError, OutputError) as error:
+        return _fail(Exit.FAILED, str(error))
+    except MemoryError:
+        return _fail(Exit.FAILED, "there is not enough memory for this input.")
+    except KeyboardInterrupt:
+        return _fail(Exit.INTERRUPTED, "interrupted.")
+    except BrokenPipeError:  # The reader has what it wanted.
+        return Exit.BROKEN_PIPE.value
+    finally:
+        streams.drop_unwritable_output()
+
+
+def _parse(argv: Sequence[str] | None) -> Arguments:
+    """Whether argparse notices a failure to print depends on the version of Python."""
+    complaints = io.StringIO()
+    with reporting(STANDARD_STREAM), streams.flushing(sys.stdout):
+        try:
+            with redirect_stderr(complaints):
+                return parse_arguments(argv)
+        finally:
+            streams.tell_lines(complaints.getvalue().splitlines())
+
+
+def _fail(status: Exit, message: str) -> int:
+    streams.tell(f"minimaxloc: error: {message}")
+    return status.value

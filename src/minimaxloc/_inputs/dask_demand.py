@@ -1,0 +1,90 @@
+"""Check a problem whose points are a Dask array or frame: by shape now, and each block later."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.dask_blocks import (
+    Blocks,
+    check_lengths,
+    has_blocks,
+    is_shared,
+    read_together,
+    shape_of,
+)
+from minimaxloc._inputs.demand import check_demand, count_facilities
+from minimaxloc._inputs.libraries import is_from
+from minimaxloc._model.demand import ARGUMENTS, Demand
+from minimaxloc._model.errors import InputError
+from minimaxloc._types import Array
+
+
+class Layout(NamedTuple):
+    """How a block's parts make a demand. It travels to the workers."""
+
+    names: tuple[str, ...]  # Of the parts, which have a row per point.
+    shared: dict[str, Array]  # The arguments that are the same for all rows.
+    n: int
+    k: int
+
+    def read(self, index: int, parts: Sequence[Any]) -> Demand | None:
+        """A computed block's demand, unless it is empty."""
+        named = dict(zip(self.names, parts, strict=True))
+        if check_lengths(index, named) == 0:
+            return None
+        try:
+            demand = check_demand(**named, **self.shared, facilities=self.k)
+            if demand.n != self.n:
+                raise InputError(
+                    f"points has {demand.n} coordinates where Dask declares {self.n}; pass a "
+                    "column of numbers per coordinate"
+                )
+        except InputError as error:
+            raise InputError(f"in block {index}, counting from its first row: {error}") from None
+        return demand
+
+
+class LazyDemand(NamedTuple):
+    blocks: Blocks
+    layout: Layout
+    n: int
+    k: int
+
+
+def dimension(points: Any) -> int:
+    if not (has_blocks(points) or hasattr(type(points), "shape")):
+        raise InputError(
+            f"points is a Dask {type(points).__name__}, which has no rows to scan; pass a Dask "
+            "array or frame, or `points.compute()`"
+        )
+    shape = shape_of(points)
+    if len(shape) not in (1, 2) or 0 in shape or np.isnan(shape[1:]).any():
+        raise InputError(f"points has shape {shape}; pass (m, n) with at least one row")
+    return int(shape[1]) if len(shape) == 2 else 1
+
+
+def check_lazy_demand(
+    points: Any, weights: Any, setup: Any, radii: Any, facilities: Any
+) -> LazyDemand:
+    """The other arrays may be in memory."""
+    n = dimension(points)
+    rows, shared, columns = {"points": points}, {}, None
+    for name, value in zip(ARGUMENTS[1:], (weights, setup, radii), strict=True):
+        if value is None:
+            continue
+        array = value if has_blocks(value) else as_array(value, name)
+        shape = shape_of(array)
+        if len(shape) > (2 if name == "weights" else 1) or any(map(math.isnan, shape[1:])):
+            raise InputError(f"{name} has shape {shape}; pass a row per point, of known length")
+        if len(shape) == 2:
+            columns = shape[1]
+        if is_shared(array, name):
+            shared[name] = as_array(array, name)
+        else:
+            rows[name] = value if is_from(value, "pandas") else array
+    k = count_facilities(columns, facilities, n)
+    blocks = read_together(rows)
+    return LazyDemand(blocks, Layout(tuple(blocks.parts), shared, n, k), n, k)

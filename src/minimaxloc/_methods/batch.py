@@ -1,0 +1,46 @@
+"""Solve a batch in compiled runs of problems, which threads share."""
+
+import numpy as np
+
+from minimaxloc._inputs.batch.forms import Batch
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.working import _batch
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.solutions import Solutions
+from minimaxloc._sources.threads import Check, run_tasks, thread_count
+
+# Threads take runs of problems in turn. Several runs each even out problems of unequal cost.
+_RUNS_PER_THREAD = 16
+# Rough nanoseconds per problem and per coordinate scanned, to judge whether threads pay.
+_ONE_SITE_WORK, _SEVERAL_SITES_WORK, _COORDINATE_WORK = 500, 50_000, 2
+
+
+def solve_batch(batch: Batch, controls: Controls) -> Solutions:
+    b, n, k = len(batch.sizes), batch.demand.n, batch.demand.k
+    starts = np.zeros(b + 1, np.intp)
+    np.cumsum(np.minimum(batch.sizes, _batch.proof_room(n, k)), out=starts[1:])
+    room = int(starts[-1])
+    results = (np.empty((b, k, n)), np.empty(b), np.empty(b), np.empty(b, np.bool_))
+    proofs = (
+        starts,
+        np.empty(b, np.intp),
+        np.zeros(room, np.intp),
+        np.zeros(room),
+        np.zeros((room, k, n)),
+    )
+    work = b * (_ONE_SITE_WORK if k == 1 else _SEVERAL_SITES_WORK)
+    work += int(batch.sizes.sum()) * n * k * _COORDINATE_WORK
+    workers = thread_count(controls.threads, work)
+    runs = min(b, 1 if workers == 1 else workers * _RUNS_PER_THREAD)
+
+    def solve_run(run: int, check: Check | None) -> None:
+        first, stop = b * run // runs, b * (run + 1) // runs
+        _batch.solve(
+            batch.demand, batch.offsets, first, stop, controls.tol, results + proofs, check
+        )
+
+    try:
+        run_tasks(solve_run, runs, workers)
+    except Rejected as refusal:
+        raise batch.explain(*refusal.args) from None
+    return Solutions(*results, batch.labels, proofs, controls.tol)

@@ -1,0 +1,162 @@
+"""What all results have in common, their saved form included."""
+
+import enum
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
+from minimaxloc._types import Array, Floats, Indices
+
+FORMAT = 1
+
+
+class Status(enum.StrEnum):
+    """How a run ended."""
+
+    __module__ = "minimaxloc"
+
+    OPTIMAL = "optimal"
+    """The gap is proven to be within the tolerance."""
+    STALLED = "stalled"
+    """The method could go no further, and the gap is above the tolerance."""
+    LIMIT = "limit"
+    """`max_iter`, `time_limit` or the callback ended the run first."""
+
+
+OPTIMAL = Status.OPTIMAL  # Looking up an enum's member is slow beside a small problem.
+
+
+class Frozen:
+    """For dataclasses: their arrays are read-only, after pickling too."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        return type(self), tuple(getattr(self, f.name) for f in fields(self))  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Result(Frozen):
+    """The fields that follow the sites. A subclass holds those in the form of its space.
+
+    It names this base first and that of its sites second, since a dataclass takes its bases'
+    fields in reverse. Members with one underscore are for the rest of the package.
+    """
+
+    value: float
+    lower_bound: float
+    support: Indices
+    multipliers: Floats
+    directions: Floats
+    status: Status
+    iterations: int
+    method: str
+    tol: float
+
+    @classmethod
+    def _at(cls, sites: Floats, *others: Any) -> Self:
+        """A result from (k, n) sites and the fields above."""
+        raise NotImplementedError
+
+    @staticmethod
+    def _saved_sites(data: Mapping[str, Any]) -> Any:
+        """The rows of the sites, from what `to_dict` wrote."""
+        raise NotImplementedError
+
+    @property
+    def _sites(self) -> Floats:
+        """(k, n), in the order of the space's axes."""
+        raise NotImplementedError
+
+    def _site_fields(self) -> dict[str, Floats]:
+        own = fields(self)[: -len(fields(Result))]
+        return {field.name: getattr(self, field.name) for field in own}
+
+    @property
+    def gap(self) -> float:
+        """`value - lower_bound`: the most that any other sites could gain."""
+        return self.value - self.lower_bound
+
+    @property
+    def success(self) -> bool:
+        """Whether the answer is proven optimal."""
+        return self.status is OPTIMAL
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field in JSON's types. `from_dict` reads it back exactly."""
+        return {
+            "format": FORMAT,
+            "status": self.status.value,
+            "success": self.success,
+            **{name: array.tolist() for name, array in self._site_fields().items()},
+            "value": self.value,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "support": self.support.tolist(),
+            "multipliers": self.multipliers.tolist(),
+            "directions": self.directions.tolist(),
+            "iterations": self.iterations,
+            "method": self.method,
+            "tol": self.tol,
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_dict` wrote. Unknown keys are ignored."""
+        found = data.get("format") if isinstance(data, Mapping) else None
+        if not (np.isscalar(found) and found == FORMAT):
+            raise InputError(
+                f"the saved solution has format {found!r}, and this release reads format {FORMAT}; "
+                "pass the result of to_dict(), or upgrade minimaxloc"
+            )
+        try:
+            sites = np.array(cls._saved_sites(data), np.float64)
+            support = np.array(data["support"], np.intp)
+            k, n = sites.shape
+            return cls._at(
+                sites,
+                float(data["value"]),
+                float(data["lower_bound"]),
+                support,
+                np.array(data["multipliers"], np.float64).reshape(len(support)),
+                np.array(data["directions"], np.float64).reshape(len(support), k, n),
+                Status(data["status"]),
+                int(data["iterations"]),
+                str(data["method"]),
+                float(data["tol"]),
+            )
+        except KeyError as error:
+            raise InputError(f"the saved solution lacks the key {error}") from None
+        except (OverflowError, TypeError, ValueError) as error:
+            raise InputError(f"the saved solution is damaged: {error}") from None
+
+    def __repr__(self) -> str:
+        arrays = {**self._site_fields(), "support": self.support}
+        return (
+            f"{type(self).__name__}(status='{self.status}', value={self.value:.10g}, "
+            f"gap={self.gap:.1e}, {', '.join(f'{k}={_brief(v)}' for k, v in arrays.items())})"
+        )
+
+
+def _brief(array: Array) -> str:
+    text = np.array2string(array, separator=", ", threshold=12, edgeitems=3, precision=6)
+    return " ".join(text.split())
+
+
+def warn_unproven(solution: Result, advice: str = "") -> None:
+    cause, usual_advice = (
+        ("was stopped", "allow more rounds or time")
+        if solution.status is Status.LIMIT
+        else ("stalled", "a larger tol may be all that float64 can prove here")
+    )
+    warn_caller(
+        f"method {solution.method!r} {cause} with value {solution.value:.10g}, which is at most "
+        f"{solution.gap:.3g} above the optimum but not proven optimal; {advice or usual_advice}",
+        ConvergenceWarning,
+    )

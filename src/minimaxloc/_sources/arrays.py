@@ -1,0 +1,84 @@
+"""Arrays as a source, and the choice between that and Dask."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from minimaxloc._inputs.diagnose import explain
+from minimaxloc._kernels.scan import _scan
+from minimaxloc._model.demand import Demand
+from minimaxloc._model.errors import InputError
+from minimaxloc._sources.source import SAMPLE_ROWS, Result, Scan, Source, Subset, sample_of
+from minimaxloc._sources.threads import Check, run_tasks, thread_count
+from minimaxloc._types import Floats, Indices
+
+if TYPE_CHECKING:
+    from minimaxloc._inputs.dask_demand import LazyDemand
+
+# A sample or a scan copies a few megabytes at most, however many rows lie near the edge.
+_COPIED_NUMBERS = 1 << 18
+
+
+def source_of(demand: "Demand | LazyDemand", threads: int | None = None) -> Source:
+    if isinstance(demand, Demand):
+        return ArraySource(demand, threads)
+    from minimaxloc._sources.dask import DaskSource
+
+    return DaskSource(demand)
+
+
+class ArraySource:
+    """Arrays in memory or mapped from a file, scanned in place by one thread or several."""
+
+    def __init__(self, demand: Demand, threads: int | None) -> None:
+        self.whole, self.m = demand, demand.m
+        m, numbers = demand.m, demand.n + 2 * demand.k
+        # A larger sample puts the first site closer, so that the scan needs to keep less.
+        affordable = _COPIED_NUMBERS // numbers
+        wanted = max(SAMPLE_ROWS, min(4 * math.isqrt(m), affordable))
+        self._sample_rows = max(1, min(m // 48, wanted))
+        # To spare a second pass, the share to keep grows with the square of the unknowns. Past a
+        # dozen of them, copying that much takes as long as the pass.
+        unknowns = demand.n * demand.k
+        factor = max(1, unknowns**2 // 12) if unknowns <= 12 else 1
+        self._most = max(1024, min(factor * min(m // 128, 8 * math.isqrt(m)), affordable))
+        self.kept_share = self._most / m
+        self._threads = thread_count(threads, m * numbers / 2)
+
+    def sample(self) -> Subset:
+        return sample_of(self.whole, self._sample_rows)
+
+    def scan(self, locations: Floats, threshold: float) -> Scan:
+        demand, most, parts = self.whole, self._most, self._threads
+        length = -(-demand.m // (parts * _scan.BLOCK_ROWS)) * _scan.BLOCK_ROWS
+
+        def scan_part(
+            part: int, check: Check | None
+        ) -> tuple[float, float, float, Indices, Floats]:
+            first, stop = min(part * length, demand.m), min((part + 1) * length, demand.m)
+            return _scan.scan(demand, first, stop, locations, threshold, most, check)
+
+        values, ceilings, weights, *kept = zip(*run_tasks(scan_part, parts, parts), strict=True)
+        rows, costs = map(np.concatenate, kept) if parts > 1 else (kept[0][0], kept[1][0])
+        ceiling = max(ceilings)
+        if parts > 1 and len(rows) >= most:  # Keep exactly what one thread would have.
+            ceiling = float(np.partition(costs, -most)[-most])
+            above = rows[costs > ceiling]
+            rows = np.concatenate([above, np.sort(rows[costs == ceiling])[: most - len(above)]])
+        if len(rows) >= most:  # Choosing the costliest has shuffled them.
+            rows.sort()
+        return Scan(max(values), ceiling, max(weights), Subset(rows, demand.take(rows)))
+
+    def row_numbers(self, ids: Indices) -> Indices:
+        return ids
+
+    def map(self, task: Callable[..., Result], *arguments: Any) -> dict[int, Result]:
+        return {0: task(self.whole, *arguments)}
+
+    def take(self, rows: Indices) -> Demand:
+        return self.whole.select(lambda array: array[rows])
+
+    def explain(self) -> InputError:
+        return explain(self.whole)

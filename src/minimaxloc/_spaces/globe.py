@@ -1,0 +1,83 @@
+"""Geodesics on WGS84. A position is (latitude, longitude) in degrees, and a step (east, north)."""
+
+from typing import Any
+
+from minimaxloc._inputs.convert import as_points
+from minimaxloc._inputs.degrees.recognise import lat_lon_of
+from minimaxloc._inputs.demand import as_rows
+from minimaxloc._inputs.places import check_places
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._methods.globe.scanner import exact_costs
+from minimaxloc._methods.globe.search import WIDE_REACH, search
+from minimaxloc._model import ellipsoid
+from minimaxloc._model.controls import Controls
+from minimaxloc._model.costs import in_blocks, weigh
+from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model.errors import OVERFLOW, InputError
+from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._model.result import Status, warn_unproven
+from minimaxloc._spaces.space import Space
+from minimaxloc._types import Array, Floats
+
+
+class Globe(Space):
+    result = GeoSolution
+    packages = ("pyproj",)
+    coordinates, xy_order, angles = "latitude and longitude", "lon, lat", ellipsoid.ANGLES
+    unit, metric = "km", "kilometres on the WGS84 ellipsoid"
+
+    def axes(self, n: int) -> list[str]:
+        return ["lat", "lon"]
+
+    def xy(self, positions: Floats) -> Floats:
+        return positions[..., ::-1]
+
+    def read_xy(self, points: Any, **others: Any) -> Array:
+        places = lat_lon_of(points, "points")
+        return as_rows(as_points(points) if places is None else self.xy(places))
+
+    def demand_at(self, xy: Array, weights: Any, setup: Any, radii: Any, k: int) -> Demand:
+        return check_places(xy[:, 1], xy[:, 0], weights, setup, radii, k)
+
+    def distances(self, origins: Floats, targets: Floats) -> Floats:
+        return ellipsoid.distances(origins, targets)
+
+    def steps(self, origins: Floats, targets: Floats) -> Floats:
+        distances, headings = ellipsoid.polar(origins, targets)
+        return distances[..., None] * headings
+
+    def moved(self, origins: Floats, steps: Floats) -> Floats:
+        return ellipsoid.moved(origins, steps)
+
+    def costs(self, demand: Demand, sites: Floats) -> Floats:
+        return exact_costs(demand, sites)
+
+    def rough_distances(self, origins: Floats, targets: Floats) -> Floats:
+        return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
+
+    def rough_costs(self, demand: Demand, sites: Floats) -> Floats:
+        def block(first: int, stop: int) -> Floats:
+            part = demand.between(first, stop)
+            return weigh(part, self.rough_distances(sites[:, None], part.points).__getitem__)
+
+        return in_blocks(demand.m, block)
+
+    def solve(
+        self, demand: Demand, placement: Placement, controls: Controls, method: str = "auto"
+    ) -> GeoSolution:
+        try:
+            solution, reach = search(demand, placement, controls)
+        except Rejected:
+            raise InputError(OVERFLOW) from None
+        if solution.status is Status.STALLED and reach > WIDE_REACH:
+            warn_unproven(
+                solution,
+                f"the data is too wide to prove, with a deciding point {reach:,.0f} km from its "
+                "site. These are the best sites that a search of the globe found",
+            )
+        elif not solution.success:
+            warn_unproven(solution)
+        return solution
+
+
+GLOBE = Globe()
