@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     Flags: TypeAlias = NDArray[np.bool_]
     # A `Demand`, as the kernels' stubs know it.
     DemandTuple: TypeAlias = tuple[Array, Array | None, Array | None, Array | None, int]
+    # What the paper's kernels find: location, value, case, iterations, multipliers and directions.
+    Found: TypeAlias = tuple[Floats, float, str, int, Floats, Floats]
 else:  # Importing numpy.typing would add milliseconds to every start.
     Array = Floats = Indices = Flags = np.ndarray
     ArrayLike = Any

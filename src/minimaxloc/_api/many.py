@@ -51,3 +51,6 @@ def solve_many(
             ConvergenceWarning,
         )
     return solutions
+
+
+solve_many.__module__ = "minimaxloc"

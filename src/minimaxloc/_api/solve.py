@@ -27,9 +27,6 @@ class Ball(NamedTuple):
     radius: float
 
 
-Ball.__module__ = "minimaxloc"
-
-
 def solve(
     points: ArrayLike,
     weights: ArrayLike | None = None,
@@ -131,3 +128,6 @@ def costs(
     from minimaxloc._sources.dask import DaskSource
 
     return DaskSource(demand).costs(sites)
+
+
+Ball.__module__ = solve.__module__ = enclosing_ball.__module__ = costs.__module__ = "minimaxloc"

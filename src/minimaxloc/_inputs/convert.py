@@ -14,12 +14,12 @@ from minimaxloc._types import Array
 REAL_KINDS = "fiub"
 
 
-def as_array(value: Any, name: str) -> Array:
-    """An array of real numbers, of any dtype and layout. Its values are not yet checked."""
+def as_array(value: Any, name: str, points: Any = None) -> Array:
+    """Real numbers of any dtype and layout, unchecked. The points' index may vouch for Dask's."""
     if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
         return value
     if is_lazy(value):
-        value = computed(value, name)
+        value = computed(value, name, points)
     refuse_masked(value, name)
     try:
         array = np.asarray(decoded(value))

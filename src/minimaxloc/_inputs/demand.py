@@ -5,11 +5,8 @@ Values are checked by the scan, at no extra cost; `diagnose` explains what it re
 
 from typing import Any
 
-import numpy as np
-
 from minimaxloc._inputs.controls import whole_number
-from minimaxloc._inputs.convert import REAL_KINDS, as_array, as_points, computed
-from minimaxloc._inputs.libraries import is_lazy
+from minimaxloc._inputs.convert import as_array, as_points
 from minimaxloc._model.demand import Demand
 from minimaxloc._model.errors import InputError
 from minimaxloc._types import Array
@@ -63,7 +60,7 @@ def check_demand(
     m, n = points.shape
     columns = None
     if weights is not None:
-        weights = _beside(given, weights, "weights")
+        weights = as_array(weights, "weights", given)
         if weights.ndim == 2 and len(weights) in (1, m):
             columns = weights.shape[1]
         elif weights.shape not in ((), (m,)):
@@ -77,15 +74,8 @@ def check_demand(
     return tuple.__new__(Demand, (points, weights, setup, radii, k))  # Half the time of Demand().
 
 
-def _beside(points: Any, value: Any, name: str) -> Array:
-    """Like `as_array`, but the index of the points may vouch for the order of a Dask column."""
-    if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
-        return value
-    return as_array(computed(value, name, points) if is_lazy(value) else value, name)
-
-
 def _per_point(points: Any, value: Any, name: str, m: int) -> Array:
-    array = _beside(points, value, name)
+    array = as_array(value, name, points)
     if array.shape not in ((), (m,)):
         raise InputError(f"{name} has shape {array.shape} for {m} points; pass a scalar or ({m},)")
     return array

@@ -51,7 +51,7 @@ def find_fault(demand: Demand) -> Fault | None:
     return min(faults, key=lambda fault: -1 if fault.row is None else fault.row, default=None)
 
 
-def explain(demand: Demand) -> InputError:
+def explain(demand: Demand, name_row: Callable[[int], str] = "row {}".format) -> InputError:
     """The error for a demand that a kernel refused."""
     fault = find_fault(demand)
-    return InputError(fault.describe() if fault else OVERFLOW)
+    return InputError(fault.describe(name_row) if fault else OVERFLOW)

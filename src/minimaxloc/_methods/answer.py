@@ -47,18 +47,9 @@ class Answer(NamedTuple):
     ) -> Made:
         """The public result. `stopped` says that a limit or the callback ended the run."""
         status = OPTIMAL if self.proven else Status.LIMIT if stopped else Status.STALLED
-        return make(
-            self.locations,
-            self.value,
-            self.lower_bound,
-            self.support,
-            self.multipliers,
-            self.directions,
-            status,
-            iterations,
-            method,
-            tol,
-        )
+        figures = self.locations, self.value, self.lower_bound
+        proof = self.support, self.multipliers, self.directions
+        return make(*figures, *proof, status, iterations, method, tol)
 
 
 def solve_working_set(

@@ -1,4 +1,2 @@
 """What all layers speak of: demand, controls, results, errors, and the ellipsoid's geometry.
-
-It may import `_kernels` and `_types`.
-"""
+It may import `_kernels` and `_types`."""

@@ -34,3 +34,8 @@ def in_blocks(m: int, compute: Callable[[int, int], Floats]) -> Floats:
     """Join compute(first, stop) over m rows."""
     firsts = range(0, m, BLOCK_ROWS)
     return np.concatenate([compute(first, first + BLOCK_ROWS) for first in firsts])
+
+
+def weigh_blocks(demand: Demand, measure: Callable[[slice], Callable[[int], Array]]) -> Floats:
+    """`weigh`, a block at a time. `measure` gives `distance_to` for a block's rows."""
+    return in_blocks(demand.m, lambda a, b: weigh(demand.between(a, b), measure(slice(a, b))))

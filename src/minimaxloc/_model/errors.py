@@ -54,3 +54,8 @@ def _error_class(names: tuple[str, ...], bases: tuple[Any, ...]) -> type[InputEr
 
     members = {"__module__": InputError.__module__, "__reduce__": reduce}
     return type(InputError.__name__, (InputError, *bases), members)
+
+
+# Pickled errors name this function by the module that it had in 0.1.0.
+refusal.__module__ = "minimaxloc._compat_errors"
+sys.modules[refusal.__module__] = sys.modules[__name__]

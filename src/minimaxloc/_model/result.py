@@ -3,12 +3,12 @@
 import enum
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
-from minimaxloc._types import Array, Floats, Indices
+from minimaxloc._types import Floats, Indices
 
 FORMAT = 1
 
@@ -59,24 +59,21 @@ class Result(Frozen):
     method: str
     tol: float
 
-    @classmethod
-    def _at(cls, sites: Floats, *others: Any) -> Self:
-        """A result from (k, n) sites and the fields above."""
-        raise NotImplementedError
-
-    @staticmethod
-    def _saved_sites(data: Mapping[str, Any]) -> Any:
-        """The rows of the sites, from what `to_dict` wrote."""
-        raise NotImplementedError
+    _SITE_FIELDS: ClassVar[tuple[str, ...]] = ("locations",)
 
     @property
     def _sites(self) -> Floats:
-        """(k, n), in the order of the space's axes."""
-        raise NotImplementedError
+        """A fresh (k, n) array, in the order of the space's axes."""
+        return np.ascontiguousarray(np.column_stack([getattr(self, f) for f in self._SITE_FIELDS]))
 
-    def _site_fields(self) -> dict[str, Floats]:
-        own = fields(self)[: -len(fields(Result))]
-        return {field.name: getattr(self, field.name) for field in own}
+    @classmethod
+    def _at(cls, *values: Any) -> Self:
+        """A result from (k, n) sites and the fields above."""
+        return cls(*values)
+
+    @staticmethod
+    def _saved_sites(data: Mapping[str, Any]) -> Any:
+        return data["locations"]
 
     @property
     def gap(self) -> float:
@@ -94,7 +91,7 @@ class Result(Frozen):
             "format": FORMAT,
             "status": self.status.value,
             "success": self.success,
-            **{name: array.tolist() for name, array in self._site_fields().items()},
+            **{name: getattr(self, name).tolist() for name in self._SITE_FIELDS},
             "value": self.value,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
@@ -137,16 +134,13 @@ class Result(Frozen):
             raise InputError(f"the saved solution is damaged: {error}") from None
 
     def __repr__(self) -> str:
-        arrays = {**self._site_fields(), "support": self.support}
-        return (
-            f"{type(self).__name__}(status='{self.status}', value={self.value:.10g}, "
-            f"gap={self.gap:.1e}, {', '.join(f'{k}={_brief(v)}' for k, v in arrays.items())})"
-        )
-
-
-def _brief(array: Array) -> str:
-    text = np.array2string(array, separator=", ", threshold=12, edgeitems=3, precision=6)
-    return " ".join(text.split())
+        text = f"status='{self.status}', value={self.value:.10g}, gap={self.gap:.1e}"
+        for name in (*self._SITE_FIELDS, "support"):
+            shown = np.array2string(
+                getattr(self, name), separator=", ", threshold=12, edgeitems=3, precision=6
+            )
+            text += f", {name}={' '.join(shown.split())}"
+        return f"{type(self).__name__}({text})"
 
 
 def warn_unproven(solution: Result, advice: str = "") -> None:

@@ -1,8 +1,7 @@
 """The result of a solve in the plane, or in any other dimension."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,8 @@ _set_writeable: Any = np.ndarray.setflags
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class _Locations:
+    """Sites as rows. Without a docstring, `dataclass` takes milliseconds to write one."""
+
     locations: Floats
 
 
@@ -71,15 +72,3 @@ class Solution(Result, _Locations):
             )
         site: Floats = self.locations[0]
         return site
-
-    @property
-    def _sites(self) -> Floats:
-        return self.locations
-
-    @classmethod
-    def _at(cls, sites: Floats, *others: Any) -> Self:
-        return cls(sites, *others)
-
-    @staticmethod
-    def _saved_sites(data: Mapping[str, Any]) -> Any:
-        return data["locations"]

@@ -14,8 +14,7 @@ from minimaxloc._model.controls import (
     default_tol,
 )
 from minimaxloc._model.demand import ANYWHERE, Demand, Placement
-from minimaxloc._paper.few_points import columns
-from minimaxloc._types import Floats, Indices
+from minimaxloc._types import Array, Floats, Indices
 
 # H needs tens of steps as a rule, and millions where one travel is tiny beside another.
 MAX_H_ITERATIONS = 2000
@@ -76,14 +75,19 @@ def _by_three_point(part: Demand, tol: float) -> Answer:
     support = np.flatnonzero(multipliers)
     locations = location[None]
     value = float(_costs.costs(part, locations).max())  # Rounded as the scan will round it.
-    proof = Answer(
-        locations,
-        value,
-        -np.inf,
-        0,
-        support,
-        multipliers[support],
-        directions[support, None],
-        support,
-    )
-    return proof.moved(part.take(support), locations, value, ANYWHERE, tol)
+    proof = support, multipliers[support], directions[support, None]
+    answer = Answer(locations, value, -np.inf, 0, *proof, support)
+    return answer.moved(part.take(support), locations, value, ANYWHERE, tol)
+
+
+@np.errstate(over="ignore", invalid="ignore")  # The kernels refuse what is not finite.
+def columns(demand: Demand) -> tuple[Floats, Floats, Floats]:
+    """Fresh float64 points, (m,) weights and (m,) set-ups, with the radii in the set-ups."""
+
+    def column(array: Array | None, default: float) -> Floats:
+        return np.full(demand.m, default if array is None else array.ravel(), np.float64)
+
+    weights, setup = column(demand.weights, 1), column(demand.setup, 0)
+    if demand.radii is not None:
+        setup += weights * column(demand.radii, 0)
+    return np.array(demand.points, np.float64, order="C"), weights, setup

@@ -1,7 +1,5 @@
 """Pictures of results, in any space. Importing this does not import Matplotlib.
-
-It may import `_api` and the layers below.
-"""
+It may import `_api` and the layers below."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

@@ -3,8 +3,6 @@
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._model.demand import Demand
 from minimaxloc._model.errors import InputError, warn_caller
@@ -58,7 +56,7 @@ def make_scene(
 
 
 def stage(solution: Result, space: Space, demand: Demand, names: Any) -> Scene:
-    sites = np.ascontiguousarray(solution._sites)
+    sites = solution._sites
     frame, costs = FRAMES[space](demand, sites), space.rough_costs(demand, sites)
     _check_match(solution, space, space.costs(demand.take(solution.support), sites))
     return Scene(solution, space, demand, sites, frame, costs, _labels(solution, names, demand.m))

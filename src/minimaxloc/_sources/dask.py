@@ -8,7 +8,7 @@ import dask.array as da
 import numpy as np
 
 from minimaxloc._inputs.dask_demand import Layout, LazyDemand
-from minimaxloc._inputs.diagnose import find_fault
+from minimaxloc._inputs.diagnose import explain, find_fault
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs, _scan
 from minimaxloc._model.demand import Demand
@@ -172,10 +172,7 @@ def _block_costs(demand: Demand, locations: Floats) -> Floats:
     try:
         return _costs.costs(demand, locations.copy())
     except Rejected:
-        fault = find_fault(demand)
-        raise InputError(
-            fault.describe("row {} of its block".format) if fault else OVERFLOW
-        ) from None
+        raise explain(demand, "row {} of its block".format) from None
 
 
 def _costs_or_empty(report: _Report[Floats] | None) -> Floats:

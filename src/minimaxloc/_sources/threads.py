@@ -7,7 +7,6 @@ import contextlib
 import functools
 import math
 import os
-import threading
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -57,6 +56,8 @@ def run_tasks(
     """
     if min(count, threads) == 1:
         return [task(index, None) for index in range(count)]
+    import threading  # Slow to import, and small problems never get here.
+
     results: dict[int, Result] = {}
     errors: list[BaseException] = []
     waiting = list(reversed(range(count)))

@@ -1,5 +1,6 @@
 """Geodesics on WGS84. A position is (latitude, longitude) in degrees, and a step (east, north)."""
 
+import functools
 from typing import Any
 
 from minimaxloc._inputs.convert import as_points
@@ -11,7 +12,7 @@ from minimaxloc._methods.globe.scanner import exact_costs
 from minimaxloc._methods.globe.search import WIDE_REACH, search
 from minimaxloc._model import ellipsoid
 from minimaxloc._model.controls import Controls
-from minimaxloc._model.costs import in_blocks, weigh
+from minimaxloc._model.costs import weigh_blocks
 from minimaxloc._model.demand import Demand, Placement
 from minimaxloc._model.errors import OVERFLOW, InputError
 from minimaxloc._model.geo_solution import GeoSolution
@@ -56,11 +57,8 @@ class Globe(Space):
         return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
 
     def rough_costs(self, demand: Demand, sites: Floats) -> Floats:
-        def block(first: int, stop: int) -> Floats:
-            part = demand.between(first, stop)
-            return weigh(part, self.rough_distances(sites[:, None], part.points).__getitem__)
-
-        return in_blocks(demand.m, block)
+        measure = functools.partial(self.rough_distances, sites[:, None])
+        return weigh_blocks(demand, lambda rows: measure(demand.points[rows]).__getitem__)
 
     def solve(
         self, demand: Demand, placement: Placement, controls: Controls, method: str = "auto"

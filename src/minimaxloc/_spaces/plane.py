@@ -1,11 +1,11 @@
 """Straight lines, in any dimension."""
 
 import importlib
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from minimaxloc._inputs.batch.forms import Batch
 from minimaxloc._inputs.convert import as_points
 from minimaxloc._inputs.demand import as_rows, check_demand
 from minimaxloc._inputs.diagnose import explain
@@ -13,12 +13,10 @@ from minimaxloc._inputs.problem import check_plane
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs
 from minimaxloc._methods import auto
-from minimaxloc._methods.batch import solve_batch
 from minimaxloc._model.controls import Controls
 from minimaxloc._model.demand import Demand, Placement
 from minimaxloc._model.result import OPTIMAL, warn_unproven
 from minimaxloc._model.solution import Solution
-from minimaxloc._model.solutions import Solutions
 from minimaxloc._sources.arrays import source_of
 from minimaxloc._spaces.space import Space
 from minimaxloc._types import Array, Floats, Indices
@@ -80,7 +78,12 @@ class Plane(Space):
             warn_unproven(solution, 'method="auto" finds the optimum' if is_heuristic else "")
         return solution
 
-    def solve_groups(self, demand: Demand, offsets: Indices, controls: Controls) -> Solutions:
+    def solve_groups(
+        self, demand: Demand, offsets: Indices, controls: Controls
+    ) -> Iterable[Solution]:
+        from minimaxloc._inputs.batch.forms import Batch
+        from minimaxloc._methods.batch import solve_batch
+
         return solve_batch(Batch(demand, np.diff(offsets), offsets), controls)
 
 

@@ -1,4 +1,2 @@
 """Data that says it is on the globe: recognise it, and tell the caller what to call instead.
-
-Of `_inputs` it may import `convert`, `geometry`, `libraries` and `names`.
-"""
+Of `_inputs` it may import `convert`, `geometry`, `libraries` and `names`."""

@@ -1,5 +1,4 @@
-from minimaxloc._kernels.paper._triangle import _Found
-from minimaxloc._types import Floats
+from minimaxloc._types import Floats, Found
 
 def solve(
     points: Floats,
@@ -8,4 +7,4 @@ def solve(
     eps: float,
     start: Floats | None,
     max_iterations: int,
-) -> _Found: ...
+) -> Found: ...

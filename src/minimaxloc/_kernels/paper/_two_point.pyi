@@ -1,4 +1,3 @@
-from minimaxloc._kernels.paper._triangle import _Found
-from minimaxloc._types import Floats
+from minimaxloc._types import Floats, Found
 
-def solve(points: Floats, weights: Floats, setup: Floats) -> _Found: ...
+def solve(points: Floats, weights: Floats, setup: Floats) -> Found: ...

@@ -1,4 +1,2 @@
 """The pool of rows that a solver works on, its answer, and the proof of that.
-
-It may import `base` and `simd`.
-"""
+It may import `base` and `simd`."""

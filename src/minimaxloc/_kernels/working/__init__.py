@@ -1,4 +1,2 @@
 """The working-set solver as Python calls it, for one problem or a batch.
-
-It may import `one`, `several`, `proof`, `scan`, `base` and `simd`.
-"""
+It may import `one`, `several`, `proof`, `scan`, `base` and `simd`."""

@@ -1,9 +1,11 @@
 """Costs on the ellipsoid, and a scan that finds the largest with few geodesics."""
 
+import functools
+
 import numpy as np
 
 from minimaxloc._model import ellipsoid
-from minimaxloc._model.costs import in_blocks, weigh
+from minimaxloc._model.costs import in_blocks, weigh_blocks
 from minimaxloc._model.demand import Demand
 from minimaxloc._types import Floats, Indices
 
@@ -12,11 +14,8 @@ CEILING_MARGIN = 4 * ellipsoid.DISTANCE_ERROR
 
 
 def exact_costs(demand: Demand, sites: Floats) -> Floats:
-    def block(first: int, stop: int) -> Floats:
-        part = demand.between(first, stop)
-        return weigh(part, lambda j: ellipsoid.distances(sites[j], part.points))
-
-    return in_blocks(demand.m, block)
+    points = demand.points
+    return weigh_blocks(demand, lambda rows: lambda j: ellipsoid.distances(sites[j], points[rows]))
 
 
 class Scanner:
@@ -30,14 +29,11 @@ class Scanner:
         """Upper bounds on the costs, within 0.34% of the distances."""
         centers = ellipsoid.to_sphere(sites)
 
-        def block(first: int, stop: int) -> Floats:
-            def farthest(j: int) -> Floats:
-                angles = ellipsoid.angles(self.vectors[first:stop], centers[j])
-                return ellipsoid.EQUATORIAL_RADIUS * angles + CEILING_MARGIN
+        def farthest(rows: slice, j: int) -> Floats:
+            angles = ellipsoid.angles(self.vectors[rows], centers[j])
+            return ellipsoid.EQUATORIAL_RADIUS * angles + CEILING_MARGIN
 
-            return weigh(self._demand.between(first, stop), farthest)
-
-        return in_blocks(self._demand.m, block)
+        return weigh_blocks(self._demand, lambda rows: functools.partial(farthest, rows))
 
     def scan(self, sites: Floats, level: float, most: int) -> tuple[float, Indices]:
         """The larger of `level` and the largest cost, and up to `most` costly rows above `level`.
