@@ -1,7 +1,7 @@
 """Update a QR factorisation as columns come and go."""
 
 from minimaxloc._kernels.base._vectors cimport copy, distance, fill
-from minimaxloc._kernels.simd cimport _simd
+cimport minimaxloc._kernels.simd._simd as _simd
 
 # A column this close to the span of the others, relative to its length, lies in it. Two rounds
 # of Gram-Schmidt leave a few ulps of noise.

@@ -22,7 +22,7 @@ from minimaxloc._kernels.base._basis cimport (
 from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
 from minimaxloc._kernels.base._vectors cimport copy, distance, dot, fill, unit_for
 from minimaxloc._kernels.proof._pool cimport add_shared, first_free, open_answer, point, share_site
-from minimaxloc._kernels.simd cimport _simd
+cimport minimaxloc._kernels.simd._simd as _simd
 from minimaxloc._kernels.simd._simd cimport Column, Leg, Points
 
 # A point violates when it exceeds F by this much of the travel: just above a cost's rounding.

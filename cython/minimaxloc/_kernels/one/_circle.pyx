@@ -11,7 +11,7 @@ from minimaxloc._kernels.base._rows cimport FLOAT32, FLOAT64, at, is_packed_plan
 from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
 from minimaxloc._kernels.scan._costs cimport BLOCK, squares_to
-from minimaxloc._kernels.simd cimport _simd
+cimport minimaxloc._kernels.simd._simd as _simd
 
 cdef enum:
     MAX_PIVOTS = 32  # Random data takes about three, and a noisy ring a dozen.

@@ -14,7 +14,7 @@ from minimaxloc._kernels.base._rows cimport (
 )
 from minimaxloc._kernels.base._runtime cimport Watch, reject, spend, watching
 from minimaxloc._kernels.base._vectors cimport RUN, Sum, add_to, copy, is_finite, unit_for
-from minimaxloc._kernels.simd cimport _simd
+cimport minimaxloc._kernels.simd._simd as _simd
 from minimaxloc._kernels.simd._simd cimport TINY_SQUARE, Column, Leg, Points
 
 cnp.import_array()

@@ -13,7 +13,7 @@ from minimaxloc._kernels.base._arrays cimport contents, floats
 from minimaxloc._kernels.base._rows cimport view
 from minimaxloc._kernels.base._runtime cimport release, reserve, spend, watching
 from minimaxloc._kernels.scan._costs cimport BLOCK, Block, measure
-from minimaxloc._kernels.simd cimport _simd
+cimport minimaxloc._kernels.simd._simd as _simd
 
 cnp.import_array()
 

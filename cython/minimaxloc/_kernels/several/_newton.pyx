@@ -17,7 +17,7 @@ from minimaxloc._kernels.base._vectors cimport cholesky, dot, fill
 from minimaxloc._kernels.several._program cimport (
     DZ1, H1, VECTORS, W1, Z1, Cone, Dimension, Point, dimension,
 )
-from minimaxloc._kernels.simd cimport _simd
+cimport minimaxloc._kernels.simd._simd as _simd
 
 # A pivot of a facility's block is rounding noise below this share of its diagonal's terms.
 cdef double NOISE = 1e-16

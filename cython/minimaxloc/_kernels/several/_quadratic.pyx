@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, sqrt
 from minimaxloc._kernels.base._basis cimport append, expand, remove, solve_r, solve_r_transposed
 from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.base._vectors cimport copy, dot, fill
-from minimaxloc._kernels.simd cimport _simd
+cimport minimaxloc._kernels.simd._simd as _simd
 
 # A row violates when it exceeds the support by this much of the travel: a cost's rounding.
 cdef double VIOLATION = 16 * DBL_EPSILON
