@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING
 
 from minimaxloc._api.solve import Ball, costs, enclosing_ball, solve
 from minimaxloc._kernels.simd._simd import simd_path
-from minimaxloc._model.errors import ConvergenceWarning, InputError
-from minimaxloc._model.result import Status
-from minimaxloc._model.solution import Solution
+from minimaxloc._model import ConvergenceWarning, InputError, Solution, Status
 from minimaxloc._model.version import __version__ as __version__
 
 __all__ = [

@@ -17,9 +17,8 @@ from minimaxloc._inputs.problem import check_plane, in_memory
 from minimaxloc._inputs.sites import check_sites, notation_of
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.paper import _three_point, _two_point, _weighted_three_point
-from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
+from minimaxloc._model import ArrayLike, ConvergenceWarning, Floats, InputError, warn_caller
 from minimaxloc._paper.subproblem import columns
-from minimaxloc._types import ArrayLike, Floats
 
 __all__ = ["Result", "three_point", "two_point", "weighted_three_point"]
 

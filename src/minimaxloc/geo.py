@@ -7,11 +7,9 @@ from collections.abc import Mapping
 
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.places import check_places, check_sites
-from minimaxloc._model.controls import Callback
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import ArrayLike, Callback, Floats, InputError
 from minimaxloc._model.geo_solution import GeoSolution
 from minimaxloc._spaces.globe import GLOBE
-from minimaxloc._types import ArrayLike, Floats
 
 __all__ = ["GeoSolution", "costs", "solve"]
 

@@ -5,9 +5,8 @@ import numpy as np
 from minimaxloc._inputs.batch.forms import check_batch
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._methods.batch import solve_batch
-from minimaxloc._model.errors import ConvergenceWarning, warn_caller
+from minimaxloc._model import ArrayLike, ConvergenceWarning, warn_caller
 from minimaxloc._model.solutions import Solutions
-from minimaxloc._types import ArrayLike
 
 
 def solve_many(

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._kernels.base._runtime import Rejected
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Array, Flags, Floats
+from minimaxloc._model import Array, Demand, Flags, Floats
 
 _EPS = float(np.finfo(np.float64).eps)
 # At poor sites the value and the gap all but cancel, so a bound allows for this share of the gap.

@@ -12,12 +12,9 @@ from minimaxloc._inputs.problem import read_pricing, read_problem
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.working import _solver
 from minimaxloc._methods import auto
-from minimaxloc._model.controls import ONE_FACILITY_TOL, Callback
-from minimaxloc._model.demand import Demand
-from minimaxloc._model.errors import InputError
-from minimaxloc._model.solution import Solution
+from minimaxloc._model import ArrayLike, Callback, Demand, Floats, InputError, Solution
+from minimaxloc._model.controls import ONE_FACILITY_TOL
 from minimaxloc._spaces.plane import PLANE
-from minimaxloc._types import ArrayLike, Floats
 
 
 class Ball(NamedTuple):

@@ -6,27 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._api.recheck import (
-    GAP_ROUNDING,
-    NO_BOUND,
-    Bound,
-    Proof,
-    bound_of,
-    largest_cost,
-    largest_of,
-    travel_rounding,
-)
+from minimaxloc._api import recheck
+from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
 from minimaxloc._inputs.controls import check_controls, whole_number
 from minimaxloc._inputs.problem import read_problem
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
-from minimaxloc._model.controls import Controls
-from minimaxloc._model.demand import Placement
-from minimaxloc._model.errors import InputError
-from minimaxloc._model.solution import Solution
+from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Placement, Solution
 from minimaxloc._sources.arrays import source_of
 from minimaxloc._sources.source import Source
-from minimaxloc._types import ArrayLike, Floats
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.
 MOST_CLAIMED_TOL = 1e-6
@@ -101,11 +89,11 @@ def _judge(
 ) -> Verification:
     """Price the sites, and decide which proof, if any, shows them optimal."""
     free = placement.free(len(locations))
-    largest = largest_of(source.map(largest_cost, locations, free).values())
+    largest = recheck.largest_of(source.map(recheck.largest_cost, locations, free).values())
     value, least, most, *_ = largest
     if placement.sites is not None and (locations != placement.sites)[~free].any():
         return Verification(value, -math.inf, math.inf, False)
-    rounding = travel_rounding(*locations.shape)
+    rounding = recheck.travel_rounding(*locations.shape)
 
     def is_close(bound: Bound, share: float) -> bool:
         return bound.gap - (value - least) <= bound.allowed + share * bound.cancelled
@@ -114,7 +102,7 @@ def _judge(
         slack = bound.allowed + (2 * rounding + min(tol, share)) * bound.cancelled
         return (
             least - slack <= solution.value <= most + slack
-            and solution.lower_bound <= value - bound.gap * (1 - 2 * GAP_ROUNDING) + slack
+            and solution.lower_bound <= value - bound.gap * (1 - 2 * recheck.GAP_ROUNDING) + slack
         )
 
     own = _own_proof(solution, source)

@@ -11,7 +11,7 @@ from minimaxloc._cli.arguments import Arguments, parse_arguments
 from minimaxloc._io import streams
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.write.files import OutputError, reporting
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError
 
 

@@ -15,11 +15,8 @@ from minimaxloc._io.progress import Progress
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.wording import count, quote
 from minimaxloc._io.write.answers import Answers
-from minimaxloc._model.controls import Controls
-from minimaxloc._model.demand import ANYWHERE, Placement
-from minimaxloc._model.errors import ConvergenceWarning, InputError
+from minimaxloc._model import ANYWHERE, Controls, ConvergenceWarning, InputError, Placement, Result
 from minimaxloc._model.extras import require
-from minimaxloc._model.result import Result
 
 
 def solve_all(data: Dataset, options: SolveOptions, progress: Progress) -> Answers:

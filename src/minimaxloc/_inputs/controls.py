@@ -6,8 +6,8 @@ import operator
 import time
 from typing import Any
 
-from minimaxloc._model.controls import Controls, default_tol
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import Controls, InputError
+from minimaxloc._model.controls import default_tol
 
 
 def whole_number(value: Any, name: str, least: int = 1) -> int:

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.libraries import is_from, is_lazy
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Array
+from minimaxloc._model import Array, InputError
 
 REAL_KINDS = "fiub"
 

@@ -10,19 +10,12 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 
 from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.dask_order import tracing
 from minimaxloc._inputs.dask_order.pairing import check_pairing
 from minimaxloc._inputs.dask_order.shuffles import as_delayed, in_turn, keys_of, routes
 from minimaxloc._inputs.dask_order.steps import kind_of
-from minimaxloc._inputs.dask_order.tracing import (
-    Order,
-    is_fixed,
-    is_from_frame,
-    order_of,
-    order_of_plan,
-    unmatched,
-)
 from minimaxloc._inputs.libraries import is_lazy
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 _dask: Any = dask
 _layers: Any = HighLevelGraph
@@ -99,7 +92,7 @@ def _frames_together(frames: Mapping[str, Any]) -> Blocks | None:
     for plan in _plans(query):
         lowered = plan.lower_completely()
         graph, outputs = lowered.__dask_graph__(), lowered.dependencies()
-        orders = [order_of_plan(output, graph) for output in outputs]
+        orders = [tracing.order_of_plan(output, graph) for output in outputs]
         is_loose = any(order.is_loose for order in orders)
         if len({(order.shuffles, is_loose and order.reads) for order in orders}) == 1:
             break
@@ -112,7 +105,7 @@ def _frames_together(frames: Mapping[str, Any]) -> Blocks | None:
     return Blocks(parts, (math.nan,) * len(keys[0]), not orders[0].is_moved, tied=True)
 
 
-def _making(order: Order) -> tuple[set[int], set[str]]:
+def _making(order: tracing.Order) -> tuple[set[int], set[str]]:
     """What arrays from one frame have in common if Dask gave them the same partitions."""
     return {count for _, count in order.reads}, set(map(kind_of, order.unknown))
 
@@ -125,11 +118,11 @@ def _as_dask_array(value: Any, name: str) -> Any:
 
 def _arrays_together(columns: Mapping[str, Any]) -> Blocks:
     arrays = {name: _as_dask_array(value, name) for name, value in columns.items()}
-    orders = {name: order_of(array) for name, array in arrays.items()}
+    orders = {name: tracing.order_of(array) for name, array in arrays.items()}
     shuffles = {name: order.shuffles for name, order in orders.items()}
     ordered = not any(order.is_moved for order in orders.values())
     if not ordered and len(set(orders.values())) > 1:
-        ordered = all(map(is_fixed, arrays.values()))
+        ordered = all(map(tracing.is_fixed, arrays.values()))
         if not ordered:
             arrays = _moved_alike(arrays, orders, all(map(_is_frame, columns.values())))
     arrays = _cut_alike(arrays)
@@ -140,13 +133,13 @@ def _arrays_together(columns: Mapping[str, Any]) -> Blocks:
     tied = len(arrays) == 1 or (
         all(map(is_lazy, columns.values()))
         and len(set(shuffles.values())) == 1
-        and (any(shuffles.values()) or not any(map(is_from_frame, arrays.values())))
+        and (any(shuffles.values()) or not any(map(tracing.is_from_frame, arrays.values())))
     )
     return Blocks(dict(zip(arrays, parts, strict=True)), first.chunks[0], ordered, tied)
 
 
 def _moved_alike(
-    arrays: dict[str, Any], orders: dict[str, Order], are_frames: bool
+    arrays: dict[str, Any], orders: dict[str, tracing.Order], are_frames: bool
 ) -> dict[str, Any]:
     """Arrays that were made from a frame's columns, each with steps of its own.
 
@@ -155,7 +148,9 @@ def _moved_alike(
     """
     first, *others = arrays
     if are_frames:  # Their plans have shown them to differ.
-        raise unmatched(next(name for name in others if orders[name] != orders[first]), first)
+        raise tracing.unmatched(
+            next(name for name in others if orders[name] != orders[first]), first
+        )
     is_loose = any(order.is_loose for order in orders.values())
     counts, kinds = _making(orders[first])
     # Where tables differ in their numbers of partitions, nothing says which has which.
@@ -164,14 +159,14 @@ def _moved_alike(
         if bool(orders[name].shuffles) != bool(orders[first].shuffles) or (
             is_loose and not (is_clear and _making(orders[name]) == (counts, kinds))
         ):
-            raise unmatched(name, first)
+            raise tracing.unmatched(name, first)
     if len({order.shuffles for order in orders.values()}) == 1:
         return arrays
     graphs = {name: in_turn(array.__dask_graph__()) for name, array in arrays.items()}
     found = {name: routes(graph) for name, graph in graphs.items()}
     for name, route in found.items():
         if name != first and not (route and route == found[first]):
-            raise unmatched(name, first)
+            raise tracing.unmatched(name, first)
     return {
         name: _dask.array.Array(graphs[name], array.name, array.chunks, meta=array._meta)
         for name, array in arrays.items()
@@ -186,7 +181,7 @@ def _cut_alike(arrays: dict[str, Any]) -> dict[str, Any]:
     paired = len(arrays) == 1 or (
         len(unknown) == len(arrays)
         and len({array.numblocks[0] for array in arrays.values()}) == 1
-        and not any(map(is_from_frame, arrays.values()))
+        and not any(map(tracing.is_from_frame, arrays.values()))
     )
     if not paired:
         arrays = arrays | {name: arrays[name].copy().compute_chunk_sizes() for name in unknown}
@@ -221,7 +216,7 @@ def in_memory(arguments: Mapping[str, Any]) -> list[Any]:
     """The arguments, with their Dask arrays, frames and columns computed together."""
     lazy = {name: value for name, value in arguments.items() if has_blocks(value)}
     found, held = dict(arguments), []
-    moved = [name for name, value in lazy.items() if order_of(value).is_moved]
+    moved = [name for name, value in lazy.items() if tracing.order_of(value).is_moved]
     for name, value in arguments.items():
         if lazy and value is not None and name not in lazy:
             if name in _ALWAYS_ROWS or not is_shared(array := as_array(value, name), name):
@@ -231,8 +226,8 @@ def in_memory(arguments: Mapping[str, Any]) -> list[Any]:
     rows = {name: value for name, value in lazy.items() if not is_shared(value, name)}
     if held or not moved:
         for name in moved:
-            if not is_fixed(lazy[name]):
-                raise unmatched(held[0], name)
+            if not tracing.is_fixed(lazy[name]):
+                raise tracing.unmatched(held[0], name)
         paired = {name: value for name, value in arguments.items() if name in (*rows, *held)}
         check_pairing(paired, strict="lat" in paired)
         for frames in (True, False):  # Dask plans only collections of one kind together.

@@ -7,9 +7,7 @@ from typing import Any
 
 from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.convert import as_array, as_points
-from minimaxloc._model.demand import Demand
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Array
+from minimaxloc._model import Array, Demand, InputError
 
 # With several facilities, each iteration factorises a dense matrix of order n * k + 1.
 MAX_UNKNOWNS = 1024

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._model.demand import ARGUMENTS, Demand, per_row
-from minimaxloc._model.errors import OVERFLOW, InputError
-from minimaxloc._types import Array
+from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, InputError
+from minimaxloc._model.demand import per_row
 
 # Numbers looked at together, which keeps the temporaries small beside a memory map.
 _BLOCK = 1 << 18

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.libraries import crs_of, is_from, is_layer
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Array, Flags, Floats
+from minimaxloc._model import Array, Flags, Floats, InputError
 
 
 def is_geometry(value: Any) -> bool:

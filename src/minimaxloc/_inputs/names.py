@@ -7,7 +7,7 @@ import numpy as np
 
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.libraries import is_from, is_layer, is_lazy
-from minimaxloc._types import Array
+from minimaxloc._model import Array
 
 
 def column_names(frame: Any) -> list[Any]:

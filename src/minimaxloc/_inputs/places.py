@@ -12,10 +12,8 @@ from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
 from minimaxloc._inputs.names import names_of
 from minimaxloc._inputs.problem import in_memory
 from minimaxloc._inputs.sites import PLAIN, check_placement
-from minimaxloc._model.demand import ANYWHERE, Demand, Placement
+from minimaxloc._model import ANYWHERE, Array, Demand, Floats, InputError, Placement
 from minimaxloc._model.ellipsoid import ANGLES
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Array, Floats
 
 
 def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Demand:

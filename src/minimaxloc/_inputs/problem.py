@@ -1,7 +1,7 @@
 """The way in for a problem in the plane. Past these functions there are only arrays and blocks."""
 
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +9,7 @@ from minimaxloc._inputs.convert import as_points
 from minimaxloc._inputs.demand import as_rows, check_demand
 from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._inputs.sites import check_placement, check_sites, notation_of
-from minimaxloc._model.demand import ANYWHERE, Demand, Placement
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Array, Floats
-
-if TYPE_CHECKING:
-    from minimaxloc._inputs.dask_demand import LazyDemand
+from minimaxloc._model import ANYWHERE, Array, Demand, Floats, InputError, LazyDemand, Placement
 
 
 def read_problem(
@@ -26,7 +21,7 @@ def read_problem(
     fixed: Any,
     start: Any = None,
     n: int | None = None,
-) -> "tuple[Demand | LazyDemand, Placement]":
+) -> tuple[Demand | LazyDemand, Placement]:
     """The arguments of `solve`. If they come with a solution, `n` is its dimension."""
     if is_foreign := type(points) is not np.ndarray:
         check_plane(
@@ -48,19 +43,18 @@ def read_problem(
 
 def read_pricing(
     locations: Any, points: Any, weights: Any, setup: Any, radii: Any
-) -> "tuple[Demand | LazyDemand, Floats]":
+) -> tuple[Demand | LazyDemand, Floats]:
     """The arguments of `costs`, whose sites say how many facilities there are."""
+    notation = notation_of(points)
     if type(points) is not np.ndarray:
         check_plane(points, weights=weights, setup=setup, radii=radii, locations=locations)
         if is_lazy(points):
             from minimaxloc._inputs.dask_demand import check_lazy_demand, dimension
 
-            sites = check_sites(
-                locations, "locations", None, dimension(points), notation_of(points)
-            )
+            sites = check_sites(locations, "locations", None, dimension(points), notation)
             return check_lazy_demand(points, weights, setup, radii, len(sites)), sites
     rows = as_rows(as_points(points))
-    sites = check_sites(locations, "locations", None, rows.shape[1], notation_of(points))
+    sites = check_sites(locations, "locations", None, rows.shape[1], notation)
     return check_demand(rows, weights, setup, radii, len(sites), points), sites
 
 

@@ -9,9 +9,7 @@ from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.convert import as_points
 from minimaxloc._inputs.libraries import crs_of
 from minimaxloc._inputs.names import column_names, in_column_order
-from minimaxloc._model.demand import Placement
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Floats
+from minimaxloc._model import Floats, InputError, Placement
 
 # How the points are written, which is how their sites are read: the names of their columns, if
 # they have several, and the system that they declare.

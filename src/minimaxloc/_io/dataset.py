@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from minimaxloc._io.table.cells import Table
-from minimaxloc._model.demand import Demand
+from minimaxloc._model import Demand, Indices
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Indices
 
 
 @dataclass(frozen=True)

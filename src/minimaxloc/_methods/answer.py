@@ -4,10 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from minimaxloc._kernels.working import _solver
-from minimaxloc._model.controls import Controls
-from minimaxloc._model.demand import Demand, Placement
-from minimaxloc._model.result import OPTIMAL, Result, Status
-from minimaxloc._types import Floats, Indices
+from minimaxloc._model import Controls, Demand, Floats, Indices, Placement, Result, Status
+from minimaxloc._model.result import OPTIMAL
 
 Made = TypeVar("Made", bound=Result)
 

@@ -4,20 +4,13 @@ Scan all points for the costliest, solve the working set with them added, and re
 """
 
 import math
-from typing import TYPE_CHECKING
 
 from minimaxloc._kernels.base import _rows
 from minimaxloc._kernels.scan import _scan
 from minimaxloc._methods.answer import Answer, solve_working_set
-from minimaxloc._model.controls import Controls
-from minimaxloc._model.demand import Demand, Placement
-from minimaxloc._model.solution import Solution
+from minimaxloc._model import Controls, Demand, Floats, Indices, LazyDemand, Placement, Solution
 from minimaxloc._sources.arrays import source_of
 from minimaxloc._sources.source import Scan, Source, Subset, join
-from minimaxloc._types import Floats, Indices
-
-if TYPE_CHECKING:
-    from minimaxloc._inputs.dask_demand import LazyDemand
 
 # Up to this many rows a problem is its own working set: its few extra passes run in the cache,
 # and take less time than a round of this loop.
@@ -26,7 +19,7 @@ SMALL_ROWS = 32768
 MAX_ROUNDS = 200
 
 
-def solve(demand: "Demand | LazyDemand", placement: Placement, controls: Controls) -> Solution:
+def solve(demand: Demand | LazyDemand, placement: Placement, controls: Controls) -> Solution:
     if isinstance(demand, Demand) and len(demand.points) <= SMALL_ROWS:
         answer = solve_working_set(demand, placement, controls)
         if controls.callback is not None:

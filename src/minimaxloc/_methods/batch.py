@@ -5,7 +5,7 @@ import numpy as np
 from minimaxloc._inputs.batch.forms import Batch
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.working import _batch
-from minimaxloc._model.controls import Controls
+from minimaxloc._model import Controls
 from minimaxloc._model.solutions import Solutions
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 

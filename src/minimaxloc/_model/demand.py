@@ -1,7 +1,7 @@
 """The data of a problem, in the form that the kernels read."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,6 +53,15 @@ class Demand(NamedTuple):
     def between(self, first: int, stop: int) -> "Demand":
         """A view of consecutive rows."""
         return self.select(lambda array: array[first:stop])
+
+
+class LazyDemand(NamedTuple):
+    """A demand in blocks, each of which Dask computes when it is needed."""
+
+    blocks: Any  # The `Blocks` of `_inputs.dask_blocks`.
+    read: Callable[[int, Sequence[Any]], Demand | None]  # Block i from its parts, unless empty.
+    n: int
+    k: int
 
 
 def concatenate(parts: Sequence[Demand]) -> Demand:

@@ -51,17 +51,17 @@ def polar(sites: Floats, places: Floats) -> tuple[Floats, Floats]:
     return distance, np.stack([np.sin(angle), np.cos(angle)], axis=-1)
 
 
-def distances(sites: Floats, places: Floats) -> Floats:
-    return _geodesics("inv", sites[..., 1], sites[..., 0], places[..., 1], places[..., 0])[2]
+def distances(origins: Floats, targets: Floats) -> Floats:
+    return _geodesics("inv", origins[..., 1], origins[..., 0], targets[..., 1], targets[..., 0])[2]
 
 
-def moved(sites: Floats, steps: Floats) -> Floats:
-    """Where geodesics end that leave the sites with the given (east, north) steps."""
+def moved(origins: Floats, steps: Floats) -> Floats:
+    """Where geodesics end that leave the origins with the given (east, north) steps."""
     east, north = steps[..., 0], steps[..., 1]
     length = np.hypot(east, north)
     azimuth = np.degrees(np.arctan2(east, north))
-    lon, lat, _ = _geodesics("fwd", sites[..., 1], sites[..., 0], azimuth, length)
-    return np.where(length[..., None] == 0, sites, np.stack([lat, lon], axis=-1))
+    lon, lat, _ = _geodesics("fwd", origins[..., 1], origins[..., 0], azimuth, length)
+    return np.where(length[..., None] == 0, origins, np.stack([lat, lon], axis=-1))
 
 
 def wrapped(places: Floats) -> Floats:

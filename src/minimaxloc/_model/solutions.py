@@ -48,18 +48,11 @@ class Solutions(Frozen):
         index %= len(self)
         starts, sizes, support, multipliers, directions = self._proofs
         rows = slice(starts[index], starts[index] + sizes[index])
-        return Solution(
-            self.locations[index].copy(),
-            float(self.values[index]),
-            float(self.lower_bounds[index]),
-            support[rows].copy(),
-            multipliers[rows].copy(),
-            directions[rows].copy(),
-            Status.OPTIMAL if self.success[index] else Status.STALLED,
-            1,
-            "auto",
-            self._tol,
-        )
+        value, bound = float(self.values[index]), float(self.lower_bounds[index])
+        proof = support[rows].copy(), multipliers[rows].copy(), directions[rows].copy()
+        status = Status.OPTIMAL if self.success[index] else Status.STALLED
+        sites = self.locations[index].copy()
+        return Solution(sites, value, bound, *proof, status, 1, "auto", self._tol)
 
     def __iter__(self) -> Iterator[Solution]:
         return map(self.__getitem__, range(len(self)))

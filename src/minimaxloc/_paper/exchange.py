@@ -7,12 +7,8 @@ of the problem on E rises. That value is a lower bound, so the sites are optimal
 import numpy as np
 
 from minimaxloc._methods.answer import Answer
-from minimaxloc._model.controls import Controls
-from minimaxloc._model.demand import Demand, Placement
-from minimaxloc._model.solution import Solution
-from minimaxloc._paper.start import starting_sites
+from minimaxloc._model import Controls, Demand, Indices, Placement, Solution
 from minimaxloc._paper.subproblem import Problem
-from minimaxloc._types import Indices
 
 # Without max_iter, per point of E. No set comes twice, and a few rounds per point are usual.
 MAX_ROUNDS_PER_POINT = 500
@@ -22,7 +18,7 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
     problem = Problem(demand, placement, controls)
 
     # Step 1: solve for the nk + 1 points that cost most at the start. `current.pool` is E.
-    best_locations = starting_sites(demand, placement)
+    best_locations = problem.starting_sites()
     best_value, rows = problem.costliest(best_locations, problem.basis_size)
     current = problem.solve_on(rows)
 

@@ -1,4 +1,4 @@
-"""Problem (1) on a few of the rows, and what its proof says about the whole problem."""
+"""What both of the paper's methods need: a start, and problem (1) on a few of the rows."""
 
 import contextlib
 from typing import NamedTuple
@@ -9,15 +9,13 @@ from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.paper import _three_point
 from minimaxloc._kernels.scan import _costs, _scan
 from minimaxloc._methods.answer import Answer, solve_working_set
-from minimaxloc._model.controls import (
-    Controls,
-    default_tol,
-)
-from minimaxloc._model.demand import ANYWHERE, Demand, Placement
-from minimaxloc._types import Array, Floats, Indices
+from minimaxloc._model import ANYWHERE, Array, Controls, Demand, Floats, Indices, Placement
+from minimaxloc._model.controls import default_tol
 
 # H needs tens of steps as a rule, and millions where one travel is tiny beside another.
 MAX_H_ITERATIONS = 2000
+# Numbers converted together, which keeps the temporaries small beside a memory map.
+_BLOCK = 1 << 16
 
 
 class Problem(NamedTuple):
@@ -36,6 +34,13 @@ class Problem(NamedTuple):
     def basis_size(self) -> int:
         """nk + 1, over the free facilities: so many points suffice to decide the optimum."""
         return self.demand.n * len(self.free) + 1
+
+    def starting_sites(self) -> Floats:
+        """X(0): the caller's start, or else every free facility at the center of gravity."""
+        sites = self.placement.fresh_sites(self.demand.k, self.demand.n)
+        if not self.placement.warm:
+            sites[self.free] = _center_of_gravity(self.demand, self.free)
+        return sites
 
     def costliest(self, locations: Floats, count: int) -> tuple[float, Indices]:
         """F(X), and the ascending rows of the `count` largest F_i(X). It checks every row."""
@@ -91,3 +96,25 @@ def columns(demand: Demand) -> tuple[Floats, Floats, Floats]:
     if demand.radii is not None:
         setup += weights * column(demand.radii, 0)
     return np.array(demand.points, np.float64, order="C"), weights, setup
+
+
+@np.errstate(all="ignore")  # Bad values are for the first scan to refuse.
+def _center_of_gravity(demand: Demand, free: Indices) -> Floats:
+    """Each point counts with the sum of its weights. Without a center, one of the points."""
+    origin = np.array(demand.points[0], np.float64)
+    moment, mass = np.zeros(demand.n), np.float64(0)
+    step = max(1, _BLOCK // (demand.n + demand.k))
+    for first in range(0, demand.m, step):
+        block = demand.between(first, first + step)
+        weights = np.asarray(1 if block.weights is None else block.weights, np.float64)
+        if weights.ndim == 2:
+            weights = weights[:, free].sum(axis=1)
+        weights = np.broadcast_to(weights, block.m)
+        if mass == 0 and weights.any():  # A point without weight may be anywhere at all.
+            origin = np.array(block.points[np.argmax(weights != 0)], np.float64)
+        # In a fixed order of summation, so that neither layout nor dtype changes the result.
+        offsets = np.array(block.points.T, np.float64, order="C") - origin[:, None]
+        moment += np.where(weights == 0, 0, offsets * weights).sum(axis=1)
+        mass += np.ascontiguousarray(weights).sum()
+    center: Floats = origin + moment / mass
+    return center if np.isfinite(center).all() else origin

@@ -8,12 +8,9 @@ the search.
 import numpy as np
 
 from minimaxloc._methods import auto
-from minimaxloc._model.controls import ONE_FACILITY_TOL, Controls
-from minimaxloc._model.demand import Demand, Placement
-from minimaxloc._model.solution import Solution
-from minimaxloc._paper.start import starting_sites
+from minimaxloc._model import Controls, Demand, Floats, Indices, Placement, Solution
+from minimaxloc._model.controls import ONE_FACILITY_TOL
 from minimaxloc._paper.subproblem import Problem
-from minimaxloc._types import Floats, Indices
 
 # A step is short beside the distance to the deciding points. It changes their costs by about
 # this share, which is the default tolerance for several facilities.
@@ -26,7 +23,7 @@ def solve(demand: Demand, placement: Placement, controls: Controls) -> Solution:
     problem = Problem(demand, placement, controls)
 
     # Select a starting point.
-    locations = starting_sites(demand, placement)
+    locations = problem.starting_sites()
     value, rows = problem.costliest(locations, problem.basis_size)
 
     for r in range(1, (controls.max_iter or MAX_SWEEPS) + 1):

@@ -4,10 +4,9 @@ It may import `_api` and the layers below."""
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from minimaxloc._model import Array, ArrayLike, Solution
 from minimaxloc._model.extras import importing
 from minimaxloc._model.geo_solution import GeoSolution
-from minimaxloc._model.solution import Solution
-from minimaxloc._types import Array, ArrayLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,12 +10,11 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
+from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._model.costs import weights_of
-from minimaxloc._model.errors import InputError
 from minimaxloc._plot.field import worst_costs
 from minimaxloc._plot.labels import Labels, halo
 from minimaxloc._plot.scene import Scene
-from minimaxloc._types import Floats, Indices
 
 # Beyond this many points, markers only hide each other: each cell of a grid shows its worst cost.
 MOST_MARKERS = 20_000

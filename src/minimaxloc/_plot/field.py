@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from minimaxloc._model import Demand, Floats, Indices
 from minimaxloc._model.costs import weigh
-from minimaxloc._model.demand import Demand
 from minimaxloc._plot.scene import Scene
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Floats, Indices
 
 NODES = 85  # Along each side of the grid.
 # A row counts if it is among the costliest few at one of every so many nodes along each side.

@@ -7,14 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._model import ellipsoid
+from minimaxloc._model import Array, Demand, Floats, ellipsoid
 from minimaxloc._model.costs import in_blocks
-from minimaxloc._model.demand import Demand
 from minimaxloc._plot.labels import halo
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Array, Floats
 
 # Degrees serve as axes while a degree of longitude varies by less than this factor over the data,
 MOST_STRETCH = 1.6

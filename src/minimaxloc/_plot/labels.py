@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.transforms import Bbox
 
-from minimaxloc._types import Floats
+from minimaxloc._model import Floats
 
 LONGEST_NAME = 28
 # In points: the size of the text, and the distances from a marker that are tried.

@@ -4,12 +4,9 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from minimaxloc._inputs.libraries import is_lazy
-from minimaxloc._model.demand import Demand
-from minimaxloc._model.errors import InputError, warn_caller
-from minimaxloc._model.result import Result
+from minimaxloc._model import Demand, Floats, InputError, Result, warn_caller
 from minimaxloc._plot.frames import FRAMES, Frame
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Floats
 
 # Costs that miss the value by more than this share belong to other data. Float32 copies pass.
 MISMATCH = 1e-3
@@ -35,23 +32,17 @@ def make_scene(
         )
     if is_lazy(points):
         raise InputError("points is a Dask collection; pass `points.compute()`")
-    sites = solution._sites
-    points = space.read_xy(points, weights=weights, setup=setup, radii=radii, facilities=len(sites))
-    if points.shape[1] != 2 or sites.shape[1] != 2:
+    k, n = solution._sites.shape
+    demand = space.read(points, weights, setup, radii, k)
+    if demand.n != 2 or n != 2:
         raise InputError(
-            f"points has {points.shape[1]} coordinates and the solution has {sites.shape[1]}; "
-            "plot draws two"
+            f"points has {demand.n} coordinates and the solution has {n}; plot draws two"
         )
-    if solution.support.max(initial=0) >= len(points):
+    if solution.support.max(initial=0) >= demand.m:
         raise InputError(
-            f"points has {len(points)} rows, but row {solution.support.max()} decides the "
-            "solution; pass the points that were solved"
+            f"points has {demand.m} rows, but row {solution.support.max()} decides the solution; "
+            "pass the points that were solved"
         )
-    try:
-        demand = space.demand_at(points, weights, setup, radii, len(sites))
-    except InputError as error:
-        hint = space.xy_order and f" (on a map, plot reads each point as {space.xy_order})"
-        raise InputError(f"{error}{hint}") from None
     return stage(solution, space, demand, names)
 
 

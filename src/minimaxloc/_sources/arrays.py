@@ -2,26 +2,21 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from minimaxloc._inputs.diagnose import explain
 from minimaxloc._kernels.scan import _scan
-from minimaxloc._model.demand import Demand
-from minimaxloc._model.errors import InputError
-from minimaxloc._sources.source import SAMPLE_ROWS, Result, Scan, Source, Subset, sample_of
+from minimaxloc._model import Demand, Floats, Indices, InputError, LazyDemand
+from minimaxloc._sources.source import SAMPLE_ROWS, Outcome, Scan, Source, Subset, sample_of
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
-from minimaxloc._types import Floats, Indices
-
-if TYPE_CHECKING:
-    from minimaxloc._inputs.dask_demand import LazyDemand
 
 # A sample or a scan copies a few megabytes at most, however many rows lie near the edge.
 _COPIED_NUMBERS = 1 << 18
 
 
-def source_of(demand: "Demand | LazyDemand", threads: int | None = None) -> Source:
+def source_of(demand: Demand | LazyDemand, threads: int | None = None) -> Source:
     if isinstance(demand, Demand):
         return ArraySource(demand, threads)
     from minimaxloc._sources.dask import DaskSource
@@ -74,7 +69,7 @@ class ArraySource:
     def row_numbers(self, ids: Indices) -> Indices:
         return ids
 
-    def map(self, task: Callable[..., Result], *arguments: Any) -> dict[int, Result]:
+    def map(self, task: Callable[..., Outcome], *arguments: Any) -> dict[int, Outcome]:
         return {0: task(self.whole, *arguments)}
 
     def take(self, rows: Indices) -> Demand:

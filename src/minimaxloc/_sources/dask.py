@@ -7,15 +7,12 @@ import dask
 import dask.array as da
 import numpy as np
 
-from minimaxloc._inputs.dask_demand import Layout, LazyDemand
 from minimaxloc._inputs.diagnose import explain, find_fault
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs, _scan
-from minimaxloc._model.demand import Demand
-from minimaxloc._model.errors import OVERFLOW, InputError, warn_caller
+from minimaxloc._model import OVERFLOW, Demand, Floats, Indices, InputError, LazyDemand, warn_caller
 from minimaxloc._sources.dask_rows import Readings, order_of
-from minimaxloc._sources.source import SAMPLE_ROWS, Result, Scan, Subset, join, sample_of
-from minimaxloc._types import Floats, Indices
+from minimaxloc._sources.source import SAMPLE_ROWS, Outcome, Scan, Subset, join, sample_of
 
 # The sample comes from this many blocks, because reading a block may mean computing it.
 _SAMPLED_BLOCKS = 4
@@ -27,17 +24,17 @@ _compute: Any = dask.compute  # type: ignore[attr-defined]
 _arrays: Any = da
 
 
-class _Report(NamedTuple, Generic[Result]):
+class _Report(NamedTuple, Generic[Outcome]):
     length: int
     order: bytes
-    result: Result
+    result: Outcome
 
 
 def _on_block(
-    task: Callable[..., Result], index: int, layout: Layout, parts: Sequence[Any], *arguments: Any
-) -> _Report[Result] | None:
+    task: Callable[..., Outcome], index: int, read: Any, parts: Sequence[Any], *arguments: Any
+) -> _Report[Outcome] | None:
     """Runs on a worker: task(demand, *arguments), unless the block is empty."""
-    demand = layout.read(index, parts)
+    demand = read(index, parts)
     return None if demand is None else _Report(demand.m, order_of(demand), task(demand, *arguments))
 
 
@@ -57,19 +54,20 @@ class DaskSource:
     """
 
     kept_share = 1 / 256
-    whole = None
+    whole: Demand | None = None
+    m = 0
 
     def __init__(self, demand: LazyDemand) -> None:
-        self._layout = demand.layout
         parts, self._chunks, self.ordered, self._tied = demand.blocks
+        self._names, self._read = list(parts), demand.read
         self._blocks = list(zip(*parts.values(), strict=True))
         self._readings = Readings(len(self._blocks))
         self._first_ids: dict[int, int] = {}  # Of each block's latest reading.
         self._starts = np.zeros(0, np.intp)
 
     def _tasks(self, task: Callable[..., Any], blocks: Sequence[int], *arguments: Any) -> list[Any]:
-        call, layout = _delayed(_on_block), _delayed(self._layout, traverse=False)
-        return [call(task, i, layout, list(self._blocks[i]), *arguments) for i in blocks]
+        call, read = _delayed(_on_block), _delayed(self._read, traverse=False)
+        return [call(task, i, read, list(self._blocks[i]), *arguments) for i in blocks]
 
     def _run(self, blocks: Sequence[int], tasks: Sequence[Any]) -> dict[int, _Report[Any]]:
         """The reports of the blocks that have rows."""
@@ -81,7 +79,7 @@ class DaskSource:
             if not self._tied:
                 raise InputError(
                     "a block has changed between two computations, so that "
-                    f"{' and '.join(self._layout.names)} cannot be matched row by row; pass "
+                    f"{' and '.join(self._names)} cannot be matched row by row; pass "
                     "columns of one frame, or call .persist() on what they are made from"
                 )
         return reports
@@ -91,13 +89,14 @@ class DaskSource:
         firsts = sorted((self._first_ids[block], block) for block in subsets)
         return join([Subset(subsets[i].ids + first, subsets[i].demand) for first, i in firsts])
 
-    def map(self, task: Callable[..., Result], *arguments: Any) -> dict[int, Result]:
+    def map(self, task: Callable[..., Outcome], *arguments: Any) -> dict[int, Outcome]:
         blocks = range(len(self._blocks))
         reports = self._run(blocks, self._tasks(task, blocks, *arguments))
         if not reports:
             raise InputError("points is empty; pass at least one point")
         lengths = [reports[block].length if block in reports else 0 for block in blocks]
         self._starts = np.cumsum([0, *lengths], dtype=np.intp)
+        self.m = sum(lengths)
         return {block: report.result for block, report in reports.items()}
 
     def sample(self) -> Subset:
@@ -119,10 +118,6 @@ class DaskSource:
 
     def row_numbers(self, ids: Indices) -> Indices:
         return self._readings.row_numbers(ids, self._starts)
-
-    @property
-    def m(self) -> int:
-        return int(self._starts[-1])
 
     def take(self, rows: Indices) -> Demand:
         """Unless `ordered` is still true afterwards, these are whichever rows stood there now."""

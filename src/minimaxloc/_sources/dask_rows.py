@@ -4,9 +4,8 @@ import hashlib
 
 import numpy as np
 
-from minimaxloc._model.demand import Demand
+from minimaxloc._model import Demand, Indices
 from minimaxloc._sources.source import sample_of
-from minimaxloc._types import Indices
 
 # An id has the number of a reading above these bits, and a place in that reading below them.
 _ROW_BITS = 40

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from minimaxloc._kernels.base import _rows
-from minimaxloc._model.demand import Demand, concatenate
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Floats, Indices
+from minimaxloc._model import Demand, Floats, Indices, InputError
+from minimaxloc._model.demand import concatenate
 
-Result = TypeVar("Result")
+Outcome = TypeVar("Outcome")
 
 # Enough rows to put the first site within about 1% of the extent, and few enough to stay in cache.
 SAMPLE_ROWS = 4096
@@ -40,17 +39,12 @@ class Scan(NamedTuple):
 
 
 class Source(Protocol):
+    m: int  # The number of rows, once a pass has been made.
+    kept_share: float  # The share of all rows that a scan can afford to keep.
+
     @property
     def whole(self) -> Demand | None:
         """All rows, if they are at hand. Only then is a row number sure to stay with its row."""
-
-    @property
-    def m(self) -> int:
-        """The number of rows, once a pass has been made."""
-
-    @property
-    def kept_share(self) -> float:
-        """The share of all rows that a scan can afford to keep."""
 
     def sample(self) -> Subset:
         """A few thousand rows, the same on every call."""
@@ -61,7 +55,7 @@ class Source(Protocol):
     def row_numbers(self, ids: Indices) -> Indices:
         """Translate ids. It may be called only after a scan."""
 
-    def map(self, task: Callable[..., Result], *arguments: Any) -> dict[int, Result]:
+    def map(self, task: Callable[..., Outcome], *arguments: Any) -> dict[int, Outcome]:
         """One pass: task(demand, *arguments) for each block that has rows, by block number."""
 
     def take(self, rows: Indices) -> Demand:

@@ -10,7 +10,7 @@ import os
 from collections.abc import Callable
 from typing import TypeVar
 
-Result = TypeVar("Result")
+Outcome = TypeVar("Outcome")
 Check = Callable[[], None]
 
 # Nanoseconds of work that pay for a thread: several times what starting and joining one takes.
@@ -48,8 +48,8 @@ def thread_count(limit: int | None, work: float) -> int:
 
 
 def run_tasks(
-    task: Callable[[int, Check | None], Result], count: int, threads: int
-) -> list[Result]:
+    task: Callable[[int, Check | None], Outcome], count: int, threads: int
+) -> list[Outcome]:
     """[task(0, check), ..., task(count - 1, check)], shared by this thread and threads - 1 more.
 
     A long task calls `check` now and then, which raises once its result is no longer wanted.
@@ -58,7 +58,7 @@ def run_tasks(
         return [task(index, None) for index in range(count)]
     import threading  # Slow to import, and small problems never get here.
 
-    results: dict[int, Result] = {}
+    results: dict[int, Outcome] = {}
     errors: list[BaseException] = []
     waiting = list(reversed(range(count)))
     lock = threading.Lock()

@@ -9,16 +9,12 @@ from minimaxloc._inputs.demand import as_rows
 from minimaxloc._inputs.places import check_places
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.globe.scanner import exact_costs
-from minimaxloc._methods.globe.search import WIDE_REACH, search
-from minimaxloc._model import ellipsoid
-from minimaxloc._model.controls import Controls
+from minimaxloc._model import OVERFLOW, Controls, Demand, InputError, Placement, ellipsoid
 from minimaxloc._model.costs import weigh_blocks
-from minimaxloc._model.demand import Demand, Placement
-from minimaxloc._model.errors import OVERFLOW, InputError
 from minimaxloc._model.geo_solution import GeoSolution
-from minimaxloc._model.result import Status, warn_unproven
+from minimaxloc._model.result import warn_unproven
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Array, Floats
+from minimaxloc._types import Floats
 
 
 class Globe(Space):
@@ -26,6 +22,8 @@ class Globe(Space):
     packages = ("pyproj",)
     coordinates, xy_order, angles = "latitude and longitude", "lon, lat", ellipsoid.ANGLES
     unit, metric = "km", "kilometres on the WGS84 ellipsoid"
+    distances, moved = staticmethod(ellipsoid.distances), staticmethod(ellipsoid.moved)
+    costs = staticmethod(exact_costs)
 
     def axes(self, n: int) -> list[str]:
         return ["lat", "lon"]
@@ -33,25 +31,19 @@ class Globe(Space):
     def xy(self, positions: Floats) -> Floats:
         return positions[..., ::-1]
 
-    def read_xy(self, points: Any, **others: Any) -> Array:
+    def read(self, points: Any, weights: Any, setup: Any, radii: Any, k: int) -> Demand:
         places = lat_lon_of(points, "points")
-        return as_rows(as_points(points) if places is None else self.xy(places))
-
-    def demand_at(self, xy: Array, weights: Any, setup: Any, radii: Any, k: int) -> Demand:
-        return check_places(xy[:, 1], xy[:, 0], weights, setup, radii, k)
-
-    def distances(self, origins: Floats, targets: Floats) -> Floats:
-        return ellipsoid.distances(origins, targets)
+        xy = as_rows(as_points(points) if places is None else self.xy(places))
+        try:
+            if xy.shape[1] != 2:
+                raise InputError(f"points has {xy.shape[1]} coordinates; pass two")
+            return check_places(xy[:, 1], xy[:, 0], weights, setup, radii, k)
+        except InputError as error:
+            raise InputError(f"{error} (on a map, plot reads each point as lon, lat)") from None
 
     def steps(self, origins: Floats, targets: Floats) -> Floats:
         distances, headings = ellipsoid.polar(origins, targets)
         return distances[..., None] * headings
-
-    def moved(self, origins: Floats, steps: Floats) -> Floats:
-        return ellipsoid.moved(origins, steps)
-
-    def costs(self, demand: Demand, sites: Floats) -> Floats:
-        return exact_costs(demand, sites)
 
     def rough_distances(self, origins: Floats, targets: Floats) -> Floats:
         return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
@@ -63,11 +55,13 @@ class Globe(Space):
     def solve(
         self, demand: Demand, placement: Placement, controls: Controls, method: str = "auto"
     ) -> GeoSolution:
+        from minimaxloc._methods.globe.search import WIDE_REACH, search
+
         try:
             solution, reach = search(demand, placement, controls)
         except Rejected:
             raise InputError(OVERFLOW) from None
-        if solution.status is Status.STALLED and reach > WIDE_REACH:
+        if solution.status == "stalled" and reach > WIDE_REACH:
             warn_unproven(
                 solution,
                 f"the data is too wide to prove, with a deciding point {reach:,.0f} km from its "

@@ -1,28 +1,22 @@
 """Straight lines, in any dimension."""
 
-import importlib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.convert import as_points
-from minimaxloc._inputs.demand import as_rows, check_demand
+from minimaxloc._inputs.demand import check_demand
 from minimaxloc._inputs.diagnose import explain
 from minimaxloc._inputs.problem import check_plane
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs
 from minimaxloc._methods import auto
-from minimaxloc._model.controls import Controls
-from minimaxloc._model.demand import Demand, Placement
+from minimaxloc._model import Controls, Demand, LazyDemand, Placement, Solution
 from minimaxloc._model.result import OPTIMAL, warn_unproven
-from minimaxloc._model.solution import Solution
 from minimaxloc._sources.arrays import source_of
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Array, Floats, Indices
-
-if TYPE_CHECKING:
-    from minimaxloc._inputs.dask_demand import LazyDemand
+from minimaxloc._types import Floats, Indices
 
 
 class Plane(Space):
@@ -33,12 +27,9 @@ class Plane(Space):
     def axes(self, n: int) -> list[str]:
         return ["x", "y", "z"][:n] if n <= 3 else [f"x{axis + 1}" for axis in range(n)]
 
-    def read_xy(self, points: Any, **others: Any) -> Array:
-        check_plane(points, **others)
-        return as_rows(as_points(points))
-
-    def demand_at(self, xy: Array, weights: Any, setup: Any, radii: Any, k: int) -> Demand:
-        return check_demand(xy, weights, setup, radii, k)
+    def read(self, points: Any, weights: Any, setup: Any, radii: Any, k: int) -> Demand:
+        check_plane(points, weights=weights, setup=setup, radii=radii, facilities=k)
+        return check_demand(points, weights, setup, radii, k)
 
     def distances(self, origins: Floats, targets: Floats) -> Floats:
         """By the kernel, whose distances neither overflow nor vanish as a sum of squares would."""
@@ -61,16 +52,14 @@ class Plane(Space):
 
     def solve(
         self,
-        demand: "Demand | LazyDemand",
+        demand: Demand | LazyDemand,
         placement: Placement,
         controls: Controls,
         method: str = "auto",
     ) -> Solution:
-        module = (
-            auto if method == "auto" else importlib.import_module(f"minimaxloc._paper.{method}")
-        )
+        home = auto if method == "auto" else import_module(f"minimaxloc._paper.{method}")
         try:
-            solution: Solution = module.solve(demand, placement, controls)
+            solution: Solution = home.solve(demand, placement, controls)
         except Rejected:
             raise source_of(demand).explain() from None
         if solution.status is not OPTIMAL:
@@ -78,13 +67,11 @@ class Plane(Space):
             warn_unproven(solution, 'method="auto" finds the optimum' if is_heuristic else "")
         return solution
 
-    def solve_groups(
-        self, demand: Demand, offsets: Indices, controls: Controls
-    ) -> Iterable[Solution]:
+    def solve_groups(self, demand: Demand, cuts: Indices, controls: Controls) -> Iterable[Solution]:
         from minimaxloc._inputs.batch.forms import Batch
         from minimaxloc._methods.batch import solve_batch
 
-        return solve_batch(Batch(demand, np.diff(offsets), offsets), controls)
+        return solve_batch(Batch(demand, np.diff(cuts), cuts), controls)
 
 
 PLANE = Plane()

@@ -16,9 +16,9 @@ import numpy as np
 from minimaxloc._api.solve import enclosing_ball
 from minimaxloc._inputs.libraries import is_from
 from minimaxloc._inputs.problem import read_points
-from minimaxloc._model.errors import InputError, refusal
+from minimaxloc._model import Array, ArrayLike, Floats, InputError
+from minimaxloc._model.errors import refusal
 from minimaxloc._model.extras import importing
-from minimaxloc._types import Array, ArrayLike, Floats
 from minimaxloc.compat._cyminiball import as_table, describe_ball, in_precision
 
 __all__ = [

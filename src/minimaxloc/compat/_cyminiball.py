@@ -11,10 +11,8 @@ from minimaxloc._inputs.problem import read_points
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._methods.auto import SMALL_ROWS
-from minimaxloc._model.controls import ONE_FACILITY_TOL, Controls
-from minimaxloc._model.demand import ANYWHERE, Demand
-from minimaxloc._model.solution import Solution
-from minimaxloc._types import Array, Floats
+from minimaxloc._model import ANYWHERE, Array, Controls, Demand, Floats, Solution
+from minimaxloc._model.controls import ONE_FACILITY_TOL
 
 _DEFAULTS = Controls(ONE_FACILITY_TOL)
 

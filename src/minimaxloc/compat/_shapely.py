@@ -8,8 +8,8 @@ import shapely
 from minimaxloc._api.many import solve_many
 from minimaxloc._api.solve import enclosing_ball
 from minimaxloc._inputs.libraries import crs_of
-from minimaxloc._model.errors import InputError, refusal, warn_caller
-from minimaxloc._types import Array, Floats
+from minimaxloc._model import Array, Floats, InputError, warn_caller
+from minimaxloc._model.errors import refusal
 
 _GEOS_ERROR = "shapely.errors.GEOSException"
 

@@ -11,9 +11,7 @@ from minimaxloc._inputs.demand import check_demand, count_facilities
 from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
 from minimaxloc._inputs.libraries import is_layer, is_lazy, is_list
 from minimaxloc._inputs.problem import check_plane, in_memory
-from minimaxloc._model.demand import ARGUMENTS, Demand
-from minimaxloc._model.errors import OVERFLOW, InputError, warn_caller
-from minimaxloc._types import Array, Indices
+from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, Indices, InputError, warn_caller
 
 
 class Batch(NamedTuple):

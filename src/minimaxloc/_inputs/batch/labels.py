@@ -8,8 +8,7 @@ import numpy as np
 
 from minimaxloc._inputs.convert import computed, decoded, refuse_masked
 from minimaxloc._inputs.libraries import is_from, is_lazy
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Array, Indices
+from minimaxloc._model import Array, Indices, InputError
 
 # From here on, float64 cannot tell neighbouring integers apart.
 _EXACT_INTEGERS = 2.0**53

@@ -12,8 +12,7 @@ from minimaxloc._inputs.geometry import is_geometry
 from minimaxloc._inputs.libraries import is_lazy, is_list
 from minimaxloc._inputs.names import column_names
 from minimaxloc._inputs.problem import in_memory
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Array, Indices
+from minimaxloc._model import Array, Indices, InputError
 
 
 def _joined(arrays: Sequence[Any]) -> Array | None:

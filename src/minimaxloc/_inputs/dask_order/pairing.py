@@ -7,17 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from minimaxloc._inputs.dask_order import tracing
 from minimaxloc._inputs.dask_order.shuffles import has_plan
 from minimaxloc._inputs.dask_order.steps import elementwise_class
-from minimaxloc._inputs.dask_order.tracing import (
-    is_fixed,
-    is_from_frame,
-    is_renumbered,
-    reordering,
-    unmatched,
-)
 from minimaxloc._inputs.libraries import is_from, is_lazy
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 _COORDINATES = ("points", "lat", "lon")
 
@@ -73,7 +67,7 @@ def _are_labels(index: Any, frame: Any) -> bool:
         return False
     if index.name is not None or index.dtype.kind not in "iu":
         return True
-    return not (_is_counter(index) or (is_lazy(frame) and is_renumbered(frame)))
+    return not (_is_counter(index) or (is_lazy(frame) and tracing.is_renumbered(frame)))
 
 
 def _check_indexes(arguments: Mapping[str, Any]) -> set[frozenset[str]]:
@@ -100,8 +94,8 @@ def _check_indexes(arguments: Mapping[str, Any]) -> set[frozenset[str]]:
         are_labels = _are_labels(one, arguments[first]) and _are_labels(other, arguments[second])
         if _disagree(one, other):
             for name in (first, second):
-                if origins[name] and not is_fixed(arguments[name]):
-                    raise unmatched(second, first)
+                if origins[name] and not tracing.is_fixed(arguments[name]):
+                    raise tracing.unmatched(second, first)
             values = second + (".compute()" if origins[second] else "")
             labels = first + (".compute()" if origins[first] else "") + ".index"
             raise InputError(
@@ -120,7 +114,7 @@ def _check_indexes(arguments: Mapping[str, Any]) -> set[frozenset[str]]:
 
 
 def _is_array_of_frame(value: Any) -> bool:
-    return is_lazy(value) and hasattr(type(value), "chunks") and is_from_frame(value)
+    return is_lazy(value) and hasattr(type(value), "chunks") and tracing.is_from_frame(value)
 
 
 def check_pairing(rows: Mapping[str, Any], strict: bool = False) -> None:
@@ -134,7 +128,7 @@ def check_pairing(rows: Mapping[str, Any], strict: bool = False) -> None:
 
     @functools.cache
     def reason(name: str, strictly: bool) -> str | None:
-        return reordering(rows[name], strictly) if is_lazy(rows[name]) else None
+        return tracing.reordering(rows[name], strictly) if is_lazy(rows[name]) else None
 
     for name, other in itertools.permutations(rows, 2):
         # An array hides whether its frame was sorted, so it is not known to be in another order.

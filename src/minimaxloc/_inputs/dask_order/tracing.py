@@ -17,7 +17,7 @@ import dask.core
 from minimaxloc._inputs.dask_order import steps
 from minimaxloc._inputs.dask_order.shuffles import as_delayed, has_plan, is_shuffle, keys_of
 from minimaxloc._inputs.dask_order.steps import Graph, name_of
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 _dask: Any = dask
 

@@ -12,8 +12,7 @@ from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
 from minimaxloc._inputs.geometry import coordinates_of
 from minimaxloc._inputs.libraries import crs_of, is_lazy
 from minimaxloc._inputs.names import column_names
-from minimaxloc._model.errors import InputError, warn_caller
-from minimaxloc._types import Array
+from minimaxloc._model import Array, InputError, warn_caller
 
 # UTM and national grids stay within 0.1% in their zones. Web Mercator passes this at 5 degrees.
 MAX_DISTORTION = 0.01

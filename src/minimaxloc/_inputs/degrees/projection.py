@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from minimaxloc._types import Array, Floats
+from minimaxloc._model import Array, Floats
 
 # Places measured besides the extreme ones. A projection's scale changes slowly.
 _PLACES = 32

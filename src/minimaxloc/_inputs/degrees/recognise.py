@@ -7,7 +7,7 @@ from typing import Any
 from minimaxloc._inputs.geometry import coordinates_of
 from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._inputs.names import by_names, names_of
-from minimaxloc._types import Array
+from minimaxloc._model import Array
 
 WGS84 = "EPSG:4326"
 

@@ -2,7 +2,7 @@
 
 import codecs
 
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = {

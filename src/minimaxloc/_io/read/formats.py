@@ -13,7 +13,7 @@ from minimaxloc._io.read.parquet import read_parquet
 from minimaxloc._io.read.text import read_text
 from minimaxloc._io.read.xlsx import read_xlsx
 from minimaxloc._io.table.cells import Table
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 PIPE_BLOCK_BYTES = 1 << 22
 OTHER_FORMATS = {

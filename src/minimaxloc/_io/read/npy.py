@@ -8,7 +8,7 @@ import numpy as np
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.table.cells import Table, table_of_cells
 from minimaxloc._io.table.columns import choose_columns
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:

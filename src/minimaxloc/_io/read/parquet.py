@@ -3,7 +3,7 @@
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.table.cells import Cells, Table, table_of_cells
 from minimaxloc._io.table.columns import choose_columns
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 from minimaxloc._model.extras import require
 
 

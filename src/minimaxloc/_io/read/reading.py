@@ -10,9 +10,7 @@ from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.checks import usable_rows
 from minimaxloc._io.table.decimals import settle_numbers
 from minimaxloc._io.table.groups import read_labels, split
-from minimaxloc._model.demand import Demand
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Floats, Indices
+from minimaxloc._model import Demand, Floats, Indices, InputError
 
 # Nearer the equator a degree is almost square, and small planar data would be suspected too.
 SUSPECT_LATITUDE = 15.0

@@ -13,7 +13,7 @@ from minimaxloc._io.table.header import SAMPLED_ROWS, Row, find_named_header, re
 from minimaxloc._io.table.numerals import Form
 from minimaxloc._io.wording import count
 from minimaxloc._kernels.text import _csv
-from minimaxloc._types import Indices
+from minimaxloc._model import Indices
 
 # In order of preference: a comma or a space is often part of a cell, a tab hardly ever.
 DELIMITERS = "\t;,| "

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import Form
-from minimaxloc._types import Array, Flags, Floats, Indices
+from minimaxloc._model import Array, Flags, Floats, Indices
 
 Cells = Sequence[object] | Array
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import count, listing, quote
-from minimaxloc._model.errors import InputError
-from minimaxloc._types import Flags, Indices
+from minimaxloc._model import Flags, Indices, InputError
 
 _SUMMARY_LABEL = re.compile(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
 _ADVICE = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from minimaxloc._io.options import ColumnFlags
 from minimaxloc._io.wording import count, listing, printable, quote
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._spaces.space import Space

@@ -8,7 +8,7 @@ import numpy as np
 
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import quote
-from minimaxloc._types import Indices
+from minimaxloc._model import Indices
 
 _DIGITS = re.compile(r"[0-9]+")
 _PADDED_DIGITS = 20

@@ -13,7 +13,7 @@ from minimaxloc._io.table.columns import (
 )
 from minimaxloc._io.table.numerals import is_number
 from minimaxloc._io.wording import count, quote
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 # Longer than any title block. --skip-lines reaches a header that lies deeper.
 SAMPLED_ROWS = 200

@@ -5,25 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._model import Floats, Indices, Result
 from minimaxloc._model.costs import weigh
-from minimaxloc._model.result import Result
-from minimaxloc._types import Floats, Indices
 
 
 class Answers:
     """One solution for each group. Points are counted as in `data.demand`."""
 
     def __init__(
-        self,
-        data: Dataset,
-        solutions: Sequence[Result],
-        fixed: frozenset[int],
-        warnings: list[str],
+        self, data: Dataset, solutions: Sequence[Result], fixed: frozenset[int], warnings: list[str]
     ) -> None:
-        self.data = data
-        self.solutions = solutions
-        self.fixed = fixed
-        self.warnings = warnings
+        self.data, self.solutions, self.fixed, self.warnings = data, solutions, fixed, warnings
         # (groups, k, n), in the same axes as the points.
         self.sites: Floats = np.array([solution._sites for solution in solutions])
         supports = [solution.support for solution in solutions]

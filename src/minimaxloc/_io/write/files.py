@@ -13,7 +13,7 @@ from typing import BinaryIO, TextIO
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.streams import flushing
 from minimaxloc._io.write.replacement import Replacement
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 
 Writer = Callable[[BinaryIO], object]
 

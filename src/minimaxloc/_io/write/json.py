@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.write.answers import Answers
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 from minimaxloc._model.result import FORMAT
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.wording import printable
 from minimaxloc._io.write.answers import Answers
-from minimaxloc._model.errors import InputError
+from minimaxloc._model import InputError
 from minimaxloc._plot import import_matplotlib
 
 if TYPE_CHECKING:

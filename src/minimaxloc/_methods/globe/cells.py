@@ -12,11 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._methods.answer import Answer
-from minimaxloc._model import ellipsoid
-from minimaxloc._model.controls import Controls
+from minimaxloc._model import Controls, Demand, Floats, Indices, ellipsoid
 from minimaxloc._model.costs import weigh, weights_of
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Floats, Indices
 
 FIRST_LEVEL = 3  # 384 cells.
 HANDOVER_LEVEL = (

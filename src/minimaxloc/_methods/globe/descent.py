@@ -10,11 +10,8 @@ import numpy as np
 
 from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._methods.globe import proof
-from minimaxloc._model import ellipsoid
-from minimaxloc._model.controls import Controls
+from minimaxloc._model import ANYWHERE, Controls, Demand, Flags, Floats, ellipsoid
 from minimaxloc._model.costs import weigh, weights_of
-from minimaxloc._model.demand import ANYWHERE, Demand
-from minimaxloc._types import Flags, Floats
 
 # A country takes 3 to 5 steps. They shrink more slowly as distances near a quarter of the globe.
 MAX_STEPS = 400

@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._model import ellipsoid
-from minimaxloc._types import Floats
+from minimaxloc._model import Floats, ellipsoid
 
 # Within this of a point, the distance to it is convex: 9,985 km.
 CONVEX_REACH = math.pi / 2 * ellipsoid.POLAR_RADIUS

@@ -4,10 +4,8 @@ import functools
 
 import numpy as np
 
-from minimaxloc._model import ellipsoid
+from minimaxloc._model import Demand, Floats, Indices, ellipsoid
 from minimaxloc._model.costs import in_blocks, weigh_blocks
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Floats, Indices
 
 # Covers the rounding of the unit vectors and of the geodesics that the ceilings stand in for.
 CEILING_MARGIN = 4 * ellipsoid.DISTANCE_ERROR

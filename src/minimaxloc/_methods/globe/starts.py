@@ -6,10 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minimaxloc._model import ellipsoid
+from minimaxloc._model import Demand, Flags, Floats, Indices, ellipsoid
 from minimaxloc._model.costs import weigh, weights_of
-from minimaxloc._model.demand import Demand
-from minimaxloc._types import Flags, Floats, Indices
 
 # Trial sites cover the globe about 500 km apart.
 TRIAL_SITES = 2048
