@@ -1,6 +1,7 @@
 """Compile the Cython kernels. Everything else about the package is in pyproject.toml."""
 
 import os
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 import numpy as np
@@ -12,41 +13,14 @@ KERNELS = Path("cython/minimaxloc/_kernels")
 CHECKED = os.environ.get("MINIMAXLOC_CHECKED") == "1"
 # A changed directive does not regenerate the C, so the checked build has a folder of its own.
 BUILD = "build/checked" if CHECKED else "build/release"
+JOBS = min(os.cpu_count() or 1, 8)  # More would only wait for the largest module.
 
 
-class BuildKernels(build_ext):
-    """Choose flags by compiler. None may assume a CPU model or relax IEEE arithmetic."""
-
-    def build_extensions(self) -> None:
-        if self.compiler.compiler_type == "msvc":
-            if not self.compiler.initialized:  # Once, before parallel builds can race to do it.
-                self.compiler.initialize()
-            compile_args, link_args = ["/O2", "/fp:precise"], []
-        elif CHECKED:
-            link_args = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-            compile_args = ["-O1", "-g1", "-fno-wrapv", "-ffp-contract=off", *link_args]
-        else:
-            compile_args, link_args = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"], []
-        for extension in self.extensions:
-            extension.extra_compile_args = compile_args
-            extension.extra_link_args = link_args
-        super().build_extensions()
-
-
-extensions = [
-    Extension(
-        ".".join(source.with_suffix("").parts[1:]),
-        [source.as_posix()],
-        include_dirs=[KERNELS.as_posix(), np.get_include()],
-        depends=[header.as_posix() for header in sorted(KERNELS.rglob("*.h"))],
-        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-    )
-    for source in sorted(KERNELS.rglob("*.pyx"))
-]
-
-setup(
-    ext_modules=cythonize(
+def translate(extensions: list[Extension], processes: int) -> list[Extension]:
+    """The same extensions, in order, with C for their sources."""
+    return cythonize(
         extensions,
+        nthreads=processes,
         include_path=["cython"],
         build_dir=BUILD,
         compiler_directives={
@@ -58,7 +32,50 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
         },
-    ),
-    cmdclass={"build_ext": BuildKernels},
-    options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},
-)
+    )
+
+
+class BuildKernels(build_ext):
+    """Runs Cython here, and not each time that pip reads this file for the metadata."""
+
+    def build_extensions(self) -> None:
+        try:
+            translated = translate(self.extensions, JOBS if JOBS > 1 else 0)
+        except (BrokenExecutor, NotImplementedError, OSError):  # No semaphores, or no processes.
+            translated = translate(self.extensions, 0)
+        compile_args, link_args = self.flags()
+        for extension, in_c in zip(self.extensions, translated, strict=True):
+            extension.sources, extension.depends = in_c.sources, in_c.depends
+            extension.include_dirs = in_c.include_dirs
+            extension.extra_compile_args, extension.extra_link_args = compile_args, link_args
+        # The longest first, so that no core is left with it at the end.
+        self.extensions.sort(key=lambda extension: -os.path.getsize(extension.sources[0]))
+        super().build_extensions()
+
+    def flags(self) -> tuple[list[str], list[str]]:
+        """To compile and to link. None may assume a CPU model or relax IEEE arithmetic."""
+        if self.compiler.compiler_type == "msvc":
+            if not self.compiler.initialized:  # Once, before parallel builds can race to do it.
+                self.compiler.initialize()
+            return ["/O2", "/fp:precise"], []
+        if CHECKED:
+            sanitize = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+            return ["-O1", "-g1", "-fno-wrapv", "-ffp-contract=off", *sanitize], sanitize
+        return ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"], []
+
+
+if __name__ == "__main__":  # Cython's processes import this file where they are not forked.
+    setup(
+        ext_modules=[
+            Extension(
+                ".".join(source.with_suffix("").parts[1:]),
+                [source.as_posix()],
+                include_dirs=[KERNELS.as_posix(), np.get_include()],
+                depends=[header.as_posix() for header in sorted(KERNELS.rglob("*.h"))],
+                define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+            )
+            for source in sorted(KERNELS.rglob("*.pyx"))
+        ],
+        cmdclass={"build_ext": BuildKernels},
+        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": JOBS}},
+    )
