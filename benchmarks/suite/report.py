@@ -14,8 +14,8 @@ from suite.timing import Result
 DOCS = Path(__file__).parents[2] / "docs"
 PACKAGES = ["numpy", "cyminiball", "opencv-python-headless", "shapely", "clarabel"]
 HEADER = [
-    "| work | minimaxloc | against | its time | ratio | aim | notes |",
-    "| --- | ---: | --- | ---: | ---: | ---: | --- |",
+    "| work | minimaxloc | against | its time | ratio | notes |",
+    "| --- | ---: | --- | ---: | ---: | --- |",
 ]
 
 
@@ -28,20 +28,14 @@ def duration(seconds: float) -> str:
     return f"{figures(seconds / size)} {unit}"
 
 
-def _missed(result: Result) -> bool:
-    return result.row.target is not None and result.ratio < result.row.target
-
-
 def line(result: Result) -> str:
-    target = result.row.target
     cells = [
         result.row.work,
         duration(result.seconds),
         result.peer,
         duration(result.peer_seconds),
         f"{figures(result.ratio)}x",
-        "" if target is None else f"{figures(target)}x",
-        "; ".join(["**aim missed**"] * _missed(result) + result.notes),
+        "; ".join(result.notes),
     ]
     return f"| {' | '.join(cells)} |"
 
@@ -73,12 +67,12 @@ def draw(results: list[Result]) -> None:
         labels,
         [result.ratio - 1 for result in results],
         left=1,
-        color=["#d9822b" if _missed(result) else "#2b6ca3" for result in results],
+        color=["#d9822b" if result.ratio < 1 else "#2b6ca3" for result in results],
     )
     ax.bar_label(bars, [f"{figures(result.ratio, 2)}x" for result in results], padding=3, size=8)
     ax.axvline(1, color="black", linewidth=0.8)
     ax.set(xscale="log", xlim=(0.3, 4 * max(result.ratio for result in results)))
-    ax.set(ylim=(len(results) - 0.4, -0.6), xlabel="their time over ours (orange: below our aim)")
+    ax.set(ylim=(len(results) - 0.4, -0.6), xlabel="their time over ours (orange: they are faster)")
     ax.tick_params(axis="y", labelsize=8, length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
     (DOCS / "images").mkdir(exist_ok=True)

@@ -1,6 +1,6 @@
 """Solve seeded hard problems, and judge each by its recomputed proof and by Clarabel.
 
-python tests/stress.py [--count 20000] [--one] [--odd]
+python tests/support/stress.py [--count 20000] [--one] [--odd]
 """
 
 import argparse
