@@ -38,8 +38,12 @@ ROWS = [
     Row("1e7 weighted", weighted(10**7, 2), 2, SOLVE, [tools.ARRAY_MAX]),
     Row("1e6 discs", discs(10**6), 5, SOLVE, [CGAL]),
     Row("`enclosing_ball`, 10 points", uniform(10, 2, dtype="f4"), 2000, ENCLOSING_BALL, [OPENCV]),
-    Row("`enclosing_ball`, 100 points", uniform(100, 2, dtype="f4"), 1000, ENCLOSING_BALL, [OPENCV]),
-    Row("`enclosing_ball`, 1e4 points", uniform(10**4, 2, dtype="f4"), 100, ENCLOSING_BALL, [OPENCV]),
+    Row(
+        "`enclosing_ball`, 100 points", uniform(100, 2, dtype="f4"), 1000, ENCLOSING_BALL, [OPENCV]
+    ),
+    Row(
+        "`enclosing_ball`, 1e4 points", uniform(10**4, 2, dtype="f4"), 100, ENCLOSING_BALL, [OPENCV]
+    ),
     Row("`solve`, 10 points", uniform(10, 2), 1000, SOLVE, [CYMINIBALL]),
     Row("1e5 problems of 20 points", BATCH, 1, ONE_THREAD, [tools.OPENCV_LOOP]),
     Row("1e5 problems of 20 points", BATCH, 1, ONE_THREAD, [tools.SHAPELY]),
