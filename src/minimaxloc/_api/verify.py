@@ -13,7 +13,7 @@ from minimaxloc._inputs.problem import read_problem
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
 from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Placement, Solution
-from minimaxloc._sources.arrays import source_of
+from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.

@@ -5,17 +5,16 @@ import dataclasses
 import re
 import warnings
 
-import numpy as np
-
 from minimaxloc._cli.arguments import SolveOptions
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.demand import count_facilities
+from minimaxloc._inputs.sites import PLAIN, check_placement
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.progress import Progress
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.wording import count, quote
 from minimaxloc._io.write.answers import Answers
-from minimaxloc._model import ANYWHERE, Controls, ConvergenceWarning, InputError, Placement, Result
+from minimaxloc._model import Controls, ConvergenceWarning, InputError, Result
 from minimaxloc._model.extras import require
 
 
@@ -28,10 +27,7 @@ def solve_all(data: Dataset, options: SolveOptions, progress: Progress) -> Answe
         require(package, f"solving on {space.coordinates}")
     count_facilities(None, k, data.demand.n)
     data = dataclasses.replace(data, demand=data.demand._replace(k=k))
-    placement = ANYWHERE
-    if fixed:
-        sites = np.array([fixed.get(j, (0.0,) * data.demand.n) for j in range(k)])
-        placement = Placement(np.isin(np.arange(k), list(fixed)), sites)
+    placement = check_placement(fixed or None, None, k, data.demand.n, PLAIN)
 
     def controls() -> Controls:
         """Each problem has the time limit to itself."""

@@ -12,7 +12,7 @@ from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
 from minimaxloc._inputs.names import names_of
 from minimaxloc._inputs.problem import in_memory
 from minimaxloc._inputs.sites import PLAIN, check_placement
-from minimaxloc._model import ANYWHERE, Array, Demand, Floats, InputError, Placement
+from minimaxloc._model import Array, Demand, Floats, InputError, Placement
 from minimaxloc._model.ellipsoid import ANGLES
 
 
@@ -34,15 +34,12 @@ def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: An
 
 
 def check_sites(fixed: Any, start: Any, k: int) -> Placement:
-    if fixed is None and start is None:
-        return ANYWHERE
     if not (fixed is None or isinstance(fixed, Mapping)):
         raise InputError("fixed must map a facility's number to its place, as {0: (lat, lon)}")
     if fixed is not None:
         fixed = {key: _as_lat_lon(site, f"fixed[{key}]") for key, site in fixed.items()}
-    placement = check_placement(
-        fixed, None if start is None else _as_lat_lon(start, "start"), k, 2, PLAIN
-    )
+    start = None if start is None else _as_lat_lon(start, "start")
+    placement = check_placement(fixed, start, k, 2, PLAIN)
     if placement.sites is not None:
         for j, site in enumerate(placement.sites):
             is_fixed = placement.fixed is not None and placement.fixed[j]

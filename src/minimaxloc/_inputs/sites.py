@@ -9,7 +9,7 @@ from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.convert import as_points
 from minimaxloc._inputs.libraries import crs_of
 from minimaxloc._inputs.names import column_names, in_column_order
-from minimaxloc._model import Floats, InputError, Placement
+from minimaxloc._model import ANYWHERE, Floats, InputError, Placement
 
 # How the points are written, which is how their sites are read: the names of their columns, if
 # they have several, and the system that they declare.
@@ -58,6 +58,8 @@ def _refuse_dicts(sites: Any, name: str, columns: list[Any]) -> None:
 
 
 def check_placement(fixed: Any, start: Any, k: int, n: int, notation: Notation) -> Placement:
+    if fixed is None and start is None:
+        return ANYWHERE
     sites = np.zeros((k, n)) if start is None else check_sites(start, "start", k, n, notation)
     if not (fixed is None or isinstance(fixed, Mapping)):
         raise InputError("fixed must map a facility's number to its coordinates, as {0: (x, y)}")

@@ -9,7 +9,7 @@ from minimaxloc._kernels.base import _rows
 from minimaxloc._kernels.scan import _scan
 from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._model import Controls, Demand, Floats, Indices, LazyDemand, Placement, Solution
-from minimaxloc._sources.arrays import source_of
+from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Scan, Source, Subset, join
 
 # Up to this many rows a problem is its own working set: its few extra passes run in the cache,

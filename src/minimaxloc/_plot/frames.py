@@ -130,9 +130,8 @@ class Azimuthal(Frame):
 def map_frame(demand: Demand, sites: Floats) -> Frame:
     """Degrees where they draw true enough, and kilometres around the first site elsewhere."""
     places = demand.points
-    disc = (
-        0.0 if demand.radii is None else math.degrees(demand.radii.max() / ellipsoid.POLAR_RADIUS)
-    )
+    radius = 0.0 if demand.radii is None else demand.radii.max()
+    disc = math.degrees(radius / ellipsoid.POLAR_RADIUS)
     lat = np.concatenate([places[:, 0], sites[:, 0]])
     lon = _near(np.concatenate([places[:, 1], sites[:, 1]]), _near(sites[0, 1], 0))
     south, north = float(lat.min()) - disc, float(lat.max()) + disc

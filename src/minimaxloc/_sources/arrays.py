@@ -1,4 +1,4 @@
-"""Arrays as a source, and the choice between that and Dask."""
+"""Arrays as a source."""
 
 import math
 from collections.abc import Callable
@@ -8,20 +8,12 @@ import numpy as np
 
 from minimaxloc._inputs.diagnose import explain
 from minimaxloc._kernels.scan import _scan
-from minimaxloc._model import Demand, Floats, Indices, InputError, LazyDemand
-from minimaxloc._sources.source import SAMPLE_ROWS, Outcome, Scan, Source, Subset, sample_of
+from minimaxloc._model import Demand, Floats, Indices, InputError
+from minimaxloc._sources.source import SAMPLE_ROWS, Outcome, Scan, Subset, sample_of
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
 # A sample or a scan copies a few megabytes at most, however many rows lie near the edge.
 _COPIED_NUMBERS = 1 << 18
-
-
-def source_of(demand: Demand | LazyDemand, threads: int | None = None) -> Source:
-    if isinstance(demand, Demand):
-        return ArraySource(demand, threads)
-    from minimaxloc._sources.dask import DaskSource
-
-    return DaskSource(demand)
 
 
 class ArraySource:

@@ -9,12 +9,11 @@ from minimaxloc._inputs.demand import as_rows
 from minimaxloc._inputs.places import check_places
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.globe.scanner import exact_costs
-from minimaxloc._model import OVERFLOW, Controls, Demand, InputError, Placement, ellipsoid
+from minimaxloc._model import OVERFLOW, Controls, Demand, Floats, InputError, Placement, ellipsoid
 from minimaxloc._model.costs import weigh_blocks
 from minimaxloc._model.geo_solution import GeoSolution
 from minimaxloc._model.result import warn_unproven
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Floats
 
 
 class Globe(Space):

@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.demand import check_demand
-from minimaxloc._inputs.diagnose import explain
 from minimaxloc._inputs.problem import check_plane
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs
 from minimaxloc._methods import auto
-from minimaxloc._model import Controls, Demand, LazyDemand, Placement, Solution
+from minimaxloc._model import Controls, Demand, Floats, Indices, LazyDemand, Placement, Solution
 from minimaxloc._model.result import OPTIMAL, warn_unproven
-from minimaxloc._sources.arrays import source_of
+from minimaxloc._sources import source_of
 from minimaxloc._spaces.space import Space
-from minimaxloc._types import Floats, Indices
 
 
 class Plane(Space):
@@ -48,7 +46,7 @@ class Plane(Space):
         try:
             return _costs.costs(demand, sites)
         except Rejected:
-            raise explain(demand) from None
+            raise source_of(demand).explain() from None
 
     def solve(
         self,
