@@ -41,8 +41,8 @@ class BuildKernels(build_ext):
     def build_extensions(self) -> None:
         try:
             translated = translate(self.extensions, JOBS if JOBS > 1 else 0)
-        except (BrokenExecutor, NotImplementedError, OSError):  # No semaphores, or no processes.
-            translated = translate(self.extensions, 0)
+        except (BrokenExecutor, ImportError, NotImplementedError, OSError):
+            translated = translate(self.extensions, 0)  # No semaphores, or no processes.
         compile_args, link_args = self.flags()
         for extension, in_c in zip(self.extensions, translated, strict=True):
             extension.sources, extension.depends = in_c.sources, in_c.depends

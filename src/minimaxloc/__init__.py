@@ -63,5 +63,5 @@ def __dir__() -> list[str]:
 
 # A pickle names a function by its module. Public ones give this one, but in 0.1.0 gave those below.
 simd_path.__module__ = __name__
-for _name in ("_many", "_simd", "_solve", "_verify"):
+for _name in ("_many", "_simd", "_solution", "_solve", "_verify"):
     sys.modules[f"minimaxloc.{_name}"] = sys.modules[__name__]

@@ -6,7 +6,7 @@ Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be
 from collections.abc import Mapping
 
 from minimaxloc._inputs.controls import check_controls
-from minimaxloc._inputs.places import check_places, check_sites
+from minimaxloc._inputs.places import check_geo_placement, check_places
 from minimaxloc._model import ArrayLike, Callback, Floats, InputError
 from minimaxloc._model.geo_solution import GeoSolution
 from minimaxloc._spaces.globe import GLOBE
@@ -59,7 +59,7 @@ def solve(
     (array([-179.]), 333.958, True)
     """
     demand = check_places(lat, lon, weights, setup, radii, facilities)
-    placement = check_sites(fixed, start, demand.k)
+    placement = check_geo_placement(fixed, start, demand.k)
     free = placement.count_free(demand.k)
     controls = check_controls(free, tol, max_iter, time_limit, None, callback)
     return GLOBE.solve(demand, placement, controls)

@@ -38,14 +38,14 @@ def ways_to_name_a_place(geopandas):
 
 
 def test_sites_on_the_globe(geopandas):
-    from minimaxloc._inputs.places import check_sites
+    from minimaxloc._inputs.places import check_geo_placement
 
     for site in ways_to_name_a_place(geopandas):
         found = ml.geo.solve(**TOWNS, facilities=2, fixed={1: site})
         assert_allclose([found.lat[1], found.lon[1]], [LAT, LON], atol=1e-7)
-        assert_allclose(check_sites(None, site, 1).sites, [[LAT, LON]], atol=1e-7)
+        assert_allclose(check_geo_placement(None, site, 1).sites, [[LAT, LON]], atol=1e-7)
     mixed = [ways_to_name_a_place(geopandas)[1], (10, 120)]
-    assert_allclose(check_sites(None, mixed, 2).sites, [[LAT, LON], [10, 120]])
+    assert_allclose(check_geo_placement(None, mixed, 2).sites, [[LAT, LON], [10, 120]])
 
 
 def test_a_polygon_is_no_site():

@@ -144,3 +144,9 @@ def test_pickled_functions_open(place, run_python):
         print(function is minimaxloc.{name}, b"minimaxloc._" in pickle.dumps(function))
     """
     assert run_python(code) == "True False"
+
+
+def test_a_pickled_method_opens():
+    """As `pool.map(Solution.to_dict, ...)` wrote it in 0.1.0."""
+    saved = b"\x80\x04cminimaxloc._solution\nSolution.to_dict\n."
+    assert pickle.loads(saved) is ml.Solution.to_dict

@@ -96,7 +96,7 @@ def largest_cost(demand: Demand, locations: Floats, free: Flags) -> Largest:
     parts = []
     step = max(1, _BLOCK // demand.n)
     for first in range(0, demand.m, step):
-        points, weights, setup, radii = _expanded(demand.between(first, first + step))
+        points, weights, setup, radii = _expanded(demand.part(slice(first, first + step)))
         travel = np.zeros(len(points))
         for j, site in enumerate(locations):
             term = weights[:, j] * (_lengths(points - site) + radii)

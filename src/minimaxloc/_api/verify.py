@@ -71,12 +71,12 @@ def verify(
     k, n = locations.shape
     if facilities is not None and whole_number(facilities, "facilities") != k:
         raise InputError(f"facilities is {facilities} but the solution has {k}")
+    if not np.isfinite(locations).all():
+        return Verification(math.inf, -math.inf, math.inf, False)
     demand, placement = read_problem(points, weights, setup, radii, k, fixed, n=n)
     if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
         tol = solution.tol
     tol = check_controls(placement.count_free(k), tol).tol
-    if not np.isfinite(locations).all():
-        return Verification(math.inf, -math.inf, math.inf, False)
     source = source_of(demand)
     try:
         return _judge(solution, locations, source, placement, tol)

@@ -33,7 +33,7 @@ def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: An
     return demand
 
 
-def check_sites(fixed: Any, start: Any, k: int) -> Placement:
+def check_geo_placement(fixed: Any, start: Any, k: int) -> Placement:
     if not (fixed is None or isinstance(fixed, Mapping)):
         raise InputError("fixed must map a facility's number to its place, as {0: (lat, lon)}")
     if fixed is not None:

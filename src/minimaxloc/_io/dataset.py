@@ -24,8 +24,8 @@ class Dataset:
 
     def group(self, group: int) -> tuple[Demand, Indices]:
         """A group's demand and rows."""
-        first, stop = self.offsets[group : group + 2]
-        return self.demand.between(first, stop), self.rows[first:stop]
+        rows = slice(*self.offsets[group : group + 2])
+        return self.demand.part(rows), self.rows[rows]
 
     def group_of(self, chosen: Indices) -> Indices:
         """The group of each chosen point."""

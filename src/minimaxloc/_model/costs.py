@@ -30,12 +30,11 @@ def weigh(demand: Demand, distance_to: Callable[[int], Array | float]) -> Floats
     return costs
 
 
-def in_blocks(m: int, compute: Callable[[int, int], Floats]) -> Floats:
-    """Join compute(first, stop) over m rows."""
-    firsts = range(0, m, BLOCK_ROWS)
-    return np.concatenate([compute(first, first + BLOCK_ROWS) for first in firsts])
+def in_blocks(m: int, compute: Callable[[slice], Floats]) -> Floats:
+    """Join compute(rows) over m rows."""
+    return np.concatenate([compute(slice(a, a + BLOCK_ROWS)) for a in range(0, m, BLOCK_ROWS)])
 
 
-def weigh_blocks(demand: Demand, measure: Callable[[slice], Callable[[int], Array]]) -> Floats:
-    """`weigh`, a block at a time. `measure` gives `distance_to` for a block's rows."""
-    return in_blocks(demand.m, lambda a, b: weigh(demand.between(a, b), measure(slice(a, b))))
+def weigh_blocks(demand: Demand, distance: Callable[[slice, int], Array]) -> Floats:
+    """`weigh`, a block at a time. `distance` measures from some rows to facility j."""
+    return in_blocks(demand.m, lambda rows: weigh(demand.part(rows), lambda j: distance(rows, j)))

@@ -50,9 +50,9 @@ class Demand(NamedTuple):
         """A float64 copy of the given rows."""
         return self.select(lambda array: _rows.take(array, rows))
 
-    def between(self, first: int, stop: int) -> "Demand":
+    def part(self, rows: slice) -> "Demand":
         """A view of consecutive rows."""
-        return self.select(lambda array: array[first:stop])
+        return self.select(lambda array: array[rows])
 
 
 class LazyDemand(NamedTuple):

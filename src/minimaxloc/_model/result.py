@@ -3,7 +3,7 @@
 import enum
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class Result(Frozen):
     method: str
     tol: float
 
-    _SITE_FIELDS: ClassVar[tuple[str, ...]] = ("locations",)
+    _SITE_FIELDS = ("locations",)  # type: tuple[str, ...]
 
     @property
     def _sites(self) -> Floats:

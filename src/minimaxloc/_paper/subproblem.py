@@ -105,7 +105,7 @@ def _center_of_gravity(demand: Demand, free: Indices) -> Floats:
     moment, mass = np.zeros(demand.n), np.float64(0)
     step = max(1, _BLOCK // (demand.n + demand.k))
     for first in range(0, demand.m, step):
-        block = demand.between(first, first + step)
+        block = demand.part(slice(first, first + step))
         weights = np.asarray(1 if block.weights is None else block.weights, np.float64)
         if weights.ndim == 2:
             weights = weights[:, free].sum(axis=1)

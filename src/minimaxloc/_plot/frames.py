@@ -81,8 +81,8 @@ class Azimuthal(Frame):
         east = np.array([-math.sin(lon), math.cos(lon), 0])
         north = np.cross(up, east)
 
-        def block(first: int, stop: int) -> Floats:
-            vectors = ellipsoid.to_sphere(positions[first:stop])
+        def block(rows: slice) -> Floats:
+            vectors = ellipsoid.to_sphere(positions[rows])
             headings = np.exp(1j * np.arctan2(vectors @ north, vectors @ east))
             xy = ellipsoid.rough_distances(up, vectors) * headings
             return np.column_stack([xy.real, xy.imag])

@@ -1,6 +1,5 @@
 """Geodesics on WGS84. A position is (latitude, longitude) in degrees, and a step (east, north)."""
 
-import functools
 from typing import Any
 
 from minimaxloc._inputs.convert import as_points
@@ -48,8 +47,8 @@ class Globe(Space):
         return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
 
     def rough_costs(self, demand: Demand, sites: Floats) -> Floats:
-        measure = functools.partial(self.rough_distances, sites[:, None])
-        return weigh_blocks(demand, lambda rows: measure(demand.points[rows]).__getitem__)
+        points = demand.points
+        return weigh_blocks(demand, lambda rows, j: self.rough_distances(sites[j], points[rows]))
 
     def solve(
         self, demand: Demand, placement: Placement, controls: Controls, method: str = "auto"

@@ -1,7 +1,7 @@
 /* The vector kernels, one table per instruction set, and the test of which ones this machine runs.
  *
  * Each instruction set has a small header of primitives; loops.h writes the kernels once in terms
- * of them. Nothing here needs Python, so tests/native can check it on any target.
+ * of them. Nothing here needs Python, so tests/kernels can check it on any target.
  */
 #ifndef MML_KERNELS_H
 #define MML_KERNELS_H

@@ -1,7 +1,5 @@
 """Costs on the ellipsoid, and a scan that finds the largest with few geodesics."""
 
-import functools
-
 import numpy as np
 
 from minimaxloc._model import Demand, Floats, Indices, ellipsoid
@@ -12,8 +10,7 @@ CEILING_MARGIN = 4 * ellipsoid.DISTANCE_ERROR
 
 
 def exact_costs(demand: Demand, sites: Floats) -> Floats:
-    points = demand.points
-    return weigh_blocks(demand, lambda rows: lambda j: ellipsoid.distances(sites[j], points[rows]))
+    return weigh_blocks(demand, lambda rows, j: ellipsoid.distances(sites[j], demand.points[rows]))
 
 
 class Scanner:
@@ -21,7 +18,7 @@ class Scanner:
 
     def __init__(self, demand: Demand) -> None:
         self._demand = demand
-        self.vectors = in_blocks(demand.m, lambda a, b: ellipsoid.to_sphere(demand.points[a:b]))
+        self.vectors = in_blocks(demand.m, lambda rows: ellipsoid.to_sphere(demand.points[rows]))
 
     def ceilings(self, sites: Floats) -> Floats:
         """Upper bounds on the costs, within 0.34% of the distances."""
@@ -31,7 +28,7 @@ class Scanner:
             angles = ellipsoid.angles(self.vectors[rows], centers[j])
             return ellipsoid.EQUATORIAL_RADIUS * angles + CEILING_MARGIN
 
-        return weigh_blocks(self._demand, lambda rows: functools.partial(farthest, rows))
+        return weigh_blocks(self._demand, farthest)
 
     def scan(self, sites: Floats, level: float, most: int) -> tuple[float, Indices]:
         """The larger of `level` and the largest cost, and up to `most` costly rows above `level`.
