@@ -9,7 +9,7 @@ from minimaxloc._inputs.places import check_places
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.globe.scanner import exact_costs
 from minimaxloc._model import OVERFLOW, Controls, Demand, Floats, InputError, Placement, ellipsoid
-from minimaxloc._model.costs import weigh_blocks
+from minimaxloc._model.costs import in_blocks, weigh
 from minimaxloc._model.geo_solution import GeoSolution
 from minimaxloc._model.result import warn_unproven
 from minimaxloc._spaces.space import Space
@@ -47,8 +47,11 @@ class Globe(Space):
         return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
 
     def rough_costs(self, demand: Demand, sites: Floats) -> Floats:
-        points = demand.points
-        return weigh_blocks(demand, lambda rows, j: self.rough_distances(sites[j], points[rows]))
+        def block(rows: slice) -> Floats:
+            distances = self.rough_distances(sites[:, None], demand.points[rows])
+            return weigh(demand.part(rows), lambda j: distances[j])
+
+        return in_blocks(demand.m, block)
 
     def solve(
         self, demand: Demand, placement: Placement, controls: Controls, method: str = "auto"
