@@ -20,8 +20,8 @@ import pandas as pd
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.read.reading import read_dataset
+from minimaxloc._terminal import Progress
 
 
 def tables(rows: int) -> dict[str, tuple[pd.DataFrame, dict[str, str]]]:

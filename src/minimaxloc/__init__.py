@@ -1,6 +1,7 @@
 """Fast, proven minimax facility location.
 
-Place k facilities to minimise max_i (sum_j w_ij |X_j - P_i| + g_i), after Drezner (1991).
+`solve` places k facilities to minimise max_i (sum_j w_ij |X_j - P_i| + g_i), after Drezner (1991).
+`p_center` places sites of which each point uses only the nearest.
 """
 
 import importlib
@@ -15,6 +16,7 @@ from minimaxloc._model.version import __version__ as __version__
 __all__ = [
     "Ball",
     "ConvergenceWarning",
+    "Cover",
     "InputError",
     "Solution",
     "Solutions",
@@ -22,6 +24,8 @@ __all__ = [
     "Verification",
     "costs",
     "enclosing_ball",
+    "fewest_sites",
+    "p_center",
     "simd_path",
     "solve",
     "solve_many",
@@ -30,8 +34,11 @@ __all__ = [
 
 # Loaded on first use, to keep the import quick. Those that __all__ lacks may need an extra.
 _LATE = {
+    "Cover": "_model.cover",
     "Solutions": "_model.solutions",
     "Verification": "_api.verify",
+    "fewest_sites": "_api.cover",
+    "p_center": "_api.cover",
     "plot": "_plot",
     "solve_many": "_api.many",
     "verify": "_api.verify",
@@ -42,8 +49,10 @@ if TYPE_CHECKING:
     from minimaxloc import classic as classic
     from minimaxloc import compat as compat
     from minimaxloc import geo as geo
+    from minimaxloc._api.cover import fewest_sites, p_center
     from minimaxloc._api.many import solve_many
     from minimaxloc._api.verify import Verification, verify
+    from minimaxloc._model.cover import Cover
     from minimaxloc._model.solutions import Solutions
     from minimaxloc._plot import plot as plot
 else:

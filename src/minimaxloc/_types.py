@@ -11,12 +11,14 @@ if TYPE_CHECKING:
     Floats: TypeAlias = NDArray[np.float64]
     Indices: TypeAlias = NDArray[np.intp]
     Flags: TypeAlias = NDArray[np.bool_]
+    # Sets of small numbers, end to end: where each starts, and their items as C ints.
+    Family: TypeAlias = tuple[Indices, NDArray[np.intc]]
     # A `Demand`, as the kernels' stubs know it.
     DemandTuple: TypeAlias = tuple[Array, Array | None, Array | None, Array | None, int]
     # What the paper's kernels find: location, value, case, iterations, multipliers and directions.
     Found: TypeAlias = tuple[Floats, float, str, int, Floats, Floats]
 else:  # Importing numpy.typing would add milliseconds to every start.
     Array = Floats = Indices = Flags = np.ndarray
-    ArrayLike = Any
+    ArrayLike = Family = Any
 
-__all__ = ["Array", "ArrayLike", "Flags", "Floats", "Indices"]
+__all__ = ["Array", "ArrayLike", "Family", "Flags", "Floats", "Indices"]

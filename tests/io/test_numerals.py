@@ -8,10 +8,10 @@ import random
 import numpy as np
 import pytest
 
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.read import text_body
 from minimaxloc._io.table.numerals import Form, read_angle, read_number
 from minimaxloc._kernels.text import _csv
+from minimaxloc._terminal import Progress
 
 
 def compiled(text, delimiter=";", columns=1):

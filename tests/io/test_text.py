@@ -7,8 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from minimaxloc import InputError
-from minimaxloc._io import progress
+from minimaxloc import InputError, _terminal
 
 CLEAN = "name,x,y,weight\nTromsø,653.42,7731.8,1200\nBodø,-473.1,62.55,35000\nOslo,2,6649.4,4\n"
 NAMES = ["Tromsø", "Bodø", "Oslo"]
@@ -226,7 +225,7 @@ def test_progress_shows_on_terminals_only_and_is_wiped(monkeypatch, on_terminal)
     stream = io.StringIO()
     stream.isatty = lambda: on_terminal
     monkeypatch.setattr("sys.stderr", stream)
-    monkeypatch.setattr(progress, "DELAY_SECONDS", 0)
-    with progress.Progress() as shown:
+    monkeypatch.setattr(_terminal, "DELAY_SECONDS", 0)
+    with _terminal.Progress() as shown:
         shown.show("Reading", 1, 4)
     assert stream.getvalue() == (f"\rReading: 25%\r{' ' * 12}\r" if on_terminal else "")

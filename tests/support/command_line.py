@@ -9,8 +9,8 @@ import pytest
 
 from minimaxloc._cli import main
 from minimaxloc._cli.arguments import parse_arguments
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.read.reading import read_dataset
+from minimaxloc._terminal import Progress
 
 
 @dataclass

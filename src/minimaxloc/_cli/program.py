@@ -13,6 +13,7 @@ from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.write.files import OutputError, reporting
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError
+from minimaxloc._terminal import tell
 
 
 class Exit(IntEnum):
@@ -57,5 +58,5 @@ def _parse(argv: Sequence[str] | None) -> Arguments:
 
 
 def _fail(status: Exit, message: str) -> int:
-    streams.tell(f"minimaxloc: error: {message}")
+    tell(f"minimaxloc: error: {message}")
     return status.value

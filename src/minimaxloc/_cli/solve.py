@@ -8,7 +8,6 @@ from minimaxloc._cli.summary import describe_input, summary_lines
 from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.wording import LONGEST_LIST
 from minimaxloc._io.write.answers import Answers
@@ -16,6 +15,7 @@ from minimaxloc._io.write.costs import write_costs
 from minimaxloc._io.write.files import Writer, check_destinations, write_all
 from minimaxloc._io.write.json import check_mappable, write_geojson, write_json
 from minimaxloc._io.write.picture import check_drawable, picture_format, write_plot
+from minimaxloc._terminal import Progress
 
 
 def run(arguments: Arguments) -> bool:

@@ -10,12 +10,12 @@ from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.demand import count_facilities
 from minimaxloc._inputs.sites import PLAIN, check_placement
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.wording import count, quote
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._model import Controls, ConvergenceWarning, InputError, Result
 from minimaxloc._model.extras import require
+from minimaxloc._terminal import Progress
 
 
 def solve_all(data: Dataset, options: SolveOptions, progress: Progress) -> Answers:

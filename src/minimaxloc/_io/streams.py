@@ -10,6 +10,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, BinaryIO
 
+from minimaxloc._terminal import tell
+
 # The error handlers that cannot raise. PYTHONIOENCODING may name one, as in "ascii:namereplace".
 _FORGIVING = ("backslashreplace", "ignore", "namereplace", "replace", "xmlcharrefreplace")
 
@@ -33,13 +35,6 @@ def write_lines(file: BinaryIO, lines: Iterable[str], *, standard: bool) -> None
     encoder = codecs.getincrementalencoder(encoding)(errors if errors in _FORGIVING else "replace")
     for line in lines:
         file.write(encoder.encode(line + os.linesep))
-
-
-def tell(text: str, end: str = "\n") -> None:
-    """Print to standard error. That nobody can read it is no reason to give up the run."""
-    if sys.stderr is not None:  # Given None, print would use standard output.
-        with suppress(OSError):
-            print(text, end=end, file=sys.stderr, flush=True)
 
 
 def tell_lines(lines: Iterable[str]) -> None:

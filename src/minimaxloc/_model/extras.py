@@ -8,7 +8,13 @@ from types import ModuleType
 
 import numpy as np
 
-_EXTRAS = {"matplotlib": "plot", "openpyxl": "xlsx", "pyarrow": "parquet", "pyproj": "geo"}
+_EXTRAS = {
+    "highspy": "cover",
+    "matplotlib": "plot",
+    "openpyxl": "xlsx",
+    "pyarrow": "parquet",
+    "pyproj": "geo",
+}
 # The packages that no extra provides.
 _REQUIREMENTS = {"shapely": "shapely>=2"}
 # Enough for an error that was wrapped a few times. A chain of causes can be a circle.

@@ -1,14 +1,15 @@
 """What all results have in common, their saved form included."""
 
 import enum
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
 
 from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
-from minimaxloc._types import Floats, Indices
+from minimaxloc._types import Array, Floats, Indices
 
 FORMAT = 1
 
@@ -106,13 +107,7 @@ class Result(Frozen):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Read what `to_dict` wrote. Unknown keys are ignored."""
-        found = data.get("format") if isinstance(data, Mapping) else None
-        if not (np.isscalar(found) and found == FORMAT):
-            raise InputError(
-                f"the saved solution has format {found!r}, and this release reads format {FORMAT}; "
-                "pass the result of to_dict(), or upgrade minimaxloc"
-            )
-        try:
+        with reading_saved(data):
             sites = np.array(cls._saved_sites(data), np.float64)
             support = np.array(data["support"], np.intp)
             k, n = sites.shape
@@ -128,19 +123,35 @@ class Result(Frozen):
                 str(data["method"]),
                 float(data["tol"]),
             )
-        except KeyError as error:
-            raise InputError(f"the saved solution lacks the key {error}") from None
-        except (OverflowError, TypeError, ValueError) as error:
-            raise InputError(f"the saved solution is damaged: {error}") from None
 
     def __repr__(self) -> str:
         text = f"status='{self.status}', value={self.value:.10g}, gap={self.gap:.1e}"
         for name in (*self._SITE_FIELDS, "support"):
-            shown = np.array2string(
-                getattr(self, name), separator=", ", threshold=12, edgeitems=3, precision=6
-            )
-            text += f", {name}={' '.join(shown.split())}"
+            text += f", {name}={briefly(getattr(self, name))}"
         return f"{type(self).__name__}({text})"
+
+
+@contextmanager
+def reading_saved(data: Mapping[str, Any]) -> Iterator[None]:
+    """Check the format of a saved result, and explain what goes wrong while it is read."""
+    found = data.get("format") if isinstance(data, Mapping) else None
+    if not (np.isscalar(found) and found == FORMAT):
+        raise InputError(
+            f"the saved solution has format {found!r}, and this release reads format {FORMAT}; "
+            "pass the result of to_dict(), or upgrade minimaxloc"
+        )
+    try:
+        yield
+    except KeyError as error:
+        raise InputError(f"the saved solution lacks the key {error}") from None
+    except (OverflowError, TypeError, ValueError) as error:
+        raise InputError(f"the saved solution is damaged: {error}") from None
+
+
+def briefly(array: Array) -> str:
+    """An array on one short line."""
+    shown = np.array2string(array, separator=", ", threshold=12, edgeitems=3, precision=6)
+    return " ".join(shown.split())
 
 
 def warn_unproven(solution: Result, advice: str = "") -> None:

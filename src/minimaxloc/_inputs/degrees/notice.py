@@ -28,7 +28,7 @@ class _Finding(NamedTuple):
 def check(points: Any, name: str, given: Mapping[str, Any]) -> None:
     """Refuse a layer in degrees; warn of a distorted one, or of columns named as degrees.
 
-    `given` holds the call's other arguments, for the cure.
+    `given` holds the call's other arguments, for the cure, or `nearest` for a nearest-site problem.
     """
     finding = _examine(points, name)
     if finding is not None:
@@ -53,7 +53,7 @@ def _report(
     name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[cures.Places], str]
 ) -> None:
     message = f"{name} {finding.problem}"
-    if finding.places is None:
+    if finding.places is None or given.get("nearest"):
         message += "; project it to a system that is made for its area"
     else:
         units = ", with weights per km" if given.get("weights") is not None else ""

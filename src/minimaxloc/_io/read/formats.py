@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 
 from minimaxloc._io.options import STANDARD_STREAM, ReadOptions
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.read.encoding import to_utf8
 from minimaxloc._io.read.geojson import read_geojson
 from minimaxloc._io.read.npy import read_npy
@@ -14,6 +13,7 @@ from minimaxloc._io.read.text import read_text
 from minimaxloc._io.read.xlsx import read_xlsx
 from minimaxloc._io.table.cells import Table
 from minimaxloc._model import InputError
+from minimaxloc._terminal import Progress
 
 PIPE_BLOCK_BYTES = 1 << 22
 OTHER_FORMATS = {

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.table.cells import Cells, Fault, Table, cell_text, table_of_cells
 from minimaxloc._io.table.columns import choose_columns, fold
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
+from minimaxloc._terminal import Progress
 
 GEOMETRY_HEADINGS = ("geometry[0]", "geometry[1]")
 _WGS84 = re.compile(r"(CRS:?84h?|\b4326|\b4979)\b", re.IGNORECASE)

@@ -4,13 +4,13 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM, ReadOptions
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.read.formats import read_table
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.checks import usable_rows
 from minimaxloc._io.table.decimals import settle_numbers
 from minimaxloc._io.table.groups import read_labels, split
 from minimaxloc._model import Demand, Floats, Indices, InputError
+from minimaxloc._terminal import Progress
 
 # Nearer the equator a degree is almost square, and small planar data would be suspected too.
 SUSPECT_LATITUDE = 15.0

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.read.text_body import read_body
 from minimaxloc._io.table.cells import Fault, Numbers, Table
 from minimaxloc._io.table.header import SAMPLED_ROWS, Row, find_named_header, read_header
@@ -14,6 +13,7 @@ from minimaxloc._io.table.numerals import Form
 from minimaxloc._io.wording import count
 from minimaxloc._kernels.text import _csv
 from minimaxloc._model import Indices
+from minimaxloc._terminal import Progress
 
 # In order of preference: a comma or a space is often part of a cell, a tab hardly ever.
 DELIMITERS = "\t;,| "

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc._io.progress import Progress
 from minimaxloc._kernels.text import _csv
 from minimaxloc._model import Floats
 from minimaxloc._sources.threads import run_tasks, thread_count
+from minimaxloc._terminal import Progress
 
 # Some milliseconds of work between chances to show progress and to notice Ctrl-C.
 PIECE_BYTES = 1 << 20

@@ -8,12 +8,12 @@ from contextlib import closing
 from typing import Any
 
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.table.cells import Table, cell_text, table_of_cells
 from minimaxloc._io.table.header import SAMPLED_ROWS, Row, find_named_header, read_header
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError, require
+from minimaxloc._terminal import Progress
 
 SheetRow = tuple[int, list[object]]  # The number that Excel shows, and the cells.
 

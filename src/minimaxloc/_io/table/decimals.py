@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.table.numerals import Form, read_angle, read_number
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
+from minimaxloc._terminal import Progress
 
 SURE = {".": Form.POINT, ",": Form.COMMA}
 UNSURE = {".": Form.POINT_OR_THOUSANDS, ",": Form.COMMA_OR_THOUSANDS}

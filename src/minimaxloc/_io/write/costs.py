@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from minimaxloc._io.progress import Progress
 from minimaxloc._io.write.answers import Answers
+from minimaxloc._terminal import Progress
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 BLOCK_ROWS = 32_768

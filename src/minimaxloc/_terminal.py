@@ -1,17 +1,23 @@
-"""A progress line on standard error, for terminals only."""
+"""Standard error: messages, and a progress line for terminals only."""
 
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import TypeVar
-
-from minimaxloc._io.streams import tell
 
 Item = TypeVar("Item")
 
 # Quicker runs stay silent, so that nothing flickers.
 DELAY_SECONDS = 0.5
 REDRAW_SECONDS = 0.1
+
+
+def tell(text: str, end: str = "\n") -> None:
+    """Print to standard error. That nobody can read it is no reason to give up the run."""
+    if sys.stderr is not None:  # Given None, print would use standard output.
+        with suppress(OSError):
+            print(text, end=end, file=sys.stderr, flush=True)
 
 
 class Progress:
@@ -34,10 +40,12 @@ class Progress:
             self._width = 0
 
     def show(self, step: str, done: int, total: int | None = None) -> None:
+        self.say(f"{step}: {done / total:.0%}" if total else f"{step}: {done:,}")
+
+    def say(self, text: str) -> None:
         if not self._on_terminal or time.monotonic() < self._next_draw:
             return
         self._next_draw = time.monotonic() + REDRAW_SECONDS
-        text = f"{step}: {done / total:.0%}" if total else f"{step}: {done:,}"
         self._width = max(self._width, len(text))
         tell("\r" + text.ljust(self._width), end="")
 

@@ -1,0 +1,171 @@
+"""Passes over rows: the nearest site of each, and the sites that serve one well enough."""
+
+cimport numpy as cnp
+from libc.float cimport DBL_EPSILON, DBL_MAX
+from libc.math cimport INFINITY, fabs, sqrt
+
+from minimaxloc._kernels.base._arrays cimport contents, floats
+from minimaxloc._kernels.base._runtime cimport spend, watching
+from minimaxloc._kernels.simd._simd cimport TINY_SQUARE
+
+cnp.import_array()
+
+cdef enum:
+    BLOCK = 128  # Planar rows that meet each site together, in a loop that compilers vectorise.
+
+
+cdef const Py_ssize_t* numbers(object array, Py_ssize_t least, Py_ssize_t stop) except NULL:
+    """The entries of a vector of indices, after checking their range."""
+    cdef Py_ssize_t i, size = len(array)
+    cdef const Py_ssize_t* values = <Py_ssize_t*>contents(array, cnp.NPY_INTP, size)
+    cdef bint sound = True
+    for i in range(size):
+        sound &= (least <= values[i]) & (values[i] < stop)
+    if not sound:
+        raise IndexError(f"expected numbers from {least} up to {stop}")
+    return values
+
+
+cdef int view_clients(Clients* clients, object arrays, object rows) except -1:
+    """`arrays` are (m, n) points and their (m, 4) terms."""
+    points, terms = arrays
+    cdef Py_ssize_t m = points.shape[0]
+    clients.n = points.shape[1]
+    clients.points = floats(points, m * clients.n)
+    clients.terms = <Terms*>floats(terms, 4 * m)
+    clients.count, clients.ids = len(rows), numbers(rows, 0, m)
+    return 0
+
+
+cdef int view_sites(Sites* sites, const Clients* clients, object array) except -1:
+    """`array` has a row of coordinates for each site, or the number of its column."""
+    sites[0] = Sites(len(array), NULL, NULL)
+    if array.ndim == 1:
+        sites.columns = numbers(array, 0, clients.n)
+    else:
+        sites.places = floats(array, sites.count * clients.n)
+    return 0
+
+
+cdef Py_ssize_t within(
+    const Clients* clients, Py_ssize_t t, const Sites* sites, double level, int* found,
+    Watch* watch
+) except -1 nogil:
+    """List the sites at which row t costs at most `level`, and return how many there are."""
+    cdef const Terms* terms = terms_of(clients, t)
+    cdef const double* point = point_of(clients, t)
+    cdef double x, y, limit = INFINITY
+    cdef Py_ssize_t j, near = 0, count = 0
+    if terms.weight:  # First a rough test, which lets through whatever could round to the level.
+        x = level - terms.setup + 4 * DBL_EPSILON * (fabs(level) + fabs(terms.setup))
+        limit = (x + 1e-300) / terms.weight * (1 + 1e-14) - terms.radius
+    if sites.columns:
+        for j in range(sites.count):
+            found[near] = <int>j
+            near += point[sites.columns[j]] <= limit
+    elif clients.n == 2:
+        limit = max(limit * limit, TINY_SQUARE)
+        for j in range(sites.count):
+            x, y = point[0] - sites.places[2 * j], point[1] - sites.places[2 * j + 1]
+            found[near] = <int>j
+            near += x * x + y * y <= limit
+    else:
+        near = sites.count
+        for j in range(near):
+            found[j] = <int>j
+    for j in range(near):
+        found[count] = found[j]
+        count += cost_at(clients, t, sites, found[j]) <= level
+    spend(watch, sites.count + near * (4 if sites.columns else 2 * clients.n))
+    return count
+
+
+cdef double closest(
+    const Clients* clients, Py_ssize_t t, const Sites* sites, Py_ssize_t* owner
+) noexcept nogil:
+    cdef double length, least = INFINITY
+    cdef Py_ssize_t j, best = 0
+    for j in range(sites.count):
+        length = length_to(clients, t, sites, j)
+        best = j if length < least else best
+        least = min(least, length)
+    owner[0] = best
+    return least
+
+
+cdef void closest_planar(
+    const Clients* clients, Py_ssize_t first, Py_ssize_t count, const Sites* sites,
+    double* lengths, Py_ssize_t* owners
+) noexcept nogil:
+    cdef double xs[BLOCK]
+    cdef double ys[BLOCK]
+    cdef double least[BLOCK]
+    cdef double best[BLOCK]
+    cdef double x, y, square, number, closer
+    cdef Py_ssize_t i, j
+    for i in range(count):
+        xs[i], ys[i] = point_of(clients, first + i)[0], point_of(clients, first + i)[1]
+        least[i], best[i] = INFINITY, 0
+    for j in range(sites.count):
+        x, y, number = sites.places[2 * j], sites.places[2 * j + 1], j
+        for i in range(count):
+            square = (xs[i] - x) * (xs[i] - x) + (ys[i] - y) * (ys[i] - y)
+            closer = number if square < least[i] else 0
+            best[i] = closer if closer > best[i] else best[i]
+            least[i] = square if square < least[i] else least[i]
+    for i in range(count):
+        if TINY_SQUARE <= least[i] <= DBL_MAX:
+            lengths[i], owners[i] = sqrt(least[i]), <Py_ssize_t>best[i]
+        else:
+            lengths[i] = closest(clients, first + i, sites, owners + i)
+
+
+def nearest(arrays, rows, places, bint raw=False, should_stop=None):
+    """(costs, owners) of the rows. The owner is -1 where no site is as near as an existing one.
+
+    If `raw`, distances take the place of costs, and existing sites are ignored.
+    """
+    cdef Clients clients
+    cdef Sites sites
+    view_clients(&clients, arrays, rows)
+    view_sites(&sites, &clients, places)
+    result = empty(clients.count, cnp.NPY_FLOAT64), empty(clients.count, cnp.NPY_INTP)
+    cdef double* costs = floats(result[0], clients.count)
+    cdef Py_ssize_t* owners = <Py_ssize_t*>contents(result[1], cnp.NPY_INTP, clients.count)
+    cdef Watch watch = watching(should_stop)
+    cdef const Terms* terms
+    cdef Py_ssize_t t, count, first = 0
+    with nogil:
+        while first < clients.count:
+            count = min(<Py_ssize_t>BLOCK, clients.count - first)
+            if sites.places and clients.n == 2:
+                closest_planar(&clients, first, count, &sites, costs + first, owners + first)
+            else:
+                for t in range(first, first + count):
+                    costs[t] = closest(&clients, t, &sites, owners + t)
+            for t in range(first, first if raw else first + count):
+                terms = terms_of(&clients, t)
+                if terms.standing < costs[t] or sites.count == 0:
+                    costs[t], owners[t] = terms.standing, -1
+                costs[t] = priced(terms, costs[t])
+            spend(&watch, count * (sites.count + 1) * (1 if sites.columns else clients.n))
+            first += count
+    return result
+
+
+def least_above(arrays, rows, places, double level, should_stop):
+    """The least cost over `level` that any of the rows has at any of the sites."""
+    cdef Clients clients
+    cdef Sites sites
+    view_clients(&clients, arrays, rows)
+    view_sites(&sites, &clients, places)
+    cdef Watch watch = watching(should_stop)
+    cdef double cost, least = INFINITY
+    cdef Py_ssize_t t, j
+    with nogil:
+        for t in range(clients.count):
+            for j in range(sites.count):
+                cost = cost_at(&clients, t, &sites, j)
+                least = min(least, cost if cost > level else INFINITY)
+            spend(&watch, sites.count * (2 if sites.columns else 2 * clients.n))
+    return least

@@ -1,0 +1,132 @@
+"""Families of sets: the sites that serve each row, and the rows that each site serves."""
+
+cimport numpy as cnp
+from libc.string cimport memcpy, memset
+
+from minimaxloc._kernels.base._arrays cimport contents, frozen
+from minimaxloc._kernels.base._runtime cimport Watch, release, watching
+from minimaxloc._kernels.cover._clients cimport (
+    Clients, Sites, empty, numbers, view_clients, view_sites, within
+)
+
+cnp.import_array()
+
+
+cdef int view_family(Family* family, object arrays, Py_ssize_t universe) except -1:
+    """Its items must be less than `universe`."""
+    starts, items = arrays
+    cdef Py_ssize_t i, size = len(items)
+    cdef bint sound = True
+    family.count = len(starts) - 1
+    family.starts = numbers(starts, 0, size + 1)
+    family.items = <int*>contents(items, cnp.NPY_INT, size)
+    for i in range(size):
+        sound &= <unsigned int>family.items[i] < <unsigned int>universe
+    if not sound or family.count < 0:
+        raise IndexError(f"expected items from 0 up to {universe}")
+    return 0
+
+
+cdef tuple arrays_of(Growing* family):
+    cdef Py_ssize_t count = family.count + 1
+    cdef Py_ssize_t* starts = <Py_ssize_t*>reserve(&family.starts, count, sizeof(Py_ssize_t))
+    starts[0] = 0
+    return (
+        frozen(starts, cnp.NPY_INTP, 1, &count),
+        frozen(family.items.data, cnp.NPY_INT, 1, &family.size),
+    )
+
+
+cdef void release_growing(Growing* family) noexcept nogil:
+    release(&family.starts)
+    release(&family.items)
+
+
+def serving(arrays, rows, places, double level, should_stop):
+    """For each row, the sites at which it costs at most `level`."""
+    cdef Clients clients
+    cdef Sites sites
+    view_clients(&clients, arrays, rows)
+    view_sites(&sites, &clients, places)
+    cdef Watch watch = watching(should_stop)
+    cdef Growing found
+    cdef int* items
+    cdef Py_ssize_t t
+    memset(&found, 0, sizeof(found))
+    try:
+        with nogil:
+            for t in range(clients.count):
+                items = open_set(&found, sites.count)
+                close_set(&found, within(&clients, t, &sites, level, items, &watch))
+        return arrays_of(&found)
+    finally:
+        release_growing(&found)
+
+
+def selected(sets, chosen, Py_ssize_t universe):
+    """The family of the chosen sets."""
+    cdef Family family
+    view_family(&family, sets, universe)
+    cdef const Py_ssize_t* ids = numbers(chosen, 0, family.count)
+    cdef Py_ssize_t s, size, count = len(chosen)
+    cdef Growing found
+    memset(&found, 0, sizeof(found))
+    try:
+        with nogil:
+            for s in range(count):
+                size = size_of(&family, ids[s])
+                memcpy(
+                    open_set(&found, size), family.items + family.starts[ids[s]], size * sizeof(int)
+                )
+                close_set(&found, size)
+        return arrays_of(&found)
+    finally:
+        release_growing(&found)
+
+
+def transposed(sets, chosen, Py_ssize_t universe):
+    """For each item, the sets that hold it, by their positions in `chosen`."""
+    cdef Family family
+    view_family(&family, sets, universe)
+    cdef const Py_ssize_t* ids = numbers(chosen, 0, family.count)
+    cdef Py_ssize_t s, e, item, size = 0, count = len(chosen)
+    for s in range(count):
+        size += size_of(&family, ids[s])
+    result = empty(universe + 1, cnp.NPY_INTP), empty(size, cnp.NPY_INT)
+    cdef Py_ssize_t* starts = <Py_ssize_t*>contents(result[0], cnp.NPY_INTP, universe + 1)
+    cdef int* items = <int*>contents(result[1], cnp.NPY_INT, size)
+    with nogil:
+        memset(starts, 0, (universe + 1) * sizeof(Py_ssize_t))
+        for s in range(count):
+            for e in range(family.starts[ids[s]], family.starts[ids[s] + 1]):
+                starts[family.items[e]] += 1
+        for item in range(universe):
+            starts[item + 1] += starts[item]
+        for s in range(count - 1, -1, -1):  # Each end moves back to become a start.
+            for e in range(family.starts[ids[s]], family.starts[ids[s] + 1]):
+                starts[family.items[e]] -= 1
+                items[starts[family.items[e]]] = <int>s
+    return result
+
+
+def disjoint(sets, order, Py_ssize_t universe):
+    """Sets that share no item, taken greedily in the given order."""
+    cdef Family family
+    view_family(&family, sets, universe)
+    cdef const Py_ssize_t* ids = numbers(order, 0, family.count)
+    cdef Py_ssize_t s, e, found = 0, count = len(order)
+    result, flags = empty(count, cnp.NPY_INTP), empty(universe, cnp.NPY_BOOL)
+    cdef Py_ssize_t* taken = <Py_ssize_t*>contents(result, cnp.NPY_INTP, count)
+    cdef char* used = <char*>contents(flags, cnp.NPY_BOOL, universe)
+    with nogil:
+        memset(used, 0, universe)
+        for s in range(count):
+            for e in range(family.starts[ids[s]], family.starts[ids[s] + 1]):
+                if used[family.items[e]]:
+                    break
+            else:
+                for e in range(family.starts[ids[s]], family.starts[ids[s] + 1]):
+                    used[family.items[e]] = True
+                taken[found] = ids[s]
+                found += 1
+    return result[:found]

@@ -1,0 +1,231 @@
+"""Local search for p columns that cover all rows but a few.
+
+A step picks an uncovered row, and swaps one of its columns in for whichever leaves the least weight
+uncovered. The weight of a row that stays uncovered rises, which drives the search out of local
+optima, and the last swap may not be undone. After Zhang, Lü, Su, Li, Fang and Ma (IJCAI 2020).
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memset
+
+from minimaxloc._kernels.base._runtime cimport Buffer, Watch, release, reserve, spend, watching
+from minimaxloc._kernels.cover._clients cimport numbers
+from minimaxloc._kernels.cover._family cimport Family, size_of, view_family
+
+cnp.import_array()
+
+cdef int64_t NEVER = <int64_t>1 << 60  # A loss that no swap would accept.
+
+
+cdef struct Row:
+    int64_t weight
+    int tag  # The slot that alone covers it; else p if none does, and p + 1 if several do.
+    int position  # In the list of uncovered rows.
+
+
+cdef struct Slot:
+    int64_t loss  # The weight that it alone covers.
+    int64_t left  # The same, less what the column on trial would cover.
+    Py_ssize_t column  # Or -1.
+
+
+cdef struct State:
+    Family columns, rows
+    Py_ssize_t p, spare, uncovered, last_slot, last_column
+    Row* row
+    Slot* slot
+    int64_t* moved  # The step at which each column last came or went.
+    int* covers  # How many slots cover each row,
+    int* mixed  # and their numbers, XORed.
+    int* open_rows
+    int64_t steps, work
+    uint64_t seed
+
+
+cdef inline Py_ssize_t draw(State* state, Py_ssize_t count) noexcept nogil:
+    state.seed = state.seed * 6364136223846793005ULL + 1442695040888963407ULL
+    return <Py_ssize_t>(((state.seed >> 32) * <uint64_t>count) >> 32)
+
+
+cdef void fill_slot(State* state, Py_ssize_t s, Py_ssize_t column) noexcept nogil:
+    cdef Py_ssize_t e, i
+    cdef Row* row
+    cdef int last
+    state.slot[s].column, state.moved[column] = column, state.steps
+    for e in range(state.columns.starts[column], state.columns.starts[column + 1]):
+        i = state.columns.items[e]
+        row = state.row + i
+        if state.covers[i] == 0:
+            state.uncovered -= 1
+            last = state.open_rows[state.uncovered]
+            state.open_rows[row.position], state.row[last].position = last, row.position
+            state.slot[s].loss += row.weight
+            row.tag = <int>s
+        elif state.covers[i] == 1:
+            state.slot[row.tag].loss -= row.weight
+            row.tag = <int>state.p + 1
+        state.covers[i] += 1
+        state.mixed[i] ^= <int>s
+
+
+cdef void empty_slot(State* state, Py_ssize_t s) noexcept nogil:
+    cdef Py_ssize_t e, i, column = state.slot[s].column
+    cdef Row* row
+    state.slot[s].column, state.slot[s].loss = -1, 0
+    if column < 0:
+        return
+    state.moved[column] = state.steps
+    for e in range(state.columns.starts[column], state.columns.starts[column + 1]):
+        i = state.columns.items[e]
+        row = state.row + i
+        state.covers[i] -= 1
+        state.mixed[i] ^= <int>s
+        if state.covers[i] == 0:
+            row.tag, row.position = <int>state.p, <int>state.uncovered
+            state.open_rows[state.uncovered] = <int>i
+            state.uncovered += 1
+        elif state.covers[i] == 1:
+            row.tag = state.mixed[i]
+            state.slot[row.tag].loss += row.weight
+
+
+cdef inline int64_t try_column(
+    State* state, Py_ssize_t column, int64_t least, Py_ssize_t* given_up
+) noexcept nogil:
+    """What the best swap for this column adds to the uncovered weight.
+
+    `least` is the least loss of any slot, and `given_up` comes in as that slot.
+    """
+    cdef const int* first = state.columns.items + state.columns.starts[column]
+    cdef Py_ssize_t e, size = size_of(&state.columns, column), best = given_up[0]
+    cdef const Row* rows = state.row
+    cdef Slot* slots = state.slot
+    cdef int64_t left, weight, gain = 0
+    cdef int tag, p = <int>state.p
+    for e in range(size):
+        tag, weight = rows[first[e]].tag, rows[first[e]].weight
+        left = slots[tag].left - weight
+        slots[tag].left = left
+        best = tag if left < least else best
+        least = left if left < least else least
+    gain = slots[p].loss - slots[p].left
+    for e in range(size):
+        tag = rows[first[e]].tag
+        slots[tag].left = slots[tag].loss
+    given_up[0] = best
+    return least - gain
+
+
+cdef void step(State* state) noexcept nogil:
+    cdef Py_ssize_t target = state.open_rows[draw(state, state.uncovered)]
+    cdef Py_ssize_t e, s, column, cheapest = 0, best_slot = 0, best_column = -1
+    cdef int64_t change, best_change = 2 * NEVER
+    cdef Slot* slots = state.slot
+    state.steps += 1
+    slots[state.last_slot].loss += NEVER
+    for s in range(state.p):
+        slots[s].left = slots[s].loss
+        cheapest = s if slots[s].loss < slots[cheapest].loss else cheapest
+    for e in range(state.rows.starts[target], state.rows.starts[target + 1]):
+        column, s = state.rows.items[e], cheapest
+        if column == state.last_column and size_of(&state.rows, target) > 1:
+            continue
+        change = try_column(state, column, slots[cheapest].loss, &s)
+        state.work += 2 * size_of(&state.columns, column) + 8
+        if change < best_change or (
+            change == best_change and state.moved[column] < state.moved[best_column]
+        ):
+            best_change, best_column, best_slot = change, column, s
+    slots[state.last_slot].loss -= NEVER
+    state.last_slot, state.last_column = best_slot, slots[best_slot].column
+    empty_slot(state, best_slot)
+    fill_slot(state, best_slot, best_column)
+    state.work += state.p + 8 * size_of(&state.columns, best_column) + 50
+    if state.uncovered and best_change >= 0:
+        state.row[state.open_rows[draw(state, state.uncovered)]].weight += 1
+
+
+cdef void start(State* state, const Family* groups, int64_t* tally) noexcept nogil:
+    """Fill each slot with the column that covers the most of a group's uncovered weight."""
+    cdef Py_ssize_t s, a, e, i, best
+    for s in range(min(groups.count, state.p)):
+        best = -1
+        for a in range(groups.starts[s], groups.starts[s + 1]):
+            i = groups.items[a]
+            for e in range(state.rows.starts[i], state.rows.starts[i + 1]):
+                tally[state.rows.items[e]] += 1 if state.covers[i] else 2 * state.row[i].weight
+                if best < 0 or tally[state.rows.items[e]] > tally[best]:
+                    best = state.rows.items[e]
+        for a in range(groups.starts[s], groups.starts[s + 1]):
+            i = groups.items[a]
+            for e in range(state.rows.starts[i], state.rows.starts[i + 1]):
+                tally[state.rows.items[e]] = 0
+        if best >= 0:
+            fill_slot(state, s, best)
+
+
+@cython.final
+cdef class Swaps:
+    """A search that can be resumed. No row lacks a column, and p is at least 1.
+
+    `groups` are rows that earlier sites served together, and `weights` what earlier searches left.
+    """
+
+    cdef State state
+    cdef Buffer memory
+    cdef object arrays
+
+    def __cinit__(self, columns, rows, Py_ssize_t p, Py_ssize_t spare, groups, weights, seed):
+        cdef State* state = &self.state
+        cdef Py_ssize_t i, m = len(rows[0]) - 1, c = len(columns[0]) - 1
+        cdef const Py_ssize_t* given = numbers(weights, 1, 1 << 30)
+        cdef Family warm
+        self.arrays = columns, rows
+        view_family(&state.columns, columns, m)
+        view_family(&state.rows, rows, c)
+        view_family(&warm, groups, m)
+        if p < 1 or spare < 0 or len(weights) != m or not (rows[0][1:] > rows[0][:m]).all():
+            raise ValueError("the search does not fit the request")
+        cdef size_t size = m * (sizeof(Row) + 3 * sizeof(int)) + (p + 2) * sizeof(Slot)
+        size += c * 2 * sizeof(int64_t)
+        state.row = <Row*>memset(reserve(&self.memory, size, 1), 0, size)
+        state.slot = <Slot*>(state.row + m)
+        state.moved = <int64_t*>(state.slot + p + 2)
+        state.covers = <int*>(state.moved + 2 * c)
+        state.mixed, state.open_rows = state.covers + m, state.covers + 2 * m
+        state.p, state.spare, state.uncovered, state.seed = p, spare, m, seed
+        state.last_slot, state.last_column = p + 1, -1
+        with nogil:
+            for i in range(m):
+                state.row[i], state.open_rows[i] = Row(given[i], <int>p, <int>i), <int>i
+            for i in range(p + 2):
+                state.slot[i] = Slot(0, 0, -1) if i < p else Slot(2 * NEVER, 2 * NEVER, -1)
+            start(state, &warm, state.moved + c)
+
+    def __dealloc__(self):
+        release(&self.memory)
+
+    def run(self, int64_t work, should_stop):
+        """Go on for that much work, or until there is a cover. Return the work done."""
+        cdef State* state = &self.state
+        cdef Watch watch = watching(should_stop)
+        cdef int64_t before, origin = state.work
+        with nogil:
+            while state.uncovered > state.spare and state.work - origin < work:
+                before = state.work
+                step(state)
+                spend(&watch, state.work - before)
+        return state.work - origin
+
+    def cover(self):
+        """The columns of the cover, or None if there is none yet."""
+        if self.state.uncovered > self.state.spare:
+            return None
+        cdef Py_ssize_t s
+        return sorted({self.state.slot[s].column for s in range(self.state.p)} - {-1})
+
+    def weights(self):
+        cdef Py_ssize_t i
+        return [self.state.row[i].weight for i in range(self.state.rows.count)]

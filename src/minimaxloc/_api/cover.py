@@ -1,0 +1,102 @@
+"""The public functions for sites of which each point uses the nearest."""
+
+from minimaxloc import _cover
+from minimaxloc._inputs.controls import check_controls
+from minimaxloc._inputs.cover import check_count, check_standard, read_cover
+from minimaxloc._model import ArrayLike, Callback
+from minimaxloc._model.cover import COVER_TOL, Cover
+
+
+def p_center(
+    points: ArrayLike,
+    p: int,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    outliers: int = 0,
+    metric: str = "euclidean",
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> Cover:
+    """Place p sites to minimise max_i (weights[i] * (min_j |X_j - P_i| + radii[i]) + setup[i]).
+
+    Each point uses its nearest site. In `solve` it pays for all of them. The problem is NP-hard,
+    so give a large one a `time_limit`. Ctrl-C also ends the search, and returns the best so far.
+    Needs the `cover` extra.
+
+    Args:
+        points: (m, n), or (m,) on a line. With metric="precomputed", an (m, c) matrix of
+            distances or travel times to c sites, in which infinity means no route.
+        p: How many new sites.
+        weights: A scalar or (m,). Zero or more; default 1.
+        setup: A scalar or (m,), of any sign.
+        radii: A scalar or (m,): each point is a ball, all of which one site serves.
+        candidates: (c, n) places to choose from, or numbers of columns. By default, any.
+        existing: (e, n) sites, or numbers of columns, that stand already and do not count in p.
+        outliers: So many points may be left unserved. The solver picks them.
+        metric: "euclidean" or "precomputed".
+        tol: The relative gap to prove; by default 1e-9.
+        time_limit: Seconds after which to stop.
+        threads: The most threads for passes over all points. It never changes the result.
+        callback: Called as callback(round, value, lower_bound). It may raise StopIteration.
+
+    Returns:
+        The sites, with a bound. One that is not optimal also emits a `ConvergenceWarning`.
+
+    Raises:
+        InputError: An argument cannot be used, or no p sites have a route to every point.
+
+    >>> cover = p_center([[0, 0], [2, 0], [10, 0], [10, 6]], 2)
+    >>> cover.locations, cover.value, cover.assignment
+    (array([[ 1.,  0.],
+           [10.,  3.]]), 3.0, array([0, 0, 1, 1]))
+    """
+    _cover.require_solver("minimaxloc.p_center")
+    tol = COVER_TOL if tol is None else tol
+    controls = check_controls(1, tol, None, time_limit, threads, callback)
+    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
+    return _cover.p_center(problem, check_count(p, problem), controls).cover
+
+
+def fewest_sites(
+    points: ArrayLike,
+    max_cost: float,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    outliers: int = 0,
+    metric: str = "euclidean",
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> Cover:
+    """Find the fewest new sites with which no point costs more than `max_cost`.
+
+    The other arguments are those of `p_center`. The callback is given the number of sites and its
+    lower bound. "optimal" says that one site fewer cannot do; `p_center` finds the best places
+    for that many.
+
+    Raises:
+        InputError: An argument cannot be used, or no site can serve some point.
+
+    >>> fewest_sites([0, 2, 10, 16], max_cost=3).locations
+    array([[ 1.],
+           [13.]])
+    """
+    _cover.require_solver("minimaxloc.fewest_sites")
+    tol = COVER_TOL if tol is None else tol
+    controls = check_controls(1, tol, None, time_limit, threads, callback)
+    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
+    return _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
+
+
+p_center.__module__ = fewest_sites.__module__ = "minimaxloc"

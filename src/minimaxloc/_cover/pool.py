@@ -1,0 +1,160 @@
+"""Sites judged and improved on the rows that matter, and confirmed on all."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._cover.clock import Clock
+from minimaxloc._cover.sites import Sites
+from minimaxloc._kernels.cover import _centres, _clients
+from minimaxloc._model import Array, Flags, Floats, Indices
+from minimaxloc._sources.threads import Check, run_tasks, thread_count
+
+# A pass over so few rows costs less than the Python around it, so the pool has them all.
+WHOLE_ROWS, WHOLE_PAIRS = 4096, 1 << 25
+SAMPLE_ROWS = 1024  # Otherwise it starts with these,
+ROWS_PER_SITE = 16  # and each pass over all rows adds each site's costliest.
+SORTED_ROWS = 1 << 15  # The most that are sorted to find them.
+MOST_MOVES = 100  # Of all sites to their centres, in one polish.
+GROWTH = 4  # A round of farthest-first adds one site for every so many.
+
+
+class Plan(NamedTuple):
+    """Sites, and what they mean for some rows."""
+
+    sites: Array
+    value: float
+    rows: Indices
+    costs: Floats
+    owners: Indices  # -1 where an existing site is nearest.
+
+
+class Pool:
+    """A value on its rows is never above the value on all."""
+
+    def __init__(self, kind: Sites, outliers: int, clock: Clock) -> None:
+        self.kind, self.outliers, self.clock = kind, outliers, clock
+        self.m = m = len(kind.arrays[0])
+        self.everything = np.arange(m)
+        most = WHOLE_PAIRS // (kind.count or 1)
+        size = m if m <= min(WHOLE_ROWS, most) else min(SAMPLE_ROWS, most) + 2 * outliers + 1
+        self.rows = self.everything[:: max(m // size, 1)].copy()
+        self.floors, self.homes = kind.homes(self.rows)
+        self._has = np.zeros(m, np.bool_)
+        self._has[self.rows] = True
+
+    def admit(self, rows: Indices) -> None:
+        """Plans keep their meaning, as new rows come last."""
+        rows = rows[~self._has[rows]]
+        if len(rows):
+            floors, homes = self.kind.homes(rows)
+            self.rows, self.floors, self.homes = (
+                np.concatenate([self.rows, rows]),
+                np.concatenate([self.floors, floors]),
+                np.concatenate([self.homes, homes]),
+            )
+            self._has[rows] = True
+
+    def price(self, sites: Array) -> Plan:
+        return self._plan(sites, self.rows, *self._nearest(self.rows, sites))
+
+    def confirm(self, plan: Plan) -> Plan:
+        """The plan on all rows, in order. Those that the pool's rows do not vouch for join it."""
+        if len(plan.rows) == self.m and (plan.rows[1:] > plan.rows[:-1]).all():
+            return plan
+        whole = self._plan(plan.sites, self.everything, *self._nearest(self.everything, plan.sites))
+        vouched = np.full(len(plan.sites) + 1, -math.inf)
+        np.maximum.at(vouched, plan.owners, np.minimum(plan.costs, plan.value))
+        rows = np.flatnonzero(whole.costs > vouched[whole.owners])
+        if self.outliers:
+            beyond = whole.costs[rows] > whole.value
+            self.admit(rows[beyond])
+            rows = rows[~beyond]
+        most = max(SORTED_ROWS, 2 * self.outliers, ROWS_PER_SITE * len(plan.sites))
+        if len(rows) > most:
+            rows = np.sort(rows[np.argpartition(-whole.costs[rows], most)[:most]])
+        self.admit(costliest(whole, rows[~self._has[rows]], ROWS_PER_SITE))
+        return whole
+
+    def spread(self, plan: Plan, p: int, level: float = -math.inf) -> Plan:
+        """Add sites at the costliest rows, until there are p or the value is within the level."""
+        for _ in range(len(plan.rows)):
+            have, size = len(plan.sites), len(plan.rows)
+            if have >= p or plan.value <= level:
+                break
+            gains = (plan.costs > self.floors[:size]) & (plan.costs > level)
+            served = gains & (plan.costs <= plan.value)
+            wanting = np.flatnonzero(served if served.any() else gains)
+            if len(wanting) == 0:
+                break
+            if self.clock.is_late():
+                picked = wanting[: p - have]
+            elif have < 2 * GROWTH:
+                picked = wanting[plan.costs[wanting].argmax(), None]
+            else:
+                picked = costliest(plan, wanting, 1)[: min(have // GROWTH, p - have)]
+            plan = self._with(plan, self.kind.distinct(self.homes[picked]))
+        return plan
+
+    def polish(self, plan: Plan, moves: int = MOST_MOVES) -> Plan:
+        """Move each site to the best place for its own rows, for as long as the value falls."""
+        for _ in range(moves):
+            better = self.price(self.centred(plan))
+            if better.value >= plan.value:
+                return better if better.value == plan.value else plan
+            plan = better
+        return plan
+
+    def centred(self, plan: Plan) -> Array:
+        owners = plan.owners
+        if self.outliers or plan.value == math.inf:
+            owners = np.where(served(plan), owners, -1)
+        return self.kind.moved(plan.rows, _centres.grouped(owners, len(plan.sites)), plan.sites)
+
+    def _with(self, plan: Plan, more: Array) -> Plan:
+        costs, owners = self._nearest(plan.rows, more)
+        nearer = costs < plan.costs
+        return self._plan(
+            np.concatenate([plan.sites, more]),
+            plan.rows,
+            np.where(nearer, costs, plan.costs),
+            np.where(nearer, owners + len(plan.sites), plan.owners),
+        )
+
+    def _plan(self, sites: Array, rows: Indices, costs: Floats, owners: Indices) -> Plan:
+        rank = len(costs) - 1 - self.outliers
+        value = np.partition(costs, rank)[rank] if self.outliers else costs.max()
+        return Plan(sites, float(value), rows, costs, owners)
+
+    def _nearest(self, rows: Indices, sites: Array) -> tuple[Floats, Indices]:
+        arrays, places, clock = self.kind.arrays, self.kind.places(sites), self.clock
+        work = len(rows) * (places.size // 2 + 8)
+        clock.work += work + 5000
+        threads = thread_count(clock.controls.threads, work)
+        if threads == 1:
+            return _clients.nearest(arrays, rows, places, False, clock.check)
+        parts = np.array_split(rows, threads)
+        check_here = clock.on_this_thread()
+
+        def scan(part: int, cancel: Check | None) -> tuple[Floats, Indices]:
+            return _clients.nearest(
+                arrays, parts[part], places, False, lambda: check_here() or (cancel and cancel())
+            )
+
+        costs, owners = zip(*run_tasks(scan, threads, threads), strict=True)
+        return np.concatenate(costs), np.concatenate(owners)
+
+
+def served(plan: Plan) -> Flags:
+    return (plan.costs <= plan.value) & (plan.costs < math.inf)
+
+
+def costliest(plan: Plan, positions: Indices, each: int) -> Indices:
+    """Of the positions, the costliest few of each site, and those costliest first."""
+    positions = positions[(-plan.costs[positions]).argsort(kind="stable")]
+    starts, items = _centres.grouped(plan.owners[positions] + 1, len(plan.sites) + 1)
+    ranks = np.arange(len(items)) - starts[:-1].repeat(starts[1:] - starts[:-1])
+    chosen = items[ranks < each]
+    chosen.sort()
+    return positions[chosen]

@@ -1,0 +1,210 @@
+"""From a checked problem to its `Cover`."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._cover.clock import Clock, Stopped
+from minimaxloc._cover.goals import Goal, LeastCost, LeastCount
+from minimaxloc._cover.pool import Plan, Pool, served
+from minimaxloc._cover.search import Search
+from minimaxloc._cover.sites import sites_of
+from minimaxloc._inputs.cover import open_columns
+from minimaxloc._kernels.base._runtime import Rejected
+from minimaxloc._kernels.cover import _clients
+from minimaxloc._model import (
+    ANYWHERE,
+    OVERFLOW,
+    Array,
+    Controls,
+    ConvergenceWarning,
+    InputError,
+    Status,
+    warn_caller,
+)
+from minimaxloc._model.controls import ONE_FACILITY_TOL
+from minimaxloc._model.cover import OUTLIER, Cover, CoverProblem
+from minimaxloc._spaces.plane import PLANE
+from minimaxloc._terminal import Progress
+
+MOST_SETTLING_MOVES = 500
+GRACE_SECONDS = 0.05  # For settling the sites of a search that was stopped.
+SPARE_WORK = 2e7  # For the value and its bound, once the number of sites is proven.
+
+
+class Outcome(NamedTuple):
+    cover: Cover
+    interrupted: bool = False  # By Ctrl-C.
+
+
+class _Ending(NamedTuple):
+    status: Status
+    cause: str = ""
+    advice: str = ""
+    interrupted: bool = False
+
+
+def p_center(
+    problem: CoverProblem, p: int, controls: Controls, start: Cover | None = None
+) -> Outcome:
+    """`start` has fewer sites, for the same problem. The answer is no worse than it."""
+    if p == 1 and not any(problem[3:]) and problem.candidates is problem.existing is None:
+        return Outcome(_one_site(problem, controls))
+    with _running(problem, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
+        first = pool.kind.none if start is None else _sites_in(start, problem)
+        goal = LeastCost(pool, p, controls.tol, first)
+        ending = _pursue(goal)
+        plan, ending = _settle(pool, goal.best, p, ending)
+    cover = _cover(problem, pool, plan, goal.bound.mark, goal.bound.rows, ending.status)
+    if ending.cause:
+        warn_caller(
+            f"the search {ending.cause} with value {cover.value:.10g}, which is at most "
+            f"{cover.gap:.3g} above the optimum but not proven optimal; {ending.advice}",
+            ConvergenceWarning,
+        )
+    return Outcome(cover, ending.interrupted)
+
+
+def fewest_sites(problem: CoverProblem, max_cost: float, controls: Controls) -> Outcome:
+    with _running(problem, controls, "{:.0f} sites, at least {:.0f}") as pool:
+        goal, clock = LeastCount(pool, max_cost, problem.existing is not None), pool.clock
+        ending = _pursue(goal)
+        p, rounds = len(goal.best.sites), clock.rounds
+        clock.standing, clock.show = None, lambda value, bound: None
+        cost = LeastCost(pool, p, controls.tol, goal.best.sites)
+        if ending.status is Status.OPTIMAL:
+            clock.controls, clock.most_work = (
+                controls._replace(callback=None),
+                clock.work + SPARE_WORK,
+            )
+            ending = ending._replace(interrupted=_pursue(cost, prove=False).interrupted)
+        plan, ending = _settle(pool, cost.best, p, ending)
+        clock.rounds = rounds
+    least = int(goal.bound.mark)
+    cover = _cover(
+        problem, pool, plan, cost.bound.mark, goal.bound.rows, ending.status, max_cost, least
+    )
+    if ending.cause:
+        warn_caller(
+            f"the search {ending.cause} with {p} sites, and has proven only that {least} are "
+            f"needed; {ending.advice}",
+            ConvergenceWarning,
+        )
+    return Outcome(cover, ending.interrupted)
+
+
+@contextmanager
+def _running(problem: CoverProblem, controls: Controls, wording: str) -> Iterator[Pool]:
+    began = time.monotonic()
+
+    def show(mark: float, bound: float) -> None:
+        if controls.callback is None:
+            progress.say(f"{wording.format(mark, bound)}, {time.monotonic() - began:.0f} s")
+
+    with Progress() as progress:
+        clock = Clock(controls, show)
+        try:
+            yield Pool(sites_of(problem, clock), problem.outliers, clock)
+        except Rejected:
+            raise InputError(OVERFLOW) from None
+
+
+def _pursue(goal: Goal, prove: bool = True) -> _Ending:
+    clock = goal.pool.clock
+    clock.standing = lambda: (goal.mark(), min(goal.bound.mark, goal.mark()))
+    search = Search(goal)
+    try:
+        search.run(prove)
+        ending = _Ending(
+            Status.STALLED, "stalled", "a larger tol may be all that float64 can prove"
+        )
+        if search.is_too_large:
+            ending = ending._replace(advice="a proof would take too much memory")
+    except Stopped:
+        ending = _Ending(Status.LIMIT, "was stopped", "allow more time")
+    except KeyboardInterrupt:
+        ending = _Ending(Status.LIMIT, "was interrupted", "allow more time", True)
+    clock.standing, clock.most_work = None, math.inf
+    return _Ending(Status.OPTIMAL, interrupted=ending.interrupted) if goal.is_met() else ending
+
+
+def _settle(pool: Pool, best: Plan, p: int, ending: _Ending) -> tuple[Plan, _Ending]:
+    """Put idle sites to use, and move each site until it is the best for its own rows."""
+    kind, clock = pool.kind, pool.clock
+    deadline = clock.controls.deadline
+    if ending.status is Status.LIMIT or ending.interrupted:
+        deadline = time.monotonic()
+    grace = None if deadline is None else max(deadline, time.monotonic()) + GRACE_SECONDS
+    clock.controls = clock.controls._replace(callback=None, deadline=grace)
+    sites = best.sites
+    try:
+        for _ in range(MOST_SETTLING_MOVES):
+            plan = pool.price(kind.distinct(sites))
+            busy = np.bincount(plan.owners[served(plan)] + 1, minlength=len(plan.sites) + 1)[1:] > 0
+            if not busy.all() or len(plan.sites) < p:
+                plan = pool.price(kind.distinct(pool.spread(pool.price(plan.sites[busy]), p).sites))
+            sites = pool.centred(plan)
+            if clock.is_late() or np.array_equal(sites, plan.sites):
+                size, whole = len(pool.rows), pool.confirm(plan)
+                best = whole if whole.value <= best.value else best
+                if clock.is_late() or len(pool.rows) == size:
+                    break
+    except KeyboardInterrupt:
+        ending = ending._replace(interrupted=True)
+    sites = kind.padded(kind.distinct(best.sites), p)
+    return best if np.array_equal(sites, best.sites) else pool.confirm(pool.price(sites)), ending
+
+
+def _cover(
+    problem: CoverProblem,
+    pool: Pool,
+    plan: Plan,
+    bound: float,
+    support: Array,
+    status: Status,
+    max_cost: float | None = None,
+    least_sites: int | None = None,
+) -> Cover:
+    kind, assignment = pool.kind, plan.owners.copy()
+    if problem.existing is not None:
+        rows = np.flatnonzero(assignment < 0)
+        standing = _clients.nearest(kind.arrays, rows, problem.existing, True)[1]
+        assignment[rows] = len(plan.sites) + standing
+    assignment[plan.costs > plan.value] = OUTLIER
+    places = kind.places(plan.sites)
+    chosen = places if problem.precomputed else None if kind.count is None else plan.sites
+    return Cover(
+        None if problem.precomputed else places,
+        chosen,
+        problem.existing,
+        assignment,
+        plan.costs,
+        plan.value,
+        min(bound, plan.value),
+        np.sort(support),
+        status,
+        pool.clock.rounds,
+        pool.clock.controls.tol,
+        max_cost,
+        least_sites,
+    )
+
+
+def _sites_in(cover: Cover, problem: CoverProblem) -> Array:
+    sites = cover.locations if cover.chosen is None else cover.chosen
+    assert sites is not None
+    return np.searchsorted(open_columns(problem), sites) if problem.precomputed else sites.copy()
+
+
+def _one_site(problem: CoverProblem, controls: Controls) -> Cover:
+    demand = problem.demand
+    one = PLANE.solve(demand, ANYWHERE, controls._replace(tol=min(controls.tol, ONE_FACILITY_TOL)))
+    costs, assignment = PLANE.costs(demand, one.locations), np.zeros(demand.m, np.intp)
+    return Cover(
+        *(one.locations, None, None, assignment, costs, one.value, one.lower_bound, one.support),
+        *(one.status, one.iterations, controls.tol),
+    )

@@ -1,0 +1,212 @@
+"""Where new sites may stand: anywhere, or at places from a list."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from minimaxloc._cover import families
+from minimaxloc._cover.clock import Clock
+from minimaxloc._inputs.cover import open_columns
+from minimaxloc._kernels.cover import _centres, _clients, _family, _sweep
+from minimaxloc._model import OVERFLOW, Array, Floats, Indices, InputError
+from minimaxloc._model.cover import CoverProblem
+from minimaxloc._types import Family
+
+# The points or the matrix, and for each row its weight, radius, set-up and distance to the nearest
+# existing site.
+Arrays = tuple[Floats, Floats]
+WEIGHT, RADIUS, SETUP, STANDING = range(4)
+
+# Entries of a set cover that are listed before the dominated sets among them are dropped.
+BATCH_ENTRIES = 1 << 21
+# The largest set cover that is built, which takes about a gigabyte with its copies.
+MOST_ENTRIES = 1 << 25
+MOST_SWEPT_DIMENSIONS = 3
+# The sweep adds several reaches, and each may span all the points.
+HEADROOM = 16
+
+
+class Columns(NamedTuple):
+    """The sets of rows that one site can serve. None lies inside another."""
+
+    sets: Family
+    place: Callable[[Indices], Array]  # The sites for some of the sets.
+
+
+class Sites(Protocol):
+    """An array of sites has a row of coordinates for each, or its number in the list."""
+
+    arrays: Arrays
+    none: Array
+    count: int | None  # Of the list.
+
+    def places(self, sites: Array) -> Array:
+        """As the kernels take them."""
+
+    def homes(self, rows: Indices) -> tuple[Floats, Array]:
+        """The least cost that each row can have, and the site that is best for it."""
+
+    def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
+        """Each site at the best place for its group. On a tie it stays."""
+
+    def distinct(self, sites: Array) -> Array:
+        """In ascending order."""
+
+    def padded(self, sites: Array, p: int) -> Array:
+        """With idle sites, to make up p."""
+
+    def columns(self, rows: Indices, level: float) -> Columns | None:
+        """None if there are too many to list."""
+
+    def bound_above(self, rows: Indices, level: float) -> float:
+        """The lower bound that follows if these rows cannot be served within the level."""
+
+    def rounding(self, rows: Indices) -> float:
+        """How far the cost of the best site for these rows can be from the true one."""
+
+
+class Anywhere(Sites):
+    def __init__(self, arrays: Arrays, clock: Clock) -> None:
+        self.arrays, self._clock = arrays, clock
+        self.none, self.count = np.empty((0, arrays[0].shape[1])), None
+
+    def places(self, sites: Array) -> Array:
+        return sites
+
+    def homes(self, rows: Indices) -> tuple[Floats, Array]:
+        points, terms = self.arrays[0][rows], self.arrays[1][rows]
+        return terms[:, WEIGHT] * terms[:, RADIUS] + terms[:, SETUP], points
+
+    def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
+        self._clock.work += 2000 * len(sites) + 15 * len(rows) * sites.shape[1]
+        return _centres.centres(self.arrays, rows, groups, sites, self._clock.check)[0]
+
+    def distinct(self, sites: Array) -> Array:
+        ordered = sites[np.lexsort(sites.T[::-1])]
+        return np.concatenate([ordered[:1], ordered[1:][(ordered[1:] != ordered[:-1]).any(axis=1)]])
+
+    def padded(self, sites: Array, p: int) -> Array:
+        last = sites[-1:] if len(sites) else self.arrays[0][:1]
+        return np.concatenate([sites, np.repeat(last, p - len(sites), axis=0)])
+
+    def centres(self, rows: Indices, groups: Family) -> Floats:
+        return _centres.centres(self.arrays, rows, groups, None, self._clock.check)[0]
+
+    def columns(self, rows: Indices, level: float) -> Columns | None:
+        if self.none.shape[1] > MOST_SWEPT_DIMENSIONS:
+            return None
+        clock, first = self._clock, 0
+        kept = families.Maximal(len(rows), clock)
+        while first < len(rows):  # Each pass takes at least one row.
+            sets, first = _sweep.largest_sets(
+                self.arrays, rows, level, first, BATCH_ENTRIES, MOST_ENTRIES, clock.check
+            )
+            clock.work += 600 * len(sets[0]) * (self.none.shape[1] - 1)
+            if len(sets[1]) > MOST_ENTRIES or not kept.add(sets, 0, MOST_ENTRIES):
+                return None
+        sets = kept.merged()[0]
+        return Columns(sets, lambda ids: self.centres(rows, _family.selected(sets, ids, len(rows))))
+
+    def bound_above(self, rows: Indices, level: float) -> float:
+        return level
+
+    def rounding(self, rows: Indices) -> float:
+        group = _centres.grouped(np.zeros(len(rows), np.intp), 1)
+        return float(_centres.centres(self.arrays, rows, group, None, self._clock.check)[1][0])
+
+
+class Listed(Sites):
+    """Among candidates, or columns of a matrix."""
+
+    count: int
+
+    def __init__(self, arrays: Arrays, listed: Array, clock: Clock) -> None:
+        self.arrays, self._listed, self._clock = arrays, listed, clock
+        self.none, self.count = np.empty(0, np.intp), len(listed)
+
+    def places(self, sites: Array) -> Array:
+        return self._listed[sites]
+
+    def homes(self, rows: Indices) -> tuple[Floats, Array]:
+        return _clients.nearest(self.arrays, rows, self._listed, False, self._clock.check)
+
+    def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
+        self._clock.work += len(sites) * self.count + 30 * len(rows)
+        return _centres.best_sites(
+            self.arrays, rows, groups, self._listed, sites, self._clock.check
+        )
+
+    def distinct(self, sites: Array) -> Array:
+        return np.array(sorted(set(sites.tolist())), np.intp)
+
+    def padded(self, sites: Array, p: int) -> Array:
+        if len(sites) == p:
+            return sites
+        idle = np.ones(self.count, np.bool_)
+        idle[sites] = False
+        return np.sort(np.concatenate([sites, np.flatnonzero(idle)[: p - len(sites)]]))
+
+    def columns(self, rows: Indices, level: float) -> Columns | None:
+        clock, step = self._clock, max(8 * BATCH_ENTRIES // (len(rows) + 1), 1)
+        most = max(MOST_ENTRIES, self.arrays[0].size)
+        kept = families.Maximal(len(rows), clock)
+        for first in range(0, self.count, step):
+            part = self._listed[first : first + step]
+            by_row = _family.serving(self.arrays, rows, part, level, clock.check)
+            clock.work += len(rows) * len(part)
+            if not kept.add(
+                _family.transposed(by_row, np.arange(len(rows)), len(part)), first, most
+            ):
+                return None
+        sets, numbers = kept.merged()
+        return Columns(sets, lambda ids: numbers[ids])
+
+    def bound_above(self, rows: Indices, level: float) -> float:
+        """Nothing changes for these rows until the level meets another of their costs."""
+        standing = _clients.nearest(self.arrays, rows, self._listed[:0])[0]
+        least = _clients.least_above(self.arrays, rows, self._listed, level, self._clock.check)
+        return min(least, float(standing.min()))
+
+    def rounding(self, rows: Indices) -> float:
+        return 0.0
+
+
+def sites_of(problem: CoverProblem, clock: Clock) -> Sites:
+    demand = problem.demand
+    points, terms = np.require(demand.points, np.float64, ["C", "A", "E"]), np.empty((demand.m, 4))
+    terms[:] = 1, 0, 0, math.inf
+    for column, given in (WEIGHT, demand.weights), (RADIUS, demand.radii), (SETUP, demand.setup):
+        if given is not None:
+            terms[:, column] = given
+    arrays = points, terms
+    _check_range(problem, points)
+    if problem.existing is not None:
+        terms[:, STANDING] = _clients.nearest(arrays, np.arange(demand.m), problem.existing, True)[
+            0
+        ]
+    if problem.precomputed:
+        return Listed(arrays, open_columns(problem), clock)
+    if problem.candidates is None:
+        return Anywhere(arrays, clock)
+    return Listed(arrays, problem.candidates, clock)
+
+
+def _check_range(problem: CoverProblem, points: Floats) -> None:
+    """After this, an infinite cost means that there is no route."""
+    weight, setup, radius = (
+        0.0 if given is None else max(abs(float(given.max())), abs(float(given.min())))
+        for given in problem.demand[1:4]
+    )
+    if not problem.precomputed:
+        sets = [a for a in (points, problem.candidates, problem.existing) if a is not None]
+        span = max(float(a.max()) for a in sets) - min(float(a.min()) for a in sets)
+        length = HEADROOM * span * math.sqrt(points.shape[1])
+    elif weight or setup or radius:
+        length = float(points.max(initial=0, where=points < math.inf))
+    else:
+        return
+    weight = 1.0 if problem.demand.weights is None else weight
+    if not math.isfinite(weight * (length + radius) + setup):
+        raise InputError(OVERFLOW)

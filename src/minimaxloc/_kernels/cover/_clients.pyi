@@ -1,0 +1,18 @@
+from collections.abc import Callable
+
+from minimaxloc._types import Array, Floats, Indices
+
+def nearest(
+    arrays: tuple[Floats, Floats],
+    rows: Indices,
+    places: Array,
+    raw: bool = False,
+    should_stop: Callable[[], object] | None = None,
+) -> tuple[Floats, Indices]: ...
+def least_above(
+    arrays: tuple[Floats, Floats],
+    rows: Indices,
+    places: Array,
+    level: float,
+    should_stop: Callable[[], object],
+) -> float: ...

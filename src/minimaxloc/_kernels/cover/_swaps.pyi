@@ -1,0 +1,18 @@
+from collections.abc import Callable
+
+from minimaxloc._types import Family, Indices
+
+class Swaps:
+    def __init__(
+        self,
+        columns: Family,
+        rows: Family,
+        p: int,
+        spare: int,
+        groups: Family,
+        weights: Indices,
+        seed: int,
+    ) -> None: ...
+    def run(self, work: int, should_stop: Callable[[], object]) -> int: ...
+    def cover(self) -> list[int] | None: ...
+    def weights(self) -> list[int]: ...

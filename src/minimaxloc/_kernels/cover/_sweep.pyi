@@ -1,0 +1,13 @@
+from collections.abc import Callable
+
+from minimaxloc._types import Family, Floats, Indices
+
+def largest_sets(
+    arrays: tuple[Floats, Floats],
+    rows: Indices,
+    level: float,
+    first: int,
+    enough: int,
+    most: int,
+    should_stop: Callable[[], object],
+) -> tuple[Family, int]: ...

@@ -1,0 +1,159 @@
+"""A nearest-site problem, and its result."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from minimaxloc._model.demand import Demand
+from minimaxloc._model.result import FORMAT, OPTIMAL, Frozen, Status, briefly, reading_saved
+from minimaxloc._types import Array, Floats, Indices
+
+COVER_TOL = 1e-9  # Well above the rounding of the circles that a proof intersects.
+OUTLIER = -1  # In an assignment.
+KIND = "cover"  # In the saved form.
+
+
+class CoverProblem(NamedTuple):
+    """All of it is checked, values too. Sites are (count, n) float64, or numbers of columns."""
+
+    demand: Demand  # With k = 1. If `precomputed`, its points are the (m, c) matrix.
+    candidates: Array | None = None  # None is anywhere, or any column that is not in `existing`.
+    existing: Array | None = None
+    outliers: int = 0
+    precomputed: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cover(Frozen):
+    """Sites of which each point uses the nearest, and how good they are. Immutable.
+
+    Attributes:
+        locations: (p, n) new sites. None for a precomputed matrix.
+        chosen: (p,) their numbers among the candidates or columns, ascending. Otherwise None.
+        existing: The sites that stood already, as (e, n) or as column numbers, or None.
+        assignment: (m,) the site of each point: new ones from 0, existing ones from p, and -1
+            for an outlier.
+        costs: (m,) each point's cost at its nearest site, outliers included.
+        value: The largest cost of a point that is not an outlier.
+        lower_bound: No p sites cost less than this.
+        support: Rows that alone force the bound, ascending. For `fewest_sites`, those that alone
+            need `least_sites`.
+        status: "optimal", "stalled" or "limit". For `fewest_sites`, "optimal" says that p - 1
+            sites cannot do.
+        iterations: Rounds of the search.
+        tol: The relative gap that "optimal" stands for.
+        max_cost: The standard that `fewest_sites` was given. Otherwise None.
+        least_sites: Fewer sites than this cannot meet `max_cost`. Otherwise None.
+    """
+
+    __module__ = "minimaxloc"
+
+    locations: Floats | None
+    chosen: Indices | None
+    existing: Array | None
+    assignment: Indices
+    costs: Floats
+    value: float
+    lower_bound: float
+    support: Indices
+    status: Status
+    iterations: int
+    tol: float
+    max_cost: float | None = None
+    least_sites: int | None = None
+
+    @property
+    def p(self) -> int:
+        """How many new sites there are."""
+        sites = self.chosen if self.locations is None else self.locations
+        return 0 if sites is None else len(sites)
+
+    @property
+    def gap(self) -> float:
+        """`value - lower_bound`: the most that any other p sites could gain."""
+        return self.value - self.lower_bound
+
+    @property
+    def success(self) -> bool:
+        """Whether the answer is proven optimal."""
+        return self.status is OPTIMAL
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field in JSON's types, with null for an infinite cost. `from_dict` reads it."""
+
+        def listed(array: Array | None) -> Any:
+            return None if array is None else array.tolist()
+
+        return {
+            "format": FORMAT,
+            "kind": KIND,
+            "status": self.status.value,
+            "success": self.success,
+            "p": self.p,
+            "dimension": None if self.locations is None else self.locations.shape[1],
+            "locations": listed(self.locations),
+            "chosen": listed(self.chosen),
+            "existing": listed(self.existing),
+            "value": _saved_cost(self.value),
+            "lower_bound": self.lower_bound,
+            "gap": _saved_cost(self.gap),
+            "max_cost": self.max_cost,
+            "least_sites": self.least_sites,
+            "support": self.support.tolist(),
+            "assignment": self.assignment.tolist(),
+            "costs": list(map(_saved_cost, self.costs.tolist())),
+            "iterations": self.iterations,
+            "tol": self.tol,
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_dict` wrote. Unknown keys are ignored."""
+
+        def numbers(key: str) -> Indices:
+            array = np.array(data[key])
+            if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+                raise ValueError(f"{key} is not a list of whole numbers")
+            return array.astype(np.intp)
+
+        def sites(key: str) -> Floats:
+            return np.array(data[key], np.float64).reshape(len(data[key]), data["dimension"])
+
+        with reading_saved(data):
+            if data.get("kind") != KIND:
+                raise ValueError("it is not a cover; try Solution.from_dict")
+            is_matrix = data["locations"] is None
+            assignment = numbers("assignment")
+            return cls(
+                None if is_matrix else sites("locations"),
+                numbers("chosen") if is_matrix or data["chosen"] is not None else None,
+                None if data["existing"] is None else (numbers if is_matrix else sites)("existing"),
+                assignment,
+                np.array(list(map(_read_cost, data["costs"]))).reshape(len(assignment)),
+                _read_cost(data["value"]),
+                float(data["lower_bound"]),
+                numbers("support"),
+                Status(data["status"]),
+                int(data["iterations"]),
+                float(data["tol"]),
+                None if data["max_cost"] is None else float(data["max_cost"]),
+                None if data["least_sites"] is None else int(data["least_sites"]),
+            )
+
+    def __repr__(self) -> str:
+        text = f"status='{self.status}', p={self.p}, value={self.value:.10g}, "
+        is_fewest = self.least_sites is not None
+        text += f"least_sites={self.least_sites}" if is_fewest else f"gap={self.gap:.1e}"
+        name = "locations" if self.chosen is None else "chosen"
+        return f"{type(self).__name__}({text}, {name}={briefly(getattr(self, name))})"
+
+
+def _saved_cost(cost: float) -> float | None:
+    return None if cost == math.inf else cost
+
+
+def _read_cost(saved: Any) -> float:
+    return math.inf if saved is None else float(saved)
