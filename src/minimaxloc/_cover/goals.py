@@ -64,6 +64,10 @@ class Goal(Protocol):
 
     def refute(self, mark: float, refuted: Refuted) -> None: ...
 
+    def note(self, needed: Refuted) -> None:
+        """Take in a proof that some sites are needed, though no more than were asked about."""
+        return
+
 
 class LeastCost(Goal):
     def __init__(self, pool: Pool, p: int, tol: float, start: Array) -> None:
@@ -187,7 +191,11 @@ class LeastCount(Goal):
         return plan
 
     def refute(self, mark: float, refuted: Refuted) -> None:
-        self.bound = Bound(refuted.least, refuted.rows)
+        self.note(refuted)
+
+    def note(self, needed: Refuted) -> None:
+        if needed.least > self.bound.mark:
+            self.bound = Bound(needed.least, needed.rows)
 
     def _serves(self, plan: Plan) -> bool:
         excess = plan.value - self._level

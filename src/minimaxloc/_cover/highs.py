@@ -20,9 +20,12 @@ from minimaxloc._types import Family
 POLL_SECONDS = 0.01
 # How long a cancelled run is waited for. After that its thread ends by itself, at its next look.
 PARTING_SECONDS = 0.05
-LP_OPTIONS = {"presolve": "off"}
+MOST_SIMPLEX_ROWS = 400  # Beyond these the interior-point method is quicker.
+SIMPLEX_OPTIONS = {"presolve": "off"}
+INTERIOR_OPTIONS = {"presolve": "off", "solver": "ipm", "run_crossover": "off"}
 MIP_OPTIONS = {
     "mip_rel_gap": 0.0,
+    "mip_pool_soft_limit": 1,  # Stored cuts slow each node more than they shrink the tree.
     # The swaps look for covers, and do it better. A release that lacks an option ignores it.
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -48,13 +51,14 @@ def require_solver(purpose: str) -> Any:
 
 def relax(columns: Family, rows: int, spare: int, clock: Clock) -> Relaxation:
     """The fewest columns, in fractions, that cover all rows but `spare`."""
-    run = _Run(columns, rows, spare, None, LP_OPTIONS, clock)
-    if len(columns[1]) > 5000:  # A smaller one is over before anyone would ask.
+    is_small, entries = rows <= MOST_SIMPLEX_ROWS, len(columns[1])
+    run = _Run(columns, rows, spare, None, SIMPLEX_OPTIONS if is_small else INTERIOR_OPTIONS, clock)
+    if rows * entries > 1e7:  # A smaller one is over before anyone would ask.
         run.highs.cbSimplexInterrupt += run.answer_cancel
+        run.highs.cbIpmInterrupt += run.answer_cancel
     run.finish()
     prices = np.array(run.highs.getSolution().row_dual[:rows])
-    iterations = max(run.highs.getInfo().simplex_iteration_count, 0)
-    work = 400_000 + iterations * (5000 + len(columns[1]) + rows * rows // 10)
+    work = 800_000 + rows * (15_000 + 5 * entries)
     return Relaxation(prices if len(prices) == rows else np.zeros(rows), work)
 
 

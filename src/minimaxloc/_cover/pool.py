@@ -16,8 +16,9 @@ WHOLE_ROWS, WHOLE_PAIRS = 4096, 1 << 25
 SAMPLE_ROWS = 1024  # Otherwise it starts with these,
 ROWS_PER_SITE = 16  # and each pass over all rows adds each site's costliest.
 SORTED_ROWS = 1 << 15  # The most that are sorted to find them.
-MOST_MOVES = 100  # Of all sites to their centres, in one polish.
-GROWTH = 4  # A round of farthest-first adds one site for every so many.
+MOST_MOVES = 8  # Of all sites to their centres, in one polish.
+FEW_SITES = 6  # Up to these, farthest-first adds one site in a round,
+MOST_PICKS = 4096  # and after that it looks at half the sites' costliest rows, up to so many.
 
 
 class Plan(NamedTuple):
@@ -33,16 +34,20 @@ class Plan(NamedTuple):
 class Pool:
     """A value on its rows is never above the value on all."""
 
-    def __init__(self, kind: Sites, outliers: int, clock: Clock) -> None:
+    def __init__(self, kind: Sites, outliers: int, p: int, clock: Clock) -> None:
+        """`p` is how many sites to expect."""
         self.kind, self.outliers, self.clock = kind, outliers, clock
         self.m = m = len(kind.arrays[0])
         self.everything = np.arange(m)
         most = WHOLE_PAIRS // (kind.count or 1)
-        size = m if m <= min(WHOLE_ROWS, most) else min(SAMPLE_ROWS, most) + 2 * outliers + 1
+        size = min(max(SAMPLE_ROWS, ROWS_PER_SITE * p), most) + 2 * outliers + 1
+        is_line = kind.count is None and kind.none.shape[1] == 1  # Where rows cost little.
+        size = m if is_line or m <= min(WHOLE_ROWS, most) else size
         self.rows = self.everything[:: max(m // size, 1)].copy()
         self.floors, self.homes = kind.homes(self.rows)
         self._has = np.zeros(m, np.bool_)
         self._has[self.rows] = True
+        self.far_apart: list[Indices] | None = []  # The rows that `spread` picked, until taken.
 
     def admit(self, rows: Indices) -> None:
         """Plans keep their meaning, as new rows come last."""
@@ -90,16 +95,18 @@ class Pool:
                 break
             if self.clock.is_late():
                 picked = wanting[: p - have]
-            elif have < 2 * GROWTH:
+            elif have < FEW_SITES:
                 picked = wanting[plan.costs[wanting].argmax(), None]
             else:
-                picked = costliest(plan, wanting, 1)[: min(have // GROWTH, p - have)]
+                picked = self._unhelped(plan, wanting, p - have)
+            if self.far_apart is not None:
+                self.far_apart.append(plan.rows[picked])
             plan = self._with(plan, self.kind.distinct(self.homes[picked]))
         return plan
 
-    def polish(self, plan: Plan, moves: int = MOST_MOVES) -> Plan:
+    def polish(self, plan: Plan) -> Plan:
         """Move each site to the best place for its own rows, for as long as the value falls."""
-        for _ in range(moves):
+        for _ in range(MOST_MOVES):
             better = self.price(self.centred(plan))
             if better.value >= plan.value:
                 return better if better.value == plan.value else plan
@@ -111,6 +118,12 @@ class Pool:
         if self.outliers or plan.value == math.inf:
             owners = np.where(served(plan), owners, -1)
         return self.kind.moved(plan.rows, _centres.grouped(owners, len(plan.sites)), plan.sites)
+
+    def _unhelped(self, plan: Plan, wanting: Indices, most: int) -> Indices:
+        """The costliest rows of neighbouring sites are often close, and one site does for both."""
+        tried = costliest(plan, wanting, 1)[: min(len(plan.sites) // 2, MOST_PICKS)]
+        rows, places = plan.rows[tried], self.kind.places(self.homes[tried])
+        return tried[_clients.unhelped(self.kind.arrays, rows, places, plan.costs[tried], most)]
 
     def _with(self, plan: Plan, more: Array) -> Plan:
         costs, owners = self._nearest(plan.rows, more)

@@ -54,7 +54,7 @@ def p_center(
     """`start` has fewer sites, for the same problem. The answer is no worse than it."""
     if p == 1 and not any(problem[3:]) and problem.candidates is problem.existing is None:
         return Outcome(_one_site(problem, controls))
-    with _running(problem, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
+    with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
         first = pool.kind.none if start is None else _sites_in(start, problem)
         goal = LeastCost(pool, p, controls.tol, first)
         ending = _pursue(goal)
@@ -70,7 +70,7 @@ def p_center(
 
 
 def fewest_sites(problem: CoverProblem, max_cost: float, controls: Controls) -> Outcome:
-    with _running(problem, controls, "{:.0f} sites, at least {:.0f}") as pool:
+    with _running(problem, 1, controls, "{:.0f} sites, at least {:.0f}") as pool:
         goal, clock = LeastCount(pool, max_cost, problem.existing is not None), pool.clock
         ending = _pursue(goal)
         p, rounds = len(goal.best.sites), clock.rounds
@@ -98,7 +98,7 @@ def fewest_sites(problem: CoverProblem, max_cost: float, controls: Controls) -> 
 
 
 @contextmanager
-def _running(problem: CoverProblem, controls: Controls, wording: str) -> Iterator[Pool]:
+def _running(problem: CoverProblem, p: int, controls: Controls, wording: str) -> Iterator[Pool]:
     began = time.monotonic()
 
     def show(mark: float, bound: float) -> None:
@@ -108,7 +108,7 @@ def _running(problem: CoverProblem, controls: Controls, wording: str) -> Iterato
     with Progress() as progress:
         clock = Clock(controls, show)
         try:
-            yield Pool(sites_of(problem, clock), problem.outliers, clock)
+            yield Pool(sites_of(problem, clock), problem.outliers, p, clock)
         except Rejected:
             raise InputError(OVERFLOW) from None
 

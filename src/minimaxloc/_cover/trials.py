@@ -9,7 +9,7 @@ import numpy as np
 from minimaxloc._cover import families, highs
 from minimaxloc._cover.clock import Clock
 from minimaxloc._cover.sites import Anywhere, Columns
-from minimaxloc._kernels.cover import _branch, _centres, _dominance, _family, _swaps
+from minimaxloc._kernels.cover import _branch, _centres, _clients, _dominance, _family, _swaps
 from minimaxloc._model import Array, Floats, Indices
 
 # The share by which the LP's prices must prove their case: far above the rounding of their sums.
@@ -47,6 +47,7 @@ class Trial(Protocol):
     size: float  # The work of a short hunt.
     hunted: float = 0.0
     relaxed: float = 0.0  # The work of `relax`, once it has run.
+    needed: Refuted | None = None  # The most sites that it has shown to be needed.
 
     def hunt(self, work: float) -> Verdict: ...
 
@@ -54,6 +55,44 @@ class Trial(Protocol):
 
     def decide(self) -> Verdict:
         """However long it takes."""
+
+
+class Intervals(Trial):
+    """On a line each row is served from an interval, and taking them from the left is exact."""
+
+    def __init__(self, question: Question, kind: Anywhere) -> None:
+        self.question, self._kind, self.size = question, kind, 1.0
+
+    @staticmethod
+    def fits(question: Question, kind: Anywhere) -> bool:
+        return kind.none.shape[1] == 1 and question.outliers == 0
+
+    def hunt(self, work: float) -> Verdict:
+        rows, level, p, _ = self.question
+        middles, reach = (
+            self._kind.arrays[0][rows, 0],
+            _clients.reaches(self._kind.arrays, rows, level),
+        )
+        if len(rows) and reach.min() < 0:
+            return Refuted(rows[reach.argmin(), None], math.inf)
+        with np.errstate(over="ignore"):
+            order = (middles + reach).argsort(kind="stable")
+            lefts, rights = (middles - reach)[order], (middles + reach)[order]
+        # Rounding keeps the order of ends, so intervals that meet are never parted.
+        following = np.maximum.accumulate(lefts).searchsorted(rights, "right")
+        firsts = [0]
+        while firsts[-1] < len(rows):  # Each lies after the last.
+            firsts.append(following[firsts[-1]])
+        self.needed = Refuted(rows[order[firsts[:-1]]], len(firsts) - 1)
+        if self.needed.least > p:
+            return self.needed
+        return Found(self._kind.centres(rows, (np.array(firsts, np.intp), order.astype(np.intc))))
+
+    def relax(self) -> Verdict:
+        return self.hunt(0)
+
+    def decide(self) -> Verdict:
+        return self.hunt(0)
 
 
 class Branching(Trial):
@@ -133,7 +172,8 @@ class SetCover(Trial):
         self._prices = prices = np.where(prices > 0, np.minimum(prices, 1), 0)
         loads, due = self._loads(prices)
         least = int(np.searchsorted(np.sort(loads)[::-1].cumsum(), due)) + (due > 0)
-        return self._refuted(prices > 0, least) if least > self.question.p else None
+        self.needed = self._refuted(prices > 0, least)
+        return self.needed if least > self.question.p else None
 
     def decide(self) -> Verdict:
         """Follows `hunt` and `relax`."""
@@ -185,8 +225,9 @@ class SetCover(Trial):
             return Found(self._place(self._numbers[:0]))
         order = families.sizes(self._by_row).argsort(kind="stable")
         apart = _family.disjoint(self._by_row, order, count)
-        if len(apart) - self._spare > p:
-            return self._refuted(apart, len(apart) - self._spare)
+        self.needed = self._refuted(apart, len(apart) - self._spare)
+        if self.needed.least > p:
+            return self.needed
         return self._refuted(slice(None), 1) if p == 0 else None
 
     def _start_swaps(self) -> _swaps.Swaps:

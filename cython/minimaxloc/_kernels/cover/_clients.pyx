@@ -12,6 +12,11 @@ cnp.import_array()
 
 cdef enum:
     BLOCK = 128  # Planar rows that meet each site together, in a loop that compilers vectorise.
+    # With so many sites and rows it pays to sort the sites along an axis, in a few dimensions.
+    SORTED_SITES = 24
+    SORTED_PLANAR_SITES = 256
+    SORTED_ROWS = 32
+    SORTED_DIMENSIONS = 3
 
 
 cdef const Py_ssize_t* numbers(object array, Py_ssize_t least, Py_ssize_t stop) except NULL:
@@ -93,6 +98,31 @@ cdef double closest(
     return least
 
 
+cdef double closest_along(
+    const Clients* clients, Py_ssize_t t, const Sites* sites, const Py_ssize_t* order,
+    const double* keys, Py_ssize_t axis, Py_ssize_t* owner
+) noexcept nogil:
+    """The sites in `order` have the ascending `keys` on that axis. Walk out from the row's own."""
+    cdef double length, least = INFINITY, key = point_of(clients, t)[axis]
+    cdef Py_ssize_t half, j, side, best, start = 0, size = sites.count
+    while size > 1:
+        half = size // 2
+        start += half if keys[start + half] <= key else 0
+        size -= half
+    for j in range(max(start - 3, 0), min(start + 5, sites.count)):  # Both walks then end sooner.
+        least = min(least, length_to(clients, t, sites, order[j]))
+    best = sites.count
+    for side in range(2):
+        j = start + side
+        while 0 <= j < sites.count and fabs(keys[j] - key) <= least * (1 + 8 * DBL_EPSILON):
+            length = length_to(clients, t, sites, order[j])
+            if length < least or (length == least and order[j] < best):
+                least, best = length, order[j]
+            j += 2 * side - 1
+    owner[0] = best
+    return least if best < sites.count else closest(clients, t, sites, owner)
+
+
 cdef void closest_planar(
     const Clients* clients, Py_ssize_t first, Py_ssize_t count, const Sites* sites,
     double* lengths, Py_ssize_t* owners
@@ -101,18 +131,22 @@ cdef void closest_planar(
     cdef double ys[BLOCK]
     cdef double least[BLOCK]
     cdef double best[BLOCK]
-    cdef double x, y, square, number, closer
+    cdef double squares[BLOCK]
+    cdef double closer[BLOCK]
+    cdef double x, y, number
     cdef Py_ssize_t i, j
     for i in range(count):
         xs[i], ys[i] = point_of(clients, first + i)[0], point_of(clients, first + i)[1]
         least[i], best[i] = INFINITY, 0
-    for j in range(sites.count):
+    for j in range(sites.count):  # A loop with two choices in it would not be vectorised.
         x, y, number = sites.places[2 * j], sites.places[2 * j + 1], j
         for i in range(count):
-            square = (xs[i] - x) * (xs[i] - x) + (ys[i] - y) * (ys[i] - y)
-            closer = number if square < least[i] else 0
-            best[i] = closer if closer > best[i] else best[i]
-            least[i] = square if square < least[i] else least[i]
+            squares[i] = (xs[i] - x) * (xs[i] - x) + (ys[i] - y) * (ys[i] - y)
+            closer[i] = number if squares[i] < least[i] else 0
+        for i in range(count):
+            x, y = best[i], least[i]
+            best[i] = closer[i] if closer[i] > x else x
+            least[i] = squares[i] if squares[i] < y else y
     for i in range(count):
         if TINY_SQUARE <= least[i] <= DBL_MAX:
             lengths[i], owners[i] = sqrt(least[i]), <Py_ssize_t>best[i]
@@ -134,11 +168,22 @@ def nearest(arrays, rows, places, bint raw=False, should_stop=None):
     cdef Py_ssize_t* owners = <Py_ssize_t*>contents(result[1], cnp.NPY_INTP, clients.count)
     cdef Watch watch = watching(should_stop)
     cdef const Terms* terms
-    cdef Py_ssize_t t, count, first = 0
+    cdef Py_ssize_t t, count, first = 0, axis = 0
+    cdef const Py_ssize_t* order = NULL
+    cdef const double* keys = NULL
+    if sites.count >= (SORTED_PLANAR_SITES if clients.n == 2 else SORTED_SITES):
+        if sites.places and clients.count >= SORTED_ROWS and clients.n <= SORTED_DIMENSIONS:
+            axis = (places.max(axis=0) - places.min(axis=0)).argmax()
+            ranked = places[:, axis].argsort()
+            ascending = places[ranked, axis]
+            order, keys = numbers(ranked, 0, sites.count), floats(ascending, sites.count)
     with nogil:
         while first < clients.count:
             count = min(<Py_ssize_t>BLOCK, clients.count - first)
-            if sites.places and clients.n == 2:
+            if order:
+                for t in range(first, first + count):
+                    costs[t] = closest_along(&clients, t, &sites, order, keys, axis, owners + t)
+            elif sites.places and clients.n == 2:
                 closest_planar(&clients, first, count, &sites, costs + first, owners + first)
             else:
                 for t in range(first, first + count):
@@ -169,3 +214,40 @@ def least_above(arrays, rows, places, double level, should_stop):
                 least = min(least, cost if cost > level else INFINITY)
             spend(&watch, sites.count * (2 if sites.columns else 2 * clients.n))
     return least
+
+
+def reaches(arrays, rows, double level):
+    """How far from each row a site may be for a cost of `level`, rounded up; else negative."""
+    cdef Clients clients
+    view_clients(&clients, arrays, rows)
+    result = empty(clients.count, cnp.NPY_FLOAT64)
+    cdef double* reach = floats(result, clients.count)
+    cdef Py_ssize_t t
+    with nogil:
+        for t in range(clients.count):
+            reach[t] = reach_of(terms_of(&clients, t), level)
+    return result
+
+
+def unhelped(arrays, rows, places, present, Py_ssize_t most):
+    """Positions of up to `most` rows, in order, whose `present` cost no earlier one's site lowers.
+
+    Row t has site t.
+    """
+    cdef Clients clients
+    cdef Sites sites
+    view_clients(&clients, arrays, rows)
+    view_sites(&sites, &clients, places)
+    cdef const double* costs = floats(present, sites.count)
+    result = empty(sites.count, cnp.NPY_INTP)
+    cdef Py_ssize_t* taken = <Py_ssize_t*>contents(result, cnp.NPY_INTP, clients.count)
+    cdef Py_ssize_t t, a, count = 0
+    with nogil:
+        for t in range(clients.count):
+            for a in range(count):
+                if count == most or cost_at(&clients, t, &sites, taken[a]) < costs[t]:
+                    break
+            else:
+                taken[count] = t
+                count += 1
+    return result[:count]
