@@ -42,7 +42,7 @@ def solve(
 ) -> Solution:
     """Place k facilities to minimise max_i (sum_j weights[i, j] * |X_j - points[i]| + setup[i]).
 
-    Every point pays for all k facilities. This is not p-center, where it uses the nearest.
+    Every point pays for all k facilities. In `p_center` it uses only the nearest.
 
     Args:
         points: (m, n), or (m,) on a line. Any real array-like, point geometries, or Dask's.

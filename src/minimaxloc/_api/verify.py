@@ -8,11 +8,14 @@ import numpy as np
 
 from minimaxloc._api import recheck
 from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
+from minimaxloc._api.recheck_cover import judge_cover
 from minimaxloc._inputs.controls import check_controls, whole_number
+from minimaxloc._inputs.cover import read_cover
 from minimaxloc._inputs.problem import read_problem
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
 from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Placement, Solution
+from minimaxloc._model.cover import Cover
 from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
 
@@ -27,7 +30,7 @@ class Verification(NamedTuple):
     """What `verify` worked out for itself.
 
     `ok` says that a proof shows the sites optimal, and that the solution's own `value` and
-    `lower_bound` are true.
+    `lower_bound` are true. For a `Cover` it says that all but the bound is true.
     """
 
     value: float
@@ -40,7 +43,7 @@ class Verification(NamedTuple):
 
 
 def verify(
-    solution: Solution,
+    solution: Solution | Cover,
     points: ArrayLike,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
@@ -49,21 +52,38 @@ def verify(
     fixed: Mapping[int, ArrayLike] | None = None,
     facilities: int | None = None,
     tol: float | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    outliers: int = 0,
+    metric: str | None = None,
 ) -> Verification:
     """Recompute a solution's value and lower bound from the data that it claims to solve.
 
     The arguments after `solution` are those that were given to `solve`. Without `tol`, the
     solution's own is used if it is at most 1e-6, and otherwise the default of `solve`.
 
+    For a `Cover` they are those of `p_center`. Its sites, costs, assignment and value are checked.
+    Its bound rests on a search and cannot be, so the result's `lower_bound` is minus infinity.
+
     >>> from minimaxloc import solve
     >>> solution = solve([[0, 0], [2, 0]])
     >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
     (True, False)
     """
+    if isinstance(solution, Cover):
+        if fixed is not None or facilities is not None:
+            raise InputError("fixed and facilities belong to solve; a cover has existing")
+        if metric is None:
+            metric = "precomputed" if solution.locations is None else "euclidean"
+        problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
+        value, is_true = judge_cover(solution, problem)
+        return Verification(value, -math.inf, math.inf, is_true)
+    if candidates is not None or existing is not None or outliers or metric is not None:
+        raise InputError("candidates, existing, outliers and metric belong to a Cover")
     if not isinstance(solution, Solution):
         raise InputError(
             f"solution is a {type(solution).__name__}; pass a Solution, from solve or from "
-            "Solution.from_dict"
+            "Solution.from_dict, or a Cover"
         )
     locations = np.array(solution.locations, np.float64)
     if locations.ndim != 2 or locations.size == 0:

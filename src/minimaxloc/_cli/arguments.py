@@ -2,20 +2,26 @@
 
 import argparse
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from minimaxloc._io.options import ColumnFlags, ReadOptions
+from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
 from minimaxloc._model.version import __version__
 from minimaxloc._spaces.plane import PLANE
 
-DESCRIPTION = """\
+SOLVE_DESCRIPTION = """\
 Place facilities so that the largest cost, weight * distance + setup, is as small as it can be.
-With several facilities every point pays for all of them, not only for the nearest.
+With several facilities every point pays for all of them. For the nearest only, use cover.
 
 Columns are recognised by their headings: x and y (and z), or lat and lon; then, if present,
 weight (or weight_1, weight_2, ...), setup, radius and name."""
+COVER_DESCRIPTION = """\
+Place several sites, of which each point uses the nearest, so that the largest cost,
+weight * distance + setup, is as small as it can be. Or find the fewest that meet a standard.
+
+Columns are recognised by their headings: x and y (and z); then, if present, weight, setup,
+radius and name. Ctrl-C ends a long search, and gives the best answer so far."""
 EPILOG = """\
 exit status:
   0  proven optimal
@@ -39,6 +45,19 @@ class SolveOptions:
 
 
 @dataclass(frozen=True)
+class CoverOptions:
+    sites: int | None  # One of these two is given.
+    max_cost: float | None
+    candidates: str | None
+    existing: str | None
+    outliers: int
+    curve: bool
+    tol: float | None
+    time_limit: float | None
+    threads: int | None
+
+
+@dataclass(frozen=True)
 class OutputOptions:
     json: bool
     output: str | None
@@ -51,7 +70,7 @@ class OutputOptions:
 class Arguments:
     path: str
     reading: ReadOptions
-    solving: SolveOptions
+    task: SolveOptions | CoverOptions
     output: OutputOptions
 
 
@@ -64,8 +83,10 @@ def parse_arguments(argv: Sequence[str] | None) -> Arguments:
         values = (given[field.name] for field in fields(kind))
         return kind(*(tuple(value) if isinstance(value, list) else value for value in values))
 
+    given["layout"] = Layout.MATRIX if given.get("matrix") else Layout.POINTS
     given["columns"] = gather(ColumnFlags)
-    return Arguments(given["file"], *map(gather, (ReadOptions, SolveOptions, OutputOptions)))
+    task = CoverOptions if "sites" in given else SolveOptions
+    return Arguments(given["file"], *map(gather, (ReadOptions, task, OutputOptions)))
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -77,22 +98,38 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"minimaxloc {__version__}")
-    solve = parser.add_subparsers(metavar="COMMAND", required=True).add_parser(
-        "solve",
-        help="find the best sites for the points in a file",
-        usage="minimaxloc solve FILE [options]",
-        description=DESCRIPTION,
-        epilog=EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    solve.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, GeoJSON, xlsx, Parquet or .npy; - is standard input"
-    )
-    _add_column_flags(solve)
-    _add_reading_flags(solve)
-    _add_solving_flags(solve)
-    _add_output_flags(solve)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, usage, summary, description, add_own_flags in (
+        (
+            "solve",
+            "",
+            "find the best sites for the points in a file",
+            SOLVE_DESCRIPTION,
+            _add_solving_flags,
+        ),
+        (
+            "cover",
+            " (--sites P | --max-cost C)",
+            "place several sites, each point using its nearest",
+            COVER_DESCRIPTION,
+            _add_cover_flags,
+        ),
+    ):
+        command = commands.add_parser(
+            name,
+            help=summary,
+            usage=f"minimaxloc {name} FILE{usage} [options]",
+            description=description,
+            epilog=EPILOG,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        formats = "CSV, TSV, GeoJSON, xlsx, Parquet or .npy; - is standard input"
+        command.add_argument("file", metavar="FILE", help=formats)
+        _add_column_flags(command)
+        _add_reading_flags(command)
+        add_own_flags(command)
+        _add_output_flags(command)
     return parser
 
 
@@ -152,8 +189,29 @@ def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="auto (the default) is fastest and exact; the others are Drezner's",
     )
-    add("--tol", metavar="GAP", type=_positive, help="relative gap that counts as optimal")
     add("--max-iter", metavar="N", type=_counting, help="most rounds for each problem")
+    _add_limit_flags(add)
+
+
+def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solving")
+    add, either = group.add_argument, group.add_mutually_exclusive_group(required=True).add_argument
+    either("--sites", metavar="P", type=_whole, help="how many new sites to place")
+    either("--max-cost", metavar="C", type=_finite, help="find the fewest sites that meet this")
+    add("--candidates", metavar="FILE", help="the places to choose from; default: anywhere")
+    add("--existing", metavar="FILE", help="sites that stand already")
+    add("--outliers", metavar="N", type=_whole, default=0, help="so many points may go unserved")
+    add(
+        "--matrix",
+        action="store_true",
+        help="FILE has travel times: a column per site, or origin, destination and cost",
+    )
+    add("--curve", action="store_true", help="give the worst cost for 1 to P sites too")
+    _add_limit_flags(add)
+
+
+def _add_limit_flags(add: Callable[..., object]) -> None:
+    add("--tol", metavar="GAP", type=_positive, help="relative gap that counts as optimal")
     add("--time-limit", metavar="SECONDS", type=_positive, help="most time for each problem")
     add("--threads", metavar="N", type=_counting, help="most threads to use")
 

@@ -7,7 +7,7 @@ from contextlib import redirect_stderr
 from enum import IntEnum
 
 from minimaxloc._cli import solve
-from minimaxloc._cli.arguments import Arguments, parse_arguments
+from minimaxloc._cli.arguments import Arguments, SolveOptions, parse_arguments
 from minimaxloc._io import streams
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.write.files import OutputError, reporting
@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     streams.use_utf8_off_terminals()
     try:
-        return (Exit.OPTIMAL if solve.run(_parse(argv)) else Exit.NOT_OPTIMAL).value
+        return (Exit.OPTIMAL if _run(_parse(argv)) else Exit.NOT_OPTIMAL).value
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
@@ -44,6 +44,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return Exit.BROKEN_PIPE.value
     finally:
         streams.drop_unwritable_output()
+
+
+def _run(arguments: Arguments) -> bool:
+    if isinstance(arguments.task, SolveOptions):
+        return solve.run(arguments, arguments.task)
+    from minimaxloc._cli import cover  # `solve` starts sooner without it.
+
+    return cover.run(arguments, arguments.task)
 
 
 def _parse(argv: Sequence[str] | None) -> Arguments:

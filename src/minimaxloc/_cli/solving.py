@@ -51,13 +51,13 @@ def solve_all(data: Dataset, options: SolveOptions, progress: Progress) -> Answe
             try:
                 solutions[group] = space.solve(demand, placement, controls(), options.method)
             except InputError as error:
-                raise InputError(_retell(data, group, error)) from error
-            messages += [_retell(data, group, warning.message) for warning in caught]
+                raise InputError(retell(data, group, error)) from error
+            messages += [retell(data, group, warning.message) for warning in caught]
             caught.clear()
     return Answers(data, [solutions[group] for group in groups], frozenset(fixed), messages)
 
 
-def _retell(data: Dataset, group: int, message: object) -> str:
+def retell(data: Dataset, group: int, message: object) -> str:
     """Put a message of the library in terms of groups and flags."""
     text = re.sub(r"""method[= ]["'](\w+)["']""", r"--method \1", str(message))
     text = text.replace("larger tol", "larger --tol")

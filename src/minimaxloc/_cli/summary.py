@@ -1,20 +1,17 @@
 """The answer as text for people."""
 
-import math
-import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
 
+from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.wording import count, listing, printable
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._kernels.simd._simd import simd_path
+from minimaxloc._model import Indices
 
-LABEL_WIDTH = 12
 DEGREE_DECIMALS = 6  # About ten centimetres.
-# Coordinates and costs show this many digits of their range, however far they are from zero.
-SHOWN_DIGITS = 7
 MOST_DECIDING_POINTS = 20
 MOST_GROUPS_IN_FULL = 10  # More get one line each.
 MOST_DECIDING_IN_A_LINE = 4
@@ -29,20 +26,23 @@ def describe_input(data: Dataset) -> list[str]:
         role if columns.label(column) == role else f"{role} = {columns.label(column)}"
         for role, column in columns.roles
     ]
-    lines = [
-        _field("Read", f"{points}{groups} from {printable(data.source)}"),
-        _field("Columns", ", ".join(used)),
-    ]
-    if columns.ignored:
-        lines.append(_field("Ignored", listing([columns.label(c) for c in columns.ignored])))
+    lines = [field("Read", f"{points}{groups} from {printable(data.source)}")]
+    if used:
+        lines.append(field("Columns", ", ".join(used)))
+    if data.sites is not None:
+        lines.append(
+            field("Costs", f"to {count(len(data.sites), 'site')}: {listing(data.sites, 8)}")
+        )
+    if ignored := columns.ignored:
+        lines.append(field("Ignored", listing([columns.label(c) for c in ignored])))
     if data.space.metric:
-        lines.append(_field("Distances", data.space.metric))
+        lines.append(field("Distances", data.space.metric))
     return lines
 
 
 def summary_lines(answers: Answers) -> Iterator[str]:
     yield from describe_input(answers.data)
-    wording = _Wording(answers)
+    wording = Wording(answers.data, [solution.value for solution in answers.solutions])
     if len(answers.solutions) > MOST_GROUPS_IN_FULL:
         yield ""
         yield from _tabulate(answers, wording)
@@ -53,18 +53,17 @@ def summary_lines(answers: Answers) -> Iterator[str]:
     methods = ", ".join(sorted({solution.method for solution in answers.solutions}))
     rounds = count(sum(solution.iterations for solution in answers.solutions), "round")
     yield ""
-    yield _field("Method", f"{methods}, {rounds}, {simd_path()} scan")
+    yield field("Method", f"{methods}, {rounds}, {simd_path()} scan")
 
 
-class _Wording:
+class Wording:
     """Each group's numbers, at a resolution that suits that group."""
 
-    def __init__(self, answers: Answers) -> None:
-        data = answers.data
+    def __init__(self, data: Dataset, worst_costs: list[float]) -> None:
         whole, starts = data.demand, data.offsets[:-1]
         self._in_degrees = bool(data.space.angles)
-        values = np.array([solution.value for solution in answers.solutions])
-        with np.errstate(over="ignore"):
+        values = np.array(worst_costs)
+        with np.errstate(over="ignore", invalid="ignore"):
             extents = np.maximum.reduceat(whole.points, starts)
             extents -= np.minimum.reduceat(whole.points, starts)
             least = 0.0 if whole.setup is None else np.minimum.reduceat(whole.setup, starts)
@@ -74,54 +73,54 @@ class _Wording:
     def coordinate(self, group: int, value: float) -> str:
         if self._in_degrees:
             return f"{value:z.{DEGREE_DECIMALS}f}"
-        return _number(value, self._extents[group])
+        return rounded(value, self._extents[group])
 
     def cost(self, group: int, value: float) -> str:
-        return _number(value, self._scales[group])
+        return rounded(value, self._scales[group])
 
 
-def _describe_group(answers: Answers, group: int, wording: _Wording) -> Iterator[str]:
+def _describe_group(answers: Answers, group: int, wording: Wording) -> Iterator[str]:
     data, solution = answers.data, answers.solutions[group]
     if data.labels is not None:
         size = count(data.group(group)[0].m, "point")
-        yield _field("Group", f"{printable(data.labels[group])} ({size})")
+        yield field("Group", f"{printable(data.labels[group])} ({size})")
 
     sites = answers.sites[group].tolist()
     for j, site in enumerate(sites):
         pairs = zip(data.table.columns.axes, site, strict=True)
         position = ", ".join(f"{axis} = {wording.coordinate(group, x)}" for axis, x in pairs)
         label = "Site" if len(sites) == 1 else f"Site {j + 1}"
-        yield _field(label, position + (" (fixed)" if j in answers.fixed else ""))
+        yield field(label, position + (" (fixed)" if j in answers.fixed else ""))
 
-    yield _field("Worst cost", wording.cost(group, solution.value))
+    yield field("Worst cost", wording.cost(group, solution.value))
     if solution.success:
         verdict = "optimal"
     else:
         bound = wording.cost(group, solution.lower_bound)
         verdict = f"NOT proven optimal: {solution.status}; the optimum is at least {bound}"
-    yield _field("Proven gap", f"{solution.gap:.2g} ({verdict})")
+    yield field("Proven gap", f"{solution.gap:.2g} ({verdict})")
     for index, line in enumerate(_deciding_points(answers, group, wording)):
-        yield _field("" if index else "Decided by", line)
+        yield field("" if index else "Decided by", line)
 
 
-def _deciding_points(answers: Answers, group: int, wording: _Wording) -> Iterator[str]:
+def _deciding_points(answers: Answers, group: int, wording: Wording) -> Iterator[str]:
     data = answers.data
     deciding = answers.deciding[answers.share(group)]
     shown = deciding[:MOST_DECIDING_POINTS]
-    rows = data.rows[shown]
-    places = [data.table.place(row) for row in rows]
-    names = data.names(rows) or [""] * len(rows)
-    titles = [
-        f"{printable(name)} ({place})" if name else place
-        for name, place in zip(names, places, strict=True)
-    ]
-    for title, cost in zip(_aligned(titles), answers.costs(shown).tolist(), strict=True):
+    titles = full_titles(data, data.rows[shown])
+    for title, cost in zip(aligned(titles), answers.costs(shown).tolist(), strict=True):
         yield f"{title}  cost {wording.cost(group, cost)}"
     if len(deciding) > len(shown):
         yield f"and {len(deciding) - len(shown):,} more, which --costs lists"
 
 
-def _tabulate(answers: Answers, wording: _Wording) -> Iterator[str]:
+def full_titles(data: Dataset, rows: Indices) -> list[str]:
+    """Each row's name, if it has one, and its place in the file."""
+    pairs = zip(data.names(rows) or [""] * len(rows), map(data.table.place, rows), strict=True)
+    return [f"{printable(name)} ({place})" if name else place for name, place in pairs]
+
+
+def _tabulate(answers: Answers, wording: Wording) -> Iterator[str]:
     """Give each group one line."""
     data, solutions = answers.data, answers.solutions
     table = [
@@ -142,31 +141,4 @@ def _tabulate(answers: Answers, wording: _Wording) -> Iterator[str]:
         listing(titles[answers.share(group)], MOST_DECIDING_IN_A_LINE)
         for group in range(len(solutions))
     )
-    return map("  ".join, zip(*map(_aligned, table), ["Decided by", *deciding], strict=True))
-
-
-def _aligned(cells: list[str]) -> list[str]:
-    """Pad the cells of a column to one width."""
-    if all(map(str.isascii, cells)):
-        widest = max(map(len, cells), default=0)
-        return [cell.ljust(widest) for cell in cells]
-    widths = list(map(_width, cells))
-    widest = max(widths)
-    return [cell + " " * (widest - width) for cell, width in zip(cells, widths, strict=True)]
-
-
-def _field(label: str, text: str) -> str:
-    return f"{label:<{LABEL_WIDTH}}{text}"
-
-
-def _number(value: float, scale: float) -> str:
-    """Round `value` to a resolution that suits `scale`."""
-    if not (0 < scale < math.inf and math.isfinite(value)):
-        return f"{value:z.15g}"
-    return f"{round(value, SHOWN_DIGITS - 1 - math.floor(math.log10(scale))):z.15g}"
-
-
-def _width(text: str) -> int:
-    """Count the terminal cells that `text` fills."""
-    visible = (char for char in text if not unicodedata.combining(char))
-    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)
+    return map("  ".join, zip(*map(aligned, table), ["Decided by", *deciding], strict=True))

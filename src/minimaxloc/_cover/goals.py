@@ -206,8 +206,8 @@ class LeastCount(Goal):
         if value == math.inf:
             return _no_route(row, None)
         return Unservable(
-            f"no site can serve {{point}} within {{max_cost}} {self._max_cost:g}: it costs at least "
-            f"{value!r}; raise {{max_cost}} or {{outliers}}",
+            f"no site can serve {{point}} within {{max_cost}} {self._max_cost:g}: it costs at "
+            f"least {value!r}; raise {{max_cost}} or {{outliers}}",
             row,
         )
 

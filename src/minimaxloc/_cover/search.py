@@ -18,7 +18,7 @@ from minimaxloc._cover.trials import (
     Verdict,
 )
 from minimaxloc._kernels.cover import _clients
-from minimaxloc._model import Array, Indices
+from minimaxloc._model import Indices
 
 # Bisection ends when its interval is this share of the mark.
 PLAN_RESOLUTION, ROUGH_BOUND_RESOLUTION, BOUND_RESOLUTION = 0.02, 0.03, 0.004

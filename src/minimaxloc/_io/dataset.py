@@ -5,8 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from minimaxloc._io.table.cells import Table
-from minimaxloc._model import Demand, Indices
+from minimaxloc._model import Array, Demand, Indices
 from minimaxloc._spaces.space import Space
+
+
+@dataclass(frozen=True)
+class SiteList:
+    places: Array  # Coordinates, or the numbers of a matrix's columns.
+    names: list[str]  # "" where there is none.
+    source: str
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,7 @@ class Dataset:
     rows: Indices  # Each point's row of the table.
     labels: list[str] | None  # None if the file is one problem.
     offsets: Indices  # Group i has the points from offsets[i] up to offsets[i + 1].
+    sites: list[str] | None = None  # The names of the columns, if the points are travel times.
 
     @property
     def space(self) -> Space:

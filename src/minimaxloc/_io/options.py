@@ -1,8 +1,18 @@
 """What the user has said about how to read a file."""
 
+import enum
 from dataclasses import dataclass, field
 
 STANDARD_STREAM = "-"  # In place of a file name.
+
+
+class Layout(enum.Enum):
+    """What a file holds."""
+
+    POINTS = enum.auto()
+    SITES = enum.auto()  # Coordinates, and perhaps names.
+    MATRIX = enum.auto()  # Travel times, in place of coordinates.
+    NAMES = enum.auto()  # Of a matrix's sites.
 
 
 @dataclass(frozen=True)
@@ -21,6 +31,7 @@ class ColumnFlags:
     name: str | None = None
     group_by: str | None = None
     ignore: tuple[str, ...] = ()
+    layout: Layout = Layout.POINTS
 
     @property
     def coordinates(self) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from minimaxloc._model import Array, ArrayLike, Solution
+from minimaxloc._model.cover import Cover
 from minimaxloc._model.extras import importing
 from minimaxloc._model.geo_solution import GeoSolution
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def plot(
-    solution: Solution | GeoSolution,
+    solution: Solution | GeoSolution | Cover,
     points: ArrayLike,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
@@ -25,10 +26,12 @@ def plot(
     """Draw the points coloured by cost, the sites, and the points that decide them.
 
     With one facility, contours show the worst cost that a site elsewhere would have.
+    For a `Cover`, points have the colour of their site, and a circle shows each site's reach.
     Needs the `plot` extra.
 
     Args:
-        solution: From `solve` in two dimensions, or from `geo.solve`.
+        solution: From `solve`, `p_center` or `fewest_sites` in two dimensions, or
+            from `geo.solve`.
         points: The (m, 2) points that were solved. For `geo.solve` each is (lon, lat), as x and y.
         weights: As given to `solve`.
         setup: As given to `solve`.
@@ -43,6 +46,10 @@ def plot(
         InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
     """
     import_matplotlib("minimaxloc.plot")
+    if isinstance(solution, Cover):
+        from minimaxloc._plot.cover import plot_cover
+
+        return plot_cover(solution, points, weights, setup, radii, ax, names)
     from minimaxloc._plot.drawing import draw
     from minimaxloc._plot.scene import make_scene
 

@@ -29,19 +29,23 @@ LEAST_SIDE = 0.45  # The shorter side of the view, against the longer.
 SITE_COLORS = ("#d62728", "#e07b00", "#c2189b", "#0b84d9", "#8c564b", "#222222")
 
 
-def draw(scene: Scene, ax: Axes | None) -> Axes:
+def axes_or_new(ax: Axes | None) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=(7.5, 6.5), layout="constrained")[1]
     elif not isinstance(ax, Axes):
         raise InputError(f"ax is a {type(ax).__name__}; pass one Matplotlib Axes")
-    solution, frame = scene.solution, scene.frame
+    return ax
+
+
+def draw(scene: Scene, ax: Axes | None) -> Axes:
+    ax, solution, frame = axes_or_new(ax), scene.solution, scene.frame
     is_crowded = scene.demand.m > MOST_MARKERS
     xy = (frame.sketch if is_crowded else frame.project)(scene.demand.points)
     sites = frame.project(scene.sites)
     disc_rows, discs = _discs(scene)
-    low, high = _view([xy, sites, discs.reshape(-1, 2)], frame.aspect)
+    low, high = view_of([xy, sites, discs.reshape(-1, 2)], frame.aspect)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=frame.aspect)
     frame.decorate(ax)
 
@@ -85,7 +89,7 @@ def _discs(scene: Scene) -> tuple[Indices, Floats]:
     return rows, scene.frame.project(scene.space.moved(demand.take(rows).points[:, None], steps))
 
 
-def _view(parts: list[Floats], aspect: float) -> tuple[Floats, Floats]:
+def view_of(parts: list[Floats], aspect: float) -> tuple[Floats, Floats]:
     """The corners of a box around all parts, with margins, and not too thin."""
     low = np.array([min(part[:, c].min(initial=np.inf) for part in parts) for c in (0, 1)])
     high = np.array([max(part[:, c].max(initial=-np.inf) for part in parts) for c in (0, 1)])

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from minimaxloc._inputs.libraries import is_lazy
-from minimaxloc._model import Demand, Floats, InputError, Result, warn_caller
+from minimaxloc._model import Demand, Floats, Indices, InputError, Result, warn_caller
 from minimaxloc._plot.frames import FRAMES, Frame
 from minimaxloc._spaces.space import Space
 
@@ -28,16 +28,10 @@ def make_scene(
     space = next((space for space in FRAMES if isinstance(solution, space.result)), None)
     if space is None:
         raise InputError(
-            f"solution is a {type(solution).__name__}; pass one result of solve or geo.solve"
+            f"solution is a {type(solution).__name__}; pass one result of solve or geo.solve, "
+            "or a Cover"
         )
-    if is_lazy(points):
-        raise InputError("points is a Dask collection; pass `points.compute()`")
-    k, n = solution._sites.shape
-    demand = space.read(points, weights, setup, radii, k)
-    if demand.n != 2 or n != 2:
-        raise InputError(
-            f"points has {demand.n} coordinates and the solution has {n}; plot draws two"
-        )
+    demand = read_plotted(space, points, weights, setup, radii, *solution._sites.shape)
     if solution.support.max(initial=0) >= demand.m:
         raise InputError(
             f"points has {demand.m} rows, but row {solution.support.max()} decides the solution; "
@@ -46,11 +40,26 @@ def make_scene(
     return stage(solution, space, demand, names)
 
 
+def read_plotted(
+    space: Space, points: Any, weights: Any, setup: Any, radii: Any, k: int, n: int
+) -> Demand:
+    if is_lazy(points):
+        raise InputError("points is a Dask collection; pass `points.compute()`")
+    demand = space.read(points, weights, setup, radii, k)
+    if demand.n != 2 or n != 2:
+        raise InputError(
+            f"points has {demand.n} coordinates and the solution has {n}; plot draws two"
+        )
+    return demand
+
+
 def stage(solution: Result, space: Space, demand: Demand, names: Any) -> Scene:
     sites = solution._sites
     frame, costs = FRAMES[space](demand, sites), space.rough_costs(demand, sites)
     _check_match(solution, space, space.costs(demand.take(solution.support), sites))
-    return Scene(solution, space, demand, sites, frame, costs, _labels(solution, names, demand.m))
+    return Scene(
+        solution, space, demand, sites, frame, costs, labels_of(solution.support, names, demand.m)
+    )
 
 
 def _check_match(solution: Result, space: Space, deciding: Floats) -> None:
@@ -66,8 +75,8 @@ def _check_match(solution: Result, space: Space, deciding: Floats) -> None:
         )
 
 
-def _labels(solution: Result, names: Any, m: int) -> list[str]:
-    rows = solution.support.tolist()
+def labels_of(named: Indices, names: Any, m: int) -> list[str]:
+    rows = named.tolist()
     if names is None:
         return [f"row {row}" for row in rows]
     if isinstance(names, str) or not isinstance(names, Collection) or len(names) != m:

@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-from minimaxloc._io.options import STANDARD_STREAM, ReadOptions
+from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
 from minimaxloc._io.read.encoding import to_utf8
 from minimaxloc._io.read.geojson import read_geojson
 from minimaxloc._io.read.npy import read_npy
@@ -45,6 +45,8 @@ def read_table(path: str, options: ReadOptions, progress: Progress) -> Table:
     notes: list[str] = []
     data = to_utf8(data, options.encoding, notes)
     if data and (_JSON_START.match(data) or Path(path).suffix.lower() in JSON_SUFFIXES):
+        if options.columns.layout in (Layout.MATRIX, Layout.NAMES):
+            raise InputError("this is JSON, but --matrix reads tables. Save it as CSV.")
         _refuse_flags(options, "GeoJSON", "delimiter", "sheet", "skip_lines")
         try:
             table = read_geojson(data, options, progress)

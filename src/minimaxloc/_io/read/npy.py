@@ -7,7 +7,7 @@ import numpy as np
 
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.table.cells import Table, table_of_cells
-from minimaxloc._io.table.columns import choose_columns
+from minimaxloc._io.table.travel import choose_for_layout
 from minimaxloc._model import InputError
 
 
@@ -22,11 +22,10 @@ def read_npy(data: bytes, options: ReadOptions) -> Table:
     fields = array.dtype.names
     if fields and all(array[name].ndim == 1 for name in fields):
         cells = [array[name] for name in fields]
-        columns = choose_columns(fields, options.columns)
+        columns = choose_for_layout(fields, options.columns, [c.dtype.kind in "fiu" for c in cells])
     elif array.ndim in (1, 2) and array.dtype.kind in "fiu":
         cells = list(array.reshape(len(array), -1).T)
-        n = len(cells)
-        columns = choose_columns([""] * n, options.columns, numeric=[True] * n, any_dimension=True)
+        columns = choose_for_layout([""] * len(cells), options.columns, [True] * len(cells))
     else:
         raise InputError(
             f"the array has shape {array.shape} and type {array.dtype}. "

@@ -1,8 +1,8 @@
 """Read the columns of a Parquet file that the problem uses."""
 
-from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.options import Layout, ReadOptions
 from minimaxloc._io.table.cells import Cells, Table, table_of_cells
-from minimaxloc._io.table.columns import choose_columns
+from minimaxloc._io.table.travel import choose_for_layout
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import require
 
@@ -14,8 +14,11 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
     try:
         file = parquet.ParquetFile(arrow.BufferReader(data))
         headings = file.schema_arrow.names
-        columns = choose_columns(headings, options.columns)
-        for column in {column for _, column in columns.roles}:
+        kinds = arrow.types.is_floating, arrow.types.is_integer, arrow.types.is_decimal
+        is_number = [any(kind(type_) for kind in kinds) for type_ in file.schema_arrow.types]
+        columns = choose_for_layout(headings, options.columns, is_number)
+        unused = () if columns.layout is Layout.NAMES else columns.ignored
+        for column in set(range(len(headings))).difference(unused):
             heading = headings[column]
             namesakes = file.read([heading], use_threads=False)
             stored = namesakes.column(headings[:column].count(heading))

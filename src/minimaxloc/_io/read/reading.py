@@ -1,10 +1,13 @@
 """From a file to checked arrays: the demand points, split into one problem per group."""
 
+import dataclasses
+
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.options import STANDARD_STREAM, ReadOptions
+from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
 from minimaxloc._io.read.formats import read_table
+from minimaxloc._io.read.pairs import pivot
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.checks import usable_rows
 from minimaxloc._io.table.decimals import settle_numbers
@@ -16,17 +19,24 @@ from minimaxloc._terminal import Progress
 SUSPECT_LATITUDE = 15.0
 
 
-def read_dataset(path: str, options: ReadOptions, progress: Progress) -> Dataset:
-    source = "standard input" if path == STANDARD_STREAM else path
-    try:
-        table = read_table(path, options, progress)
-        settle_numbers(table, options.decimal, progress)
-        group = table.columns.group
-        labels = None if group is None else read_labels(table, group)
-        rows = usable_rows(table, skip_bad_rows=options.skip_bad_rows)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
+def source_name(path: str) -> str:
+    return "standard input" if path == STANDARD_STREAM else path
 
+
+def read_dataset(path: str, options: ReadOptions, progress: Progress) -> Dataset:
+    try:
+        data = _read_rows(path, options, progress)
+        return _as_matrix(data) if options.columns.layout is Layout.MATRIX else data
+    except InputError as error:
+        raise InputError(f"{source_name(path)}: {error}") from error
+
+
+def _read_rows(path: str, options: ReadOptions, progress: Progress) -> Dataset:
+    source, table = source_name(path), read_table(path, options, progress)
+    settle_numbers(table, options.decimal, progress)
+    group = table.columns.group
+    labels = None if group is None else read_labels(table, group)
+    rows = usable_rows(table, skip_bad_rows=options.skip_bad_rows)
     if not table.columns.space.angles and not options.columns.coordinates:
         _note_if_degrees(table, rows)
     if labels is None:
@@ -34,6 +44,20 @@ def read_dataset(path: str, options: ReadOptions, progress: Progress) -> Dataset
         return Dataset(source, table, _gather(table, chosen), rows, None, np.array([0, len(rows)]))
     found, rows, offsets = split(labels, rows, table.notes)
     return Dataset(source, table, _gather(table, rows), rows, found, offsets)
+
+
+def _as_matrix(data: Dataset) -> Dataset:
+    columns = data.table.columns
+    if columns.destination is not None:
+        return pivot(data)
+    names = [columns.headings[c] or str(number) for number, c in enumerate(columns.coordinates, 1)]
+    if columns.name is None and data.demand.m != len(names):
+        pairs = " For pairs, head the columns origin, destination, cost." if len(names) == 3 else ""
+        data.table.notes.append(
+            f"column {columns.coordinates[0] + 1} was read as travel times to a site. If it names "
+            f"the points, give --name {columns.coordinates[0] + 1}.{pairs}"
+        )
+    return dataclasses.replace(data, sites=names)
 
 
 def _gather(table: Table, chosen: Indices | slice) -> Demand:
@@ -54,7 +78,7 @@ def _gather(table: Table, chosen: Indices | slice) -> Demand:
 def _note_if_degrees(table: Table, rows: Indices) -> None:
     """Warn of degrees that are about to be taken for a plane, which gives a wrong site."""
     columns = table.columns
-    if len(columns.coordinates) != 2:
+    if len(columns.axes) != 2:
         return
     x, y = columns.coordinates
     orders = [(y, x)] if any(columns.headings) else [(x, y), (y, x)]

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.options import Layout, ReadOptions
 from minimaxloc._io.read.text_body import read_body
 from minimaxloc._io.table.cells import Fault, Numbers, Table
 from minimaxloc._io.table.header import SAMPLED_ROWS, Row, find_named_header, read_header
@@ -47,6 +47,8 @@ def read_text(data: bytes, options: ReadOptions, progress: Progress) -> Table:
     numbers = dict(zip(wanted, map(Numbers, body.values, body.forms), strict=True))
     table = Table(columns, numbers, texts, "line", lines, notes=notes)
     table.decimal = _implied_decimal(table, delimiter)
+    if not wanted:
+        return table
     _check_quotes(table, quoting, delimiter)
     _check_widths(table, widths, filled)
     return table
@@ -71,7 +73,8 @@ def _sample(data: bytes, delimiter: str, skip_lines: int) -> tuple[list[Row], li
 def _choose_delimiter(data: bytes, options: ReadOptions) -> str:
     """Take the delimiter that reveals a header, else the one that yields the cleanest numbers."""
     samples = {}
-    for delimiter in DELIMITERS:
+    delimiters = DELIMITERS.rstrip() if options.columns.layout is Layout.NAMES else DELIMITERS
+    for delimiter in delimiters:
         samples[delimiter], _ = _sample(data, delimiter, options.skip_lines)
         if find_named_header(samples[delimiter], options.columns) is not None:
             return delimiter
@@ -82,7 +85,7 @@ def _choose_delimiter(data: bytes, options: ReadOptions) -> str:
         words = sum(bool(cell) for row in rows for cell in row.cells) - sum(numbers)
         return sum(found > 1 for found in numbers), sum(found > 0 for found in numbers), -words
 
-    return max(DELIMITERS, key=merit)
+    return max(delimiters, key=merit)
 
 
 def _implied_decimal(table: Table, delimiter: str) -> str | None:
@@ -94,7 +97,11 @@ def _implied_decimal(table: Table, delimiter: str) -> str | None:
     # Programs write tabs with three decimals. Spreadsheets write them too, but group the
     # digits of counts rather than of every coordinate.
     axes = (table.numbers[column] for column in table.columns.coordinates)
-    if delimiter == "\t" and all(axis.have(Form.POINT_OR_THOUSANDS).all() for axis in axes):
+    if (
+        delimiter == "\t"
+        and table.columns.coordinates
+        and all(axis.have(Form.POINT_OR_THOUSANDS).all() for axis in axes)
+    ):
         table.notes.append(
             "read 1.234 as a decimal number. If it means 1234, give --decimal comma."
         )

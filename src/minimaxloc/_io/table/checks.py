@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from minimaxloc._io.options import Layout
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import Flags, Indices, InputError
@@ -15,6 +16,7 @@ _ADVICE = {
     "latitude": " (if the columns are swapped, set --lat and --lon; if they are not degrees, --x "
     "and --y)"
 }
+NO_ROUTE = " (write inf where there is no route)"
 # A total is often shown rounded.
 TOTAL_TOLERANCE = 1e-3
 # Among fewer points, one is often the sum of the others: the corners of a square, for instance.
@@ -54,17 +56,22 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
     columns = table.columns
     empty = "empty" if table.unit == "line" else "empty or NaN"
 
-    def fault(column: int, is_bad: Flags, complaint: str) -> Fault:
+    def fault(column: int, is_bad: Flags, complaint: str, hint: str = "") -> Fault:
         def explain(row: int) -> str:
             text = table.text(column, row)
             if text.startswith("=") and table.unit == "row":
                 return f"the formula {quote(text)} has no saved result (save it from a spreadsheet)"
-            return f"{quote(text)} {complaint}" if text else f"the cell is {empty}"
+            return (f"{quote(text)} {complaint}" if text else f"the cell is {empty}") + hint
 
         return Fault(np.flatnonzero(is_bad), explain, column)
 
+    times = set(columns.coordinates if columns.layout is Layout.MATRIX else ())
     for column, numbers in table.numbers.items():
-        if not np.isfinite(numbers.values).all():
+        if column in times:
+            if not (numbers.values >= 0).all():
+                yield fault(column, np.isnan(numbers.values), "is not a number", NO_ROUTE)
+                yield fault(column, numbers.values < 0, "is negative", NO_ROUTE)
+        elif not np.isfinite(numbers.values).all():
             yield fault(column, np.isnan(numbers.values), "is not a number")
             yield fault(column, np.isinf(numbers.values), "is not finite")
         if column in columns.weights or column == columns.radius:
@@ -86,7 +93,7 @@ def _remarks(table: Table) -> Iterator[Fault]:
         text = next(filter(None, table.cells(row)), "")
         return f"it begins {quote(text)} and has no coordinates"
 
-    if table.unit == "line" and len(numbers) > 1:
+    if table.unit == "line" and len(numbers) > 1 and table.columns.axes:
         yield Fault(rows, explain)
 
 
@@ -106,7 +113,11 @@ def _totals_row(table: Table) -> Iterator[Fault]:
     if label is not None:
         if any(sums_up(column) or sums_up(column, last) for column in table.numbers):
             yield Fault(np.array([last]), lambda row: f"{quote(label)} sums up the other rows")
-    elif last >= FEWEST_ROWS_SUMMED and all(map(sums_up, table.columns.coordinates)):
+    elif (
+        last >= FEWEST_ROWS_SUMMED
+        and table.columns.axes
+        and all(map(sums_up, table.columns.coordinates))
+    ):
         table.notes.append(
             f"{table.place(last)} was read as a point, but is the sum of the other rows. "
             "If it is a total, remove it."

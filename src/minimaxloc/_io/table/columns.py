@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from minimaxloc._io.options import ColumnFlags
+from minimaxloc._io.options import ColumnFlags, Layout
 from minimaxloc._io.wording import count, listing, printable, quote
 from minimaxloc._model import InputError
 from minimaxloc._spaces.globe import GLOBE
@@ -40,17 +40,24 @@ class Columns:
     """The role of each column. Columns are counted from 0."""
 
     headings: Sequence[str]  # "" where a column has none.
-    coordinates: tuple[int, ...]  # In the order of the axes.
+    coordinates: tuple[int, ...]  # In the order of the axes. In a matrix, the travel times.
     space: Space
     weights: tuple[int, ...]
     setup: int | None
     radius: int | None
     name: int | None
     group: int | None
+    layout: Layout = Layout.POINTS
+    destination: int | None = None  # In a long table of travel times, where `name` is the origin.
 
     @property
     def axes(self) -> list[str]:
-        return self.space.axes(len(self.coordinates))
+        return [] if self.layout is Layout.MATRIX else self.space.axes(len(self.coordinates))
+
+    @property
+    def unit(self) -> str:
+        """Of the coordinates, if a heading states it."""
+        return next(filter(None, (_stated_unit(self.headings[c]) for c in self.coordinates)), "")
 
     @property
     def numeric(self) -> list[int]:
@@ -63,14 +70,27 @@ class Columns:
         """Each role that is filled, with its column."""
         k = len(self.weights)
         weights = ["weight"] if k == 1 else [f"weight_{j + 1}" for j in range(k)]
-        roles = [*self.axes, *weights, "setup", "radius", "name", "group"]
-        columns = [*self.coordinates, *self.weights, self.setup, self.radius, self.name, self.group]
-        pairs = zip(roles, columns, strict=True)
+        pairs: list[tuple[str, int | None]] = list(zip(self.axes, self.coordinates, strict=False))
+        name = self.name
+        if self.destination is not None:
+            pairs = [
+                ("origin", name),
+                ("destination", self.destination),
+                ("cost", self.coordinates[0]),
+            ]
+            name = None
+        pairs += zip(weights, self.weights, strict=True)
+        pairs += [
+            ("setup", self.setup),
+            ("radius", self.radius),
+            ("name", name),
+            ("group", self.group),
+        ]
         return [(role, column) for role, column in pairs if column is not None]
 
     @property
     def ignored(self) -> list[int]:
-        used = {column for _, column in self.roles}
+        used = {column for _, column in self.roles}.union(self.coordinates)
         return [column for column in range(len(self.headings)) if column not in used]
 
     def label(self, column: int) -> str:
@@ -105,7 +125,7 @@ def choose_columns(
     For a table with no header, `numeric` says which columns hold numbers, and `any_dimension`
     whether more than two of them can be taken for coordinates.
     """
-    chooser = _Chooser(headings, flags)
+    chooser = Chooser(headings, flags)
     name = chooser.column("name")
     space: Space
     if numeric is not None and not flags.coordinates:
@@ -117,6 +137,8 @@ def choose_columns(
         name = texts[0] if len(texts) == 1 else None
     if len(set(coordinates)) < len(coordinates):
         raise InputError("one column is named for two coordinates. Give each its own.")
+    if flags.layout is Layout.SITES:
+        return Columns(headings, coordinates, space, (), None, None, name, None, Layout.SITES)
     columns = Columns(
         headings,
         coordinates,
@@ -131,7 +153,7 @@ def choose_columns(
     return columns
 
 
-class _Chooser:
+class Chooser:
     """Looks up roles. A column that a flag claims is not also recognised by its heading."""
 
     def __init__(self, headings: Sequence[str], flags: ColumnFlags) -> None:
@@ -264,14 +286,17 @@ def _lower(heading: str) -> str:
     return unicodedata.normalize("NFKC", heading).casefold().strip()
 
 
+def _stated_unit(heading: str) -> str | None:
+    match = _UNIT_SUFFIX.search(_lower(heading))
+    return _UNIT_OF_WORD.get((match[1] or match[2] or "").strip()) if match else None
+
+
 def _check_units(columns: Columns) -> None:
     """Refuse lengths whose headings state different units, since nothing is converted."""
     own = columns.space.unit
     stated = {own: "distances on the globe are"} if own else {}
     for column in (*(() if own else columns.coordinates), columns.radius):
-        if column is None or not (match := _UNIT_SUFFIX.search(_lower(columns.headings[column]))):
-            continue
-        if unit := _UNIT_OF_WORD.get((match[1] or match[2] or "").strip()):
+        if column is not None and (unit := _stated_unit(columns.headings[column])):
             stated.setdefault(unit, f"{columns.place(column)} is")
     if len(stated) > 1:
         clash = ", but ".join(f"{subject} in {unit}" for unit, subject in stated.items())

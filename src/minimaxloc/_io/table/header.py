@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from minimaxloc._io.options import ColumnFlags
+from minimaxloc._io.options import ColumnFlags, Layout
 from minimaxloc._io.table.columns import (
     COORDINATE_HEADINGS,
     Columns,
@@ -12,6 +12,12 @@ from minimaxloc._io.table.columns import (
     heading_key,
 )
 from minimaxloc._io.table.numerals import is_number
+from minimaxloc._io.table.travel import (
+    choose_travel_columns,
+    is_travel_header,
+    names_only,
+    pair_columns,
+)
 from minimaxloc._io.wording import count, quote
 from minimaxloc._model import InputError
 
@@ -32,6 +38,8 @@ class Row:
 
 def find_named_header(rows: Sequence[Row], flags: ColumnFlags) -> int | None:
     """Return the index of the row that names the coordinates and has numbers below them."""
+    if flags.layout is Layout.MATRIX:
+        return next((index for index, row in enumerate(rows) if pair_columns(row.cells)), None)
     keys = COORDINATE_HEADINGS | {
         heading_key(word) for word in flags.coordinates if column_number(word) is None
     }
@@ -58,6 +66,10 @@ def read_header(
     """
     if not rows:
         raise InputError("there is no data: it is empty.")
+    if flags.layout is Layout.NAMES:
+        return names_only([""] * max(len(row.cells) for row in rows)), 0
+    if flags.layout is Layout.MATRIX:
+        return _read_travel_header(rows, flags, unit, notes)
     header = find_named_header(rows, flags)
     first = _find_first_numbers(rows, flags) if header is None else header + 1
     if first is None:
@@ -87,6 +99,34 @@ def read_header(
     return columns, first
 
 
+def _read_travel_header(
+    rows: Sequence[Row], flags: ColumnFlags, unit: str, notes: list[str]
+) -> tuple[Columns, int]:
+    top = next(
+        (
+            index
+            for index, row in enumerate(rows[:-1])
+            if _could_head(row, rows[-1]) or row.cells[0] == ""
+        ),
+        len(rows) - 1,
+    )
+    if top:
+        title = next(filter(None, rows[0].cells))
+        notes.append(f"skipped {count(top, unit)} above the table, from {quote(title)}.")
+    cells, below = rows[top].cells, rows[top + 1 :]
+    is_headed = is_travel_header(cells, any(row.numbers_in([0]) for row in below), flags)
+    if is_headed and not below:
+        raise InputError(f"there is no data: nothing lies below {unit} {rows[top].line}.")
+    if is_headed and all(len(row.cells) == len(cells) + 1 and row.cells[-1] for row in below):
+        cells = ["", *cells]  # As R writes it.
+    body = rows[top + is_headed :]
+    numeric = [any(row.numbers_in([column]) for row in body) for column in range(len(cells))]
+    columns = choose_travel_columns(cells if is_headed else [""] * len(cells), flags, numeric)
+    if not is_headed:
+        _note_if_counting(rows[top], unit, notes)
+    return columns, top + is_headed
+
+
 def _find_first_numbers(rows: Sequence[Row], flags: ColumnFlags) -> int | None:
     """Find where the data begins. One number is enough, so that a bad row is not a title."""
     numbered = [c for word in flags.coordinates if (c := column_number(word)) is not None]
@@ -111,10 +151,14 @@ def _choose_unheaded(
         columns = choose_columns([""] * width, flags, numeric=numeric)
     except InputError as error:
         raise InputError(f"{unit} {first.line}: {error}") from None
-    counting = [str(column) for column in range(width)]
+    _note_if_counting(first, unit, notes)
+    return columns
+
+
+def _note_if_counting(first: Row, unit: str, notes: list[str]) -> None:
+    counting = [str(column) for column in range(len(first.cells))]
     if [cell for cell in first.cells if cell] in (counting, counting[:-1]):  # As pandas writes.
         notes.append(
             f"{unit} {first.line} was read as a point. If it only numbers the columns, "
             f"leave it out with --skip-lines {first.line}."
         )
-    return columns

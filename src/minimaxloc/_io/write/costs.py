@@ -6,7 +6,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.write.answers import Answers
+from minimaxloc._model import Array
 from minimaxloc._terminal import Progress
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -16,37 +18,41 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write_costs(file: BinaryIO, answers: Answers, progress: Progress) -> None:
-    """Write one row per point that was used, in the input's order."""
-    data = answers.data
-    table, columns = data.table, data.table.columns
-    order = np.argsort(data.rows, kind="stable")
-    rows, groups = data.rows[order], data.group_of(order)
-    costs = answers.costs(order)
+    data, points = answers.data, np.arange(answers.data.demand.m)
+    costs = answers.costs(points)
     values = np.array([solution.value for solution in answers.solutions])
-    slacks = np.maximum(values[groups] - costs, 0.0)  # The solver may round its value differently.
-    deciding = np.isin(order, answers.deciding).astype(np.int8)
+    # The solver may round its value differently.
+    slacks = np.maximum(values[data.group_of(points)] - costs, 0.0)
+    deciding = np.isin(points, answers.deciding).astype(np.int8)
+    write_point_rows(file, data, {"cost": costs, "slack": slacks, "deciding": deciding}, progress)
 
-    texts = {}
+
+def write_point_rows(
+    file: BinaryIO, data: Dataset, more: dict[str, Array], progress: Progress
+) -> None:
+    """Write one row per point that was used, in the input's order. Arrays of objects are text."""
+    order = np.argsort(data.rows, kind="stable")
+    rows = data.rows[order]
+    columns: list[tuple[str, Array | list[str]]] = [("line", data.table.lines[rows])]
     if (names := data.names(rows)) is not None:
-        texts["name"] = list(map(_as_text, names))
+        columns.append(("name", list(map(_as_text, names))))
     if data.labels is not None:
         labels = list(map(_as_text, data.labels))
-        texts["group"] = [labels[group] for group in groups.tolist()]
-    if not all(all(map(str.isascii, cells)) for cells in texts.values()):
+        columns.append(("group", [labels[group] for group in data.group_of(order).tolist()]))
+    columns += [
+        (axis, data.demand.points[order, c]) for c, axis in enumerate(data.table.columns.axes)
+    ]
+    for heading, array in more.items():
+        is_text = array.dtype == object
+        columns.append((heading, list(map(_as_text, array[order])) if is_text else array[order]))
+    if not all(all(map(str.isascii, cells)) for _, cells in columns if isinstance(cells, list)):
         file.write(codecs.BOM_UTF8)  # Without it Excel assumes a Windows code page.
 
-    header = ["line", *texts, *columns.axes, "cost", "slack", "deciding"]
-    file.write(",".join(header).encode() + b"\r\n")
-    numbers = [*data.demand.points[order].T, costs, slacks, deciding]
+    file.write(",".join(heading for heading, _ in columns).encode() + b"\r\n")
     for start in range(0, len(rows), BLOCK_ROWS):
-        block = slice(start, start + BLOCK_ROWS)
-        cells = zip(
-            map(str, table.lines[rows[block]].tolist()),
-            *(column[block] for column in texts.values()),
-            *(map(repr, column[block].tolist()) for column in numbers),
-            strict=True,
-        )
-        file.write("\r\n".join(map(",".join, cells)).encode() + b"\r\n")
+        parts = (cells[start : start + BLOCK_ROWS] for _, cells in columns)
+        texts = (part if isinstance(part, list) else map(repr, part.tolist()) for part in parts)
+        file.write("\r\n".join(map(",".join, zip(*texts, strict=True))).encode() + b"\r\n")
         progress.show("Writing costs", start, len(rows))
 
 

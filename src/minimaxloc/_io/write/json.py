@@ -12,17 +12,23 @@ from minimaxloc._model.result import FORMAT
 
 
 def write_json(file: BinaryIO, answers: Answers) -> None:
-    """Write `to_dict()`, or with groups a list of them, each with its label."""
-    labels = answers.data.labels
-    if labels is None:
-        file.write(json.dumps(answers.solutions[0].to_dict()).encode() + b"\n")
+    write_saved(file, answers.data, (solution.to_dict() for solution in answers.solutions))
+
+
+def write_saved(file: BinaryIO, data: Dataset, saved: Iterator[dict[str, Any]]) -> None:
+    """Write a result's `to_dict()`, or with groups a list of them, each with its label."""
+    if data.labels is None:
+        file.write(json.dumps(next(saved)).encode() + b"\n")
         return
-    pairs = zip(labels, answers.solutions, strict=True)
-    groups = ({"group": label, **solution.to_dict()} for label, solution in pairs)
+    groups = ({"group": label, **one} for label, one in zip(data.labels, saved, strict=True))
     _write_with_list(file, {"format": FORMAT}, "groups", groups)
 
 
 def check_mappable(data: Dataset) -> None:
+    if data.sites is not None:
+        raise InputError(
+            "--geojson needs coordinates, which a matrix lacks. Use --costs or --json."
+        )
     n = data.demand.n
     if n not in (2, 3):
         raise InputError(f"--geojson needs two or three coordinates, but the points have {n}.")
@@ -35,10 +41,25 @@ def check_mappable(data: Dataset) -> None:
 
 def write_geojson(file: BinaryIO, answers: Answers) -> None:
     """Write one layer of points: each site, and each point that decides it."""
+    write_layer(file, answers.data, _features(answers))
+
+
+def write_layer(file: BinaryIO, data: Dataset, features: Iterator[dict[str, Any]]) -> None:
     members: dict[str, object] = {"type": "FeatureCollection"}
-    if answers.data.table.crs is not None:
-        members["crs"] = answers.data.table.crs
-    _write_with_list(file, members, "features", _features(answers))
+    if data.table.crs is not None:
+        members["crs"] = data.table.crs
+    _write_with_list(file, members, "features", features)
+
+
+def point_feature(
+    data: Dataset, group: int, position: list[float], **properties: object
+) -> dict[str, Any]:
+    if data.space.angles and abs(position[0]) > 180:
+        position[0] = (position[0] + 180) % 360 - 180
+    if data.labels is not None:
+        properties["group"] = data.labels[group]
+    geometry = {"type": "Point", "coordinates": position}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def _write_with_list(
@@ -60,17 +81,10 @@ def _features(answers: Answers) -> Iterator[dict[str, Any]]:
     costs = answers.costs(answers.deciding).tolist()
     deciding = list(zip(points, names, table.lines[rows].tolist(), costs, strict=True))
 
-    def feature(group: int, position: list[float], **properties: object) -> dict[str, Any]:
-        if data.space.angles and abs(position[0]) > 180:
-            position[0] = (position[0] + 180) % 360 - 180
-        if data.labels is not None:
-            properties["group"] = data.labels[group]
-        geometry = {"type": "Point", "coordinates": position}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
-
     for group, solution in enumerate(answers.solutions):
         for j, site in enumerate(data.space.xy(answers.sites[group]).tolist()):
-            yield feature(
+            yield point_feature(
+                data,
                 group,
                 site,
                 role="site",
@@ -82,4 +96,6 @@ def _features(answers: Answers) -> Iterator[dict[str, Any]]:
                 status=str(solution.status),
             )
         for point, name, line, cost in deciding[answers.share(group)]:
-            yield feature(group, point, role="deciding", name=name, line=line, cost=cost)
+            yield point_feature(
+                data, group, point, role="deciding", name=name, line=line, cost=cost
+            )

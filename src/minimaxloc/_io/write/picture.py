@@ -1,7 +1,9 @@
 """The answer as a picture, with one panel per group."""
 
+import functools
 import math
 import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -13,6 +15,8 @@ from minimaxloc._plot import import_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Panel = tuple[int, Callable[["Axes"], object]]  # A group, and what draws it.
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_PANELS = 16
@@ -29,9 +33,13 @@ def picture_format(path: str) -> str:
     return suffix
 
 
-def check_drawable(data: Dataset) -> None:
+def check_drawable(data: Dataset, has_curve: bool = False) -> None:
+    if data.sites is not None and not has_curve:
+        raise InputError(
+            "--plot needs coordinates, which a matrix lacks. Add --curve to draw that."
+        )
     n = data.demand.n
-    if n != 2:
+    if n != 2 and not has_curve:
         raise InputError(f"--plot needs two coordinates, but the points have {n}.")
     if data.labels is not None and len(data.labels) > MOST_PANELS:
         raise InputError(
@@ -41,23 +49,31 @@ def check_drawable(data: Dataset) -> None:
 
 
 def write_plot(file: BinaryIO, answers: Answers, kind: str) -> None:
+    groups = range(len(answers.solutions))
+    panels = [(group, functools.partial(_draw_group, answers, group)) for group in groups]
+    write_panels(file, answers.data, panels, kind)
+
+
+def write_panels(file: BinaryIO, data: Dataset, panels: Sequence[Panel], kind: str) -> None:
     from matplotlib.figure import Figure  # Unlike pyplot, it never looks for a display.
 
-    panels = len(answers.solutions)
-    across = math.ceil(math.sqrt(panels))
-    down = math.ceil(panels / across)
+    across = math.ceil(math.sqrt(len(panels)))
+    down = math.ceil(len(panels) / across)
     size = (PANEL_INCHES[0] * across, PANEL_INCHES[1] * down)
     figure = Figure(figsize=size, layout="constrained")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        for group in range(panels):
-            _draw_group(figure.add_subplot(down, across, group + 1), answers, group)
+        for number, (group, draw) in enumerate(panels, 1):
+            draw(ax := figure.add_subplot(down, across, number))
+            if data.labels is not None:
+                title = f"{printable(data.labels[group])}\n{ax.get_title()}"
+                ax.set_title(title.strip(), parse_math=False)
         figure.savefig(file, format=kind, dpi=DOTS_PER_INCH)
     if caught:  # Such as a letter that the font lacks.
-        answers.data.table.notes.append(f"--plot: {caught[0].message}")
+        data.table.notes.append(f"--plot: {caught[0].message}")
 
 
-def _draw_group(ax: "Axes", answers: Answers, group: int) -> None:
+def _draw_group(answers: Answers, group: int, ax: "Axes") -> None:
     from minimaxloc._plot.drawing import draw
     from minimaxloc._plot.scene import stage
 
@@ -68,5 +84,3 @@ def _draw_group(ax: "Axes", answers: Answers, group: int) -> None:
     for point, title in zip(solution.support, titles, strict=True):
         names[point] = printable(title)
     draw(stage(solution, data.space, demand, names), ax)
-    if data.labels is not None:
-        ax.set_title(f"{printable(data.labels[group])}\n{ax.get_title()}".strip(), parse_math=False)

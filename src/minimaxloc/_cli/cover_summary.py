@@ -1,0 +1,95 @@
+"""A cover as text for people."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from minimaxloc._cli.summary import MOST_DECIDING_POINTS, Wording, describe_input, full_titles
+from minimaxloc._cli.text import aligned, field, rounded
+from minimaxloc._io.dataset import Dataset, SiteList
+from minimaxloc._io.wording import count, listing, printable
+from minimaxloc._io.write.covers import Covers
+from minimaxloc._model.cover import OUTLIER, Cover
+
+
+def describe_inputs(
+    data: Dataset, candidates: SiteList | None, existing: SiteList | None
+) -> list[str]:
+    return describe_input(data) + [
+        field(label, f"{count(len(sites.names), 'site')} from {printable(sites.source)}")
+        for label, sites in (("Candidates", candidates), ("Existing", existing))
+        if sites is not None
+    ]
+
+
+def cover_lines(answers: Covers) -> Iterator[str]:
+    data = answers.data
+    yield from describe_inputs(data, answers.candidates, answers.existing)
+    wording = Wording(data, [cover.value for cover in answers.covers])
+    for group, cover in enumerate(answers.covers):
+        yield ""
+        if data.labels is not None:
+            size = count(len(cover.costs), "point")
+            yield field("Group", f"{printable(data.labels[group])} ({size})")
+        yield from _sites(answers, group, wording)
+        yield ""
+        yield from _verdict(cover, group, wording)
+        if len(left := data.group(group)[1][cover.assignment == OUTLIER]):
+            titles = full_titles(data, left[:MOST_DECIDING_POINTS])
+            yield field("Outliers", listing(titles + [""] * (len(left) - len(titles)), len(titles)))
+        if answers.curves is not None:
+            yield ""
+            yield from _curve(answers.curves[group], group, wording)
+
+
+def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
+    data, cover, sites = answers.data, answers.covers[group], answers.sites(group)
+    worst = np.array([site.worst or 0 for site in sites], np.intp)
+    titles = full_titles(data, data.group(group)[1][worst])
+    rows = [["Site", "Name", *data.table.columns.axes, "Serves", "Worst point", "Cost"]]
+    for number, (site, title) in enumerate(zip(sites, titles, strict=True), 1):
+        rows.append(
+            [
+                f"{number} (existing)" if site.is_existing else str(number),
+                printable(site.name),
+                *(wording.coordinate(group, x) for x in site.position),
+                f"{site.serves:,}",
+                "" if site.worst is None else title,
+                "" if site.worst is None else wording.cost(group, float(cover.costs[site.worst])),
+            ]
+        )
+    return _table(rows)
+
+
+def _verdict(cover: Cover, group: int, wording: Wording) -> Iterator[str]:
+    yield field("Worst cost", wording.cost(group, cover.value))
+    if cover.max_cost is not None:
+        verdict = f"the fewest for a cost of at most {rounded(cover.max_cost, 0)}"
+        if not cover.success:
+            verdict = (
+                f"NOT proven {verdict}: {cover.status}; {cover.least_sites} or more are needed"
+            )
+        yield field("New sites", f"{cover.p} ({verdict})")
+        return
+    verdict, bound = "optimal", wording.cost(group, cover.lower_bound)
+    if not cover.success:
+        verdict = f"NOT proven optimal: {cover.status}; the optimum is at least {bound}"
+    yield field("Proven gap", f"{cover.gap:.2g} ({verdict})")
+
+
+def _curve(curve: list[Cover | None], group: int, wording: Wording) -> Iterator[str]:
+    rows = [["New sites", "Worst cost", "Status"]]
+    for p, cover in enumerate(curve, 1):
+        if cover is None:
+            rows.append([str(p), "inf", "some point has no route"])
+        else:
+            bound = wording.cost(group, cover.lower_bound)
+            status = "optimal" if cover.success else f"NOT proven; at least {bound}"
+            rows.append([str(p), wording.cost(group, cover.value), status])
+    return _table(rows)
+
+
+def _table(rows: list[list[str]]) -> Iterator[str]:
+    """Without the columns that have only a heading."""
+    columns = (aligned(list(column)) for column in zip(*rows, strict=True) if any(column[1:]))
+    return ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))

@@ -1,0 +1,88 @@
+"""Where a command's outputs go, and what it says on standard error."""
+
+from collections.abc import Callable, Iterable
+from typing import BinaryIO, NamedTuple
+
+from minimaxloc._cli.arguments import OutputOptions
+from minimaxloc._io import streams
+from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.options import STANDARD_STREAM
+from minimaxloc._io.wording import LONGEST_LIST
+from minimaxloc._io.write.files import Writer, check_destinations, write_all
+from minimaxloc._io.write.picture import picture_format
+from minimaxloc._terminal import Progress
+
+
+class Writers(NamedTuple):
+    summary: Callable[[], Iterable[str]]
+    json: Writer
+    geojson: Writer
+    costs: Callable[[BinaryIO, Progress], None]
+    plot: Callable[[BinaryIO, str], None]  # In a format.
+
+
+class Outputs:
+    def __init__(self, options: OutputOptions, sources: list[str]) -> None:
+        """Find, before any work, what cannot be written."""
+        self._options = options
+        destinations = _destinations(options)
+        for source in sources:
+            check_destinations(source, destinations)
+        self._picture = "" if options.plot is None else picture_format(options.plot)
+        self._report = destinations.get(_report_flag(options))
+
+    def announce(self, data: Dataset, description: list[str]) -> None:
+        """Say what was read, unless the summary is about to."""
+        if self._options.json or self._report != STANDARD_STREAM:
+            streams.tell_lines(description)
+        _tell_notes(data)
+
+    def write(self, data: Dataset, writers: Writers, warnings: list[str]) -> None:
+        options, is_standard = self._options, self._report == STANDARD_STREAM
+
+        def write_report(file: BinaryIO) -> None:
+            progress.wipe()
+            if options.json:
+                writers.json(file)
+            else:
+                streams.write_lines(file, writers.summary(), standard=is_standard)
+
+        wanted: list[tuple[str | None, Writer]] = [
+            (options.geojson, writers.geojson),
+            (options.costs, lambda file: writers.costs(file, progress)),
+            (self._report, write_report),
+            (options.plot, lambda file: writers.plot(file, self._picture)),
+        ]
+        with Progress() as progress:
+            write_all([(path, write) for path, write in wanted if path is not None])
+        _tell_notes(data)
+        _tell_warnings(warnings)
+
+
+def _report_flag(output: OutputOptions) -> str:
+    return "--json" if output.json and output.output is None else "--output"
+
+
+def _destinations(output: OutputOptions) -> dict[str, str]:
+    """Map each flag to its file. The summary gives way to other uses of standard output."""
+    named = {
+        "--output": output.output,
+        "--geojson": output.geojson,
+        "--costs": output.costs,
+        "--plot": output.plot,
+    }
+    if output.output is None and (output.json or STANDARD_STREAM not in named.values()):
+        named[_report_flag(output)] = STANDARD_STREAM
+    return {flag: path for flag, path in named.items() if path is not None}
+
+
+def _tell_notes(data: Dataset) -> None:
+    """Pass on, once each, the guesses made and the rows left out so far."""
+    streams.tell_lines(f"note: {note}" for note in data.table.notes)
+    data.table.notes.clear()
+
+
+def _tell_warnings(messages: list[str]) -> None:
+    if len(messages) > LONGEST_LIST:
+        messages = [*messages[:LONGEST_LIST], f"and {len(messages) - LONGEST_LIST:,} more."]
+    streams.tell_lines(f"warning: {message}" for message in messages)

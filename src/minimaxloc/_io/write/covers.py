@@ -1,0 +1,161 @@
+"""The covers of a run, and their files: JSON, GeoJSON, costs and the picture."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from minimaxloc._io.dataset import Dataset, SiteList
+from minimaxloc._io.wording import printable
+from minimaxloc._io.write.costs import write_point_rows
+from minimaxloc._io.write.json import point_feature, write_layer, write_saved
+from minimaxloc._io.write.picture import Panel, write_panels
+from minimaxloc._model.cover import OUTLIER, Cover
+from minimaxloc._terminal import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Site(NamedTuple):
+    position: list[float]  # Empty for a matrix.
+    name: str  # Or "".
+    is_existing: bool
+    serves: int
+    worst: int | None  # Its costliest point, counted within the group.
+
+
+@dataclass(frozen=True)
+class Covers:
+    """One cover for each group. A curve has None for a number of sites that cannot reach all."""
+
+    data: Dataset
+    candidates: SiteList | None
+    existing: SiteList | None
+    covers: list[Cover]
+    curves: list[list[Cover | None]] | None
+    warnings: list[str]
+
+    def sites(self, group: int) -> list[Site]:
+        """Numbered as in the assignment."""
+        cover = self.covers[group]
+        known = self.data.sites or (self.candidates and self.candidates.names)
+        names = [known[c] for c in cover.chosen] if known and cover.chosen is not None else []
+        names = (names or [""] * cover.p) + (self.existing.names if self.existing else [])
+        positions: list[list[float]] = [[]] * len(names)
+        if cover.locations is not None:
+            standing = [] if cover.existing is None else cover.existing.tolist()
+            positions = cover.locations.tolist() + standing
+        order = np.lexsort((-cover.costs, cover.assignment))
+        cuts = np.searchsorted(cover.assignment[order], np.arange(len(names) + 1)).tolist()
+        return [
+            Site(
+                position,
+                name,
+                j >= cover.p,
+                stop - start,
+                int(order[start]) if stop > start else None,
+            )
+            for j, (position, name, start, stop) in enumerate(
+                zip(positions, names, cuts, cuts[1:], strict=False)
+            )
+        ]
+
+
+def write_covers_json(file: BinaryIO, answers: Covers) -> None:
+    def saved(group: int) -> dict[str, Any]:
+        members = answers.covers[group].to_dict()
+        if any(names := [site.name for site in answers.sites(group)]):
+            members["site_names"] = names
+        if answers.curves is not None:
+            members["curve"] = [_step(p, c) for p, c in enumerate(answers.curves[group], 1)]
+        return members
+
+    write_saved(file, answers.data, map(saved, range(len(answers.covers))))
+
+
+def _step(p: int, cover: Cover | None) -> dict[str, Any]:
+    if cover is None:
+        return {"p": p, "value": None, "lower_bound": None, "status": "no route"}
+    saved = cover.to_dict()
+    return {
+        key: saved[key] for key in ("p", "value", "lower_bound", "status", "locations", "chosen")
+    }
+
+
+def write_covers_geojson(file: BinaryIO, answers: Covers) -> None:
+    """One layer of points: each site, its worst point, and the outliers."""
+    write_layer(file, answers.data, _features(answers))
+
+
+def _features(answers: Covers) -> Iterator[dict[str, Any]]:
+    data = answers.data
+    for group, cover in enumerate(answers.covers):
+        (demand, rows), sites = data.group(group), answers.sites(group)
+        for number, site in enumerate(sites, 1):
+            yield point_feature(
+                *(data, group, site.position),
+                role="site",
+                name=site.name or f"Site {number}",
+                facility=number,
+                fixed=site.is_existing,
+                serves=site.serves,
+                cost=None if site.worst is None else cover.costs[site.worst],
+                lower_bound=cover.lower_bound,
+                status=str(cover.status),
+            )
+        worst = np.array([site.worst for site in sites if site.worst is not None], np.intp)
+        points = np.concatenate([worst, np.flatnonzero(cover.assignment == OUTLIER)])
+        for point, name in zip(points, data.titles(rows[points]), strict=True):
+            owner = int(cover.assignment[point])
+            yield point_feature(
+                *(data, group, demand.points[point].tolist()),
+                role="outlier" if owner == OUTLIER else "worst",
+                name=name,
+                line=int(data.table.lines[rows[point]]),
+                facility=None if owner == OUTLIER else owner + 1,
+                cost=cover.costs[point],
+            )
+
+
+def write_covers_costs(file: BinaryIO, answers: Covers, progress: Progress) -> None:
+    data, covers = answers.data, answers.covers
+    costs = np.concatenate([cover.costs for cover in covers])
+    values = np.repeat([cover.value for cover in covers], np.diff(data.offsets))
+    deciding = np.zeros(len(costs), np.int8)
+    numbers, names = [], []
+    for group, cover in enumerate(covers):
+        deciding[cover.support + data.offsets[group]] = 1
+        sites = answers.sites(group)
+        # The last of each is for the outliers.
+        numbers.append(
+            np.array([*map(str, range(1, len(sites) + 1)), ""], object)[cover.assignment]
+        )
+        names.append(np.array([site.name for site in sites] + [""], object)[cover.assignment])
+    with np.errstate(invalid="ignore"):
+        slacks = np.where(costs == values, 0, values - costs)
+    more = {"cost": costs, "slack": slacks, "deciding": deciding, "site": np.concatenate(numbers)}
+    if (named := np.concatenate(names)).any():
+        more["site_name"] = named
+    write_point_rows(file, data, more, progress)
+
+
+def write_covers_plot(file: BinaryIO, answers: Covers, kind: str) -> None:
+    from minimaxloc._plot.cover import cover_worst, draw_cover, draw_curve
+
+    data = answers.data
+
+    def draw_map(group: int, ax: "Axes") -> None:
+        cover, (demand, rows) = answers.covers[group], data.group(group)
+        draw_cover(cover, demand, printable(data.titles(rows[cover_worst(cover)])[0]), ax)
+
+    panels: list[Panel] = []
+    for group in range(len(answers.covers)):
+        if data.sites is None and data.demand.n == 2:
+            panels.append((group, functools.partial(draw_map, group)))
+        if answers.curves is not None:
+            steps = [cover for cover in answers.curves[group] if cover is not None]
+            panels.append((group, functools.partial(draw_curve, steps)))
+    write_panels(file, data, panels, kind)

@@ -1,0 +1,157 @@
+"""Draw a cover, with points in the colour of their site, and a curve of covers."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from minimaxloc._model import Demand, Floats, Indices, InputError, warn_caller
+from minimaxloc._model.costs import weigh
+from minimaxloc._model.cover import OUTLIER, Cover
+from minimaxloc._plot.drawing import MOST_DISCS, MOST_MARKERS, MOST_NAMES, axes_or_new, view_of
+from minimaxloc._plot.frames import Frame
+from minimaxloc._plot.labels import Labels
+from minimaxloc._plot.scene import MISMATCH, labels_of, read_plotted
+from minimaxloc._spaces.plane import PLANE
+
+OUTLIER_COLOR = "0.35"
+CURVE_COLOR = "#2b6ca3"
+GREY = 7  # In the palette. It is left to the outliers.
+NEIGHBOURS = 8  # A site's colour differs from those of so many sites around it.
+MOST_COMPARED = 2000  # Sites. More get their colours in turn.
+
+
+def plot_cover(
+    cover: Cover, points: Any, weights: Any, setup: Any, radii: Any, ax: Axes | None, names: Any
+) -> Axes:
+    if cover.locations is None:
+        raise InputError("the cover is for a matrix, so it has no coordinates to draw")
+    demand = read_plotted(PLANE, points, weights, setup, radii, 1, cover.locations.shape[1])
+    if demand.m != len(cover.assignment):
+        raise InputError(
+            f"points has {demand.m} rows, but the cover has {len(cover.assignment)}; "
+            "pass the points that were solved"
+        )
+    worst = cover_worst(cover)
+    part, sites = demand.take(worst), _sites(cover)[cover.assignment[worst]]
+    cost = float(weigh(part, lambda j: PLANE.distances(sites, part.points))[0])
+    if abs(cost - cover.value) > MISMATCH * abs(cover.value) + 1e-9:
+        warn_caller(
+            f"with this data the worst point costs {cost:.6g}, but the cover's value is "
+            f"{cover.value:.6g}; pass the points and the weights, setup and radii that were solved"
+        )
+    return draw_cover(cover, demand, labels_of(worst, names, demand.m)[0], ax)
+
+
+def cover_worst(cover: Cover) -> Indices:
+    """The row that is named in the picture."""
+    return np.array([np.where(cover.assignment == OUTLIER, -np.inf, cover.costs).argmax()])
+
+
+def draw_cover(cover: Cover, demand: Demand, worst_name: str, ax: Axes | None) -> Axes:
+    ax, frame, sites = axes_or_new(ax), Frame(), _sites(cover)
+    xy, served = frame.project(demand.points), cover.assignment != OUTLIER
+    owners, colors = cover.assignment[served], _colors(sites)
+    radii = np.broadcast_to(0.0 if demand.radii is None else demand.radii, demand.m)
+    reach = np.zeros(len(sites))
+    np.maximum.at(reach, owners, PLANE.distances(sites[owners], xy[served]) + radii[served])
+    circles = _circles(sites, reach)
+    low, high = view_of([xy, circles.reshape(-1, 2)], frame.aspect)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=frame.aspect)
+    frame.decorate(ax)
+
+    tints = colors * [1, 1, 1, 0.08]
+    ax.add_collection(
+        PolyCollection(list(circles), facecolors=tints, edgecolors=colors, lw=0.9, gid="reach")
+    )
+    if demand.m <= MOST_DISCS and (wide := served & (radii > 0)).any():
+        shades = colors[cover.assignment[wide]] * [1, 1, 1, 0.3]
+        discs = list(_circles(xy[wide], radii[wide]))
+        ax.add_collection(PolyCollection(discs, color=shades, linewidths=0.6, gid="discs"))
+    shown = _thinned(xy, np.flatnonzero(served), low, high)
+    size = float(np.clip(8000 / len(shown), 3, 30))
+    x, y = xy[shown].T
+    ax.scatter(x, y, size, colors[cover.assignment[shown]], lw=0, zorder=2, gid="points")
+    if not served.all():
+        x, y = xy[_thinned(xy, np.flatnonzero(~served), low, high)].T
+        ax.scatter(x, y, 30, OUTLIER_COLOR, marker="x", zorder=3, gid="outliers", label="outlier")
+    star = float(np.clip(6000 / len(sites), 40, 280))
+    for part, marker, size, gid, label in (
+        (slice(cover.p), "*", star, "sites", "new site"),
+        (slice(cover.p, None), "s", star / 4, "existing", "existing site"),
+    ):
+        if len(sites[part]):
+            x, y = sites[part].T
+            style: dict[str, Any] = {"edgecolors": "black", "lw": 0.7, "zorder": 6, "gid": gid}
+            ax.scatter(x, y, size, colors[part], marker=marker, label=label, **style)
+    if len(sites) > cover.p or not served.all():
+        ax.legend(loc="upper left", fontsize="small", markerscale=0.7)
+
+    worst = xy[cover_worst(cover)]
+    x, y = worst.T
+    ax.scatter(x, y, 70, "none", edgecolors="black", zorder=5, gid="deciding")
+    labels = Labels(ax, np.concatenate([worst, sites]))
+    labels.add(worst_name, worst[0], sites.mean(axis=0))
+    for number, site in enumerate(sites if 1 < len(sites) <= MOST_NAMES else [], 1):
+        labels.add(f"Site {number}", site, sites.mean(axis=0), "bold")
+    ax.set_title(_title(cover))
+    return ax
+
+
+def draw_curve(covers: Sequence[Cover], ax: Axes) -> None:
+    """The worst cost against the number of sites. A bar goes down to the bound, if that is less."""
+    covers = [cover for cover in covers if cover.value < math.inf]
+    counts, values = [cover.p for cover in covers], [cover.value for cover in covers]
+    ax.plot(counts, values, "o-", color=CURVE_COLOR, gid="curve")
+    if unproven := [(c.p, c.lower_bound, c.value) for c in covers if not c.success]:
+        ax.vlines(*np.transpose(unproven), color=CURVE_COLOR, alpha=0.4, lw=4, label="not proven")
+        ax.legend()
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set(xlabel="new sites", ylabel="worst cost", title="Worst cost by number of sites")
+    ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
+    ax.grid(color="0.9")
+
+
+def _sites(cover: Cover) -> Floats:
+    assert cover.locations is not None
+    standing = cover.locations[:0] if cover.existing is None else cover.existing
+    return np.concatenate([cover.locations, standing])
+
+
+def _colors(sites: Floats) -> Floats:
+    palette = np.delete(colormaps["tab10"](np.arange(10)), GREY, axis=0)
+    numbers = np.arange(len(sites)) % len(palette)
+    for j in range(len(palette), len(sites) if len(sites) <= MOST_COMPARED else 0):
+        near = PLANE.distances(sites[j], sites[:j]).argsort()[:NEIGHBOURS]
+        numbers[j] = np.setdiff1d(np.arange(len(palette)), numbers[near])[0]
+    colors: Floats = palette[numbers]
+    return colors
+
+
+def _circles(centres: Floats, radii: Floats) -> Floats:
+    turn = np.linspace(0, 2 * np.pi, 128 if len(centres) < 200 else 32, endpoint=False)
+    circle: Floats = np.column_stack([np.cos(turn), np.sin(turn)])
+    return centres[:, None] + radii[:, None, None] * circle
+
+
+def _thinned(xy: Floats, rows: Indices, low: Floats, high: Floats) -> Indices:
+    """Of a crowd, one row for each cell of a grid as fine as the markers."""
+    if len(rows) <= MOST_MARKERS:
+        return rows
+    side = 2 * math.isqrt(MOST_MARKERS)
+    cells = ((xy[rows] - low) * (side / (high - low).max())).astype(np.intp) @ [side + 1, 1]
+    return rows[np.unique(cells, return_index=True)[1]]
+
+
+def _title(cover: Cover) -> str:
+    sites = f"{cover.p} {'' if cover.existing is None else 'new '}site{'' if cover.p == 1 else 's'}"
+    if cover.max_cost is not None:
+        verdict = "the fewest" if cover.success else f"at least {cover.least_sites} are needed"
+        return f"{sites} for a worst cost of at most {cover.max_cost:.6g} ({verdict})"
+    verdict = "optimal" if cover.success else f"not proven optimal, gap {cover.gap:.3g}"
+    return f"Worst cost {cover.value:.6g} with {sites} ({verdict})"
