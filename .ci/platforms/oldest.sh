@@ -3,6 +3,7 @@
 
 # For each extra, the module that it brings and the tests that use it.
 declare -A extra_uses=(
+    [cover]="highspy cover"
     [dask]="dask.array sources/test_dask.py"
     [geo]="pyproj api/test_geo_interface.py"
     [parquet]="pyarrow.parquet io/test_formats.py"

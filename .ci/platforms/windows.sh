@@ -28,7 +28,7 @@ windows_tools() {
     windows_python -m pip install --no-index --no-compile --find-links windows/wheels \
         "${windows_packages[@]}"
 }
-windows_packages=(numpy hypothesis pytest colorama tzdata matplotlib openpyxl pyarrow pyproj)
+windows_packages=(numpy hypothesis pytest colorama tzdata highspy matplotlib openpyxl pyarrow pyproj)
 
 windows_wheel() {
     local python=$work/windows/python

@@ -1,7 +1,7 @@
 """Record what the installed release promises: python tests/released/record.py
 
-It writes a folder named after the version. Run it under the oldest supported NumPy, with the geo
-extra: that NumPy cannot open the pickles of the newest.
+It writes a folder named after the version. Run it under the oldest supported NumPy, with the cover
+and geo extras: that NumPy cannot open the pickles of the newest.
 """
 
 import dataclasses
@@ -89,6 +89,9 @@ def other_results():
         "batch": ml.solve_many(points.reshape(2, 3, 2)),
         "batch by name": ml.solve_many(points, groups=["Bodø", "Cork"] * 3),
         "batch by number": ml.solve_many(points, groups=[7, 7, 3, 3, 3, 7], facilities=2),
+        "cover": ml.p_center(points, 2, existing=[[0, 1]], outliers=1),
+        "cover of a matrix": ml.p_center(points, 1, metric="precomputed"),
+        "fewest sites": ml.fewest_sites(points, 9, candidates=points),
         "ball": ml.enclosing_ball(points),
         "verification": ml.verify(ml.solve(points), points),
         "failed verification": ml.verify(ml.solve(points), 2 * points),
