@@ -8,6 +8,7 @@ from minimaxloc._model import Controls
 
 # How often a long round reports all the same, so that a callback can stop it.
 HEARTBEAT_SECONDS = 0.1
+FIRST_ANSWER_WORK = 1e8  # Spent on a decent one, however little time there is.
 
 
 class Stopped(Exception):
@@ -29,6 +30,10 @@ class Clock:
 
     def is_late(self) -> bool:
         return self.controls.out_of_time()
+
+    def must_hurry(self) -> bool:
+        """Whether any first answer will have to do."""
+        return self.work > FIRST_ANSWER_WORK and self.is_late()
 
     def seconds_left(self) -> float:
         deadline = self.controls.deadline

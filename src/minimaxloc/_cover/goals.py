@@ -80,7 +80,10 @@ class LeastCost(Goal):
         hardest = (-floors).argsort(kind="stable")[: pool.outliers + 1]
         self.bound = Bound(float(floors[hardest[-1]]), rows[hardest])
         if self.bound.mark == math.inf:
-            raise _no_route(int(self.bound.rows[0]), p)
+            can_gain = pool.floors[hardest].min() < math.inf
+            raise _no_route(
+                int(rows[hardest[pool.floors[hardest].argmin()]]), p if can_gain else None
+            )
 
     def mark(self) -> float:
         return self.best.value
@@ -153,7 +156,7 @@ class LeastCount(Goal):
             self.best, sites = pool.confirm(plan), plan.sites
             if self.best.value <= level:
                 break
-            if pool.clock.is_late():
+            if pool.clock.must_hurry():
                 pool.admit(np.flatnonzero(self.best.costs > level))
 
     def mark(self) -> float:

@@ -93,7 +93,7 @@ class Pool:
             wanting = np.flatnonzero(served if served.any() else gains)
             if len(wanting) == 0:
                 break
-            if self.clock.is_late():
+            if self.clock.must_hurry():
                 picked = wanting[: p - have]
             elif have < FEW_SITES:
                 picked = wanting[plan.costs[wanting].argmax(), None]

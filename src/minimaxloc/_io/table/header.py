@@ -14,6 +14,7 @@ from minimaxloc._io.table.columns import (
 from minimaxloc._io.table.numerals import is_number
 from minimaxloc._io.table.travel import (
     choose_travel_columns,
+    is_time,
     is_travel_header,
     names_only,
     pair_columns,
@@ -114,17 +115,21 @@ def _read_travel_header(
         title = next(filter(None, rows[0].cells))
         notes.append(f"skipped {count(top, unit)} above the table, from {quote(title)}.")
     cells, below = rows[top].cells, rows[top + 1 :]
-    is_headed = is_travel_header(cells, any(row.numbers_in([0]) for row in below), flags)
+    is_headed = is_travel_header(cells, _has_times(below, 0), flags)
     if is_headed and not below:
         raise InputError(f"there is no data: nothing lies below {unit} {rows[top].line}.")
     if is_headed and all(len(row.cells) == len(cells) + 1 and row.cells[-1] for row in below):
         cells = ["", *cells]  # As R writes it.
     body = rows[top + is_headed :]
-    numeric = [any(row.numbers_in([column]) for row in body) for column in range(len(cells))]
+    numeric = [_has_times(body, column) for column in range(len(cells))]
     columns = choose_travel_columns(cells if is_headed else [""] * len(cells), flags, numeric)
     if not is_headed:
         _note_if_counting(rows[top], unit, notes)
     return columns, top + is_headed
+
+
+def _has_times(rows: Sequence[Row], column: int) -> bool:
+    return any(is_time(row.cells[column]) for row in rows if column < len(row.cells))
 
 
 def _find_first_numbers(rows: Sequence[Row], flags: ColumnFlags) -> int | None:

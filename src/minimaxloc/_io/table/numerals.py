@@ -92,6 +92,11 @@ def read_angle(text: str, hemispheres: str) -> float:
     return -degrees if side in "-SW" else degrees
 
 
+def is_infinity(text: str) -> bool:
+    """As a table of travel times says that there is no route."""
+    return text.casefold().removeprefix("+") in ("inf", "infinity", "∞")
+
+
 def is_number(text: str) -> bool:
     """Whether a cell could be a coordinate, rather than a heading or a name."""
     return read_number(text)[1] != Form.UNREAD or not math.isnan(read_angle(text, "NSEW"))

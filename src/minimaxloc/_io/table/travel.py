@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from minimaxloc._io.options import ColumnFlags, Layout
 from minimaxloc._io.table.columns import Chooser, Columns, choose_columns, heading_key
-from minimaxloc._io.table.numerals import is_number
+from minimaxloc._io.table.numerals import is_infinity, is_number
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
 from minimaxloc._spaces.plane import PLANE
@@ -93,6 +93,10 @@ def choose_travel_columns(
     )
 
 
+def is_time(cell: str) -> bool:
+    return is_number(cell) or is_infinity(cell)
+
+
 def is_travel_header(cells: Sequence[str], first_is_numeric: bool, flags: ColumnFlags) -> bool:
     """Whether a table's first row names its columns. Sites may be named by numbers."""
     if (
@@ -101,7 +105,7 @@ def is_travel_header(cells: Sequence[str], first_is_numeric: bool, flags: Column
         or ROW_LABELS.fullmatch(heading_key(cells[0]))
     ):
         return True
-    words = [bool(cell) and not is_number(cell) for cell in cells]
+    words = [bool(cell) and not is_time(cell) for cell in cells]
     if words == [True, True, False] and not first_is_numeric:  # A pair and its cost.
         return False
     if any(words[1:]) or (words[0] and first_is_numeric):

@@ -1,0 +1,192 @@
+"""`minimaxloc cover`."""
+
+import csv
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import minimaxloc as ml
+
+pytest.importorskip("highspy")
+
+TOWNS = "name,x,y\nA,0,0\nB,2,0\nC,10,0\nD,10,6\nE,40,40\n"
+# With two sites, P and R give 4. Any other pair gives 6 or more.
+TIMES = [[1, 6, 9], [4, 2, 8], [9, 7, 3], [np.inf, 5, 2]]
+WIDE = ",P,Q,R\na,1,6,9\nb,4,2,8\nc,9,7,3\nd,inf,5,2\n"
+PAIRS = "".join(
+    f"{point},{site},{cost}\n"
+    for point, row in zip("abcd", TIMES, strict=True)
+    for site, cost in zip("PQR", row, strict=True)
+    if cost < np.inf
+)
+BARE = "1,6,9\n4,2,8\n9,7,3\nInf,5,2\n"
+
+
+@pytest.fixture
+def cover(run, save):
+    return lambda content, flags: run("cover", save(content), *flags.split())
+
+
+def table_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def test_the_summary(cover, save):
+    save("name,x,y\nOld,40,41\n", "old.csv")
+    result = cover(TOWNS + "F,99,99\n", "--sites 2 --existing old.csv --outliers 1")
+    assert (result.status, result.err) == (0, "")
+    assert result.out.splitlines()[2:10] == [
+        "Existing    1 site from old.csv (x, y)",
+        "",
+        "Site          Name  x   y   Serves  Worst point  Cost",
+        "1                   1   0   2       A (line 2)   1",
+        "2                   10  3   2       C (line 4)   3",
+        "3 (existing)  Old   40  41  1       E (line 6)   1",
+        "",
+        "Worst cost  3",
+    ]
+    assert "Outliers    F (line 7)" in result.out
+
+
+def test_the_files(cover):
+    flags = "--sites 2 --outliers 1 --candidates points.csv --costs c.csv --geojson g.json --json"
+    saved = cover(TOWNS, flags).json
+    points = [[0, 0], [2, 0], [10, 0], [10, 6], [40, 40]]
+    assert ml.verify(ml.Cover.from_dict(saved), points, candidates=points, outliers=1).ok
+    assert saved["value"] == 6
+    rows = table_of(Path("c.csv").read_text())
+    assert [row["site"] for row in rows] == ["1", "1", "2", "2", ""]
+    assert [row["site_name"] for row in rows[1:3]] == saved["site_names"]
+    assert float(rows[-1]["slack"]) == 6 - float(rows[-1]["cost"]) < 0
+    features = [f["properties"] for f in json.loads(Path("g.json").read_text())["features"]]
+    assert [f["role"] for f in features] == ["site", "site", "worst", "worst", "outlier"]
+    assert [f["serves"] for f in features[:2]] == [2, 2]
+
+
+def test_a_standard_and_its_curve(cover):
+    saved = cover(TOWNS, "--max-cost 1 --curve --json").json
+    assert saved["p"] == saved["least_sites"] == 4
+    assert [step["value"] for step in saved["curve"][2:]] == pytest.approx([3, 1])
+    assert "4 (the fewest for a cost of at most 1)" in cover(TOWNS, "--max-cost 1").out
+
+
+def test_pictures(cover):
+    pytest.importorskip("matplotlib")
+    for content, flags, has_map in (TOWNS, "", True), (WIDE, "--matrix", False):
+        assert cover(content, f"--sites 2 --curve --plot p.svg {flags}").status == 0
+        picture = Path("p.svg").read_text("utf-8")
+        assert ('id="curve"' in picture, 'id="reach"' in picture) == (True, has_map)
+
+
+def test_groups(cover):
+    content = "x,y,zone\n0,0,b\n0,0,a\n2,0,a\n9,0,a\n0,8,b\n0,20,b\n"
+    groups = cover(content, "--sites 2 --group-by zone --json").json["groups"]
+    assert [(group["group"], group["value"]) for group in groups] == [("a", 1), ("b", 4)]
+    rows = table_of(cover(content, "--sites 2 --group-by zone --costs -").out)
+    assert [float(row["cost"]) for row in rows] == [4, 1, 1, 0, 4, 0]
+
+
+MATRICES = {
+    "pandas": (WIDE, ["P", "R"]),
+    "a title": ("Minutes by road\n\ntown" + WIDE, ["P", "R"]),
+    "R": (WIDE[1:].replace(",", " "), ["P", "R"]),
+    "semicolons": (WIDE.replace(",", ";").replace(";1;", ";1,5;"), ["P", "R"]),
+    "numbers for names": ("id,7,8,9\n1,1,6,9\n2,4,2,8\n3,9,7,3\n4,inf,5,2\n", ["7", "9"]),
+    "no row names": ("P,Q,R\n" + BARE, ["P", "R"]),
+    "bare": (BARE, ["1", "3"]),
+    "long": ("origin,destination,cost\n" + PAIRS, ["P", "R"]),
+    "long, from a router": ("from_id,to_id,travel_time\n" + PAIRS, ["P", "R"]),
+    "long, with other headings": ("Ward,Station,Mins\n" + PAIRS, ["P", "R"]),
+    "long, with none": (PAIRS, ["P", "R"]),
+}
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_tables_of_travel_times(cover, name):
+    content, sites = MATRICES[name]
+    saved = cover(content, "--matrix --sites 2 --json").json
+    assert (saved["value"], saved["site_names"], saved["assignment"]) == (4, sites, [0, 0, 1, 1])
+
+
+@pytest.mark.parametrize("kind", ["npy", "xlsx", "parquet"])
+def test_travel_times_in_other_formats(cover, kind):
+    file = io.BytesIO()
+    if kind == "npy":
+        np.save(file, TIMES)
+    else:
+        pytest.importorskip({"xlsx": "openpyxl", "parquet": "pyarrow"}[kind])
+        frame = pytest.importorskip("pandas").DataFrame(TIMES, [11, 12, 14, 19], list("PQR"))
+        frame.to_excel(file) if kind == "xlsx" else frame.to_parquet(file)
+    saved = cover(file.getvalue(), "--matrix --sites 2 --json").json
+    assert (saved["value"], saved["chosen"]) == (4, [0, 2])
+
+
+def test_named_sites_and_weights_in_a_matrix(cover, save):
+    save("site\nP\nQ\n", "new.txt")
+    save("R", "old.txt")
+    content = "name,P,Q,R,weight\na,1,6,9,1\nb,4,2,8,2\nc,9,7,3,1\n"
+    saved = cover(content, "--matrix --sites 1 --candidates new.txt --existing old.txt --json").json
+    assert (saved["value"], saved["site_names"]) == (6, ["Q", "R"])
+
+
+def test_a_long_table_without_its_diagonal(cover):
+    result = cover("origin,destination,cost\nA,B,5\nB,A,7\n", "--matrix --sites 1 --json")
+    assert (result.json["value"], result.json["site_names"]) == (5, ["B"])
+    assert "a cost of 0" in result.err
+
+
+def test_a_curve_that_starts_without_a_route(cover):
+    result = cover(",P,Q\na,1,inf\nb,inf,2\n", "--matrix --sites 2 --curve")
+    assert result.status == 0
+    assert "1          inf         some point has no route" in result.out
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        (TOWNS, "", "--sites --max-cost is required"),
+        (TOWNS, "--sites 2 --max-cost 1", "not allowed with"),
+        (TOWNS, "--sites 0", "needs --existing"),
+        (TOWNS, "--sites 2 --outliers 5", "--outliers 4"),
+        (TOWNS, "--sites 6 --candidates points.csv", "--sites 5"),
+        (TOWNS, "--max-cost -1", "within --max-cost -1"),
+        (TOWNS, "--sites 2 --existing other.csv", "other.csv: it has x, y, z"),
+        (TOWNS, "--sites 2 --existing other.csv --costs other.csv", "the input"),
+        ("x,y,weight_1,weight_2\n0,0,1,1\n", "--sites 1", "--weight 3"),
+        ("lat,lon\n50,1\n", "--sites 1", "x and y"),
+        (WIDE, "--matrix --sites 2 --geojson g.json", "needs coordinates"),
+        (WIDE, "--matrix --sites 2 --existing other.csv", "0 sites called"),
+        (WIDE.replace("inf", ""), "--matrix --sites 2", 'line 5, column "P": the cell is empty'),
+        (WIDE.replace("inf", "-1"), "--matrix --sites 2", "is negative"),
+        (WIDE + "e,inf,inf,inf\n", "--matrix --sites 2", "e (line 6) has no route"),
+        (PAIRS + "a,P,2\n", "--matrix --sites 2", "line 1 and line 12 give different costs"),
+        ("from,to,time,distance\na,b,1,2\n", "--matrix --sites 1", "--ignore 4"),
+    ],
+)
+def test_refusals(cover, save, content, flags, message):
+    save("x,y,z\n1,2,3\n", "other.csv")
+    result = cover(content, flags)
+    assert (result.status, result.out) == (2, "")
+    assert message in result.err
+
+
+def test_a_stopped_run_writes_its_answer(cover, rng, monkeypatch):
+    content = "x,y\n" + "".join(f"{x},{y}\n" for x, y in rng.uniform(100, 900, (300, 2)))
+    result = cover(content, "--sites 30 --time-limit 1e-9")
+    assert result.status == 3
+    assert "NOT proven optimal" in result.out
+
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("minimaxloc._cover.search.Search._press", interrupt)
+    result = cover(content, "--sites 30 --json")
+    assert (result.status, json.loads(result.out)["status"]) == (130, "limit")
+
+
+def test_solve_points_to_cover(solve):
+    assert "minimaxloc cover with --sites 2" in solve(TOWNS, "--facilities", "2").err
+    assert solve("x,y,weight_1,weight_2\n0,0,1,2\n4,0,2,1\n", "--facilities", "2").err == ""
