@@ -22,6 +22,7 @@ PAIRS = "".join(
     for site, cost in zip("PQR", row, strict=True)
     if cost < np.inf
 )
+NUMBERED = str.maketrans("abcdPQR", "1234789")
 BARE = "1,6,9\n4,2,8\n9,7,3\nInf,5,2\n"
 
 
@@ -100,6 +101,19 @@ MATRICES = {
     "long": ("origin,destination,cost\n" + PAIRS, ["P", "R"]),
     "long, from a router": ("from_id,to_id,travel_time\n" + PAIRS, ["P", "R"]),
     "long, with other headings": ("Ward,Station,Mins\n" + PAIRS, ["P", "R"]),
+    "an index and ids": (",id,P,Q,R\n0,1,1,6,9\n1,2,4,2,8\n2,3,9,7,3\n3,4,inf,5,2\n", ["P", "R"]),
+    "R, with numbers": ("7 8 9\n" + WIDE[7:].replace(",", " "), ["7", "9"]),
+    "long, with a blank": ("from,to,time\n" + PAIRS + "d,P,NA\n", ["P", "R"]),
+    "long, by numbers": ("town,base,minutes\n" + PAIRS.translate(NUMBERED), ["7", "9"]),
+    "long, from ArcGIS": (
+        "ObjectID,OriginID,DestinationID,DestinationRank,Total_TravelTime\n"
+        + "".join(f"0,{line[:4]}1,{line[4:]}\n" for line in PAIRS.translate(NUMBERED).split()),
+        ["7", "9"],
+    ),
+    "long, sites first": (
+        "facility,tract,t\n" + "".join(f"{s[2]},{s[0]}{s[3:]}\n" for s in PAIRS.split()),
+        ["P", "R"],
+    ),
     "long, with none": (PAIRS, ["P", "R"]),
 }
 
@@ -130,6 +144,55 @@ def test_named_sites_and_weights_in_a_matrix(cover, save):
     content = "name,P,Q,R,weight\na,1,6,9,1\nb,4,2,8,2\nc,9,7,3,1\n"
     saved = cover(content, "--matrix --sites 1 --candidates new.txt --existing old.txt --json").json
     assert (saved["value"], saved["site_names"]) == (6, ["Q", "R"])
+
+
+def test_an_index_in_parquet_is_no_site(cover):
+    pytest.importorskip("pyarrow")
+    frame = pytest.importorskip("pandas").DataFrame({"name": ["p", "q"], "A": 30, "B": 60}, [1, 5])
+    for index in (None, "key"):
+        saved = cover(frame.rename_axis(index).to_parquet(), "--matrix --sites 1 --json").json
+        assert saved["site_names"] == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [("block,A,B\n1,9,8\n2,7,9\n3,9,9\n", "--name 1"), ("name,x,y,A\np,1,2,3\n", "--ignore 2")],
+)
+def test_doubtful_sites_get_a_note(cover, content, note):
+    assert note in cover(content, "--matrix --sites 1").err
+
+
+def test_pairs_by_flag(cover):
+    saved = cover(PAIRS.translate(NUMBERED), "--pairs 1,2,3 --sites 2 --json").json
+    assert (saved["value"], saved["site_names"]) == (4, ["7", "9"])
+
+
+@pytest.mark.parametrize(
+    ("listed", "expected"),
+    [
+        ("no,site\n1,3\n2,4\n", ["3", "4"]),
+        ("3,4", ["3", "4"]),
+        ("where,beds\n3,70\n4,80\n", ["3", "4"]),
+        ('"","x"\n"1",3\n"2",4\n', "several columns"),
+        ("site,beds\n3,1\n9,2\n", 'called "9"'),
+        ("Newbridge\n2\n", 'called "Newbridge"'),
+        ("0\n2\n", 'called "0"'),
+    ],
+)
+def test_lists_of_sites(cover, save, listed, expected):
+    save(listed, "old.csv")
+    result = cover(",1,2,3,4\np,1,2,3,4\n", "--matrix --sites 0 --existing old.csv --json")
+    assert (
+        expected in result.err
+        if isinstance(expected, str)
+        else result.json["site_names"] == expected
+    )
+
+
+def test_numbered_coordinates_reach_a_file_with_no_header(cover, save):
+    save("100,5\n", "old.csv")
+    saved = cover("0,0\n100,5\n", "--x 2 --y 1 --sites 0 --existing old.csv --json").json
+    assert saved["existing"] == [[5, 100]]
 
 
 def test_a_long_table_without_its_diagonal(cover):
@@ -163,7 +226,11 @@ def test_a_curve_that_starts_without_a_route(cover):
         (WIDE.replace("inf", "-1"), "--matrix --sites 2", "is negative"),
         (WIDE + "e,inf,inf,inf\n", "--matrix --sites 2", "e (line 6) has no route"),
         (PAIRS + "a,P,2\n", "--matrix --sites 2", "line 1 and line 12 give different costs"),
-        ("from,to,time,distance\na,b,1,2\n", "--matrix --sites 1", "--ignore 4"),
+        ("from,to,time,distance\na,b,1,2\n", "--matrix --sites 1", "--pairs 1,2,3"),
+        ("tract,x1,y1\n1,11,5\n1,12,8\n2,11,9\n2,12,7\n", "--matrix --sites 1", "--pairs 1,2,3"),
+        (",Bases,\n,101,102\np,1,2\n", "--matrix --sites 1", "a heading of its own"),
+        (",time,time\nsite,101,102\np,1,2\n", "--matrix --sites 1", "a heading of its own"),
+        ("name,A,B\np,15 min,30 min\n", "--matrix --sites 1", "a plain number"),
     ],
 )
 def test_refusals(cover, save, content, flags, message):

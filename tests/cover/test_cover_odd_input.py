@@ -98,7 +98,7 @@ def test_one_site_is_solve(rng):
         ({"points": [[1, 1], [-1, 1]], **MATRIX}, "negative value -1 in row 1"),
         ({"points": [[1e300, 1]], "weights": 1e99, **MATRIX}, "too large for float64"),
         ({"points": [[1, 1], [INF, INF]], **MATRIX}, "row 1 has no route to any site"),
-        ({"points": ROADS, "p": 1, **MATRIX}, "no 1 new site"),
+        ({"points": ROADS, "p": 1, **MATRIX}, "with p of 1, some point"),
         ({"points": ROADS, "candidates": [3], **MATRIX}, "from 0 to 2"),
         ({"points": ROADS, "existing": np.array([True, False, False]), **MATRIX}, "a mask"),
     ],

@@ -83,7 +83,8 @@ def parse_arguments(argv: Sequence[str] | None) -> Arguments:
         values = (given[field.name] for field in fields(kind))
         return kind(*(tuple(value) if isinstance(value, list) else value for value in values))
 
-    given["layout"] = Layout.MATRIX if given.get("matrix") else Layout.POINTS
+    pairs = given.setdefault("pairs", ())
+    given["layout"] = Layout.MATRIX if given.get("matrix") or pairs else Layout.POINTS
     given["columns"] = gather(ColumnFlags)
     task = CoverOptions if "sites" in given else SolveOptions
     return Arguments(given["file"], *map(gather, (ReadOptions, task, OutputOptions)))
@@ -147,7 +148,7 @@ def _add_column_flags(parser: argparse.ArgumentParser) -> None:
         metavar="COL",
         action="append",
         default=[],
-        help="cost per unit of distance; repeat it to give one column per facility",
+        help="cost per unit of distance; for solve, repeat it to give a column per facility",
     )
     add("--setup", metavar="COL", help="cost that does not depend on distance")
     add("--radius", metavar="COL", help="radius of the disc that a point stands for")
@@ -206,6 +207,13 @@ def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="FILE has travel times: a column per site, or origin, destination and cost",
     )
+    add(
+        "--pairs",
+        metavar="POINT,SITE,COST",
+        type=_three_columns,
+        default=(),
+        help="the columns of a matrix that has a row per pair, if their headings do not say",
+    )
     add("--curve", action="store_true", help="give the worst cost for 1 to P sites too")
     _add_limit_flags(add)
 
@@ -227,6 +235,12 @@ def _add_output_flags(parser: argparse.ArgumentParser) -> None:
 
 def _columns(text: str) -> tuple[str, ...]:
     return tuple(text.split(","))
+
+
+def _three_columns(text: str) -> tuple[str, ...]:
+    if len(set(columns := _columns(text))) != 3 or len(columns) != 3:
+        raise argparse.ArgumentTypeError(f"{text!r} is not three columns, such as 1,2,3")
+    return columns
 
 
 def _delimiter(text: str) -> str:

@@ -1,6 +1,8 @@
 """`minimaxloc cover`: read, search, and write."""
 
+import dataclasses
 import warnings
+from contextlib import suppress
 
 from minimaxloc import _cover
 from minimaxloc._cli.arguments import Arguments, CoverOptions
@@ -16,7 +18,7 @@ from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import read_sites
 from minimaxloc._io.wording import count
 from minimaxloc._io.write import covers as writing
-from minimaxloc._io.write.covers import Covers
+from minimaxloc._io.write.covers import Covers, Curve
 from minimaxloc._io.write.json import check_mappable
 from minimaxloc._io.write.picture import check_drawable
 from minimaxloc._model import Controls, ConvergenceWarning, InputError
@@ -56,7 +58,7 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
     outputs.write(data, writers, answers.warnings)
     if search.interrupted:
         raise KeyboardInterrupt
-    steps = [cover for curve in answers.curves or [] for cover in curve if cover is not None]
+    steps = [cover for curve in answers.curves or [] for cover in curve.values() if cover]
     return all(cover.success for cover in answers.covers + steps)
 
 
@@ -138,24 +140,28 @@ class _Searches:
             )
         return problem
 
-    def _one(self, problem: CoverProblem) -> tuple[Cover, list[Cover | None]]:
+    def _one(self, problem: CoverProblem) -> tuple[Cover, Curve]:
         options, fewest = self._options, None
         if options.max_cost is not None:
             fewest = self._taken(_cover.fewest_sites(problem, options.max_cost, self._controls()))
+            if not options.curve or self.interrupted:
+                return fewest, {}
         last = (options.sites or 0) if fewest is None else fewest.p
-        curve: list[Cover | None] = []
-        for p in range(1, last + 1 if options.curve else 0):
-            try:
-                outcome = _cover.p_center(
-                    problem, p, self._controls(), curve[-1] if curve else None
-                )
-                curve.append(self._taken(outcome))
-            except _cover.Unservable:
-                if p == last:
-                    raise
-                curve.append(None)
-        cover = fewest or (curve[-1] if curve else None)
-        return cover or self._taken(_cover.p_center(problem, last, self._controls())), curve
+        curve: Curve = {}
+        start = None
+        for p in range(1, last if options.curve else 0):
+            if self.interrupted:
+                break
+            curve[p] = None
+            with suppress(_cover.Unservable):
+                curve[p] = start = self._taken(_cover.p_center(problem, p, self._controls(), start))
+        cover = curve[last] = self._taken(
+            _cover.p_center(problem, last, self._controls(), fewest or start)
+        )
+        if fewest is not None:  # As many sites, in their best places.
+            kept = ("support", "status", "max_cost", "least_sites")
+            cover = dataclasses.replace(cover, **{name: getattr(fewest, name) for name in kept})
+        return cover, curve
 
     def _controls(self) -> Controls:
         options = self._options

@@ -1,5 +1,6 @@
 """A cover as text for people."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +9,7 @@ from minimaxloc._cli.summary import MOST_DECIDING_POINTS, Wording, describe_inpu
 from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.wording import count, listing, printable
-from minimaxloc._io.write.covers import Covers
+from minimaxloc._io.write.covers import Covers, Curve
 from minimaxloc._model.cover import OUTLIER, Cover
 
 
@@ -37,9 +38,9 @@ def cover_lines(answers: Covers) -> Iterator[str]:
         if len(left := data.group(group)[1][cover.assignment == OUTLIER]):
             titles = full_titles(data, left[:MOST_DECIDING_POINTS])
             yield field("Outliers", listing(titles + [""] * (len(left) - len(titles)), len(titles)))
-        if answers.curves is not None:
+        if answers.curves and answers.curves[group]:
             yield ""
-            yield from _curve(answers.curves[group], group, wording)
+            yield from _curve(answers.curves[group])
 
 
 def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
@@ -77,15 +78,17 @@ def _verdict(cover: Cover, group: int, wording: Wording) -> Iterator[str]:
     yield field("Proven gap", f"{cover.gap:.2g} ({verdict})")
 
 
-def _curve(curve: list[Cover | None], group: int, wording: Wording) -> Iterator[str]:
+def _curve(curve: Curve) -> Iterator[str]:
+    values = [cover.value for cover in curve.values() if cover is not None]
+    scale = min(abs(max(values)), max(values) - min(values) or math.inf)
     rows = [["New sites", "Worst cost", "Status"]]
-    for p, cover in enumerate(curve, 1):
+    for p, cover in curve.items():
         if cover is None:
             rows.append([str(p), "inf", "some point has no route"])
         else:
-            bound = wording.cost(group, cover.lower_bound)
+            value, bound = (rounded(cost, scale) for cost in (cover.value, cover.lower_bound))
             status = "optimal" if cover.success else f"NOT proven; at least {bound}"
-            rows.append([str(p), wording.cost(group, cover.value), status])
+            rows.append([str(p), value, status])
     return _table(rows)
 
 

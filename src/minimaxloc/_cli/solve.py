@@ -43,7 +43,8 @@ def _note_if_nearest_is_meant(data: Dataset, options: SolveOptions) -> None:
     k, weights = options.facilities or 1, data.demand.weights
     is_shared = weights is None or weights.ndim == 1 or np.all(weights == weights[:, :1])
     if is_shared and k > 1 and k > len(options.fixed):
-        needs = ", which takes x and y or a table of travel times" if data.space.angles else ""
+        needs = " and --existing" if options.fixed else ""
+        needs += ", which takes x and y or a table of travel times" if data.space.angles else ""
         data.table.notes.append(
             f"each point pays for all {k} facilities. If it should use only the nearest, you may "
             f"want minimaxloc cover with --sites {k - len(options.fixed)}{needs}."

@@ -236,7 +236,7 @@ def _no_route(row: int, p: int | None) -> Unservable:
     if p is None:
         return Unservable("{point} has no route to any site; remove it, or raise {outliers}", row)
     return Unservable(
-        f"no {p} new site(s) have a route to every point, {{point}} among them; "
+        f"with {{p}} of {p}, some point such as {{point}} has no route to a site; "
         "raise {p} or {outliers}",
         row,
     )

@@ -51,7 +51,7 @@ class _Ending(NamedTuple):
 def p_center(
     problem: CoverProblem, p: int, controls: Controls, start: Cover | None = None
 ) -> Outcome:
-    """`start` has fewer sites, for the same problem. The answer is no worse than it."""
+    """`start` has no more sites, for the same problem. The answer is no worse than it."""
     if p == 1 and not any(problem[3:]) and problem.candidates is problem.existing is None:
         return Outcome(_one_site(problem, controls))
     with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
@@ -62,8 +62,8 @@ def p_center(
     cover = _cover(problem, pool, plan, goal.bound.mark, goal.bound.rows, ending.status)
     if ending.cause:
         warn_caller(
-            f"the search {ending.cause} with value {cover.value:.10g}, which is at most "
-            f"{cover.gap:.3g} above the optimum but not proven optimal; {ending.advice}",
+            f"the search for {p} site(s) {ending.cause} with value {cover.value:.10g}, which is at "
+            f"most {cover.gap:.3g} above the optimum but not proven optimal; {ending.advice}",
             ConvergenceWarning,
         )
     return Outcome(cover, ending.interrupted)
@@ -90,8 +90,8 @@ def fewest_sites(problem: CoverProblem, max_cost: float, controls: Controls) -> 
     )
     if ending.cause:
         warn_caller(
-            f"the search {ending.cause} with {p} sites, and has proven only that {least} are "
-            f"needed; {ending.advice}",
+            f"the search {ending.cause} with {p} sites, and has proven only that {least} or more "
+            f"are needed; {ending.advice}",
             ConvergenceWarning,
         )
     return Outcome(cover, ending.interrupted)

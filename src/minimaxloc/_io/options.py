@@ -31,6 +31,7 @@ class ColumnFlags:
     name: str | None = None
     group_by: str | None = None
     ignore: tuple[str, ...] = ()
+    pairs: tuple[str, ...] = ()  # Origin, destination and cost.
     layout: Layout = Layout.POINTS
 
     @property

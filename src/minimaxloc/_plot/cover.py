@@ -53,7 +53,9 @@ def cover_worst(cover: Cover) -> Indices:
     return np.array([np.where(cover.assignment == OUTLIER, -np.inf, cover.costs).argmax()])
 
 
-def draw_cover(cover: Cover, demand: Demand, worst_name: str, ax: Axes | None) -> Axes:
+def draw_cover(
+    cover: Cover, demand: Demand, worst_name: str, ax: Axes | None, site_names: Sequence[str] = ()
+) -> Axes:
     ax, frame, sites = axes_or_new(ax), Frame(), _sites(cover)
     xy, served = frame.project(demand.points), cover.assignment != OUTLIER
     owners, colors = cover.assignment[served], _colors(sites)
@@ -98,7 +100,8 @@ def draw_cover(cover: Cover, demand: Demand, worst_name: str, ax: Axes | None) -
     labels = Labels(ax, np.concatenate([worst, sites]))
     labels.add(worst_name, worst[0], sites.mean(axis=0))
     for number, site in enumerate(sites if 1 < len(sites) <= MOST_NAMES else [], 1):
-        labels.add(f"Site {number}", site, sites.mean(axis=0), "bold")
+        name = site_names[number - 1] if site_names else ""
+        labels.add(name or f"Site {number}", site, sites.mean(axis=0), "bold")
     ax.set_title(_title(cover))
     return ax
 

@@ -37,19 +37,15 @@ def pivot(data: Dataset) -> Dataset:
         if values is not None:
             check_equal(values, values[firsts][point_of], point_of, f"{what} for one origin")
 
-    missing = matrix.size - len(np.unique(pairs))
     own = np.array([sites.get(origin, -1) for origin in origins])[origin_of[firsts]]
     shared = np.flatnonzero(own >= 0)
     # Points and sites that are numbered apart share numbers without being the same places.
     are_same = origins.keys() == sites.keys() or not all(map(str.isdecimal, sites))
     if are_same and len(shared) and not (own[point_of] == site_of).any():
         matrix[shared, own[shared]] = 0
-        missing -= len(shared)
         table.notes.append("no place is paired with itself, so each was given a cost of 0 there.")
-    if missing:
-        table.notes.append(
-            f"{count(missing, 'pair')} not in the table were taken to have no route."
-        )
+    if missing := int(np.isinf(matrix).sum()):
+        table.notes.append(f"there is no cost, and so no route, for {count(missing, 'pair')}.")
     offsets = np.searchsorted(data.group_of(firsts), np.arange(len(data.offsets)))
     points = demand.select(lambda array: array[firsts])._replace(points=matrix)
     return dataclasses.replace(

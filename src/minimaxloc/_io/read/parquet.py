@@ -1,5 +1,8 @@
 """Read the columns of a Parquet file that the problem uses."""
 
+from contextlib import suppress
+from typing import Any
+
 from minimaxloc._io.options import Layout, ReadOptions
 from minimaxloc._io.table.cells import Cells, Table, table_of_cells
 from minimaxloc._io.table.travel import choose_for_layout
@@ -16,6 +19,10 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
         headings = file.schema_arrow.names
         kinds = arrow.types.is_floating, arrow.types.is_integer, arrow.types.is_decimal
         is_number = [any(kind(type_) for kind in kinds) for type_ in file.schema_arrow.types]
+        index = _pandas_index(file.schema_arrow)
+        is_number = [
+            flag and name not in index for flag, name in zip(is_number, headings, strict=True)
+        ]
         columns = choose_for_layout(headings, options.columns, is_number)
         unused = () if columns.layout is Layout.NAMES else columns.ignored
         for column in set(range(len(headings))).difference(unused):
@@ -33,3 +40,10 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
     table = table_of_cells(columns, lambda column: cells.get(column, unread), "row", lines)
     table.decimal = "."
     return table
+
+
+def _pandas_index(schema: Any) -> list[Any]:
+    """The columns that were a frame's index. Their numbers are labels."""
+    with suppress(KeyError, TypeError, ValueError):
+        return list(schema.pandas_metadata["index_columns"])
+    return []

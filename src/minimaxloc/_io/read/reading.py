@@ -1,13 +1,12 @@
 """From a file to checked arrays: the demand points, split into one problem per group."""
 
-import dataclasses
-
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
 from minimaxloc._io.read.formats import read_table
 from minimaxloc._io.read.pairs import pivot
+from minimaxloc._io.read.wide import with_sites
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.checks import usable_rows
 from minimaxloc._io.table.decimals import settle_numbers
@@ -26,7 +25,9 @@ def source_name(path: str) -> str:
 def read_dataset(path: str, options: ReadOptions, progress: Progress) -> Dataset:
     try:
         data = _read_rows(path, options, progress)
-        return _as_matrix(data) if options.columns.layout is Layout.MATRIX else data
+        if options.columns.layout is not Layout.MATRIX:
+            return data
+        return with_sites(data) if data.table.columns.destination is None else pivot(data)
     except InputError as error:
         raise InputError(f"{source_name(path)}: {error}") from error
 
@@ -44,20 +45,6 @@ def _read_rows(path: str, options: ReadOptions, progress: Progress) -> Dataset:
         return Dataset(source, table, _gather(table, chosen), rows, None, np.array([0, len(rows)]))
     found, rows, offsets = split(labels, rows, table.notes)
     return Dataset(source, table, _gather(table, rows), rows, found, offsets)
-
-
-def _as_matrix(data: Dataset) -> Dataset:
-    columns = data.table.columns
-    if columns.destination is not None:
-        return pivot(data)
-    names = [columns.headings[c] or str(number) for number, c in enumerate(columns.coordinates, 1)]
-    if columns.name is None and data.demand.m != len(names):
-        pairs = " For pairs, head the columns origin, destination, cost." if len(names) == 3 else ""
-        data.table.notes.append(
-            f"column {columns.coordinates[0] + 1} was read as travel times to a site. If it names "
-            f"the points, give --name {columns.coordinates[0] + 1}.{pairs}"
-        )
-    return dataclasses.replace(data, sites=names)
 
 
 def _gather(table: Table, chosen: Indices | slice) -> Demand:

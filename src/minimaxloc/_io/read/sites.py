@@ -4,6 +4,7 @@ import dataclasses
 import os
 import re
 import unicodedata
+from collections.abc import Set
 from contextlib import suppress
 
 import numpy as np
@@ -13,13 +14,16 @@ from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
 from minimaxloc._io.read.formats import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.table.columns import column_number
+from minimaxloc._io.table.columns import column_number, heading_key
+from minimaxloc._io.table.numerals import is_number
+from minimaxloc._io.table.travel import DESTINATION, LABEL, SITE
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
 
 # The reading flags that are not passed on: they could drop or move a site without a sign.
 _OWN_FLAGS = re.compile(r"--(skip-lines|sheet|delimiter|name|ignore|x|y|z|lat|lon|coords)\b")
+_NAME = re.compile("names?")
 
 
 def read_sites(path: str, data: Dataset, options: ReadOptions, progress: Progress) -> SiteList:
@@ -31,10 +35,15 @@ def read_sites(path: str, data: Dataset, options: ReadOptions, progress: Progres
         else:
             sites, table = _read_names(path, data.sites, options, progress)
     except InputError as error:
-        flags = " Those flags are for the file of points, so change this file itself."
-        raise InputError(f"{error}{flags if _OWN_FLAGS.search(str(error)) else ''}") from error
-    data.table.notes += [f"{source}: {note}" for note in table.notes if "--lat" not in note]
+        raise InputError(_about_flags(str(error))) from error
+    notes = (note for note in table.notes if "--lat" not in note)  # The points get that one.
+    data.table.notes += [f"{source}: {_about_flags(note)}" for note in notes]
     return sites
+
+
+def _about_flags(message: str) -> str:
+    warning = " Such flags are for the file of points, so change this file itself."
+    return message + warning if _OWN_FLAGS.search(message) else message
 
 
 def _read_places(
@@ -55,6 +64,8 @@ def _read_places(
         if os.path.samefile(path, data.source):
             flags = dataclasses.replace(given, group_by=None, layout=Layout.SITES)
             attempts = [dataclasses.replace(options, columns=flags)]
+            if options.sheet is not None:
+                data.table.notes.append(f"sites were read from the points' sheet of {path}.")
     errors = []
     for attempt in dict.fromkeys(attempts[:1] if path == "-" else attempts):
         try:
@@ -62,8 +73,10 @@ def _read_places(
         except InputError as error:
             errors.append(error)
             continue
-        _check_alike(sites, data)
         columns = sites.table.columns
+        if by_number and attempt.columns == plain and not any(columns.headings) and path != "-":
+            continue
+        _check_alike(sites, data)
         used = ", ".join(map(columns.label, columns.coordinates))
         names = sites.names(sites.rows) or [""] * len(sites.rows)
         return SiteList(sites.demand.points, names, f"{sites.source} ({used})"), sites.table
@@ -86,7 +99,6 @@ def _check_alike(sites: Dataset, data: Dataset) -> None:
 def _read_names(
     path: str, known: list[str], options: ReadOptions, progress: Progress
 ) -> tuple[SiteList, Table]:
-    """Any column will do that has only names of sites, under a heading or not."""
     source, flags = source_name(path), ColumnFlags(layout=Layout.NAMES)
     try:
         table = read_table(path, ReadOptions(flags, options.encoding), progress)
@@ -98,13 +110,18 @@ def _read_names(
     rows, cells = np.arange(len(table.lines)), []
     for column in range(len(table.columns.headings)):
         cells.append([unicodedata.normalize("NFC", text) for text in table.texts(column, rows)])
-    if len(rows) == 1 and len(cells) > 1 and all(column[0] in numbers for column in cells):
+    if (
+        len(rows) == 1
+        and len(cells) > 1
+        and not any(table.columns.headings)
+        and all(column[0] in numbers for column in cells)
+    ):
         cells, rows = [[column[0] for column in cells]], np.zeros(len(cells), np.intp)
-    texts = max(cells, key=lambda column: sum(text in numbers for text in column), default=[])
-    if len(texts) > 1 and texts[0] not in numbers and not any(table.columns.headings):
-        if not re.search(r"name|site|id|destination|candidate|existing", texts[0].casefold()):
-            table.notes.append(f"{quote(texts[0])} is not a site, and was read as a heading.")
-        texts, rows = texts[1:], rows[1:]
+    try:
+        column, is_headed = _column_of_names(table, cells, numbers.keys())
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+    texts, rows = cells[column][is_headed:], rows[is_headed:]
     if not texts:
         raise InputError(f"{source}: there is no data: it has no rows.")
     for row, text in zip(rows.tolist(), texts, strict=True):
@@ -112,6 +129,27 @@ def _read_names(
             raise InputError(
                 f"{source}: {table.place(row)}: the table has {count(len(found), 'site')} called "
                 f"{quote(text)}. Its sites are {listing([quote(name) for name in known])}."
+                + (' If that is a heading, change it to "name".' if row == 0 else "")
             )
     names = list(dict.fromkeys(texts))
     return SiteList(np.array([numbers[name][0] for name in names], np.intp), names, source), table
+
+
+def _column_of_names(table: Table, cells: list[list[str]], known: Set[str]) -> tuple[int, bool]:
+    """The column that names the sites, and whether its first cell is a heading."""
+    if not cells or not cells[0]:
+        raise InputError("there is no data: it has no rows.")
+    is_typed = any(table.columns.headings)
+    tops = table.columns.headings if is_typed else [column[0] for column in cells]
+    keys = ["" if top in known and not is_typed else heading_key(top) for top in tops]
+    for patterns in (SITE, DESTINATION), (_NAME,), (LABEL,):
+        found = [c for c, key in enumerate(keys) if any(p.fullmatch(key) for p in patterns)]
+        if found:
+            return max(found, key=lambda c: len(known & set(cells[c]))), not is_typed
+    whole = [c for c, column in enumerate(cells) if known >= set(column[not is_typed :])]
+    if len({frozenset(cells[column]) for column in whole}) > 1 and len(cells[0]) > 1:
+        raise InputError("several columns could name the sites. Give one the heading name.")
+    column = max(range(len(cells)), key=lambda c: len(known & set(cells[c])))
+    # Beside other columns, a first row that has no site's name and no number is a header.
+    is_headed = len(cells) > 1 and not any(top in known or is_number(top) for top in tops)
+    return column, is_headed and not is_typed

@@ -32,7 +32,7 @@ LENGTH_UNITS = {
 }
 _UNIT_OF_WORD = {word: unit for unit, words in LENGTH_UNITS.items() for word in words}
 _UNIT_SUFFIX = re.compile(rf"[(\[]([^(\[]*)[)\]]$|[ _]({'|'.join(_UNIT_OF_WORD)}|deg)$")
-_NUMBERED_WEIGHT = re.compile(r"weights?(\d{1,9})")
+NUMBERED_WEIGHT = re.compile(r"weights?(\d{1,9})")
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ class Chooser:
             role: [getattr(flags, role)] for role in HEADINGS if role != "weight"
         }
         named |= {"weight": flags.weights, "coords": flags.coords, "ignore": flags.ignore}
-        named |= {"group-by": [flags.group_by]}
+        named |= {"group-by": [flags.group_by], "pairs": flags.pairs}
         self.flagged = {
             flag: tuple(self._find(flag, word) for word in words if word is not None)
             for flag, words in named.items()
@@ -236,7 +236,7 @@ class Chooser:
         if self.flagged["weight"]:
             return self.flagged["weight"]
         single = self.column("weight")
-        matches = ((_NUMBERED_WEIGHT.fullmatch(self.keys[column]), column) for column in self.free)
+        matches = ((NUMBERED_WEIGHT.fullmatch(self.keys[column]), column) for column in self.free)
         numbered = sorted((int(match[1]), column) for match, column in matches if match)
         if not numbered:
             return () if single is None else (single,)

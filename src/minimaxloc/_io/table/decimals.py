@@ -6,7 +6,7 @@ import numpy as np
 
 from minimaxloc._io.options import Layout
 from minimaxloc._io.table.cells import Fault, Table
-from minimaxloc._io.table.numerals import Form, is_infinity, read_angle, read_number
+from minimaxloc._io.table.numerals import Form, is_infinity, is_missing, read_angle, read_number
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
@@ -47,7 +47,9 @@ def settle_numbers(table: Table, decimal: str | None, progress: Progress) -> Non
 def _read_remaining_cells(
     table: Table, column: int, hemispheres: str | None, progress: Progress
 ) -> None:
-    numbers, has_routes = table.numbers[column], table.columns.layout is Layout.MATRIX
+    numbers, columns = table.numbers[column], table.columns
+    has_routes = columns.layout is Layout.MATRIX and column in columns.coordinates
+    is_long = columns.destination is not None
     rows = np.flatnonzero(numbers.have(Form.UNREAD))
     texts = progress.track(
         f"Reading {table.columns.label(column)}", table.texts(column, rows), len(rows)
@@ -56,7 +58,7 @@ def _read_remaining_cells(
         value, form = read_number(text)
         if hemispheres and math.isnan(value):
             value, form = read_angle(text, hemispheres), Form.NO_MARK
-        elif has_routes and is_infinity(text):
+        elif has_routes and (is_infinity(text) or (is_long and is_missing(text))):
             value, form = math.inf, Form.NO_MARK
         numbers.values[row], numbers.forms[row] = value, form
 

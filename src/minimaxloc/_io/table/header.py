@@ -11,7 +11,7 @@ from minimaxloc._io.table.columns import (
     column_number,
     heading_key,
 )
-from minimaxloc._io.table.numerals import is_number
+from minimaxloc._io.table.numerals import is_missing, is_number
 from minimaxloc._io.table.travel import (
     choose_travel_columns,
     is_time,
@@ -115,13 +115,17 @@ def _read_travel_header(
         title = next(filter(None, rows[0].cells))
         notes.append(f"skipped {count(top, unit)} above the table, from {quote(title)}.")
     cells, below = rows[top].cells, rows[top + 1 :]
+    # R leaves out the cell above the names of the rows.
+    if below and all(len(row.cells) == len(cells) + 1 and row.cells[-1] for row in below):
+        cells = ["", *cells]
     is_headed = is_travel_header(cells, _has_times(below, 0), flags)
     if is_headed and not below:
         raise InputError(f"there is no data: nothing lies below {unit} {rows[top].line}.")
-    if is_headed and all(len(row.cells) == len(cells) + 1 and row.cells[-1] for row in below):
-        cells = ["", *cells]  # As R writes it.
     body = rows[top + is_headed :]
-    numeric = [_has_times(body, column) for column in range(len(cells))]
+    numeric = [
+        _has_times(body, column) or (is_headed and bool(heading) and _is_blank(body, column))
+        for column, heading in enumerate(cells)
+    ]
     columns = choose_travel_columns(cells if is_headed else [""] * len(cells), flags, numeric)
     if not is_headed:
         _note_if_counting(rows[top], unit, notes)
@@ -130,6 +134,10 @@ def _read_travel_header(
 
 def _has_times(rows: Sequence[Row], column: int) -> bool:
     return any(is_time(row.cells[column]) for row in rows if column < len(row.cells))
+
+
+def _is_blank(rows: Sequence[Row], column: int) -> bool:
+    return all(is_missing(row.cells[column]) for row in rows if column < len(row.cells))
 
 
 def _find_first_numbers(rows: Sequence[Row], flags: ColumnFlags) -> int | None:

@@ -97,6 +97,10 @@ def is_infinity(text: str) -> bool:
     return text.casefold().removeprefix("+") in ("inf", "infinity", "∞")
 
 
+def is_missing(text: str) -> bool:
+    return text.casefold() in ("", "na", "n/a", "nan", "null", "none")
+
+
 def is_number(text: str) -> bool:
     """Whether a cell could be a coordinate, rather than a heading or a name."""
     return read_number(text)[1] != Form.UNREAD or not math.isnan(read_angle(text, "NSEW"))

@@ -4,25 +4,34 @@ import re
 from collections.abc import Sequence
 
 from minimaxloc._io.options import ColumnFlags, Layout
-from minimaxloc._io.table.columns import Chooser, Columns, choose_columns, heading_key
+from minimaxloc._io.table.columns import (
+    HEADINGS,
+    NUMBERED_WEIGHT,
+    Chooser,
+    Columns,
+    choose_columns,
+    heading_key,
+)
 from minimaxloc._io.table.numerals import is_infinity, is_number
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
 from minimaxloc._spaces.plane import PLANE
 
-_LABEL = "(?:id|name|code|no|number|index|node)"
-ORIGIN = re.compile(
-    rf"(origin|orig|from|source|src|start|input|demand|client|customer|point|i|o){_LABEL}?"
+# All patterns are for the whole of a heading's key.
+_ID = "(?:[ofv]?id|name|code|no|number|index|node|zone)"
+ORIGIN = re.compile(rf"(origin|orig|from|source|src|start|input|in)s?{_ID}?")
+DESTINATION = re.compile(rf"(destination|dest|dst|to|target|end|near)s?{_ID}?")
+POINT = re.compile(
+    rf"(demand|client|customer|point|town|city|place|zone|tract|ward|zip|post|geo)s?{_ID}?"
 )
-DESTINATION = re.compile(
-    rf"(destination|dest|dst|to|target|end|site|facility|candidate|j|d){_LABEL}?"
+SITE = re.compile(rf"(site|facility|facilities|candidate|existing|base|depot|station)s?{_ID}?")
+LABEL = re.compile(rf"{_ID}|objectid|from.?to|unnamed:0|(index)?level0|(lat|lon|lng|l.*itude)")
+COST = re.compile(
+    r"(total|agg|near)?(travel|drive|driving|walk|network)?"
+    r"(cost|time|dist|distance|duration|length|minute|min|second|hour|km|mile|value)s?(p50)?"
 )
-COST = re.compile(r"(total|travel)?(cost|time|distance|dist|duration|length|minutes|seconds)")
-# Headings of a first column that names the rows, even if it does so by numbers.
-ROW_LABELS = re.compile(
-    rf"({_LABEL}|origin|from|from.?to|source|demand|point|town|city|place|zone|zip|post|geo|f"
-    rf"|object|unnamed:0|indexlevel0){_LABEL}?"
-)
+LETTERED_PAIRS = (["i", "j"], ["o", "d"])
+PAIRS_CURE = "name the point's, the site's and the cost's column, as in --pairs"
 
 
 def choose_for_layout(
@@ -43,21 +52,10 @@ def names_only(headings: Sequence[str]) -> Columns:
 
 
 def pair_columns(headings: Sequence[str]) -> tuple[int, int] | None:
-    """The origin's and the destination's, if the headings are those of a long table."""
+    """The origin's and the destination's, if the headings leave no doubt of a long table."""
     keys = [heading_key(heading) for heading in headings]
-    origin, destination = (
-        next((column for column, key in enumerate(keys) if pattern.fullmatch(key)), None)
-        for pattern in (ORIGIN, DESTINATION)
-    )
-    if origin is None or destination is None or len(keys) < 3:
-        return None
-    # Sites may be called A, B, C, D and so on.
-    is_lettered = len(keys[origin]) == 1 or len(keys[destination]) == 1
-    return (
-        None
-        if is_lettered and (origin, destination, len(keys)) != (0, 1, 3)
-        else (origin, destination)
-    )
+    origin, destination = _first(keys, ORIGIN), _first(keys, DESTINATION)
+    return None if origin is None or destination is None or len(keys) < 3 else (origin, destination)
 
 
 def choose_travel_columns(
@@ -66,28 +64,22 @@ def choose_travel_columns(
     chooser = Chooser(headings, flags)
     weights, setup, radius = chooser.weights(), chooser.column("setup"), chooser.column("radius")
     group = chooser.flagged["group-by"][0] if flags.group_by is not None else None
-    name, destination = chooser.column("name"), None
-    free = [c for c in chooser.free if c not in (*weights, setup, radius, name)]
-    texts = [column for column in free if not numeric[column]]
-    pair = pair_columns(headings)
-    if pair is None and len(texts) == 2 and len(free) == 3:
-        pair = texts[0], texts[1]
-    if pair is not None:
-        name, destination = pair
-        costs = _cost_column(headings, [c for c in free if c not in pair and numeric[c]])
+    free = [column for column in chooser.free if not _is_term(chooser.keys[column])]
+    if any(headings) and 0 in free and not headings[0]:  # An index, which may be all the names.
+        index, free = [0], free[1:]
     else:
-        if name is None and free and (free[0] in texts or _heads_labels(headings, free)):
-            name = free[0]
-        if name is None and free and chooser.keys[free[-1]] == "indexlevel0":  # pandas' Parquet.
-            name = free[-1]
-        elif free[:1] == [0] and any(headings) and not headings[0]:  # An index beside the names.
-            free = free[1:]
-        costs = tuple(c for c in free if c != name and (headings[c] or numeric[c]))
-    if not costs:
-        raise InputError(
-            "found no travel times. Give a column to each site, or head three columns origin, "
-            "destination and cost."
-        )
+        index = []
+    destination: int | None = None
+    if (long := chooser.flagged["pairs"] or _long_columns(chooser, free, numeric)) is not None:
+        name: int | None = long[0]
+        destination, costs = long[1], tuple(long[2:])
+    else:
+        labels = _label_columns(chooser, free, numeric)
+        by_preference = sorted(labels, key=lambda column: numeric[column]) + index
+        name = chooser.column("name")
+        name = next(iter(by_preference), None) if name is None else name
+        costs = tuple(column for column in free if column not in labels)
+        _check_sites([headings[column] for column in costs], any(headings))
     return Columns(
         headings, costs, PLANE, weights, setup, radius, name, group, Layout.MATRIX, destination
     )
@@ -99,18 +91,18 @@ def is_time(cell: str) -> bool:
 
 def is_travel_header(cells: Sequence[str], first_is_numeric: bool, flags: ColumnFlags) -> bool:
     """Whether a table's first row names its columns. Sites may be named by numbers."""
-    if (
-        pair_columns(cells) is not None
-        or not cells[0]
-        or ROW_LABELS.fullmatch(heading_key(cells[0]))
-    ):
+    if pair_columns(cells) is not None or not cells[0] or _heads_points(heading_key(cells[0])):
         return True
     words = [bool(cell) and not is_time(cell) for cell in cells]
     if words == [True, True, False] and not first_is_numeric:  # A pair and its cost.
         return False
     if any(words[1:]) or (words[0] and first_is_numeric):
         return True
-    if words[0] and flags.name is None:
+    if len(cells) == 1 and words[0]:
+        raise InputError(
+            f"found no travel times below {quote(cells[0])}. Write each as a plain number."
+        )
+    if words[0] and flags.name is None and not flags.pairs:
         raise InputError(
             f"the row that begins {quote(cells[0])} could name the sites, or be a point. If it "
             'names them, change that cell to "name"; if not, give --name 1.'
@@ -118,21 +110,69 @@ def is_travel_header(cells: Sequence[str], first_is_numeric: bool, flags: Column
     return False
 
 
-def _heads_labels(headings: Sequence[str], free: list[int]) -> bool:
-    first, *others = (headings[column] for column in free)
-    if not any(others):
-        return False
-    if not first or ROW_LABELS.fullmatch(heading_key(first)):
-        return True
-    return not is_number(first) and all(map(is_number, others))
+def _first(keys: Sequence[str], pattern: re.Pattern[str]) -> int | None:
+    return next((column for column, key in enumerate(keys) if pattern.fullmatch(key)), None)
 
 
-def _cost_column(headings: Sequence[str], free: list[int]) -> tuple[int, ...]:
-    free = [column for column in free if headings[column]] or free
-    found = [column for column in free if COST.fullmatch(heading_key(headings[column]))] or free
-    if len(found) > 1:
+def _is_term(key: str) -> bool:
+    """Even one that a flag has passed over is no site."""
+    terms = (*HEADINGS["weight"], *HEADINGS["setup"], *HEADINGS["radius"])
+    return key in terms or bool(NUMBERED_WEIGHT.fullmatch(key))
+
+
+def _heads_points(key: str) -> bool:
+    return any(pattern.fullmatch(key) for pattern in (LABEL, ORIGIN, POINT))
+
+
+def _long_columns(chooser: Chooser, free: list[int], numeric: Sequence[bool]) -> list[int] | None:
+    """Origin, destination and cost, if that is what the table has."""
+    keys, named = chooser.keys, list(chooser.flagged["name"])
+    if (pair := pair_columns(chooser.headings)) is not None:
+        others = [c for c in free if c not in pair and numeric[c] and not LABEL.fullmatch(keys[c])]
+        costs = [column for column in others if COST.fullmatch(keys[column])] or others
+        if len(costs) == 1:
+            return [*pair, *costs]
+        if not costs:
+            raise InputError(
+                "found no travel times beside the pairs. Write each as a plain number."
+            )
         raise InputError(
-            f"{listing([quote(headings[column]) for column in found])} could each be the cost. "
-            f"Leave out all but one, as in {' '.join(f'--ignore {c + 1}' for c in found[1:])}."
+            f"{listing([quote(chooser.headings[column]) for column in costs])} could each be the "
+            f"cost. For the first, give --pairs {pair[0] + 1},{pair[1] + 1},{costs[0] + 1}."
         )
-    return tuple(found)
+    columns = sorted(c for c in free + named if numeric[c] or c != len(keys) - 1 or keys[c])
+    if len(columns) != 3 or not numeric[columns[2]]:
+        return None
+    first, second, cost = columns
+    is_cost = COST.fullmatch(keys[cost]) and not COST.fullmatch(keys[second])
+    is_text = not (numeric[first] or numeric[second])
+    if not (is_cost or is_text or [keys[first], keys[second]] in LETTERED_PAIRS):
+        return None
+    is_reversed = SITE.fullmatch(keys[first]) or POINT.fullmatch(keys[second])
+    if second in named or (is_reversed and first not in named):
+        return [second, first, cost]
+    return [first, second, cost]
+
+
+def _label_columns(chooser: Chooser, free: list[int], numeric: Sequence[bool]) -> list[int]:
+    """Those of a wide table that hold no travel times."""
+    keys = chooser.keys
+    labels = [column for column in free if not numeric[column] or LABEL.fullmatch(keys[column])]
+    if len(free) > 1 and free[0] not in labels and keys[free[0]]:
+        first, *others = (chooser.headings[column] for column in free)
+        if _heads_points(keys[free[0]]) or (not is_number(first) and all(map(is_number, others))):
+            labels.insert(0, free[0])
+    return labels
+
+
+def _check_sites(names: list[str], is_headed: bool) -> None:
+    if not names:
+        raise InputError(
+            "found no travel times. Write each as a plain number, in a column for each site, or "
+            "in three columns headed origin, destination and cost."
+        )
+    if is_headed and (not all(names) or len(set(names)) < len(names)):
+        raise InputError(
+            f"each site needs a heading of its own, but they are {listing(list(map(quote, names)))}"
+            ". If the names are further down, leave out what is above them with --skip-lines N."
+        )

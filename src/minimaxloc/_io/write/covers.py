@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+# By the number of sites. None is for too few to have a route to every point.
+Curve = dict[int, Cover | None]
+
+
 class Site(NamedTuple):
     position: list[float]  # Empty for a matrix.
     name: str  # Or "".
@@ -29,13 +33,13 @@ class Site(NamedTuple):
 
 @dataclass(frozen=True)
 class Covers:
-    """One cover for each group. A curve has None for a number of sites that cannot reach all."""
+    """One cover for each group."""
 
     data: Dataset
     candidates: SiteList | None
     existing: SiteList | None
     covers: list[Cover]
-    curves: list[list[Cover | None]] | None
+    curves: list[Curve] | None
     warnings: list[str]
 
     def sites(self, group: int) -> list[Site]:
@@ -70,7 +74,7 @@ def write_covers_json(file: BinaryIO, answers: Covers) -> None:
         if any(names := [site.name for site in answers.sites(group)]):
             members["site_names"] = names
         if answers.curves is not None:
-            members["curve"] = [_step(p, c) for p, c in enumerate(answers.curves[group], 1)]
+            members["curve"] = [_step(p, c) for p, c in answers.curves[group].items()]
         return members
 
     write_saved(file, answers.data, map(saved, range(len(answers.covers))))
@@ -149,13 +153,14 @@ def write_covers_plot(file: BinaryIO, answers: Covers, kind: str) -> None:
 
     def draw_map(group: int, ax: "Axes") -> None:
         cover, (demand, rows) = answers.covers[group], data.group(group)
-        draw_cover(cover, demand, printable(data.titles(rows[cover_worst(cover)])[0]), ax)
+        names = [printable(site.name) for site in answers.sites(group)]
+        draw_cover(cover, demand, printable(data.titles(rows[cover_worst(cover)])[0]), ax, names)
 
     panels: list[Panel] = []
     for group in range(len(answers.covers)):
         if data.sites is None and data.demand.n == 2:
             panels.append((group, functools.partial(draw_map, group)))
         if answers.curves is not None:
-            steps = [cover for cover in answers.curves[group] if cover is not None]
+            steps = [cover for cover in answers.curves[group].values() if cover is not None]
             panels.append((group, functools.partial(draw_curve, steps)))
     write_panels(file, data, panels, kind)

@@ -57,7 +57,8 @@ def write_plot(file: BinaryIO, answers: Answers, kind: str) -> None:
 def write_panels(file: BinaryIO, data: Dataset, panels: Sequence[Panel], kind: str) -> None:
     from matplotlib.figure import Figure  # Unlike pyplot, it never looks for a display.
 
-    across = math.ceil(math.sqrt(len(panels)))
+    each = len(panels) // (panels[-1][0] + 1)  # A group's panels stay side by side.
+    across = each * math.ceil(math.sqrt(len(panels)) / each)
     down = math.ceil(len(panels) / across)
     size = (PANEL_INCHES[0] * across, PANEL_INCHES[1] * down)
     figure = Figure(figsize=size, layout="constrained")
