@@ -72,6 +72,16 @@ def test_a_large_common_setup_does_not_loosen_the_proof(rng):
     assert ml.p_center(points, 5, setup=1e8).value - 1e8 == pytest.approx(expected, abs=1e-6)
 
 
+def test_verify_allows_the_rounding_of_radii_that_setups_cancel():
+    points, radii = (
+        [[2, 1], [2, 0], [2, 2], [1, 1], [2, 1], [2, 0]],
+        10.0 ** np.r_[8, 4, 1, 5, 8, 5],
+    )
+    model = {"setup": -radii, "radii": radii}
+    fewest = ml.fewest_sites(points, ml.p_center(points, 2, **model).value, **model)
+    assert ml.verify(fewest, points, **model).ok
+
+
 def test_one_site_is_solve(rng):
     points, weights = rng.random((99, 3)), rng.random(99)
     cover, one = ml.p_center(points, 1, weights), ml.solve(points, weights)
@@ -162,6 +172,7 @@ def test_verify_catches_each_false_claim():
         {"value": 1.1},
         {"lower_bound": 1.1},
         {"max_cost": 0.999},
+        {"max_cost": 1, "least_sites": 3},
         {"assignment": np.array([0, 0, 0, 1, -1])},
         {"assignment": np.array([0, 0, 1, -1, -1])},
         {"assignment": np.array([0, 0, 1, 1, 1])},

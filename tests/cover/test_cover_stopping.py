@@ -5,10 +5,11 @@ import os
 import sys
 import threading
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
-from cover_problems import assert_true
+from cover_problems import COMBINATIONS, KINDS, assert_true, optima, random_problem
 
 import minimaxloc as ml
 from minimaxloc import _terminal
@@ -36,7 +37,7 @@ def test_a_stopped_run_is_true_and_its_bound_valid(rng, last):
     assert (cover.status, cover.p) == ("limit", 12)
     assert_true(cover, {"points": points})
     rounds, values, bounds = np.transpose(seen)
-    assert rounds.tolist() == list(range(1, last + 1))
+    assert np.unique(rounds).tolist() == list(range(1, last + 1))
     assert (np.diff(values) <= 0).all()
     assert (np.diff(bounds) >= 0).all()
     assert bounds[-1] <= cover.lower_bound <= optimum <= cover.value <= values[-1]
@@ -54,6 +55,40 @@ def test_with_no_time_there_is_still_an_answer(rng):
     assert fewest.least_sites <= 64  # A grid of 8 by 8 would do.
     assert fewest.p <= 200  # No two stand within 0.1 of each other.
     assert_true(fewest, {"points": points})
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_first_answer_in_a_hurry(rng, monkeypatch, kind):
+    monkeypatch.setattr("minimaxloc._cover.clock.FIRST_ANSWER_WORK", 0)
+    for extras in COMBINATIONS[::3]:
+        problem = random_problem(rng, kind, extras)
+        if (standard := optima(problem, 3)[3] + 1e-9) < np.inf:
+            with warnings.catch_warnings(action="ignore", category=ml.ConvergenceWarning):
+                fewest = ml.fewest_sites(max_cost=standard, **problem, time_limit=0)
+                three = ml.p_center(p=3, **problem, time_limit=0)
+            assert fewest.value <= standard
+            assert (three.p, three.lower_bound <= standard, fewest.least_sites <= 3) == (
+                3,
+                True,
+                True,
+            )
+            assert_true(fewest, problem)
+            assert_true(three, problem)
+
+
+def test_a_hurried_answer_does_not_give_each_point_a_site(rng, monkeypatch):
+    monkeypatch.setattr("minimaxloc._cover.clock.FIRST_ANSWER_WORK", 0)
+    with pytest.warns(ml.ConvergenceWarning):
+        assert ml.fewest_sites(rng.random((20_000, 2)), 0.1, time_limit=0).p <= 1 + 8 * 8
+
+
+def test_ctrl_c_after_the_proof_is_not_lost(rng, monkeypatch):
+    def interrupt(*arguments, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(np, "bincount", interrupt)  # Only settling the sites calls it.
+    with pytest.warns(ml.ConvergenceWarning, match="after its proof"):
+        assert ml.fewest_sites(rng.random((50, 2)), 0.3).success
 
 
 @pytest.fixture

@@ -47,10 +47,13 @@ def judge_cover(cover: Cover, problem: CoverProblem) -> tuple[float, bool]:
         and value - slack[worst] <= cover.value <= top
         and cover.lower_bound <= top
     )
-    if cover.max_cost is not None:
-        grid = 0.0 if cover.chosen is not None else _grid_cost(demand, int(worst), sites)
-        leeway = 8 * slack[worst] + STANDARD_ROUNDING * travel[worst] + grid
-        is_true = is_true and value <= cover.max_cost + leeway
+    if is_true and cover.max_cost is not None:
+        leeway = slack[worst]
+        if cover.chosen is None:  # A site is placed as exactly as all of its points allow.
+            own = assignment == assignment[worst]
+            leeway = 8 * slack[own].max() + STANDARD_ROUNDING * travel[own].max()
+            leeway += _grid_cost(demand, int(worst), sites)
+        is_true = value <= cover.max_cost + leeway and (cover.least_sites or 0) <= cover.p
     return value, bool(is_true)
 
 

@@ -18,7 +18,9 @@ class Stopped(Exception):
 class Clock:
     """`work` is counted in about a nanosecond each. No choice depends on the real time."""
 
-    def __init__(self, controls: Controls, show: Callable[[float, float], None]) -> None:
+    def __init__(
+        self, controls: Controls, show: Callable[[tuple[float, float] | None], None]
+    ) -> None:
         self.controls = controls
         self.show = show
         self.work = 0.0
@@ -41,17 +43,19 @@ class Clock:
 
     def check(self) -> None:
         if self.standing is None:
-            return
-        if time.monotonic() >= self._next_report:
-            self.end_round()
+            self.show(None)
+        elif time.monotonic() >= self._next_report:
+            self._report(self.standing())
         elif self.is_late() or self.work > self.most_work:
             raise Stopped
 
-    def end_round(self) -> None:
+    def start_round(self) -> None:
         assert self.standing is not None
         self.rounds += 1
-        standing = self.standing()
-        self.show(*standing)
+        self._report(self.standing())
+
+    def _report(self, standing: tuple[float, float]) -> None:
+        self.show(standing)
         must_stop = self.controls.end_round(self.rounds, *standing)
         self._next_report = time.monotonic() + HEARTBEAT_SECONDS
         if must_stop or self.work > self.most_work:

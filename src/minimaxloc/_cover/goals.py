@@ -70,11 +70,11 @@ class Goal(Protocol):
 
 
 class LeastCost(Goal):
-    def __init__(self, pool: Pool, p: int, tol: float, start: Array) -> None:
+    def __init__(self, pool: Pool, p: int, tol: float, start: Plan) -> None:
         self.pool, self._p, self._tol = pool, p, tol
         self._highest_setup = float(pool.kind.arrays[1][:, SETUP].max())
         self._allowed: tuple[Plan | None, float] = None, 0.0
-        self.best = pool.confirm(pool.spread(pool.price(start), p))
+        self.best = start
         rows = pool.rows
         floors = np.minimum(pool.floors, self.best.costs[rows]) if p else self.best.costs[rows]
         hardest = (-floors).argsort(kind="stable")[: pool.outliers + 1]
@@ -151,13 +151,16 @@ class LeastCount(Goal):
         self.bound = Bound(len(sites), np.arange(len(sites) * (pool.outliers + 1)))
         for _ in range(pool.m + 1):  # Each pass brings new rows into the pool.
             plan = pool.spread(pool.price(sites), pool.m, level)
-            if plan.value > level:
+            is_hurried = pool.clock.must_hurry()
+            if plan.value > level and not is_hurried:
                 raise self._out_of_reach(plan)
             self.best, sites = pool.confirm(plan), plan.sites
+            if is_hurried:
+                self.best = pool.completed(self.best, level)
+                if self.best.value > level:
+                    raise self._out_of_reach(self.best)
             if self.best.value <= level:
                 break
-            if pool.clock.must_hurry():
-                pool.admit(np.flatnonzero(self.best.costs > level))
 
     def mark(self) -> float:
         return len(self.best.sites)
@@ -209,7 +212,7 @@ class LeastCount(Goal):
         if value == math.inf:
             return _no_route(row, None)
         return Unservable(
-            f"no site can serve {{point}} within {{max_cost}} {self._max_cost:g}: it costs at "
+            f"no site can serve {{point}} within {{max_cost}} {self._max_cost:.15g}: it costs at "
             f"least {value!r}; raise {{max_cost}} or {{outliers}}",
             row,
         )

@@ -94,6 +94,8 @@ class Pool:
             if len(wanting) == 0:
                 break
             if self.clock.must_hurry():
+                if level > -math.inf:  # That could take a site for every row.
+                    break
                 picked = wanting[: p - have]
             elif have < FEW_SITES:
                 picked = wanting[plan.costs[wanting].argmax(), None]
@@ -103,6 +105,27 @@ class Pool:
                 self.far_apart.append(plan.rows[picked])
             plan = self._with(plan, self.kind.distinct(self.homes[picked]))
         return plan
+
+    def completed(self, plan: Plan, level: float) -> Plan:
+        """With a site within the level for every row that can have one. Quick, and wasteful."""
+        for is_shared in (True, False):
+            if plan.value > level:
+                rows = plan.rows[plan.costs > level]
+                more = self.kind.shared(rows, level) if is_shared else self.kind.homes(rows)[1]
+                plan = self._with(plan, self.kind.distinct(more))
+        return plan
+
+    def tidied(self, plan: Plan, p: int) -> Plan:
+        """With p sites in ascending order, of which only idle ones are repeated."""
+        if len(plan.sites) == p and np.array_equal(self.kind.distinct(plan.sites), plan.sites):
+            return plan
+        if self.kind.count is not None and len(idle := self.kind.idle(plan.sites, p)):
+            plan = self._with(plan, idle)
+        sites, numbers = np.unique(plan.sites, axis=0, return_inverse=True)
+        plan = plan._replace(sites=sites, owners=np.append(numbers, -1)[plan.owners])
+        if len(sites) == 0 < p:
+            plan = self._with(plan, self.homes[:1])
+        return plan._replace(sites=np.concatenate([plan.sites, self.kind.idle(plan.sites, p)]))
 
     def polish(self, plan: Plan) -> Plan:
         """Move each site to the best place for its own rows, for as long as the value falls."""
@@ -127,12 +150,12 @@ class Pool:
 
     def _with(self, plan: Plan, more: Array) -> Plan:
         costs, owners = self._nearest(plan.rows, more)
-        nearer = costs < plan.costs
+        nearer = (costs < plan.costs) | (len(plan.sites) == 0)
         return self._plan(
             np.concatenate([plan.sites, more]),
             plan.rows,
             np.where(nearer, costs, plan.costs),
-            np.where(nearer, owners + len(plan.sites), plan.owners),
+            np.where(nearer, owners + len(plan.sites) * (owners >= 0), plan.owners),
         )
 
     def _plan(self, sites: Array, rows: Indices, costs: Floats, owners: Indices) -> Plan:

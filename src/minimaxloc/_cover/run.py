@@ -56,7 +56,7 @@ def p_center(
         return Outcome(_one_site(problem, controls))
     with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
         first = pool.kind.none if start is None else _sites_in(start, problem)
-        goal = LeastCost(pool, p, controls.tol, first)
+        goal = LeastCost(pool, p, controls.tol, pool.confirm(pool.spread(pool.price(first), p)))
         ending = _pursue(goal)
         plan, ending = _settle(pool, goal.best, p, ending)
     cover = _cover(problem, pool, plan, goal.bound.mark, goal.bound.rows, ending.status)
@@ -74,9 +74,9 @@ def fewest_sites(problem: CoverProblem, max_cost: float, controls: Controls) -> 
         goal, clock = LeastCount(pool, max_cost, problem.existing is not None), pool.clock
         ending = _pursue(goal)
         p, rounds = len(goal.best.sites), clock.rounds
-        clock.standing, clock.show = None, lambda value, bound: None
-        cost = LeastCost(pool, p, controls.tol, goal.best.sites)
-        if ending.status is Status.OPTIMAL:
+        clock.show = lambda standing: None
+        cost = LeastCost(pool, p, controls.tol, goal.best)
+        if ending.status is Status.OPTIMAL and not ending.interrupted:
             clock.controls, clock.most_work = (
                 controls._replace(callback=None),
                 clock.work + SPARE_WORK,
@@ -101,9 +101,10 @@ def fewest_sites(problem: CoverProblem, max_cost: float, controls: Controls) -> 
 def _running(problem: CoverProblem, p: int, controls: Controls, wording: str) -> Iterator[Pool]:
     began = time.monotonic()
 
-    def show(mark: float, bound: float) -> None:
+    def show(standing: tuple[float, float] | None) -> None:
         if controls.callback is None:
-            progress.say(f"{wording.format(mark, bound)}, {time.monotonic() - began:.0f} s")
+            text = "Placing the first sites" if standing is None else wording.format(*standing)
+            progress.say(f"{text}, {time.monotonic() - began:.0f} s")
 
     with Progress() as progress:
         clock = Clock(controls, show)
@@ -116,8 +117,8 @@ def _running(problem: CoverProblem, p: int, controls: Controls, wording: str) ->
 def _pursue(goal: Goal, prove: bool = True) -> _Ending:
     clock = goal.pool.clock
     clock.standing = lambda: (goal.mark(), min(goal.bound.mark, goal.mark()))
-    search = Search(goal)
     try:
+        search = Search(goal)
         search.run(prove)
         ending = _Ending(
             Status.STALLED, "stalled", "a larger tol may be all that float64 can prove"
@@ -140,23 +141,29 @@ def _settle(pool: Pool, best: Plan, p: int, ending: _Ending) -> tuple[Plan, _End
         deadline = time.monotonic()
     grace = None if deadline is None else max(deadline, time.monotonic()) + GRACE_SECONDS
     clock.controls = clock.controls._replace(callback=None, deadline=grace)
+    clock.standing, clock.show = lambda: (best.value, best.value), lambda standing: None
     sites = best.sites
     try:
-        for _ in range(MOST_SETTLING_MOVES):
+        for move in range(MOST_SETTLING_MOVES):
+            clock.check()
             plan = pool.price(kind.distinct(sites))
             busy = np.bincount(plan.owners[served(plan)] + 1, minlength=len(plan.sites) + 1)[1:] > 0
             if not busy.all() or len(plan.sites) < p:
                 plan = pool.price(kind.distinct(pool.spread(pool.price(plan.sites[busy]), p).sites))
             sites = pool.centred(plan)
-            if clock.is_late() or np.array_equal(sites, plan.sites):
+            if np.array_equal(sites, plan.sites) or move == MOST_SETTLING_MOVES - 1:
                 size, whole = len(pool.rows), pool.confirm(plan)
                 best = whole if whole.value <= best.value else best
-                if clock.is_late() or len(pool.rows) == size:
+                if len(pool.rows) == size:
                     break
+    except Stopped:
+        pass
     except KeyboardInterrupt:
         ending = ending._replace(interrupted=True)
-    sites = kind.padded(kind.distinct(best.sites), p)
-    return best if np.array_equal(sites, best.sites) else pool.confirm(pool.price(sites)), ending
+    clock.standing = None
+    if ending.interrupted and not ending.cause:
+        warn_caller("the search was interrupted after its proof, which stands", ConvergenceWarning)
+    return pool.tidied(best, p), ending
 
 
 def _cover(

@@ -61,7 +61,7 @@ class Search:
         for round_ in range(MOST_ROUNDS):
             if goal.is_met():
                 return
-            self.clock.end_round()
+            self.clock.start_round()
             low = max(goal.bound.mark, self._unfound)
             if (mark := goal.between(low, goal.mark(), resolution)) is not None:
                 if goal.bound.mark == first_bound and round_ > PATIENT_ROUNDS:

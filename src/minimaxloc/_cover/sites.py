@@ -24,6 +24,7 @@ BATCH_ENTRIES = 1 << 21
 # The largest set cover that is built, which takes about a gigabyte with its copies.
 MOST_ENTRIES = 1 << 25
 MOST_SWEPT_DIMENSIONS = 3
+GRID_FILL = 0.999  # Of a row's reach, so that rounding leaves a cell's corners within it.
 # The sweep adds several reaches, and each may span all the points.
 HEADROOM = 16
 
@@ -54,8 +55,11 @@ class Sites(Protocol):
     def distinct(self, sites: Array) -> Array:
         """In ascending order."""
 
-    def padded(self, sites: Array, p: int) -> Array:
-        """With idle sites, to make up p."""
+    def shared(self, rows: Indices, level: float) -> Array:
+        """A site for each row, probably within the level, that neighbours may have too."""
+
+    def idle(self, sites: Array, p: int) -> Array:
+        """Sites that make up p."""
 
     def columns(self, rows: Indices, level: float) -> Columns | None:
         """None if there are too many to list."""
@@ -87,9 +91,20 @@ class Anywhere(Sites):
         ordered = sites[np.lexsort(sites.T[::-1])]
         return np.concatenate([ordered[:1], ordered[1:][(ordered[1:] != ordered[:-1]).any(axis=1)]])
 
-    def padded(self, sites: Array, p: int) -> Array:
-        last = sites[-1:] if len(sites) else self.arrays[0][:1]
-        return np.concatenate([sites, np.repeat(last, p - len(sites), axis=0)])
+    def shared(self, rows: Indices, level: float) -> Array:
+        """The middle of its cell, in one of a few grids."""
+        points, reach = self.arrays[0][rows], _clients.reaches(self.arrays, rows, level)
+        if points.shape[1] > MOST_SWEPT_DIMENSIONS or not (reach > 0).any():
+            return points
+        with np.errstate(all="ignore"):
+            least = reach[reach > 0].min()
+            sides = GRID_FILL * least * 2 ** np.floor(np.log2(reach / least))[:, None]
+            sides *= 2 / math.sqrt(points.shape[1])
+            middles = (np.floor(points / sides) + 0.5) * sides
+        return np.where(np.isfinite(middles), middles, points)
+
+    def idle(self, sites: Array, p: int) -> Array:
+        return np.repeat(sites[-1:], p - len(sites), axis=0)
 
     def centres(self, rows: Indices, groups: Family) -> Floats:
         return _centres.centres(self.arrays, rows, groups, None, self._clock.check)[0]
@@ -141,12 +156,13 @@ class Listed(Sites):
     def distinct(self, sites: Array) -> Array:
         return np.array(sorted(set(sites.tolist())), np.intp)
 
-    def padded(self, sites: Array, p: int) -> Array:
-        if len(sites) == p:
-            return sites
-        idle = np.ones(self.count, np.bool_)
-        idle[sites] = False
-        return np.sort(np.concatenate([sites, np.flatnonzero(idle)[: p - len(sites)]]))
+    def shared(self, rows: Indices, level: float) -> Array:
+        return self.homes(rows)[1]
+
+    def idle(self, sites: Array, p: int) -> Array:
+        unused = np.ones(self.count, np.bool_)
+        unused[sites] = False
+        return np.flatnonzero(unused)[: p - self.count + np.count_nonzero(unused)]
 
     def columns(self, rows: Indices, level: float) -> Columns | None:
         clock, step = self._clock, max(8 * BATCH_ENTRIES // (len(rows) + 1), 1)

@@ -217,7 +217,7 @@ class SetCover(Trial):
             kept = np.arange(len(kept))
 
     def _at_a_glance(self) -> Verdict:
-        """Rows of which no two share a column need a site each."""
+        """Rows of which no two share a column need a site each, and p columns hold only so many."""
         p, count = self.question.p, len(self._numbers)
         if self._spare < 0:
             return Refuted(self._bare[: self.question.outliers + 1], math.inf)
@@ -228,7 +228,8 @@ class SetCover(Trial):
         self.needed = self._refuted(apart, len(apart) - self._spare)
         if self.needed.least > p:
             return self.needed
-        return self._refuted(slice(None), 1) if p == 0 else None
+        most = np.sort(families.sizes(self._columns))[::-1][:p].sum()
+        return self._refuted(slice(None), p + 1) if most + self._spare < len(self._rows) else None
 
     def _start_swaps(self) -> _swaps.Swaps:
         p, owners = min(self.question.p, len(self._rows)), self._owners_of(self._rows)
