@@ -5,11 +5,14 @@ import platform
 import re
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
 import minimaxloc as ml
-from suite.timing import Result
+
+if TYPE_CHECKING:  # It imports every peer.
+    from suite.timing import Result
 
 DOCS = Path(__file__).parents[2] / "docs"
 PACKAGES = ["numpy", "cyminiball", "opencv-python-headless", "shapely", "clarabel"]
@@ -28,7 +31,7 @@ def duration(seconds: float) -> str:
     return f"{figures(seconds / size)} {unit}"
 
 
-def line(result: Result) -> str:
+def line(result: "Result") -> str:
     cells = [
         result.row.work,
         duration(result.seconds),
@@ -59,7 +62,7 @@ def replace_section(name: str, lines: list[str]) -> None:
     page.write_text(before + text + rest.split(closing)[1], "utf-8")
 
 
-def draw(results: list[Result]) -> None:
+def draw(results: list["Result"]) -> None:
     figure = Figure(figsize=(9, 0.27 * len(results) + 0.9), layout="constrained")
     ax = figure.add_subplot()
     labels = [f"{result.row.work}, against {result.peer}".replace("`", "") for result in results]

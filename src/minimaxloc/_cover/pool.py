@@ -109,7 +109,7 @@ class Pool:
     def completed(self, plan: Plan, level: float) -> Plan:
         """With a site within the level for every row that can have one. Quick, and wasteful."""
         for is_shared in (True, False):
-            if plan.value > level:
+            if plan.value > level and self.kind.count != 0:
                 rows = plan.rows[plan.costs > level]
                 more = self.kind.shared(rows, level) if is_shared else self.kind.homes(rows)[1]
                 plan = self._with(plan, self.kind.distinct(more))

@@ -24,7 +24,8 @@ from minimaxloc._model import Indices
 PLAN_RESOLUTION, ROUGH_BOUND_RESOLUTION, BOUND_RESOLUTION = 0.02, 0.03, 0.004
 REFINEMENT = 0.7  # Of the first, each time that a plan just under the best is found.
 ROW_GROWTH = 0.04  # A round may add this share of the working rows, or one for each site.
-PATIENT_ROUNDS = 2  # After these without a bound, bisection aims lower to get one.
+MANY_SITES = 200  # With so many a round is slow, so a rough bound comes first,
+MOST_HALVINGS = 4  # from so many marks at most.
 STALE_GROWTH = 1.05  # Of the working rows, after which an LP that failed may succeed.
 BOUND_SHARE = 0.25  # Of the work, for LPs,
 FREE_BOUND_WORK = 2e8  # once they have had this much.
@@ -52,20 +53,20 @@ class Search:
 
     def run(self, prove: bool = True) -> None:
         """Until the goal is met, unless the search stalls or is stopped."""
-        goal, top, first_bound = self.goal, None, self.goal.bound.mark
+        goal, top = self.goal, None
         if goal.is_met():
             return
         self._work_on(np.unique(np.concatenate([self._working, *(self.pool.far_apart or [])])))
         self.pool.far_apart, resolution = None, PLAN_RESOLUTION
+        if len(goal.best.sites) > MANY_SITES:
+            self._bound_at_a_glance()
         self._learn(goal.offer(goal.best.sites), -math.inf)
-        for round_ in range(MOST_ROUNDS):
+        for _ in range(MOST_ROUNDS):
             if goal.is_met():
                 return
             self.clock.start_round()
             low = max(goal.bound.mark, self._unfound)
             if (mark := goal.between(low, goal.mark(), resolution)) is not None:
-                if goal.bound.mark == first_bound and round_ > PATIENT_ROUNDS:
-                    mark = goal.between(low, mark, resolution) or mark
                 self._bisect(mark)
                 continue
             mark = goal.next_best()
@@ -81,6 +82,18 @@ class Search:
                 resolution *= REFINEMENT if goal.mark() <= mark else 1
             elif was_last_resort:
                 return
+
+    def _bound_at_a_glance(self) -> None:
+        goal, high = self.goal, self.goal.mark()
+        self._learn(goal.best, -math.inf)
+        for _ in range(MOST_HALVINGS):
+            mark = goal.between(goal.bound.mark, high, PLAN_RESOLUTION)
+            if mark is None or (trial := self._trial(mark)) is None:
+                return
+            if isinstance(verdict := self._hunt(trial, 0), Refuted):
+                goal.refute(mark, verdict)
+                return
+            high = mark
 
     def _bisect(self, mark: float) -> None:
         """One step, with the cheap means only."""

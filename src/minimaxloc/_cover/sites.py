@@ -145,7 +145,8 @@ class Listed(Sites):
         return self._listed[sites]
 
     def homes(self, rows: Indices) -> tuple[Floats, Array]:
-        return _clients.nearest(self.arrays, rows, self._listed, False, self._clock.check)
+        costs, sites = _clients.nearest(self.arrays, rows, self._listed, False, self._clock.check)
+        return costs, sites.clip(0)  # Where an existing site is nearer, any will do.
 
     def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
         self._clock.work += len(sites) * self.count + 30 * len(rows)
