@@ -65,7 +65,8 @@ def peers(folder: Path) -> Iterator[str]:
     for instance in networks:
         matrix = problem_of(folder, instance)["points"]
         ours.append(proven(folder, instance))
-        chosen, seconds = timed(functools.partial(cover_tools.bisection, matrix, instance.p), 2)
+        chosen, seconds = timed(functools.partial(cover_tools.bisection, matrix, instance.p))
+        print(instance.name, ours[-1], seconds, flush=True)
         assert matrix[:, chosen].min(axis=1).max() == instance.record
         theirs.append(seconds)
     yield row("work", "minimaxloc", "against", "its time", "ratio", "notes")

@@ -25,7 +25,7 @@ PLAN_RESOLUTION, ROUGH_BOUND_RESOLUTION, BOUND_RESOLUTION = 0.02, 0.03, 0.004
 REFINEMENT = 0.7  # Of the first, each time that a plan just under the best is found.
 ROW_GROWTH = 0.04  # A round may add this share of the working rows, or one for each site.
 MANY_SITES = 200  # With so many a round is slow, so a rough bound comes first,
-MOST_HALVINGS = 4  # from so many marks at most.
+MOST_HALVINGS = 8  # from so many marks at most.
 STALE_GROWTH = 1.05  # Of the working rows, after which an LP that failed may succeed.
 BOUND_SHARE = 0.25  # Of the work, for LPs,
 FREE_BOUND_WORK = 2e8  # once they have had this much.
@@ -84,16 +84,18 @@ class Search:
                 return
 
     def _bound_at_a_glance(self) -> None:
-        goal, high = self.goal, self.goal.mark()
+        """From low marks, whose trials are small, up to the first that stands."""
+        goal, marks = self.goal, [self.goal.mark()]
         self._learn(goal.best, -math.inf)
         for _ in range(MOST_HALVINGS):
-            mark = goal.between(goal.bound.mark, high, PLAN_RESOLUTION)
-            if mark is None or (trial := self._trial(mark)) is None:
-                return
-            if isinstance(verdict := self._hunt(trial, 0), Refuted):
+            if (mark := goal.between(goal.bound.mark, marks[0], PLAN_RESOLUTION)) is not None:
+                marks.insert(0, mark)
+        for mark in marks[:-1]:
+            if mark >= goal.bound.mark:
+                trial = self._trial(mark)
+                if trial is None or not isinstance(verdict := self._hunt(trial, 0), Refuted):
+                    return
                 goal.refute(mark, verdict)
-                return
-            high = mark
 
     def _bisect(self, mark: float) -> None:
         """One step, with the cheap means only."""
