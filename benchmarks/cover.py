@@ -78,7 +78,8 @@ def peers(folder: Path) -> Iterator[str]:
         "31 to 40": range(30, 40),
     }.items():
         mine, other, each = np.take(ours, part).sum(), np.take(theirs, part).sum(), ratios[part]
-        spread = f"each from {figures(each.min(), 2)}x to {figures(each.max(), 2)}x"
+        least, median, most = (figures(x, 2) for x in np.percentile(each, [0, 50, 100]))
+        spread = f"each from {least}x to {most}x, median {median}x"
         slowest = f"our slowest {duration(np.take(ours, part).max())}"
         yield row(
             *(f"pmed{name}, in all", duration(mine), "bisection with HiGHS", duration(other)),
