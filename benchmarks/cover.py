@@ -27,6 +27,7 @@ TURNS = 3
 SPOPT_SECONDS, SPOPT_INSTANCES = 60, 5
 RECORD_SECONDS, RECORD_PROCESSES = 60, 2
 STOP_SECONDS = 5
+MILLION_SECONDS, SEEDED_SECONDS = 60, 10
 SEEDS = 3
 PUBLISHED_ROUNDING = 0.0051  # Records have two decimals.
 
@@ -128,10 +129,10 @@ def proofs(folder: Path) -> Iterator[str]:
 
 def sizes(folder: Path) -> Iterator[str]:
     def outcome(
-        make: Callable[[np.random.Generator], np.ndarray], **problem: Any
+        make: Callable[[np.random.Generator], np.ndarray], limit: int, **problem: Any
     ) -> tuple[str, float]:
         runs = [
-            solved({"points": make(np.random.default_rng(seed)), **problem}, time_limit=10)
+            solved({"points": make(np.random.default_rng(seed)), **problem}, time_limit=limit)
             for seed in range(SEEDS)
         ]
         times, gaps = (
@@ -140,7 +141,7 @@ def sizes(folder: Path) -> Iterator[str]:
         )
         text = f"{duration(min(times))} to {duration(max(times))}"
         if gaps:
-            text = f"{len(gaps)} of {SEEDS} not proven in 10 s; a gap of up to {max(gaps):.1%}"
+            text = f"{len(gaps)} of {SEEDS} not proven in {limit} s; a gap of up to {max(gaps):.1%}"
         return text, statistics.mean(times)
 
     yield row("points", "p", "time to the proof", "mean, over that of 1e5")
@@ -148,7 +149,8 @@ def sizes(folder: Path) -> Iterator[str]:
     for kind in ("normal", "clustered"):
         for p in (5, 8):
             (_, small), (text, large) = (
-                outcome(functools.partial(KINDS[kind], m=m), p=p) for m in (10**5, 10**6)
+                outcome(functools.partial(KINDS[kind], m=m), MILLION_SECONDS, p=p)
+                for m in (10**5, 10**6)
             )
             yield row(f"1e6 {kind}", p, text, f"{figures(large / small, 2)}x")
     for name, make, problem in [
@@ -169,7 +171,7 @@ def sizes(folder: Path) -> Iterator[str]:
             {"p": 10, "metric": "precomputed"},
         ),
     ]:
-        yield row(name, problem["p"], outcome(make, **problem)[0], "")
+        yield row(name, problem["p"], outcome(make, SEEDED_SECONDS, **problem)[0], "")
 
 
 def _against_record(folder: Path, instance: Instance) -> tuple[float, float, bool]:
