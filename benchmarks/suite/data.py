@@ -1,14 +1,14 @@
 """Seeded problems for the benchmarks."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 
 class Problem(NamedTuple):
-    points: np.ndarray
+    points: Any  # An array, or a tuple of contours.
     weights: np.ndarray | None = None
     setup: np.ndarray | None = None
     radii: np.ndarray | None = None
@@ -19,6 +19,51 @@ Maker = Callable[[Generator], Problem]
 
 def uniform(*shape: int, dtype: str = "f8") -> Maker:
     return lambda rng: Problem(rng.random(shape).astype(dtype, copy=False))
+
+
+def normal(*shape: int, dtype: str = "f8") -> Maker:
+    return lambda rng: Problem(rng.standard_normal(shape, np.dtype(dtype)))
+
+
+def pixels(*shape: int) -> Maker:
+    """Uniform, as int32."""
+    return lambda rng: Problem(rng.integers(1000, size=shape, dtype="i4"))
+
+
+def normal_pixels(m: int) -> Maker:
+    return lambda rng: Problem(rng.normal(2000, 300, (m, 2)).astype("i4"))
+
+
+def unit_vectors(m: int, n: int, similarity: float) -> Maker:
+    """As float32, with this mean cosine between two. Embeddings of text have a positive one."""
+
+    def make(rng: Generator) -> Problem:
+        points = rng.standard_normal((m, n), np.float32)
+        points += np.sqrt(similarity / (1 - similarity)) * rng.choice([-1, 1], n)
+        return Problem(points / np.linalg.norm(points, axis=1, keepdims=True))
+
+    return make
+
+
+def weighted_batch(b: int, m: int) -> Maker:
+    shape = b, m
+    return lambda rng: Problem(
+        rng.random((*shape, 2)), 0.1 + rng.random(shape), 0.3 * rng.random(shape)
+    )
+
+
+def contours(every_pixel: bool) -> Maker:
+    """Of the edges in Matplotlib's sample photograph of Grace Hopper, which is public domain."""
+
+    def make(_: Generator) -> Problem:
+        import cv2
+        from matplotlib.cbook import get_sample_data
+
+        image = cv2.imread(str(get_sample_data("grace_hopper.jpg", False)), cv2.IMREAD_GRAYSCALE)
+        method = cv2.CHAIN_APPROX_NONE if every_pixel else cv2.CHAIN_APPROX_SIMPLE
+        return Problem(cv2.findContours(cv2.Canny(image, 50, 150), cv2.RETR_LIST, method)[0])
+
+    return make
 
 
 def weighted(m: int, n: int, k: int = 1) -> Maker:

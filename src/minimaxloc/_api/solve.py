@@ -3,14 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
 from minimaxloc._inputs.controls import check_controls
-from minimaxloc._inputs.convert import REAL_KINDS
 from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._inputs.problem import read_pricing, read_problem
-from minimaxloc._kernels.base._runtime import Rejected
-from minimaxloc._kernels.working import _solver
+from minimaxloc._kernels.working import _enclose
 from minimaxloc._methods import auto
 from minimaxloc._model import ArrayLike, Callback, Demand, Floats, InputError, Solution
 from minimaxloc._model.controls import ONE_FACILITY_TOL
@@ -87,19 +83,9 @@ def enclosing_ball(points: ArrayLike, radii: ArrayLike | None = None) -> Ball:
     >>> enclosing_ball([[0, 0], [6, 8], [3, 3]])
     Ball(center=array([3., 4.]), radius=5.0)
     """
-    if (
-        radii is None
-        and type(points) is np.ndarray
-        and points.ndim == 2
-        and len(points) <= auto.SMALL_ROWS
-        and points.dtype.kind in REAL_KINDS
-    ):
-        try:  # Straight to the kernel: on a few points, the general path is mostly overhead.
-            found = _solver.ball(points, ONE_FACILITY_TOL)
-        except Rejected:
-            found = None
-        if found is not None:
-            return tuple.__new__(Ball, found)
+    # Straight to the kernel: on a few points, the general way is mostly overhead.
+    if radii is None and (ball := _enclose.ball(points, auto.SMALL_ROWS, ONE_FACILITY_TOL, Ball)):
+        return ball
     solution = solve(points, radii=radii)
     return Ball(solution.location.copy(), solution.value)
 

@@ -15,12 +15,23 @@ from minimaxloc._sources.source import Scan, Source, Subset, join
 # Up to this many rows a problem is its own working set: its few extra passes run in the cache,
 # and take less time than a round of this loop.
 SMALL_ROWS = 32768
+# So is a larger one that has a shortcut, up to the numbers from which threads would pay.
+SIFTED_PLAIN, SIFTED_WEIGHTED = 1 << 22, 1 << 20
 # Without max_iter. One to three rounds are usual, and each adds rows that the last one lacked.
 MAX_ROUNDS = 200
 
 
+def _is_small(demand: Demand) -> bool:
+    points, weights, setup, radii, k = demand
+    if len(points) <= SMALL_ROWS:
+        return True
+    if weights is None and setup is None and radii is None:
+        return k == 1 and points.size <= SIFTED_PLAIN
+    return k == 1 and demand.n == 2 and points.size <= SIFTED_WEIGHTED
+
+
 def solve(demand: Demand | LazyDemand, placement: Placement, controls: Controls) -> Solution:
-    if isinstance(demand, Demand) and len(demand.points) <= SMALL_ROWS:
+    if isinstance(demand, Demand) and _is_small(demand):
         answer = solve_working_set(demand, placement, controls)
         if controls.callback is not None:
             controls.end_round(1, answer.value, answer.lower_bound)
@@ -33,7 +44,7 @@ def solve(demand: Demand | LazyDemand, placement: Placement, controls: Controls)
 
 def find_proof(source: Source, placement: Placement, controls: Controls) -> tuple[Answer, Demand]:
     """The answer that `solve` finds, and copies of the rows of its support."""
-    if source.whole is not None and source.m <= SMALL_ROWS:
+    if source.whole is not None and _is_small(source.whole):
         answer = solve_working_set(source.whole, placement, controls)
         return answer, source.whole.take(answer.support)
     answer, working, _, _ = _search(source, placement, controls)

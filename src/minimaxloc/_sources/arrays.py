@@ -14,6 +14,7 @@ from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
 # A sample or a scan copies a few megabytes at most, however many rows lie near the edge.
 _COPIED_NUMBERS = 1 << 18
+_LEAST_SAMPLE = 512
 
 
 class ArraySource:
@@ -24,7 +25,7 @@ class ArraySource:
         m, numbers = demand.m, demand.n + 2 * demand.k
         # A larger sample puts the first site closer, so that the scan needs to keep less.
         affordable = _COPIED_NUMBERS // numbers
-        wanted = max(SAMPLE_ROWS, min(4 * math.isqrt(m), affordable))
+        wanted = max(_LEAST_SAMPLE, min(max(SAMPLE_ROWS, 4 * math.isqrt(m)), affordable))
         self._sample_rows = max(1, min(m // 48, wanted))
         # To spare a second pass, the share to keep grows with the square of the unknowns. Past a
         # dozen of them, copying that much takes as long as the pass.

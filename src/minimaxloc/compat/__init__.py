@@ -16,7 +16,10 @@ import numpy as np
 from minimaxloc._api.solve import enclosing_ball
 from minimaxloc._inputs.libraries import is_from
 from minimaxloc._inputs.problem import read_points
+from minimaxloc._kernels.working import _enclose
+from minimaxloc._methods.auto import SMALL_ROWS
 from minimaxloc._model import Array, ArrayLike, Floats, InputError
+from minimaxloc._model.controls import ONE_FACILITY_TOL
 from minimaxloc._model.errors import refusal
 from minimaxloc._model.extras import importing
 from minimaxloc.compat._cyminiball import as_table, describe_ball, in_precision
@@ -136,6 +139,8 @@ def minEnclosingCircle(points: Any) -> tuple[tuple[float, float], float]:
     >>> minEnclosingCircle([[[0, 0]], [[6, 8]], [[3, 3]]])
     ((3.0, 4.0), 5.0001)
     """
+    if circle := _enclose.circle(points, SMALL_ROWS, ONE_FACILITY_TOL, _OPENCV_MARGIN):
+        return circle
     try:
         if type(points) is not np.ndarray and type(points).__name__ == "UMat":
             points = points.get()

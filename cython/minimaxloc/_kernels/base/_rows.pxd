@@ -1,3 +1,6 @@
+from libc.stdint cimport int32_t
+
+
 # A view of a NumPy array of real numbers. Steps count bytes, and zero repeats an entry.
 cdef struct Table:
     const char* data
@@ -8,9 +11,11 @@ cdef struct Table:
     bint swapped
 
 
+# The first three are native and aligned. The vector kernels read them in place, by these numbers.
 cdef enum:
-    FLOAT64  # Native and aligned, so the vector kernels read it in place.
-    FLOAT32  # Likewise.
+    FLOAT64
+    FLOAT32
+    INT32
     FOREIGN  # Anything else: converted a block at a time.
 
 
@@ -37,12 +42,17 @@ cdef inline void read(
 ) noexcept nogil:
     """Copy `count` entries, `step` bytes apart, as float64."""
     cdef Py_ssize_t i
-    if table.kind == FLOAT64:
+    if count > 16 and step == table.size:  # Its loops are vectorised.
+        convert(table, first, step, count, out)
+    elif table.kind == FLOAT64:
         for i in range(count):
             out[i] = (<const double*>(first + i * step))[0]
     elif table.kind == FLOAT32:
         for i in range(count):
             out[i] = (<const float*>(first + i * step))[0]
+    elif table.kind == INT32:
+        for i in range(count):
+            out[i] = (<const int32_t*>(first + i * step))[0]
     else:
         convert(table, first, step, count, out)
 
@@ -57,11 +67,14 @@ cdef inline double entry(const Table* table, Py_ssize_t row, Py_ssize_t column) 
     return value
 
 
-cdef inline bint is_packed_planar(const Rows* rows, int kind) noexcept nogil:
-    """Whether the points are pairs of this kind of float, with no gaps."""
-    cdef const Table* table = &rows.points
-    cdef Py_ssize_t size = 4 if kind == FLOAT32 else 8
-    return rows.n == 2 and table.kind == kind and table.column == size and table.row == 2 * size
+cdef inline Table table_of(const double* first, Py_ssize_t row, Py_ssize_t column) noexcept nogil:
+    """A view of our own numbers, with steps that count entries."""
+    return Table(<const char*>first, 8 * row, 8 * column, FLOAT64, b"f", 8, False)
+
+
+cdef inline bint is_packed(const Table* table, Py_ssize_t n) noexcept nogil:
+    """Whether rows of n entries follow each other with no gaps."""
+    return table.column == table.size and table.row == n * table.size
 
 
 cdef inline Py_ssize_t sampled_row(Py_ssize_t i, Py_ssize_t size, Py_ssize_t m) noexcept nogil:

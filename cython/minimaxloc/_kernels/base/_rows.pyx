@@ -1,7 +1,7 @@
 """Read demand from NumPy arrays of any real dtype and layout, without copying them."""
 
 cimport numpy as cnp
-from libc.math cimport NAN, ldexp
+from libc.math cimport NAN
 from libc.stdint cimport (
     int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 )
@@ -36,6 +36,11 @@ cdef void widen(
 ) noexcept nogil:
     """Convert entries of the type of `value`, which may be unaligned or byte-swapped."""
     cdef Py_ssize_t i, byte, size = sizeof(value)
+    if step == size and not swapped:  # A loop that the compiler can vectorise.
+        for i in range(count):
+            memcpy(&value, first + i * size, size)
+            out[i] = <double>value
+        return
     for i in range(count):
         if swapped:
             for byte in range(size):
@@ -45,11 +50,17 @@ cdef void widen(
         out[i] = <double>value
 
 
-cdef double from_half(int bits) noexcept nogil:
+# What the last bit of a float16 is worth, by its sign and exponent.
+cdef double[64] HALF_UNITS = [
+    NAN if exponent == 31 else sign * 2.0 ** (max(exponent, 1) - 25)
+    for sign in (1, -1) for exponent in range(32)
+]
+
+
+cdef inline double from_half(int bits) noexcept nogil:
     """The value of a float16; infinity becomes NaN, as both are refused."""
     cdef int exponent = (bits >> 10) & 31, fraction = bits & 1023
-    cdef double size = ldexp(fraction + 1024, exponent - 25) if exponent else ldexp(fraction, -24)
-    return NAN if exponent == 31 else -size if bits >> 15 else size
+    return (fraction + 1024 * (exponent > 0)) * HALF_UNITS[bits >> 10]
 
 
 cdef void convert(
@@ -106,10 +117,10 @@ cdef int describe(Table* table, object array, int row_axis, int column_axis) exc
     table.kind = FOREIGN
     if table.code not in b"fiub":
         raise TypeError(f"the kernels cannot read {values.dtype}")
-    if table.code == b"f" and not table.swapped and cnp.PyArray_ISALIGNED(values):
-        if table.size == 4:
-            table.kind = FLOAT32
-        elif table.size == 8 and (table.row | table.column) & 7 == 0:
+    if not table.swapped and cnp.PyArray_ISALIGNED(values):
+        if table.size == 4 and table.code in b"fi":
+            table.kind = FLOAT32 if table.code == b"f" else INT32
+        elif table.size == 8 and table.code == b"f" and (table.row | table.column) & 7 == 0:
             table.kind = FLOAT64
     return 0
 
@@ -117,7 +128,7 @@ cdef int describe(Table* table, object array, int row_axis, int column_axis) exc
 cdef int describe_or(Table* table, object array, int axis, const double* default) except -1:
     if array is not None:
         return describe(table, array, axis, axis + 1)
-    table[0] = Table(<const char*>default, 0, 0, FLOAT64, b"f", 8, False)
+    table[0] = table_of(default, 0, 0)
     return 0
 
 

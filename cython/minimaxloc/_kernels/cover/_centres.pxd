@@ -1,6 +1,6 @@
 from minimaxloc._kernels.base._runtime cimport Buffer
 from minimaxloc._kernels.cover._clients cimport Clients
-from minimaxloc._kernels.working._working cimport Work
+from minimaxloc._kernels.working._work cimport Work
 
 
 # Solves one group after another. It starts as all zeros, and the answer is in `work`.

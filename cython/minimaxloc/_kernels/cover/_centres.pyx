@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memmove, memset
 
 from minimaxloc._kernels.base._arrays cimport contents, floats
-from minimaxloc._kernels.base._rows cimport FLOAT64, Rows, Table
+from minimaxloc._kernels.base._rows cimport Rows, table_of
 from minimaxloc._kernels.base._runtime cimport (
     Watch, doubles, release, reserve, spend, watching
 )
@@ -14,15 +14,12 @@ from minimaxloc._kernels.cover._clients cimport (
     Sites, Terms, cost_at, empty, numbers, point_of, terms_of, view_clients, view_sites, within
 )
 from minimaxloc._kernels.cover._family cimport Family, size_of, view_family
-from minimaxloc._kernels.working._working cimport Request, release_work, solve_rows
+from minimaxloc._kernels.working._work cimport Request, release_work
+from minimaxloc._kernels.working._working cimport solve_rows
 
 cnp.import_array()
 
 cdef double TOL = 1e-13  # Under the default of `solve`, to leave room below the gap of a cover.
-
-
-cdef inline Table table_of(const double* first, Py_ssize_t row, Py_ssize_t column) noexcept nogil:
-    return Table(<const char*>first, 8 * row, 8 * column, FLOAT64, b"f", 8, False)
 
 
 cdef int centre_of(

@@ -19,6 +19,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from minimaxloc._kernels.base._basis cimport (
     Basis, append, basis_room, expand, open_basis, remove, solve_r, solve_r_transposed
 )
+from minimaxloc._kernels.base._rows cimport FLOAT64
 from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
 from minimaxloc._kernels.base._vectors cimport copy, distance, dot, fill, unit_for
 from minimaxloc._kernels.proof._pool cimport add_shared, first_free, open_answer, point, share_site
@@ -280,7 +281,7 @@ cdef void settle(State* state) noexcept nogil:
 
 cdef Py_ssize_t costliest(State* state) noexcept nogil:
     """Fill `costs`, and return the member with the largest."""
-    cdef Points points = Points(state.p, state.n, 1, state.n, False)
+    cdef Points points = Points(state.p, state.n, 1, state.n, FLOAT64)
     cdef Column zero = Column(&ZERO, 0)
     cdef Leg leg = Leg(zero, Column(state.w, 1), zero, Column(state.g, 1))
     cdef double heaviest = 0, top

@@ -5,4 +5,4 @@ from minimaxloc._kernels.proof._pool cimport Answer, Pool
 
 cdef double solve_circle(
     const Rows* rows, Pool* pool, Answer* answer, Watch* watch
-) except? -2 nogil
+) except? -1 nogil

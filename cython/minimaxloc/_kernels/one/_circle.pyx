@@ -1,25 +1,21 @@
 """The smallest circle around plain points in the plane, by closed forms.
 
-A fast path: it reads the rows in place, one pass per pivot. It gives up on anything unusual, and
-the active-set method takes over.
+A shortcut, with one pass over the rows per pivot.
 """
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, NAN, sqrt
 from libc.stddef cimport ptrdiff_t
 
-from minimaxloc._kernels.base._rows cimport FLOAT32, FLOAT64, at, is_packed_planar, read
+from minimaxloc._kernels.base._rows cimport INT32, at, read
 from minimaxloc._kernels.base._runtime cimport spend
+from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_tame
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
-from minimaxloc._kernels.scan._costs cimport BLOCK, squares_to
-cimport minimaxloc._kernels.simd._simd as _simd
 
 cdef enum:
     MAX_PIVOTS = 32  # Random data takes about three, and a noisy ring a dozen.
 
 # A point is outside when its squared distance exceeds the squared radius by more than rounding.
 cdef double OUTSIDE = 1 + 8e-15
-# Squared sizes between these keep the products below in range.
-cdef double SMALLEST = 1e-120, LARGEST = 1e120
 
 
 cdef struct Circle:
@@ -100,33 +96,11 @@ cdef inline double square_from(const Circle* circle, const double* point) noexce
     return x * x + y * y
 
 
-cdef double farthest(const Rows* rows, const double* center, ptrdiff_t* row) noexcept nogil:
-    """The largest squared distance, with its row; or NaN if one is not finite."""
-    cdef double buffers[2][BLOCK]
-    cdef Py_ssize_t count, first = 0, best_first = 0
-    cdef double top, best = -1
-    cdef int spare = 0
-    while first < rows.m:
-        count = min(<Py_ssize_t>BLOCK, rows.m - first)
-        top = squares_to(rows, first, count, 0, center, buffers[spare])
-        if top != top:
-            return top
-        if top > best:
-            best = top
-            best_first = first
-            spare = 1 - spare
-        first += count
-    count = min(<Py_ssize_t>BLOCK, rows.m - best_first)
-    row[0] = best_first + _simd.kernels.find(buffers[1 - spare], count, best)
-    return best
-
-
 cdef double solve_circle(
     const Rows* rows, Pool* pool, Answer* answer, Watch* watch
-) except? -2 nogil:
-    """Return the radius, with the support in an empty pool and the answer filled in; or -1."""
-    cdef bint narrow = is_packed_planar(rows, FLOAT32)
-    cdef bint few = rows.m <= _simd.FEW and (narrow or is_packed_planar(rows, FLOAT64))
+) except? -1 nogil:
+    """Return the radius, with the support as the pool and the answer filled in; or NaN."""
+    cdef bint few = are_few(rows)
     cdef Py_ssize_t turn, s, c, i
     cdef ptrdiff_t row = 0
     cdef double top = 0, inverse
@@ -134,24 +108,17 @@ cdef double solve_circle(
     cdef double* center = answer.x
     cdef Circle circle
     read(&rows.points, at(&rows.points, 0, 0), rows.points.column, 2, point)
-    if few:  # In a batch, the problems to come usually lie next in memory.
-        for i in range(0, rows.m, 4):
-            _simd.prefetch(at(&rows.points, i, 0), _simd.AHEAD)
     place(&circle, 0, 0, point, 1)
     circle.size = 1
     circle.offset[0] = circle.offset[1] = circle.square = 0
     for turn in range(MAX_PIVOTS):
         center[0] = circle.points[0][0] + circle.offset[0]
         center[1] = circle.points[0][1] + circle.offset[1]
-        if few:
-            top = _simd.kernels.farthest(
-                rows.points.data, narrow, rows.m, center[0], center[1], &row
-            )
-        else:
-            top = farthest(rows, center, &row)
+        top = farthest(rows, few, center, &row)
         spend(watch, 4 * rows.m)
-        if not SMALLEST <= top <= LARGEST:
-            return -1
+        # A square of zero may have underflowed, but not for whole numbers or a single row.
+        if not (is_tame(top) or (top == 0 and (rows.m == 1 or rows.points.kind == INT32))):
+            return NAN
         if top <= circle.square * OUTSIDE:
             break
         # Far from the origin, rounding the centre alone can put a point outside.
@@ -161,9 +128,9 @@ cdef double solve_circle(
         if turn == 0:  # The first row only serves to find one on the rim.
             place(&circle, 0, row, point, 1)
         elif not pivot(&circle, row, point):
-            return -1
+            return NAN
     else:
-        return -1
+        return NAN
     open_answer(answer, pool, 3)
     make_room(pool, 3)
     for s in range(circle.size):
@@ -171,7 +138,7 @@ cdef double solve_circle(
             i = answer.size
             pool.members[i] = Member(circle.support[s], 0, 0, 0, 1)
             pool.weights[i] = 1
-            inverse = 1 / sqrt(square_from(&circle, circle.points[s]))
+            inverse = 1 / sqrt(square_from(&circle, circle.points[s])) if top else 0
             for c in range(2):
                 pool.points[2 * i + c] = circle.points[s][c]
                 answer.directions[2 * i + c] = inverse * (

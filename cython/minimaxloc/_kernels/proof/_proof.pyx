@@ -3,11 +3,15 @@
 No solver is trusted: an answer is optimal only if this arithmetic says so.
 """
 
-from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs
+from libc.float cimport DBL_EPSILON, DBL_MAX
+from libc.math cimport INFINITY, fabs, sqrt
 
-from minimaxloc._kernels.base._vectors cimport aim, distance, dot, fill
+from minimaxloc._kernels.base._vectors cimport RUN, aim, distance, dot, fill
 from minimaxloc._kernels.proof._pool cimport Member, is_free, point
+cimport minimaxloc._kernels.simd._simd as _simd
+
+cdef enum:
+    LONG = 32  # From so many coordinates on, the vector kernel is quicker.
 
 
 # Each function is compiled twice: for one facility in the plane, where a batch spends much of its
@@ -66,6 +70,11 @@ cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double 
     return verdict
 
 
+cdef inline double long_length(const double* offset, Py_ssize_t n) noexcept nogil:
+    cdef double square = _simd.kernels.dot(offset, offset, n)
+    return sqrt(square) if _simd.TINY_SQUARE <= square <= DBL_MAX else distance(offset, NULL, n)
+
+
 cdef Verdict judge_in(
     Shape tag, const Answer* answer, const Pool* pool, double value, double tol
 ) noexcept nogil:
@@ -96,8 +105,12 @@ cdef Verdict judge_in(
             for c in range(n):
                 offset[c] = x[c] - p[c]
                 residual[c] += strength * u[c]
-            length = distance(offset, NULL, n)
-            along += strength * dot(u, offset, n)
+            if Shape is int and LONG <= n <= RUN:
+                length = long_length(offset, n)
+                along += strength * _simd.kernels.dot(u, offset, n)
+            else:
+                length = distance(offset, NULL, n)
+                along += strength * dot(u, offset, n)
             total += strength
             travel += strength * length
             reach = max(reach, length)

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, NAN, fabs, sqrt
 
 from minimaxloc._kernels.base._arrays cimport floats
 from minimaxloc._kernels.base._rows cimport (
-    FLOAT32, FLOAT64, FOREIGN, Table, at, entry, is_packed_planar, read, view
+    FLOAT64, FOREIGN, Table, at, entry, is_packed, read, view
 )
 from minimaxloc._kernels.base._runtime cimport Watch, reject, spend, watching
 from minimaxloc._kernels.base._vectors cimport RUN, Sum, add_to, copy, is_finite, unit_for
@@ -23,25 +23,46 @@ cdef double ZERO = 0
 
 cdef enum:
     CAREFUL_WORK = 16  # How many times as long a row takes when it is worked out by itself.
+    LONG_ROW = 16  # From this length on, a row is worth converting by itself.
+
+
+cdef double converted_squares(
+    const Table* table, const char* data, Py_ssize_t count, Py_ssize_t n, const double* site,
+    double* out
+) noexcept nogil:
+    """Convert as the memory runs: whole rows if their entries adjoin, or else columns."""
+    cdef double converted[RUN]
+    cdef double part, top = 0
+    cdef Points points = Points(&converted[0], n, 1, n, FLOAT64)
+    cdef Py_ssize_t i, c, size, first = 0
+    if table.column != table.size or (n < LONG_ROW and not is_packed(table, n)):
+        points.row = points.n = 1
+        for c in range(n):
+            read(table, data + c * table.column, table.row, count, converted)
+            top = _simd.kernels.squares(&points, count, site + c, c > 0, out)
+        return top
+    while first < count:
+        size = min(count - first, RUN // n)
+        if is_packed(table, n):
+            read(table, data + first * table.row, table.size, size * n, converted)
+        else:
+            for i in range(size):
+                read(table, data + (first + i) * table.row, table.size, n, converted + i * n)
+        part = _simd.kernels.squares(&points, size, site, False, out + first)
+        top = part if part > top or part != part else top
+        first += size
+    return top
 
 
 cdef inline double squares_in(
     const Table* table, const char* data, Py_ssize_t count, Py_ssize_t n, const double* site,
     double* out
 ) noexcept nogil:
-    cdef int shift = 2 if table.kind == FLOAT32 else 3
-    cdef double converted[BLOCK]
-    cdef double top = 0
-    cdef Points points
-    cdef Py_ssize_t c
-    if table.kind != FOREIGN:
-        points = Points(data, table.row >> shift, table.column >> shift, n, shift == 2)
-        return _simd.kernels.squares(&points, count, site, False, out)
-    points = Points(&converted[0], 1, 0, 1, False)
-    for c in range(n):
-        read(table, data + c * table.column, table.row, count, converted)
-        top = _simd.kernels.squares(&points, count, site + c, c > 0, out)
-    return top
+    if table.kind == FOREIGN:
+        return converted_squares(table, data, count, n, site, out)
+    cdef int shift = 3 if table.kind == FLOAT64 else 2
+    cdef Points points = Points(data, table.row >> shift, table.column >> shift, n, table.kind)
+    return _simd.kernels.squares(&points, count, site, False, out)
 
 
 cdef double long_squares(
@@ -135,7 +156,8 @@ cdef int weigh(
     cdef double weights[BLOCK]
     cdef double radii[BLOCK]
     cdef double setup[BLOCK]
-    cdef bint planar = is_packed_planar(rows, FLOAT64)  # The kernel then squares them itself.
+    # The kernel squares these itself.
+    cdef bint planar = rows.n == 2 and rows.points.kind == FLOAT64 and is_packed(&rows.points, 2)
     cdef const double* source = squares
     cdef const double* site = NULL
     cdef Leg leg

@@ -263,8 +263,6 @@ cdef int solve_smooth(
     cdef Model* model = &state.model
     cdef Py_ssize_t s, worst
     cdef double damping = FIRST_DAMPING
-    if pool.n == 1:  # On a line the costs have no curvature.
-        return 0
     lay_out(&state, pool, memory)
     if not enter_frame(&state, pool, NULL if known == NOTHING else answer.x):
         return 0

@@ -10,7 +10,7 @@ cdef extern from "simd/table.h" nogil:
     ctypedef struct Points "mml_points":
         const void* data
         ptrdiff_t row, column, n
-        bint is_float32
+        int type
 
     ctypedef struct Column "mml_column":
         const double* data
@@ -33,10 +33,13 @@ cdef extern from "simd/table.h" nogil:
         ) noexcept nogil
         ptrdiff_t (*find)(const double* values, ptrdiff_t count, double top) noexcept nogil
         double (*farthest)(
-            const void* pairs, int is_float32, ptrdiff_t count, double x, double y, ptrdiff_t* where
+            const void* data, int type, int n, ptrdiff_t count, const double* x, ptrdiff_t* where
         ) noexcept nogil
         double (*dot)(const double* a, const double* b, ptrdiff_t count) noexcept nogil
         void (*axpy)(double factor, const double* x, double* y, ptrdiff_t count) noexcept nogil
+        void (*products)(
+            double** a, ptrdiff_t a_count, double** b, ptrdiff_t b_count, ptrdiff_t n, double* out
+        ) noexcept nogil
 
 
 cdef const Kernels* kernels

@@ -38,6 +38,9 @@ static int avx2_usable(void) {
 TARGET MML_INLINE vec V(splat)(double a) { return _mm256_set1_pd(a); }
 TARGET MML_INLINE vec V(load)(const double *p) { return _mm256_loadu_pd(p); }
 TARGET MML_INLINE vec V(load32)(const float *p) { return _mm256_cvtps_pd(_mm_loadu_ps(p)); }
+TARGET MML_INLINE vec V(load_int)(const int32_t *p) {
+    return _mm256_cvtepi32_pd(_mm_loadu_si128((const __m128i *)p));
+}
 TARGET MML_INLINE vec V(stride)(const double *p, ptrdiff_t step) {
     return _mm256_setr_pd(p[0], p[step], p[2 * step], p[3 * step]);
 }
@@ -58,7 +61,7 @@ TARGET MML_INLINE int V(reaches)(vec a, vec b) {
     return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GE_OQ));
 }
 TARGET MML_INLINE vec V(sum2)(vec a, vec b) {
-    return _mm256_permute4x64_pd(_mm256_hadd_pd(a, b), 0xD8);
+    return _mm256_permute4x64_pd(_mm256_add_pd(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b)), 0xD8);
 }
 TARGET MML_INLINE vec V(sum3)(vec a, vec b, vec c) {
     vec xy = _mm256_blend_pd(a, b, 12);          /* x0 y0 x2 y2 */

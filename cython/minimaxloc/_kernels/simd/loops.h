@@ -1,10 +1,10 @@
 /* The kernels of table.h, included once per instruction set, after its primitives.
  *
- * Arguments named `narrow` (float32) and `dense` (step 1) are constants at each call, so the
+ * Arguments named `type` and `dense` (step 1) are constants at each call, so the
  * compiler makes a loop without branches for each layout.
  */
 
-#define ITEM(p, i, narrow) ((const char *)(p) + (i) * (ptrdiff_t)((narrow) ? 4 : 8))
+#define ITEM(p, i, type) ((const char *)(p) + (i) * (ptrdiff_t)((type) == MML_FLOAT64 ? 8 : 4))
 
 /* The running maximum of what a kernel wrote, and its sum, which is finite only if all was. */
 typedef struct {
@@ -23,12 +23,13 @@ TARGET MML_INLINE double V(verdict)(const V(tally) *tally, double tail) {
     return top > tail ? top : tail;
 }
 
-TARGET MML_INLINE vec V(fetch)(const void *p, ptrdiff_t i, int narrow) {
-    return narrow ? V(load32)((const float *)p + i) : V(load)((const double *)p + i);
+TARGET MML_INLINE vec V(fetch)(const void *p, ptrdiff_t i, int type) {
+    if (type == MML_INT32) return V(load_int)((const int32_t *)p + i);
+    return type == MML_FLOAT32 ? V(load32)((const float *)p + i) : V(load)((const double *)p + i);
 }
 
-TARGET MML_INLINE vec V(square_off)(const void *p, ptrdiff_t i, vec x, int narrow) {
-    vec offset = V(sub)(V(fetch)(p, i, narrow), x);
+TARGET MML_INLINE vec V(square_off)(const void *p, ptrdiff_t i, vec x, int type) {
+    vec offset = V(sub)(V(fetch)(p, i, type), x);
     return V(mul)(offset, offset);
 }
 
@@ -39,48 +40,49 @@ TARGET MML_INLINE vec V(tiled)(const double *x, int n, int v) {
     return V(stride)(lanes, 1);
 }
 
-/* The squared distances of the packed pairs from the i-th on. x0 and x1 are the tiled site. */
-TARGET MML_INLINE vec V(pair_squares)(const void *p, ptrdiff_t i, vec x0, vec x1, int narrow) {
-    return V(sum2)(V(square_off)(p, 2 * i, x0, narrow), V(square_off)(p, 2 * i + LANES, x1, narrow));
+/* The squared distances of packed rows of n = 2 or 3, from the i-th on: subtract the site tiled
+ * along the memory, then sum neighbouring lanes. */
+TARGET MML_INLINE vec V(packed_squares)(const void *p, ptrdiff_t i, const vec *site, int n,
+                                        int type) {
+    vec a = V(square_off)(p, n * i, site[0], type);
+    vec b = V(square_off)(p, n * i + LANES, site[1], type);
+    if (n == 2) return V(sum2)(a, b);
+    return V(sum3)(a, b, V(square_off)(p, 3 * i + 2 * LANES, site[2], type));
 }
 
-/* Packed rows of n = 2 or 3: subtract x tiled along the memory, then sum neighbouring lanes. */
 TARGET MML_INLINE void V(packed)(const void *p, ptrdiff_t count, const double *x, double *out,
-                                 V(tally) *tally, int n, int narrow) {
-    const vec x0 = V(tiled)(x, n, 0), x1 = V(tiled)(x, n, 1), x2 = V(tiled)(x, n, 2);
+                                 V(tally) *tally, int n, int type) {
+    const vec site[3] = {V(tiled)(x, n, 0), V(tiled)(x, n, 1), V(tiled)(x, n, 2)};
     for (ptrdiff_t i = 0; i < count; i += LANES) {
-        MML_PREFETCH(ITEM(p, n * i, narrow), MML_AHEAD);
-        if (n == 3 && !narrow) MML_PREFETCH(ITEM(p, n * i, narrow), MML_AHEAD + 64);
-        vec a = V(square_off)(p, n * i, x0, narrow);
-        vec b = V(square_off)(p, n * i + LANES, x1, narrow);
-        if (n == 2) V(emit)(tally, out + i, V(sum2)(a, b));
-        else V(emit)(tally, out + i, V(sum3)(a, b, V(square_off)(p, 3 * i + 2 * LANES, x2, narrow)));
+        MML_PREFETCH(ITEM(p, n * i, type), MML_AHEAD);
+        if (n == 3 && type == MML_FLOAT64) MML_PREFETCH(ITEM(p, n * i, type), MML_AHEAD + 64);
+        V(emit)(tally, out + i, V(packed_squares)(p, i, site, n, type));
     }
 }
 
 /* Contiguous rows of n >= LANES. A row's last vector overlaps the one before, and is masked. */
 TARGET MML_INLINE void V(rows)(const mml_points *points, ptrdiff_t count, const double *x,
-                               double *out, V(tally) *tally, int narrow) {
+                               double *out, V(tally) *tally, int type) {
     const ptrdiff_t row = points->row, last = points->n - LANES;
     const ptrdiff_t covered = (points->n - 1) / LANES * LANES;
-    const ptrdiff_t group = LANES * row * (narrow ? 4 : 8);
+    const ptrdiff_t group = LANES * row * (type == MML_FLOAT64 ? 8 : 4);
     const ptrdiff_t ahead = group > MML_AHEAD ? group : MML_AHEAD;
     double fresh[LANES];
     for (int l = 0; l < LANES; l++) fresh[l] = last + l >= covered;
     vec mask = V(load)(fresh), x_last = V(load)(x + last);
     for (ptrdiff_t i = 0; i < count; i += LANES) {
-        const void *p = ITEM(points->data, i * row, narrow);
+        const void *p = ITEM(points->data, i * row, type);
         vec sum[LANES];
         for (int l = 0; l < LANES; l++) {
-            MML_PREFETCH(ITEM(p, l * row + last, narrow), ahead);
-            sum[l] = V(mul)(mask, V(square_off)(p, l * row + last, x_last, narrow));
+            MML_PREFETCH(ITEM(p, l * row + last, type), ahead);
+            sum[l] = V(mul)(mask, V(square_off)(p, l * row + last, x_last, type));
         }
         for (ptrdiff_t c = 0; c < covered; c += LANES) {
             vec x_here = V(load)(x + c);
             if (c % 8 == 0)
-                for (int l = 0; l < LANES; l++) MML_PREFETCH(ITEM(p, l * row + c, narrow), ahead);
+                for (int l = 0; l < LANES; l++) MML_PREFETCH(ITEM(p, l * row + c, type), ahead);
             for (int l = 0; l < LANES; l++) {
-                vec offset = V(sub)(V(fetch)(p, l * row + c, narrow), x_here);
+                vec offset = V(sub)(V(fetch)(p, l * row + c, type), x_here);
                 sum[l] = V(fma)(offset, offset, sum[l]);
             }
         }
@@ -88,29 +90,34 @@ TARGET MML_INLINE void V(rows)(const mml_points *points, ptrdiff_t count, const 
     }
 }
 
-TARGET MML_INLINE vec V(column_off)(const void *p, ptrdiff_t i, ptrdiff_t row, vec x, int narrow,
+TARGET MML_INLINE vec V(column_off)(const void *p, ptrdiff_t i, ptrdiff_t row, vec x, int type,
                                     int dense) {
-    MML_PREFETCH(ITEM(p, i * row, narrow), MML_AHEAD / 2);
-    if (dense) return V(sub)(V(fetch)(p, i, narrow), x);
-    if (narrow) return V(sub)(V(stride32)((const float *)p + i * row, row), x);
+    MML_PREFETCH(ITEM(p, i * row, type), MML_AHEAD / 2);
+    if (dense) return V(sub)(V(fetch)(p, i, type), x);
+    if (type == MML_INT32) {
+        double lanes[LANES];
+        for (int l = 0; l < LANES; l++) lanes[l] = ((const int32_t *)p)[(i + l) * row];
+        return V(sub)(V(stride)(lanes, 1), x);
+    }
+    if (type == MML_FLOAT32) return V(sub)(V(stride32)((const float *)p + i * row, row), x);
     return V(sub)(V(stride)((const double *)p + i * row, row), x);
 }
 
 /* Any strides: two coordinates at a time, down all the rows. */
 TARGET MML_INLINE void V(columns)(const mml_points *points, ptrdiff_t count, const double *x,
-                                  int add, double *out, V(tally) *tally, int narrow, int dense) {
+                                  int add, double *out, V(tally) *tally, int type, int dense) {
     const ptrdiff_t row = points->row, n = points->n;
     for (ptrdiff_t c = 0; c < n; c += 2, add = 1) {
         const int pair = c + 1 < n;
-        const void *p = ITEM(points->data, c * points->column, narrow);
-        const void *q = ITEM(p, pair * points->column, narrow);
+        const void *p = ITEM(points->data, c * points->column, type);
+        const void *q = ITEM(p, pair * points->column, type);
         vec xp = V(splat)(x[c]), xq = V(splat)(x[c + pair]);
         for (ptrdiff_t i = 0; i < count; i += LANES) {
-            vec offset = V(column_off)(p, i, row, xp, narrow, dense);
+            vec offset = V(column_off)(p, i, row, xp, type, dense);
             vec sum = V(mul)(offset, offset);
             if (add) sum = V(add)(sum, V(load)(out + i));
             if (pair) {
-                offset = V(column_off)(q, i, row, xq, narrow, dense);
+                offset = V(column_off)(q, i, row, xq, type, dense);
                 sum = V(add)(sum, V(mul)(offset, offset));
             }
             V(emit)(tally, out + i, sum); /* A partial sum never exceeds the whole. */
@@ -119,14 +126,14 @@ TARGET MML_INLINE void V(columns)(const mml_points *points, ptrdiff_t count, con
 }
 
 TARGET MML_INLINE void V(by_layout)(const mml_points *points, ptrdiff_t count, const double *x,
-                                    int add, double *out, V(tally) *tally, int narrow) {
+                                    int add, double *out, V(tally) *tally, int type) {
     const ptrdiff_t n = points->n, row = points->row;
     const int by_rows = points->column == 1 && !add;
-    if (by_rows && n == 2 && row == 2) V(packed)(points->data, count, x, out, tally, 2, narrow);
-    else if (by_rows && n == 3 && row == 3) V(packed)(points->data, count, x, out, tally, 3, narrow);
-    else if (by_rows && n >= 4) V(rows)(points, count, x, out, tally, narrow);
-    else if (row == 1) V(columns)(points, count, x, add, out, tally, narrow, 1);
-    else V(columns)(points, count, x, add, out, tally, narrow, 0);
+    if (by_rows && n == 2 && row == 2) V(packed)(points->data, count, x, out, tally, 2, type);
+    else if (by_rows && n == 3 && row == 3) V(packed)(points->data, count, x, out, tally, 3, type);
+    else if (by_rows && n >= 4) V(rows)(points, count, x, out, tally, type);
+    else if (row == 1) V(columns)(points, count, x, add, out, tally, type, 1);
+    else V(columns)(points, count, x, add, out, tally, type, 0);
 }
 
 TARGET static double V(squares)(const mml_points *points, ptrdiff_t count, const double *x, int add,
@@ -135,12 +142,13 @@ TARGET static double V(squares)(const mml_points *points, ptrdiff_t count, const
     double tail = 0;
     if (body < count) {
         mml_points rest = *points;
-        rest.data = ITEM(rest.data, body * rest.row, rest.is_float32);
+        rest.data = ITEM(rest.data, body * rest.row, rest.type);
         tail = scalar_squares(&rest, count - body, x, add, out + body);
     }
     V(tally) tally = {V(splat)(0), V(splat)(0)};
-    if (points->is_float32) V(by_layout)(points, body, x, add, out, &tally, 1);
-    else V(by_layout)(points, body, x, add, out, &tally, 0);
+    if (points->type == MML_FLOAT64) V(by_layout)(points, body, x, add, out, &tally, MML_FLOAT64);
+    else if (points->type == MML_INT32) V(by_layout)(points, body, x, add, out, &tally, MML_INT32);
+    else V(by_layout)(points, body, x, add, out, &tally, MML_FLOAT32);
     return V(verdict)(&tally, tail);
 }
 
@@ -160,11 +168,11 @@ TARGET MML_INLINE void V(weigh)(mml_leg leg, ptrdiff_t count, const double *from
                                 double *out, double *heaviest, V(tally) *tally, int planar,
                                 int before, int radii, int setup) {
     const vec zero = V(splat)(0), tiny = V(splat)(MML_TINY_SQUARE);
-    const vec x0 = planar ? V(tiled)(x, 2, 0) : zero, x1 = planar ? V(tiled)(x, 2, 1) : zero;
+    const vec site[2] = {planar ? V(tiled)(x, 2, 0) : zero, planar ? V(tiled)(x, 2, 1) : zero};
     vec top_weight = V(splat)(*heaviest);
     for (ptrdiff_t i = 0; i < count; i += LANES) {
         if (planar) MML_PREFETCH(from + 2 * i, MML_AHEAD);
-        vec square = planar ? V(pair_squares)(from, i, x0, x1, 0) : V(load)(from + i);
+        vec square = planar ? V(packed_squares)(from, i, site, 2, MML_FLOAT64) : V(load)(from + i);
         vec length = V(sqrt)(square), weight = V(read)(leg.weights, i);
         if (radii) {
             vec radius = V(read)(leg.radii, i);
@@ -213,9 +221,11 @@ TARGET static ptrdiff_t V(at_least)(const double *values, ptrdiff_t count, doubl
     ptrdiff_t size = 0;
     int i = 0;
     for (; i + 4 * LANES <= count; i += 4 * LANES) {
+        vec run[4];
+        for (int v = 0; v < 4; v++) run[v] = V(load)(values + i + v * LANES);
+        if (!V(reaches)(V(max)(V(max)(run[0], run[1]), V(max)(run[2], run[3])), limits)) continue;
         int bits = 0;
-        for (int v = 0; v < 4; v++)
-            bits |= V(reaches)(V(load)(values + i + v * LANES), limits) << v * LANES;
+        for (int v = 0; v < 4; v++) bits |= V(reaches)(run[v], limits) << v * LANES;
         for (; bits; bits &= bits - 1) found[size++] = i + mml_lowest_bit(bits);
     }
     for (; i < count; i++) {
@@ -239,14 +249,15 @@ TARGET static ptrdiff_t V(find)(const double *values, ptrdiff_t count, double to
     return 0;
 }
 
-TARGET MML_INLINE double V(farthest_of)(const void *p, ptrdiff_t count, vec x0, vec x1,
-                                        ptrdiff_t *where, int narrow) {
+TARGET MML_INLINE double V(farthest_of)(const void *p, ptrdiff_t count, const double *x,
+                                        ptrdiff_t *where, int n, int type) {
     const ptrdiff_t last = count - LANES; /* The last vector may overlap the one before. */
+    const vec site[3] = {V(tiled)(x, n, 0), V(tiled)(x, n, 1), V(tiled)(x, n, 2)};
     double squares[MML_FEW];
     V(tally) tally = {V(splat)(0), V(splat)(0)};
     for (ptrdiff_t i = 0; i < last; i += LANES)
-        V(emit)(&tally, squares + i, V(pair_squares)(p, i, x0, x1, narrow));
-    const vec final = V(pair_squares)(p, last, x0, x1, narrow);
+        V(emit)(&tally, squares + i, V(packed_squares)(p, i, site, n, type));
+    const vec final = V(packed_squares)(p, last, site, n, type);
     const double top = V(largest)(V(max)(tally.top, final));
     const double sum = V(total)(V(add)(tally.sum, final));
     const vec tops = V(splat)(top);
@@ -258,18 +269,31 @@ TARGET MML_INLINE double V(farthest_of)(const void *p, ptrdiff_t count, vec x0, 
     return top;
 }
 
-TARGET static double V(farthest)(const void *pairs, int is_float32, ptrdiff_t count, double x,
-                                 double y, ptrdiff_t *where) {
-    if (LANES > 1 && count < LANES) return scalar_farthest(pairs, is_float32, count, x, y, where);
-    const double site[2] = {x, y};
-    const vec x0 = V(tiled)(site, 2, 0), x1 = V(tiled)(site, 2, 1);
-    if (is_float32) return V(farthest_of)(pairs, count, x0, x1, where, 1);
-    return V(farthest_of)(pairs, count, x0, x1, where, 0);
+TARGET MML_INLINE double V(farthest_in)(const void *p, int type, ptrdiff_t count, const double *x,
+                                        ptrdiff_t *where, int n) {
+    if (type == MML_FLOAT64) return V(farthest_of)(p, count, x, where, n, MML_FLOAT64);
+    if (type == MML_INT32) return V(farthest_of)(p, count, x, where, n, MML_INT32);
+    return V(farthest_of)(p, count, x, where, n, MML_FLOAT32);
+}
+
+TARGET static double V(farthest)(const void *data, int type, int n, ptrdiff_t count,
+                                 const double *x, ptrdiff_t *where) {
+    if (LANES > 1 && count < LANES) return scalar_farthest(data, type, n, count, x, where);
+    if (n == 2) return V(farthest_in)(data, type, count, x, where, 2);
+    return V(farthest_in)(data, type, count, x, where, 3);
 }
 
 TARGET static double V(dot)(const double *a, const double *b, ptrdiff_t count) {
     vec even = V(splat)(0), odd = even;
     ptrdiff_t i = 0;
+    if (count >= 16 * LANES) { /* Four sums hide the wait for each addition. */
+        vec sums[4] = {even, even, even, even};
+        for (; i + 4 * LANES <= count; i += 4 * LANES)
+            for (int v = 0; v < 4; v++)
+                sums[v] = V(fma)(V(load)(a + i + v * LANES), V(load)(b + i + v * LANES), sums[v]);
+        even = V(add)(sums[0], sums[2]);
+        odd = V(add)(sums[1], sums[3]);
+    }
     for (; i + 2 * LANES <= count; i += 2 * LANES) {
         even = V(fma)(V(load)(a + i), V(load)(b + i), even);
         odd = V(fma)(V(load)(a + i + LANES), V(load)(b + i + LANES), odd);
@@ -287,8 +311,36 @@ TARGET static void V(axpy)(double factor, const double *x, double *y, ptrdiff_t 
     for (; i < count; i++) y[i] += factor * x[i];
 }
 
-static const mml_kernels V(kernels) = {NAME,    V(squares),  V(costs), V(at_least),
-                                       V(find), V(farthest), V(dot),   V(axpy)};
+/* A tile of four by three sums fills the registers. At the edges it repeats its last vectors. */
+TARGET static void V(products)(double *const *a, ptrdiff_t a_count, double *const *b,
+                               ptrdiff_t b_count, ptrdiff_t n, double *out) {
+    const ptrdiff_t body = n - n % LANES;
+    for (ptrdiff_t j = 0; j < b_count; j += 3)
+        for (ptrdiff_t i = 0; i < a_count; i += 4) {
+            const double *left[4], *right[3];
+            vec sum[4][3];
+            for (int s = 0; s < 4; s++) left[s] = a[i + s < a_count ? i + s : i];
+            for (int t = 0; t < 3; t++) right[t] = b[j + t < b_count ? j + t : j];
+            for (int s = 0; s < 12; s++) sum[s / 3][s % 3] = V(splat)(0);
+            for (ptrdiff_t c = 0; c < body; c += LANES) {
+                const vec r[3] = {V(load)(right[0] + c), V(load)(right[1] + c), V(load)(right[2] + c)};
+                for (int s = 0; s < 4; s++) {
+                    const vec l = V(load)(left[s] + c);
+                    for (int t = 0; t < 3; t++) sum[s][t] = V(fma)(l, r[t], sum[s][t]);
+                }
+            }
+            double totals[4][3];
+            for (int s = 0; s < 12; s++) totals[s / 3][s % 3] = V(total)(sum[s / 3][s % 3]);
+            for (int s = 0; s < 4 && i + s < a_count; s++)
+                for (int t = 0; t < 3 && j + t < b_count; t++) {
+                    for (ptrdiff_t c = body; c < n; c++) totals[s][t] += left[s][c] * right[t][c];
+                    out[(i + s) * b_count + j + t] = totals[s][t];
+                }
+        }
+}
+
+static const mml_kernels V(kernels) = {NAME,        V(squares), V(costs), V(at_least), V(find),
+                                       V(farthest), V(dot),     V(axpy),  V(products)};
 
 #undef ITEM
 #undef V

@@ -11,6 +11,7 @@
 MML_INLINE vec V(splat)(double a) { return vdupq_n_f64(a); }
 MML_INLINE vec V(load)(const double *p) { return vld1q_f64(p); }
 MML_INLINE vec V(load32)(const float *p) { return vcvt_f64_f32(vld1_f32(p)); }
+MML_INLINE vec V(load_int)(const int32_t *p) { return vcvtq_f64_s64(vmovl_s32(vld1_s32(p))); }
 MML_INLINE vec V(stride)(const double *p, ptrdiff_t step) {
     return vcombine_f64(vld1_f64(p), vld1_f64(p + step));
 }

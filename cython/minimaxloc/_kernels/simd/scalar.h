@@ -10,6 +10,7 @@
 MML_INLINE vec V(splat)(double a) { return a; }
 MML_INLINE vec V(load)(const double *p) { return *p; }
 MML_INLINE vec V(load32)(const float *p) { return *p; }
+MML_INLINE vec V(load_int)(const int32_t *p) { return *p; }
 MML_INLINE vec V(stride)(const double *p, ptrdiff_t step) { return p[0 * step]; }
 MML_INLINE vec V(stride32)(const float *p, ptrdiff_t step) { return p[0 * step]; }
 MML_INLINE void V(store)(double *p, vec a) { *p = a; }

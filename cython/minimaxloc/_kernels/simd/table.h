@@ -24,11 +24,14 @@
 /* The most rows that `farthest` takes: it gives each one bit of a word. */
 #define MML_FEW 64
 
+/* The types of coordinate that are read in place. */
+enum { MML_FLOAT64, MML_FLOAT32, MML_INT32 };
+
 /* Coordinates of consecutive points. Steps count elements, and may be zero or negative. */
 typedef struct {
     const void *data;
     ptrdiff_t row, column, n;
-    int is_float32;
+    int type;
 } mml_points;
 
 /* One number per point. A step of zero gives every point the same. */
@@ -53,16 +56,20 @@ typedef struct {
      * or a square under MML_TINY_SQUARE, gives a NaN cost. */
     double (*costs)(const mml_leg *leg, ptrdiff_t count, const double *from, const double *x,
                     double *out, double *heaviest);
-    /* Writes each i with values[i] >= limit to `found`, ascending, and returns how many. */
+    /* Writes each i with values[i] >= limit to `found`, ascending, and returns how many.
+     * No value is NaN. */
     ptrdiff_t (*at_least)(const double *values, ptrdiff_t count, double limit, int *found);
     /* The first i with values[i] >= top, or 0 if there is none. */
     ptrdiff_t (*find)(const double *values, ptrdiff_t count, double top);
-    /* `squares` and then `find` for 1 to MML_FEW packed planar points, with less overhead. */
-    double (*farthest)(const void *pairs, int is_float32, ptrdiff_t count, double x, double y,
+    /* `squares` and then `find` for 1 to MML_FEW packed points, n = 2 or 3, with less overhead. */
+    double (*farthest)(const void *data, int type, int n, ptrdiff_t count, const double *x,
                        ptrdiff_t *where);
     double (*dot)(const double *a, const double *b, ptrdiff_t count);
     /* y += factor * x */
     void (*axpy)(double factor, const double *x, double *y, ptrdiff_t count);
+    /* out[i * b_count + j] = a[i] . b[j], for vectors of n numbers. */
+    void (*products)(double *const *a, ptrdiff_t a_count, double *const *b, ptrdiff_t b_count,
+                     ptrdiff_t n, double *out);
 } mml_kernels;
 
 #endif

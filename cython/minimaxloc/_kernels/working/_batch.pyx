@@ -8,7 +8,8 @@ from minimaxloc._kernels.base._rows cimport Rows, Table, view_arrays
 from minimaxloc._kernels.base._runtime cimport watching
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.proof._pool cimport largest_support
-from minimaxloc._kernels.working._working cimport Request, Work, is_proven, release_work, solve_rows
+from minimaxloc._kernels.working._work cimport Request, Work, is_proven, release_work
+from minimaxloc._kernels.working._working cimport solve_rows
 
 from minimaxloc._kernels.base._runtime import Rejected
 

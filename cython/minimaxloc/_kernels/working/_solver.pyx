@@ -4,12 +4,13 @@ cimport numpy as cnp
 from libc.string cimport memset
 
 from minimaxloc._kernels.base._arrays cimport contents, floats, frozen
-from minimaxloc._kernels.base._rows cimport Rows, view, view_arrays
+from minimaxloc._kernels.base._rows cimport Rows, view
 from minimaxloc._kernels.base._runtime cimport reserve, watching
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.proof._pool cimport Answer, gather, open_answer, open_pool
 from minimaxloc._kernels.proof._proof cimport judge
-from minimaxloc._kernels.working._working cimport Request, Work, is_proven, release_work, solve_rows
+from minimaxloc._kernels.working._work cimport Request, Work, release_work
+from minimaxloc._kernels.working._working cimport solve_rows
 
 cnp.import_array()
 
@@ -69,28 +70,6 @@ def solve(
             row_numbers(&work, NULL, work.pool.size),
             work.concession,
         )
-    finally:
-        release_work(&work)
-
-
-def ball(cnp.ndarray points not None, double tol):
-    """(center, radius) of an (m, n) array, or None if that is not proven."""
-    cdef Rows rows
-    cdef Request request = Request(tol, NULL, NULL, False, NULL, 0)
-    cdef Work work
-    if cnp.PyArray_NDIM(points) != 2 or cnp.PyArray_SIZE(points) == 0:
-        return None
-    view_arrays(&rows, points, None, None, None, 1, 0)
-    memset(&work, 0, sizeof(work))
-    work.watch = watching(None)
-    try:
-        with nogil:
-            solve_rows(&rows, &request, &work)
-        if not is_proven(&work):
-            return None
-        center = cnp.PyArray_EMPTY(1, <cnp.npy_intp*>&rows.n, cnp.NPY_FLOAT64, 0)
-        copy(floats(center, rows.n), work.answer.x, rows.n)
-        return center, work.value
     finally:
         release_work(&work)
 

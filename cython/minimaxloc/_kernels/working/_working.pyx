@@ -8,25 +8,27 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
 from minimaxloc._kernels.base._rows cimport at, sampled_row
-from minimaxloc._kernels.base._runtime cimport release, spend
+from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.one._active_set cimport solve_one_site
-from minimaxloc._kernels.one._circle cimport solve_circle
 from minimaxloc._kernels.proof._anchors cimport anchor_proof
 from minimaxloc._kernels.proof._margins cimport leave_margins, margin_of
 from minimaxloc._kernels.proof._pool cimport (
-    add_shared, copy_proof, gather, highest, is_free, open_answer, open_pool, release_answer,
-    release_pool, travel_of, widen_proof
+    Answer, Pool, add_shared, copy_proof, gather, highest, is_free, open_answer, open_pool,
+    travel_of, widen_proof
 )
 from minimaxloc._kernels.proof._proof cimport aim_of, complete, judge
 from minimaxloc._kernels.proof._thin cimport thin
 from minimaxloc._kernels.scan._scan cimport scan_rows
+from minimaxloc._kernels.several._line cimport COLD, solve_line
 from minimaxloc._kernels.several._program cimport Zoom
 from minimaxloc._kernels.several._several cimport solve_several
 from minimaxloc._kernels.several._smooth cimport (
     NOTHING, SITES, SITES_AND_PROOF, Known, solve_smooth,
 )
 from minimaxloc._kernels.simd._simd cimport prefetch
+from minimaxloc._kernels.working._sieve cimport take_shortcut
+from minimaxloc._kernels.working._work cimport is_proven
 
 cdef enum:
     # Rows that place the first rough site.
@@ -35,8 +37,6 @@ cdef enum:
     ONE_SITE_INTAKE = 64
     # Up to this many rows, one site is solved on all of them at once.
     WHOLE = 256
-    # The planar fast path makes a pass per pivot, which pays while the rows stay in the cache.
-    CIRCLE_ROWS = 65536
     # A bound that no input is known to come near: two to six rounds are usual.
     MAX_ROUNDS = 500
     # Attempts with wider margins alone. One is usual, but it can move a site to other floats.
@@ -50,6 +50,8 @@ cdef double SAME_SHARE = 8 * DBL_EPSILON
 # A value near zero can ask for more digits of the travel than the interior-point method has. Once
 # every attempt has been made, up to this share of it will do.
 cdef double CONCEDED = 1e-10
+
+cdef bint has_shortcuts = True
 
 
 cdef bint one_site_serves(const Pool* pool) noexcept nogil:
@@ -72,20 +74,6 @@ cdef bint one_site_serves(const Pool* pool) noexcept nogil:
                 if fabs(own - share) > SAME_SHARE * share:
                     return False
     return True
-
-
-cdef int try_circle(const Rows* rows, double tol, Work* work) except -1 nogil:
-    """Whether the planar fast path applies, and proves its answer. If not, the pool stays empty."""
-    if not (rows.plain and rows.n == 2 and rows.m <= CIRCLE_ROWS and work.pool.free):
-        return False
-    work.value = solve_circle(rows, &work.pool, &work.answer, &work.watch)
-    if work.value >= 0:
-        complete(&work.answer, &work.pool)
-        work.verdict = judge(&work.answer, &work.pool, work.value, tol)
-        if is_proven(work):
-            return True
-    work.pool.size = 0
-    return False
 
 
 cdef double support_level(const Work* work) noexcept nogil:
@@ -224,8 +212,16 @@ cdef int settle_for_best(const Rows* rows, const Request* request, Work* work) e
     return 0
 
 
-cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil:
-    """Leave the sites and the proof in work.answer, with their value and verdict."""
+cdef int solve_directly(Work* work, double aim, Known known) except -1 nogil:
+    """Several facilities, without the interior-point method. False if that is needed."""
+    if work.pool.n == 1:
+        return has_shortcuts and solve_line(
+            &work.pool, aim, &work.simplex, &work.answer, &work.watch
+        )
+    return solve_smooth(&work.pool, aim, known, &work.answer, &work.memory, &work.watch)
+
+
+cdef int solve_by_pool(const Rows* rows, const Request* request, Work* work) except -1 nogil:
     cdef Pool* pool = &work.pool
     cdef Answer* answer = &work.answer
     cdef Py_ssize_t solved, costliest, width = rows.k * rows.n
@@ -234,22 +230,18 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     cdef int retries = 0, widenings = 0
     cdef Zoom zoom = Zoom(NULL, 0)
     cdef Known known
-    work.concession = 0
-    open_pool(pool, rows, request.fixed)
-    open_answer(answer, pool, 0)
+    pool.size = answer.size = 0
+    work.simplex.phase = COLD
     cdef bint can_retry = 0 < pool.free * pool.n <= MAX_UNKNOWNS
-    if try_circle(rows, tol, work):
-        return 0
     if request.sites:
         copy(answer.x, request.sites, width)
     fill_pool(rows, request, work)
-    work.best_value, work.best_bound = INFINITY, -INFINITY
     known = SITES if request.warm or pool.size < rows.m else NOTHING
     for _ in range(MAX_ROUNDS):
         shared = one_site_serves(pool) and not retries
         if shared:
             solve_one_site(pool, answer, &work.memory, &work.watch)
-        elif retries or not solve_smooth(pool, aim, known, answer, &work.memory, &work.watch):
+        elif retries or not solve_directly(work, aim, known):
             solve_several(pool, 0 if retries else aim, zoom, answer, &work.memory, &work.watch)
         known = SITES_AND_PROOF
         complete(answer, pool)
@@ -285,9 +277,21 @@ cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except
     return settle_for_best(rows, request, work)
 
 
-cdef void release_work(Work* work) noexcept nogil:
-    release_pool(&work.pool)
-    release_answer(&work.answer)
-    release(&work.scan.memory)
-    release(&work.memory)
-    release_answer(&work.best)
+cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil:
+    """Leave the sites and the proof in work.answer, with their value and verdict."""
+    work.concession = 0
+    work.best_value, work.best_bound = INFINITY, -INFINITY
+    open_pool(&work.pool, rows, request.fixed)
+    open_answer(&work.answer, &work.pool, 0)
+    if not (has_shortcuts and take_shortcut(rows, request, work)):
+        return solve_by_pool(rows, request, work)
+    if is_proven(work):
+        return 0
+    keep_best(work)
+    return settle_for_best(rows, request, work)
+
+
+def use_shortcuts(bint wanted):
+    """For tests, which compare the two ways. Not safe while another thread solves."""
+    global has_shortcuts
+    has_shortcuts = wanted

@@ -12,16 +12,19 @@ from minimaxloc._inputs.geometry import is_geometry
 from minimaxloc._inputs.libraries import is_lazy, is_list
 from minimaxloc._inputs.names import column_names
 from minimaxloc._inputs.problem import in_memory
+from minimaxloc._kernels.base import _lists
 from minimaxloc._model import Array, Indices, InputError
 
 
-def _joined(arrays: Sequence[Any]) -> Array | None:
-    """Plain arrays end to end, with no Python work for each; None unless they fit and are real."""
+def _joined(arrays: Sequence[Any]) -> tuple[Array, Indices] | None:
+    """Plain arrays end to end, and their lengths; None unless they fit and are real."""
+    if joined := _lists.join(tuple(arrays)):
+        return joined
     try:
         flat: Array = np.concatenate(arrays)
     except (TypeError, ValueError):
         return None
-    return flat if flat.dtype.kind in REAL_KINDS else None
+    return (flat, _lengths(arrays)) if flat.dtype.kind in REAL_KINDS else None
 
 
 def _lengths(arrays: Sequence[Any]) -> Indices:
@@ -77,9 +80,10 @@ def join_points(
         with contextlib.suppress(InputError):  # Nested lists of one size convert faster at once.
             problems = list(np.atleast_1d(as_array(problems, "points")))
             are_arrays = type(problems[0]) is np.ndarray
-    flat = _joined(problems) if are_arrays else None
-    if flat is not None and _is_table(flat) and (sizes := _lengths(problems)).all():
-        return flat.reshape(len(flat), -1), sizes, flat.ndim == 3
+    if are_arrays and (joined := _joined(problems)):
+        flat, sizes = joined
+        if _is_table(flat) and sizes.all():
+            return flat.reshape(len(flat), -1), sizes, flat.ndim == 3
     tables = [
         (as_array if keep_order and is_lazy(problem) else as_points)(problem, f"points[{i}]")
         for i, problem in enumerate(problems)
@@ -140,9 +144,9 @@ def join_values(value: Any, name: str, sizes: Indices, facilities: Any) -> Array
 def _join_entries(entries: list[Any], name: str, sizes: Indices, facilities: Any) -> Array:
     """Each entry is read as `solve` would read it for that problem."""
     most_axes = 2 if name == "weights" else 1
-    flat = _joined(entries) if set(map(type, entries)) == {np.ndarray} else None
-    if flat is not None and flat.ndim <= most_axes and (_lengths(entries) == sizes).all():
-        return flat
+    joined = _joined(entries) if set(map(type, entries)) == {np.ndarray} else None
+    if joined and joined[0].ndim <= most_axes and (joined[1] == sizes).all():
+        return joined[0]
     arrays = [as_array(entry, f"{name}[{i}]") for i, entry in enumerate(entries)]
     if name == "weights" and len(arrays) == 1 and arrays[0].shape == (facilities,):
         if facilities == sizes[0] > 1:

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from minimaxloc._types import Array, DemandTuple, Flags, Floats, Indices
+from minimaxloc._types import DemandTuple, Flags, Floats, Indices
 
 def solve(
     demand: DemandTuple,
@@ -11,7 +11,6 @@ def solve(
     seeds: Indices | None = None,
     should_stop: Callable[[], object] | None = None,
 ) -> tuple[Floats, float, float, float, Indices, Floats, Floats, Indices, float]: ...
-def ball(points: Array, tol: float) -> tuple[Floats, float] | None: ...
 def certify(
     support: DemandTuple,
     locations: Floats,

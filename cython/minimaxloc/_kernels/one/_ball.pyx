@@ -1,0 +1,283 @@
+"""The smallest ball around plain points in any dimension, from their inner products.
+
+A shortcut. Each pass over the rows brings in the farthest. In many dimensions it brings in several,
+whose products are taken in one block, so that a pivot never touches a coordinate.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport NAN, sqrt
+from libc.stddef cimport ptrdiff_t
+
+from minimaxloc._kernels.base._rows cimport at, read
+from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
+from minimaxloc._kernels.base._vectors cimport fill
+from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_tame
+from minimaxloc._kernels.one._shares cimport (
+    SHORT, Shares, add_times, append, balance, can_append, enter, inner, open_shares, project,
+    shares_room
+)
+from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
+from minimaxloc._kernels.scan._scan cimport Kept, scan_rows
+cimport minimaxloc._kernels.simd._simd as _simd
+
+cdef enum:
+    MOST_NEWCOMERS = 32  # In one pass.
+    PASSES_PER_POINT = 30  # Of the largest support. Points on a sphere take the most: about five.
+
+
+cdef struct State:
+    const Rows* rows
+    Py_ssize_t n, batch
+    Shares support  # Its names are places in the two lists below.
+    Py_ssize_t* listed  # The rows of the support, and then those of the newcomers.
+    double** vectors  # Their coordinates from the origin.
+    double* products  # Of each newcomer with all that are listed.
+    double* origin
+    double* offset  # Of the centre from the origin, which keeps its digits.
+    double square  # Of the radius.
+    double slack  # A point is outside when it exceeds that by this share.
+
+
+cdef int open_state(State* state, const Rows* rows, double tol, Buffer* memory) except -1 nogil:
+    cdef Py_ssize_t s, n = rows.n, most = min(rows.m, n + 1)
+    state.rows, state.n = rows, n
+    state.batch = 1 if n <= SHORT else min(n // 4, <Py_ssize_t>MOST_NEWCOMERS)
+    cdef Py_ssize_t room = most + state.batch
+    cdef double* rest = doubles(memory, room * (n + state.batch + 2) + 2 * n + shares_room(most))
+    state.listed = <Py_ssize_t*>carve(&rest, room)
+    state.vectors = <double**>carve(&rest, room)
+    state.products = carve(&rest, room * state.batch)
+    state.origin = carve(&rest, n)
+    state.offset = carve(&rest, n)
+    for s in range(room):
+        state.vectors[s] = carve(&rest, n)
+    open_shares(&state.support, most, rest)
+    state.slack = (36 + n) * DBL_EPSILON
+    if n > SHORT:  # Only here do the last digits cost many pivots.
+        state.slack = max(min(state.slack, 5e-13), tol / 2)
+    return 0
+
+
+cdef inline void read_row(const Rows* rows, Py_ssize_t row, double* out) noexcept nogil:
+    read(&rows.points, at(&rows.points, row, 0), rows.points.column, rows.n, out)
+
+
+cdef void meet(State* state, Py_ssize_t count) noexcept nogil:
+    """Read the newcomers that have been listed, and take their products."""
+    cdef Py_ssize_t t, s, size = state.support.size, n = state.n, width = size + count
+    for t in range(size, width):
+        read_row(state.rows, state.listed[t], state.vectors[t])
+        add_times(-1, state.origin, state.vectors[t], n)
+    if n > SHORT:
+        _simd.kernels.products(state.vectors + size, count, state.vectors, width, n, state.products)
+        return
+    for t in range(count):
+        for s in range(width):
+            state.products[t * width + s] = inner(state.vectors[size + t], state.vectors[s], n)
+
+
+cdef inline void write_column(Shares* support, const double* products) noexcept nogil:
+    cdef Py_ssize_t s
+    for s in range(support.size):
+        support.column[s] = products[support.names[s]] + support.lift
+
+
+cdef void close_ranks(State* state) noexcept nogil:
+    """List the support alone."""
+    cdef Py_ssize_t s, name
+    for s in range(state.support.size):
+        name, state.support.names[s] = state.support.names[s], s
+        state.listed[s] = state.listed[name]
+        state.vectors[s], state.vectors[name] = state.vectors[name], state.vectors[s]
+
+
+cdef int settle(Shares* support, Watch* watch) except -1 nogil:
+    for _ in range(support.size):
+        spend(watch, 2 * support.size * support.size)
+        if balance(support):
+            break
+    return 0
+
+
+cdef int start_on_seeds(State* state, Py_ssize_t seeds, Watch* watch) except -1 nogil:
+    """Make a support of the first rows, about their mean. False if they will not do."""
+    cdef Shares* support = &state.support
+    cdef Py_ssize_t t, size, count, first = 0, n = state.n
+    cdef double square, pivot
+    cdef ptrdiff_t row
+    cdef Rows leading = state.rows[0]
+    leading.m = seeds
+    fill(state.origin, 0, n)
+    for t in range(seeds):
+        read_row(&leading, t, state.offset)
+        add_times(1.0 / seeds, state.offset, state.origin, n)
+    support.lift = farthest(&leading, False, state.origin, &row)
+    if not is_tame(support.lift):
+        return False
+    while first < seeds and not watch.stopped:
+        size, count = support.size, min(state.batch, seeds - first)
+        for t in range(count):
+            state.listed[size + t] = first + t
+        meet(state, count)
+        for t in range(count):
+            write_column(support, state.products + t * (size + count))
+            square = state.products[t * (size + count) + size + t]
+            pivot = project(support, square)
+            if can_append(support, pivot):
+                append(support, size + t, square, pivot, 1.0 / seeds)
+        close_ranks(state)
+        spend(watch, count * size * (n + size) // 4)
+        first += count
+    fill(support.column, 0, support.size)
+    fill(support.shares, 1.0 / max(support.size, 1), support.size)
+    settle(support, watch)
+    close_ranks(state)
+    return support.size > 0
+
+
+cdef bint start_on_diameter(State* state, bint few) noexcept nogil:
+    """Make a support of two rows that are far apart, about their middle."""
+    cdef Shares* support = &state.support
+    cdef double* a = state.vectors[0]
+    cdef double* b = state.vectors[1]
+    cdef ptrdiff_t first = 0, second = 0
+    cdef Py_ssize_t s, c
+    cdef double square, pivot
+    cdef Rows leading = state.rows[0]
+    leading.m = min(leading.m, _simd.FEW)  # These are enough to find a row on the rim.
+    read_row(state.rows, 0, a)
+    if not farthest(&leading, few, a, &first) >= 0:
+        return False
+    read_row(state.rows, first, a)
+    support.lift = farthest(state.rows, few, a, &second) / 4
+    if not is_tame(support.lift):
+        return False
+    read_row(state.rows, second, b)
+    for c in range(state.n):
+        state.origin[c] = a[c] + (b[c] - a[c]) / 2
+        a[c] -= state.origin[c]
+        b[c] -= state.origin[c]
+    state.listed[0], state.listed[1] = first, second
+    support.size = 0
+    for s in range(2):
+        square = inner(state.vectors[s], state.vectors[s], state.n)
+        support.column[0] = inner(a, b, state.n) + support.lift
+        pivot = project(support, square)
+        if not can_append(support, pivot):
+            return False
+        append(support, s, square, pivot, 0.5)
+    return balance(support)
+
+
+cdef void place_centre(State* state, double* center) noexcept nogil:
+    cdef Shares* support = &state.support
+    cdef Py_ssize_t s, c, n = state.n
+    if support.size == 2:  # Exactly, so that a round answer comes out round.
+        support.shares[0] = support.shares[1] = 0.5
+    fill(state.offset, 0, n)
+    for s in range(support.size):
+        add_times(support.shares[s], state.vectors[s], state.offset, n)
+    for c in range(n):
+        center[c] = state.origin[c] + state.offset[c]
+    state.square = 2 * (support.lift - support.level) + inner(state.offset, state.offset, n)
+
+
+cdef Py_ssize_t list_costliest(State* state, Scan* scan) noexcept nogil:
+    """List the rows that the scan kept as newcomers, the farthest first."""
+    cdef Py_ssize_t s, t
+    cdef Kept item
+    for s in range(scan.size):
+        for t in range(s + 1, scan.size):
+            if scan.kept[t].cost > scan.kept[s].cost:
+                item = scan.kept[s]
+                scan.kept[s] = scan.kept[t]
+                scan.kept[t] = item
+        state.listed[state.support.size + s] = scan.kept[s].row
+    return scan.size
+
+
+cdef int admit(State* state, Py_ssize_t count, Watch* watch) except -2 nogil:
+    """Pivot on each newcomer that is still outside in its turn. Returns how many, or -1."""
+    cdef Shares* support = &state.support
+    cdef Py_ssize_t t, size = support.size
+    cdef double square, excess
+    cdef int pivots = 0
+    meet(state, count)
+    for t in range(count):
+        write_column(support, state.products + t * (size + count))
+        square = state.products[t * (size + count) + size + t]
+        # Far from zero, rounding the centre alone can put a point outside. This test is free of it.
+        excess = square + 2 * (support.level - inner(support.column, support.shares, support.size))
+        if excess > state.slack * state.square and not watch.stopped:
+            if not enter(support, size + t, square):
+                return -1
+            settle(support, watch)
+            pivots += 1
+    close_ranks(state)
+    return pivots
+
+
+cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 nogil:
+    cdef Py_ssize_t s, i, c, n = state.n
+    cdef double* direction
+    cdef double square, inverse
+    open_answer(answer, pool, state.support.size)
+    make_room(pool, state.support.size)
+    for s in range(state.support.size):
+        i = answer.size
+        direction = answer.directions + i * n
+        for c in range(n):
+            direction[c] = state.offset[c] - state.vectors[s][c]
+        square = inner(direction, direction, n)
+        if state.support.shares[s] > 0 and is_tame(square):
+            inverse = 1 / sqrt(square)
+            for c in range(n):
+                direction[c] *= inverse
+            read_row(state.rows, state.listed[s], pool.points + i * n)
+            pool.members[i] = Member(state.listed[s], 0, 0, 0, 1)
+            pool.weights[i] = 1
+            answer.multipliers[i] = state.support.shares[s]
+            answer.support[i] = i
+            pool.size = answer.size = i + 1
+    return answer.size > 0
+
+
+cdef double solve_ball(
+    const Rows* rows, Py_ssize_t seeds, double tol, Pool* pool, Answer* answer, Scan* scan,
+    Buffer* memory, Watch* watch
+) except? -1 nogil:
+    """Return the radius, with the support as the pool and the answer filled in; or NaN.
+
+    The first `seeds` rows are likely to be in the support.
+    """
+    cdef State state
+    cdef bint few = are_few(rows)
+    cdef Py_ssize_t count = 1, pivots
+    cdef ptrdiff_t row = 0
+    cdef double radius
+    open_state(&state, rows, tol, memory)
+    if not (seeds > 2 and start_on_seeds(&state, seeds, watch) or start_on_diameter(&state, few)):
+        return NAN
+    for _ in range(PASSES_PER_POINT * state.support.most):
+        place_centre(&state, answer.x)
+        if not is_tame(state.square):
+            break
+        if state.batch == 1:
+            radius = farthest(rows, few, answer.x, &row)
+            if not is_tame(radius):
+                break
+            count = radius > state.square * (1 + state.slack)
+            radius = sqrt(radius)
+            state.listed[state.support.size] = row
+            spend(watch, rows.m * (rows.n + 2))
+        else:
+            radius = sqrt(state.square * (1 + state.slack))
+            scan_rows(rows, 0, rows.m, answer.x, radius, state.batch, scan, watch)
+            radius, count = scan.value, list_costliest(&state, scan)
+            spend(watch, count * state.support.size * rows.n // 4)
+        pivots = admit(&state, count, watch) if count else 0
+        if pivots < 0:
+            break
+        if pivots == 0:
+            return radius if write_answer(&state, pool, answer) else NAN
+    return NAN

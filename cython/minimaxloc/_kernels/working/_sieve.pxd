@@ -1,0 +1,5 @@
+from minimaxloc._kernels.base._rows cimport Rows
+from minimaxloc._kernels.working._work cimport Request, Work
+
+
+cdef int take_shortcut(const Rows* rows, const Request* request, Work* work) except -1 nogil

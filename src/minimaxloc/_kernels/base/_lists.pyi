@@ -1,0 +1,3 @@
+from minimaxloc._types import Array, Indices
+
+def join(arrays: tuple[object, ...]) -> tuple[Array, Indices] | None: ...
