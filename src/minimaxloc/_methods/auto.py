@@ -19,6 +19,8 @@ SMALL_ROWS = 32768
 SIFTED_PLAIN, SIFTED_WEIGHTED = 1 << 22, 1 << 20
 # Without max_iter. One to three rounds are usual, and each adds rows that the last one lacked.
 MAX_ROUNDS = 200
+# A run that gets this far has very many rows near the edge, so it gives none of them up any more.
+KEEPING_ROUND = 3
 
 
 def _is_small(demand: Demand) -> bool:
@@ -78,8 +80,12 @@ def _search(
         if not (finished or controls.out_of_time()):
             # The first scan supersedes the sample's pool, unless ties left it next to nothing.
             superseded = iteration == 1 and len(scan.kept.ids) >= len(answer.pool)
-            seeds = working.take(answer.support if superseded else answer.pool)
-            working, positions = _extended(scan.kept, seeds)
+            seeds = answer.support if superseded else answer.pool
+            if iteration < KEEPING_ROUND:
+                working, positions = _extended(scan.kept, working.take(seeds))
+            else:
+                working, positions = _extended(scan.kept, working)
+                positions = positions[seeds]
             start = Placement(placement.fixed, locations, warm=True)
             answer = solve_working_set(working.demand, start, controls, positions)
             finished = _covers(scan, locations, answer)

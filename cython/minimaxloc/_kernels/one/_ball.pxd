@@ -4,7 +4,14 @@ from minimaxloc._kernels.proof._pool cimport Answer, Pool
 from minimaxloc._kernels.scan._scan cimport Scan
 
 
+cdef struct Attempt:
+    double tol
+    Py_ssize_t seeds  # So many of the first rows are likely to be in the support.
+    bint minds_crowds  # Whether to stop early where `_crowd` would be quicker,
+    bint is_crowded  # and whether it did.
+
+
 cdef double solve_ball(
-    const Rows* rows, Py_ssize_t seeds, double tol, Pool* pool, Answer* answer, Scan* scan,
-    Buffer* memory, Watch* watch
+    const Rows* rows, Attempt* attempt, Pool* pool, Answer* answer, Scan* scan, Buffer* memory,
+    Watch* watch
 ) except? -1 nogil

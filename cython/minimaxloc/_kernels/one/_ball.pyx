@@ -22,7 +22,7 @@ cimport minimaxloc._kernels.simd._simd as _simd
 
 cdef enum:
     MOST_NEWCOMERS = 32  # In one pass.
-    PASSES_PER_POINT = 30  # Of the largest support. Points on a sphere take the most: about five.
+    PASSES_PER_POINT = 30  # Of the largest support. Points on a sphere take the most: about ten.
 
 
 cdef struct State:
@@ -243,19 +243,16 @@ cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 
 
 
 cdef double solve_ball(
-    const Rows* rows, Py_ssize_t seeds, double tol, Pool* pool, Answer* answer, Scan* scan,
-    Buffer* memory, Watch* watch
+    const Rows* rows, Attempt* attempt, Pool* pool, Answer* answer, Scan* scan, Buffer* memory,
+    Watch* watch
 ) except? -1 nogil:
-    """Return the radius, with the support as the pool and the answer filled in; or NaN.
-
-    The first `seeds` rows are likely to be in the support.
-    """
+    """Return the radius, with the support as the pool and the answer filled in; or NaN."""
     cdef State state
     cdef bint few = are_few(rows)
-    cdef Py_ssize_t count = 1, pivots
+    cdef Py_ssize_t count, pivots, seeds = attempt.seeds, crowded_pivots = 0
     cdef ptrdiff_t row = 0
     cdef double radius
-    open_state(&state, rows, tol, memory)
+    open_state(&state, rows, attempt.tol, memory)
     if not (seeds > 2 and start_on_seeds(&state, seeds, watch) or start_on_diameter(&state, few)):
         return NAN
     for _ in range(PASSES_PER_POINT * state.support.most):
@@ -275,9 +272,15 @@ cdef double solve_ball(
             scan_rows(rows, 0, rows.m, answer.x, radius, state.batch, scan, watch)
             radius, count = scan.value, list_costliest(&state, scan)
             spend(watch, count * state.support.size * rows.n // 4)
-        pivots = admit(&state, count, watch) if count else 0
+        attempt.is_crowded = count > 0 and crowded_pivots > rows.n // 4
+        pivots = admit(&state, count, watch) if count and not attempt.is_crowded else 0
         if pivots < 0:
             break
+        if attempt.minds_crowds and state.support.size >= rows.n - rows.n // 32:
+            crowded_pivots += pivots
         if pivots == 0:
-            return radius if write_answer(&state, pool, answer) else NAN
+            if write_answer(&state, pool, answer):
+                return radius
+            break
+    attempt.is_crowded = False
     return NAN

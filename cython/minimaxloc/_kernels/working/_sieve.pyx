@@ -11,8 +11,9 @@ from libc.string cimport memcpy
 from minimaxloc._kernels.base._rows cimport Table, at, read, sampled_row, table_of
 from minimaxloc._kernels.base._runtime cimport carve, doubles
 from minimaxloc._kernels.base._vectors cimport copy, distance
-from minimaxloc._kernels.one._ball cimport solve_ball
+from minimaxloc._kernels.one._ball cimport Attempt, solve_ball
 from minimaxloc._kernels.one._circle cimport solve_circle
+from minimaxloc._kernels.one._crowd cimport rank_crowd
 from minimaxloc._kernels.one._discs cimport solve_discs
 from minimaxloc._kernels.one._shares cimport SHORT
 from minimaxloc._kernels.proof._proof cimport complete, judge
@@ -30,7 +31,11 @@ cdef enum:
     CACHED = 1 << 19
     # The most numbers that a scan keeps, unless a support needs more.
     KEPT_NUMBERS = 1 << 16
+    CROWDED_COLUMNS = 48  # With fewer, pivots are quicker however many it takes.
     RUN = 4  # Short rows are sampled so many at a time, as they share a line of the cache.
+
+# A tolerance above the rounding of float32 does not tell the rows of a crowd apart.
+cdef double CROWDED_TOL = 3e-7
 
 
 # Copies of some rows, as float64.
@@ -41,23 +46,21 @@ cdef struct Sifted:
     double* room
 
 
-cdef inline double shortcut(
-    const Rows* rows, Py_ssize_t seeds, double tol, Work* work
-) except? -1 nogil:
+cdef inline double shortcut(const Rows* rows, Attempt* attempt, Work* work) except? -1 nogil:
     """The largest cost at the site that it finds, or NaN if it gives up."""
     if not rows.plain:
         return solve_discs(rows, &work.pool, &work.answer, &work.watch)
     if rows.n == 2:
         return solve_circle(rows, &work.pool, &work.answer, &work.watch)
     return solve_ball(
-        rows, seeds, tol, &work.pool, &work.answer, &work.scan, &work.memory, &work.watch
+        rows, attempt, &work.pool, &work.answer, &work.scan, &work.memory, &work.watch
     )
 
 
 cdef inline bint conclude(Work* work, double value, double tol) noexcept nogil:
     work.value = value
     work.verdict = judge(&work.answer, &work.pool, value, tol)
-    return is_proven(work)
+    return is_proven(work) or work.watch.stopped
 
 
 cdef int open_sifted(Sifted* sifted, const Rows* rows, Py_ssize_t most, Work* work) except -1 nogil:
@@ -146,33 +149,44 @@ cdef int scan(
     return scan_rows(rows, 0, rows.m, x, value, most, &work.scan, &work.watch)
 
 
-cdef int sift(const Rows* rows, const Request* request, Work* work) except -1 nogil:
-    cdef Sifted sifted
-    cdef Py_ssize_t turn, s, seeds = request.seed_count
-    cdef double value, moved, ceiling = INFINITY, heaviest = 0, tol = request.tol
-    if seeds:
-        open_sifted(&sifted, rows, seeds, work)
-        memcpy(sifted.numbers, request.seeds, seeds * sizeof(Py_ssize_t))
-        copy_rows(&sifted, rows, seeds)
-    else:
-        copy_sample(&sifted, rows, work)
+cdef int sift(Sifted* sifted, const Rows* rows, Attempt* attempt, Work* work) except -1 nogil:
+    """Start from the rows that are in `sifted`. Returns as `take_shortcut` does."""
+    cdef Py_ssize_t turn, s
+    cdef double value, moved, ceiling = INFINITY, heaviest = 0
     for turn in range(MAX_ROUNDS):
-        value = shortcut(&sifted.rows, seeds, tol, work)
+        value = shortcut(&sifted.rows, attempt, work)
         if value != value:
             return False
-        seeds = work.pool.size
-        for s in range(seeds):
+        attempt.seeds = work.pool.size
+        for s in range(work.pool.size):
             work.pool.members[s].row = sifted.numbers[work.pool.members[s].row]
         complete(&work.answer, &work.pool)
         moved = distance(work.answer.x, sifted.scanned_at, rows.n) if turn else 0
         if ceiling + heaviest * moved <= value:
-            return conclude(work, value, tol) or work.watch.stopped
-        scan(&sifted, rows, value, sifted.rows.m // 2 if turn else 2 * seeds + 2, work)
-        if conclude(work, work.scan.value, tol) or work.watch.stopped:
+            return conclude(work, value, attempt.tol)
+        scan(sifted, rows, value, sifted.rows.m // 2 if turn else 2 * work.pool.size + 2, work)
+        if conclude(work, work.scan.value, attempt.tol):
             return True
+        if attempt.is_crowded:
+            break
         ceiling, heaviest = work.scan.ceiling, work.scan.heaviest
-        keep_costliest(&sifted, rows, work)
+        keep_costliest(sifted, rows, work)
     return False
+
+
+cdef int sift_crowd(const Rows* rows, Attempt* attempt, Work* work) except -1 nogil:
+    """Follows an attempt that found a crowd, whose answer stands if this one is stopped."""
+    cdef Sifted sifted
+    cdef Py_ssize_t count = min(rows.m, 2 * rows.n)
+    open_sifted(&sifted, rows, count, work)
+    attempt.seeds = rank_crowd(
+        rows, work.answer.x, sifted.numbers, count, &work.memory, &work.watch
+    )
+    if work.watch.stopped:
+        return True
+    attempt.minds_crowds = False
+    copy_rows(&sifted, rows, count)
+    return sift(&sifted, rows, attempt, work)
 
 
 cdef inline bint are_few(const Rows* rows) noexcept nogil:
@@ -185,13 +199,26 @@ cdef inline bint are_few(const Rows* rows) noexcept nogil:
 
 cdef int take_shortcut(const Rows* rows, const Request* request, Work* work) except -1 nogil:
     """True if `work` has an answer that is proven, or the latest of a run that was stopped."""
-    cdef double value
     if not (rows.k == 1 and work.pool.free and (rows.plain or rows.n == 2)):
         return False
-    if not are_few(rows):
-        return sift(rows, request, work)
-    value = shortcut(rows, 0, request.tol, work)
-    if value != value:
-        return False
-    complete(&work.answer, &work.pool)
-    return conclude(work, value, request.tol) or work.watch.stopped
+    cdef Attempt attempt = Attempt(request.tol, 0, False, False)
+    cdef Sifted sifted
+    cdef double value
+    cdef bint is_done
+    attempt.minds_crowds = rows.n >= CROWDED_COLUMNS and request.tol < CROWDED_TOL
+    if are_few(rows):
+        value = shortcut(rows, &attempt, work)
+        if value != value:
+            return False
+        complete(&work.answer, &work.pool)
+        is_done = conclude(work, value, request.tol)
+    else:
+        attempt.seeds = request.seed_count
+        if attempt.seeds:
+            open_sifted(&sifted, rows, attempt.seeds, work)
+            memcpy(sifted.numbers, request.seeds, attempt.seeds * sizeof(Py_ssize_t))
+            copy_rows(&sifted, rows, attempt.seeds)
+        else:
+            copy_sample(&sifted, rows, work)
+        is_done = sift(&sifted, rows, &attempt, work)
+    return is_done or (attempt.is_crowded and sift_crowd(rows, &attempt, work))
