@@ -3,13 +3,16 @@
  */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "simd/kernels.h"
 
-enum { ROWS = MML_FEW, AXES = 11, ROOM = 2 * ROWS * AXES };
+enum { ROWS = MML_FEW, AXES = 11, LONG = MML_LONG_ROW + 9, ROOM = 2 * ROWS * LONG };
 
-static double wide[ROOM], other[ROOM], site[AXES];
+static double wide[ROOM], other[ROOM], site[LONG];
 static float narrow[ROOM];
+static int32_t whole[ROOM];
+static const void *const by_type[] = {wide, narrow, whole};
 static const mml_kernels *path;
 
 static void expect(int holds, const char *what, int count) {
@@ -31,12 +34,11 @@ static void check_squares(mml_points points, int count, int add) {
 }
 
 static void check_layouts(int count) {
-    for (int n = 1; n <= AXES; n++)
-        for (int single = 0; single < 2; single++) {
-            const void *data = single ? (const void *)narrow : (const void *)wide;
+    for (int n = 1; n <= (count < 10 ? LONG : AXES); n = n == AXES ? MML_LONG_ROW : n + 1)
+        for (int type = 0; type < 3; type++) {
             const int steps[][2] = {{n, 1}, {n + 1, 1}, {1, ROWS}, {2 * n, 2}, {0, 1}};
             for (int s = 0; s < 10; s++) {
-                mml_points points = {data, steps[s / 2][0], steps[s / 2][1], n, single};
+                mml_points points = {by_type[type], steps[s / 2][0], steps[s / 2][1], n, type};
                 check_squares(points, count, s % 2);
             }
         }
@@ -55,14 +57,15 @@ static void check_costs(int count, const double *x) {
 }
 
 static void check_farthest(int count) {
-    for (int single = 0; single < 2; single++) {
-        mml_points points = {single ? (const void *)narrow : (const void *)wide, 2, 1, 2, single};
-        for (int c = 0; c + 1 < AXES; c++) {
+    for (int form = 0; form < 6; form++) {
+        const int type = form % 3, n = 2 + form / 3;
+        mml_points points = {by_type[type], n, 1, n, type};
+        for (int c = 0; c < AXES; c++) {
             const double *x = site + c;
             double squares[ROWS];
             ptrdiff_t where = -1;
             double top = scalar_kernels.squares(&points, count, x, 0, squares);
-            double got = path->farthest(points.data, single, count, x[0], x[1], &where);
+            double got = path->farthest(points.data, type, n, count, x, &where);
             expect(near(top, got), "the farthest square", count);
             expect(top != top || where == scalar_kernels.find(squares, count, top), "its row", count);
         }
@@ -85,18 +88,48 @@ static void check_vectors(int count) {
     for (int i = 0; i < count; i++) expect(near(other[i] + 0.3 * wide[i], y[i]), "axpy", count);
 }
 
+static void check_products(int count) {
+    double *a[7], *b[7], got[49];
+    const int a_count = 1 + count % 7, b_count = 1 + count / 7 % 7;
+    for (int i = 0; i < 7; i++) a[i] = wide + 3 * i, b[i] = other + 5 * i;
+    path->products(a, a_count, b, b_count, count, got);
+    for (int i = 0; i < a_count * b_count; i++) {
+        const double want = scalar_kernels.dot(a[i / b_count], b[i % b_count], count);
+        expect(near(want, got[i]), "a product", count);
+    }
+}
+
+static void check_circles(int count) {
+    static mml_group want, got;
+    want.count = count;
+    for (int i = 0; i < ROWS * MML_GROUP; i++) {
+        want.x[i / MML_GROUP][i % MML_GROUP] = count % 2 ? wide[i + count] : whole[i] % 3;
+        want.y[i / MML_GROUP][i % MML_GROUP] = count % 2 ? other[i + count] : whole[i + 1] % 3;
+    }
+    got = want;
+    scalar_kernels.circles(&want, 32, 1 + 8e-15);
+    path->circles(&got, 32, 1 + 8e-15);
+    expect(memcmp(want.top, got.top, sizeof(got.top)) == 0, "a circle's radius", count);
+    expect(count < 9 || got.top[0] > 0, "finding a circle", count);
+    expect(memcmp(want.rows, got.rows, sizeof(got.rows)) == 0, "a circle's support", count);
+    expect(memcmp(want.shares, got.shares, sizeof(got.shares)) == 0, "a circle's shares", count);
+}
+
 int main(void) {
     const mml_kernels *paths[MML_MAX_PATHS];
     const double faults[] = {0.5, NAN, -1, 0};
     for (int i = 0; i < ROOM; i++) {
         wide[i] = narrow[i] = (float)(0.01 + rand() / (double)RAND_MAX);
         other[i] = rand() / (double)RAND_MAX;
+        whole[i] = rand() % 2001 - 1000;
     }
-    for (int c = 0; c < AXES; c++) site[c] = other[c];
+    for (int c = 0; c < LONG; c++) site[c] = other[c];
     for (int p = 0, usable = mml_usable(paths); p < usable; p++) {
         path = paths[p];
         for (int count = 0; count <= ROWS; count++) {
             check_vectors(count);
+            check_products(count);
+            if (count) check_circles(count);
             for (int f = 0; f < 4; f++) {
                 const int place = count * 7 % 23;
                 const float kept = narrow[place];

@@ -88,16 +88,6 @@ def test_a_multiplier_is_the_slope_in_its_set_up(rng):
         assert (up - down) / 2e-6 == pytest.approx(multiplier, abs=1e-7)
 
 
-@pytest.mark.parametrize("m", [2, 3, 7, 100, 257, 5000])
-def test_the_planar_fast_path_agrees_with_the_general_one(rng, m):
-    """Weights of one send the same problem to the active-set method."""
-    for _ in range(20):
-        points = rng.normal(size=(m, 2))
-        fast, general = proven(points), proven(points, np.ones(m))
-        assert fast.value == pytest.approx(general.value, rel=1e-14)
-        assert_array_equal(fast.support, general.support)
-
-
 @pytest.mark.parametrize("m", [1, 10, 1000, 40_000])
 def test_enclosing_ball_is_solve(rng, m):
     points, radii = rng.random((m, 3)), rng.random(m)

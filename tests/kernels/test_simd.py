@@ -17,12 +17,12 @@ from minimaxloc._kernels.simd import _simd
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("dtype", ["f8", "f4"])
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i4", "i8", "u1", "f2"])
 @pytest.mark.parametrize("order", ["C", "F"])
 def test_distances_for_every_length_of_tail(rng, each_path, dtype, order):
-    for n in [*range(1, 20), 33, 100]:
+    for n in [*range(1, 20), 33, 100, 128, 131, 150]:
         for m in [*range(1, 19), 255, 256, 257, 531]:
-            points, site = np.asarray(rng.random((m, n)), dtype, order), rng.random(n)
+            points, site = np.asarray(99 * rng.random((m, n)), dtype, order), rng.random(n)
             expected = np.sqrt(((points.astype(np.longdouble) - site) ** 2).sum(axis=1))
             assert_allclose(ml.costs(site[None], points), expected.astype(float), rtol=1e-15)
 

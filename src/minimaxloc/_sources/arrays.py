@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.diagnose import explain
+from minimaxloc._kernels.base import _rows
 from minimaxloc._kernels.scan import _scan
 from minimaxloc._model import Demand, Floats, Indices, InputError
-from minimaxloc._sources.source import SAMPLE_ROWS, Outcome, Scan, Subset, sample_of
+from minimaxloc._sources.source import SAMPLE_ROWS, Outcome, Scan, Subset
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
 # A sample or a scan copies a few megabytes at most, however many rows lie near the edge.
 _COPIED_NUMBERS = 1 << 18
 _LEAST_SAMPLE = 512
+_LONG_ROW = 64  # Such rows are copied in their own type, which is often half the size.
 
 
 class ArraySource:
@@ -36,7 +38,7 @@ class ArraySource:
         self._threads = thread_count(threads, m * numbers / 2)
 
     def sample(self) -> Subset:
-        return sample_of(self.whole, self._sample_rows)
+        return self._subset(_rows.sample_rows(self._sample_rows, self.m))
 
     def scan(self, locations: Floats, threshold: float) -> Scan:
         demand, most, parts = self.whole, self._most, self._threads
@@ -57,7 +59,7 @@ class ArraySource:
             rows = np.concatenate([above, np.sort(rows[costs == ceiling])[: most - len(above)]])
         if len(rows) >= most:  # Choosing the costliest has shuffled them.
             rows.sort()
-        return Scan(max(values), ceiling, max(weights), Subset(rows, demand.take(rows)))
+        return Scan(max(values), ceiling, max(weights), self._subset(rows))
 
     def row_numbers(self, ids: Indices) -> Indices:
         return ids
@@ -70,3 +72,6 @@ class ArraySource:
 
     def explain(self) -> InputError:
         return explain(self.whole)
+
+    def _subset(self, rows: Indices) -> Subset:
+        return Subset(rows, self.take(rows) if self.whole.n >= _LONG_ROW else self.whole.take(rows))

@@ -22,7 +22,7 @@ class Subset(NamedTuple):
     demand: Demand
 
     def take(self, positions: Indices) -> "Subset":
-        return Subset(self.ids[positions], self.demand.take(positions))
+        return Subset(self.ids[positions], self.demand.select(lambda array: array[positions]))
 
 
 def join(parts: Sequence[Subset]) -> Subset:

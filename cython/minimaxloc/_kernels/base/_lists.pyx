@@ -18,7 +18,20 @@ cdef inline bint is_like(object item, cnp.ndarray model) noexcept:
     for axis in range(1, cnp.PyArray_NDIM(model)):
         if cnp.PyArray_DIM(item, axis) != cnp.PyArray_DIM(model, axis):
             return False
-    return cnp.PyArray_EquivArrTypes(item, model)
+    return cnp.PyArray_DESCR(item) == cnp.PyArray_DESCR(model) or (
+        cnp.PyArray_EquivArrTypes(item, model)
+    )
+
+
+def types_of(list items not None):
+    """set(map(type, items))"""
+    cdef set found = set()
+    last = None
+    for item in items:
+        if type(item) is not last:
+            last = type(item)
+            found.add(last)
+    return found
 
 
 def join(tuple arrays not None):

@@ -144,7 +144,7 @@ cdef bint start_on_diameter(State* state, bint few) noexcept nogil:
     cdef Py_ssize_t s, c
     cdef double square, pivot
     cdef Rows leading = state.rows[0]
-    leading.m = min(leading.m, _simd.FEW)  # These are enough to find a row on the rim.
+    leading.m = min(leading.m, <Py_ssize_t>_simd.FEW)  # These are enough to find a row on the rim.
     read_row(state.rows, 0, a)
     if not farthest(&leading, few, a, &first) >= 0:
         return False

@@ -6,10 +6,12 @@ A shortcut, with one pass over the rows per pivot.
 from libc.math cimport INFINITY, NAN, sqrt
 from libc.stddef cimport ptrdiff_t
 
-from minimaxloc._kernels.base._rows cimport INT32, at, read
+from minimaxloc._kernels.base._rows cimport FLOAT64, INT32, at, read
 from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_tame
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
+cimport minimaxloc._kernels.simd._simd as _simd
+from minimaxloc._kernels.simd._simd cimport FEW, GROUP
 
 cdef enum:
     MAX_PIVOTS = 32  # Random data takes about three, and a noisy ring a dozen.
@@ -96,19 +98,50 @@ cdef inline double square_from(const Circle* circle, const double* point) noexce
     return x * x + y * y
 
 
+cdef inline double write_answer(
+    const Circle* circle, double top, Pool* pool, Answer* answer
+) except? -1 nogil:
+    """In the order of the rows. There is no branch on the support's size, which is a coin's toss."""
+    cdef size_t keys[3]
+    cdef Py_ssize_t s, c, i, size = 0
+    cdef double inverse
+    cdef bint counts
+    open_answer(answer, pool, 3)
+    make_room(pool, 3)
+    for s in range(3):
+        counts = (s < circle.size) & (circle.multipliers[s] > 0)
+        keys[s] = (<size_t>circle.support[s] | (<size_t>counts - 1)) - (2 - s) * (1 - counts)
+        size += counts
+    for s in range(3):
+        i = <Py_ssize_t>(keys[0] < keys[s]) + (keys[1] < keys[s]) + (keys[2] < keys[s])
+        pool.members[i] = Member(circle.support[s], 0, 0, 0, 1)
+        pool.weights[i] = 1
+        inverse = 1 / sqrt(square_from(circle, circle.points[s])) if top else 0
+        for c in range(2):
+            pool.points[2 * i + c] = circle.points[s][c]
+            answer.directions[2 * i + c] = inverse * (
+                circle.offset[c] - (circle.points[s][c] - circle.points[0][c])
+            )
+        answer.multipliers[i] = circle.multipliers[s]
+        answer.support[s] = s
+    pool.size = answer.size = size
+    return sqrt(top)
+
+
 cdef double solve_circle(
     const Rows* rows, Pool* pool, Answer* answer, Watch* watch
 ) except? -1 nogil:
     """Return the radius, with the support as the pool and the answer filled in; or NaN."""
     cdef bint few = are_few(rows)
-    cdef Py_ssize_t turn, s, c, i
+    cdef int turn
     cdef ptrdiff_t row = 0
-    cdef double top = 0, inverse
+    cdef double top = 0
     cdef double point[2]
     cdef double* center = answer.x
     cdef Circle circle
     read(&rows.points, at(&rows.points, 0, 0), rows.points.column, 2, point)
-    place(&circle, 0, 0, point, 1)
+    for turn in range(3):
+        place(&circle, turn, 0, point, 1)
     circle.size = 1
     circle.offset[0] = circle.offset[1] = circle.square = 0
     for turn in range(MAX_PIVOTS):
@@ -131,20 +164,50 @@ cdef double solve_circle(
             return NAN
     else:
         return NAN
-    open_answer(answer, pool, 3)
-    make_room(pool, 3)
-    for s in range(circle.size):
-        if circle.multipliers[s] > 0:
-            i = answer.size
-            pool.members[i] = Member(circle.support[s], 0, 0, 0, 1)
-            pool.weights[i] = 1
-            inverse = 1 / sqrt(square_from(&circle, circle.points[s])) if top else 0
-            for c in range(2):
-                pool.points[2 * i + c] = circle.points[s][c]
-                answer.directions[2 * i + c] = inverse * (
-                    circle.offset[c] - (circle.points[s][c] - circle.points[0][c])
-                )
-            answer.multipliers[i] = circle.multipliers[s]
-            answer.support[i] = i
-            pool.size = answer.size = i + 1
-    return sqrt(top)
+    return write_answer(&circle, top, pool, answer)
+
+
+cdef inline void load_lane(Group* group, int lane, const Rows* rows) noexcept nogil:
+    """If a number is not finite the lane is all zeros, and so gets no answer."""
+    cdef double converted[2 * FEW]
+    cdef const double* points = <const double*>rows.points.data
+    cdef double check = 0
+    cdef Py_ssize_t i, source
+    if rows.points.kind != FLOAT64:
+        read(&rows.points, rows.points.data, rows.points.size, 2 * rows.m, converted)
+        points = converted
+    for i in range(group.count):
+        source = 2 * i if i < rows.m else 0
+        group.x[i][lane], group.y[i][lane] = points[source], points[source + 1]
+        check += points[source] - points[source + 1]
+    for i in range(0 if check - check == 0 else group.count):
+        group.x[i][lane] = group.y[i][lane] = 0
+
+
+cdef void solve_group(Group* group, const Rows* problems, int count) noexcept nogil:
+    """Up to GROUP problems at once, each of up to FEW packed rows."""
+    cdef int lane
+    group.count = 0
+    for lane in range(count):
+        group.count = max(group.count, <int>problems[lane].m)
+    for lane in range(GROUP):
+        load_lane(group, lane, problems + (lane if lane < count else 0))
+    _simd.kernels.circles(group, MAX_PIVOTS, OUTSIDE)
+
+
+cdef double answer_lane(const Group* group, int lane, Pool* pool, Answer* answer) except? -1 nogil:
+    """Follows `solve_group`, and returns what `solve_circle` would."""
+    cdef Circle circle
+    cdef double point[2]
+    cdef int s, row
+    if not is_tame(group.top[lane]):
+        return NAN
+    circle.size = 3
+    for s in range(3):
+        row = <int>group.rows[s][lane]
+        point[0], point[1] = group.x[row][lane], group.y[row][lane]
+        place(&circle, s, row, point, group.shares[s][lane])
+    for s in range(2):
+        circle.offset[s] = group.offset[s][lane]
+        answer.x[s] = circle.points[0][s] + circle.offset[s]
+    return write_answer(&circle, group.top[lane], pool, answer)

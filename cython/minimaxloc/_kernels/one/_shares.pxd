@@ -44,6 +44,8 @@ cdef inline void open_shares(Shares* own, Py_ssize_t most, double* room) noexcep
 cdef inline double inner(const double* a, const double* b, Py_ssize_t count) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t i
+    if count == 3:
+        return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
     if count > SHORT:
         return _simd.kernels.dot(a, b, count)
     for i in range(count):
@@ -55,11 +57,14 @@ cdef inline void add_times(
     double factor, const double* x, double* y, Py_ssize_t count
 ) noexcept nogil:
     cdef Py_ssize_t i
-    if count > SHORT:
+    if count == 3:
+        for i in range(3):
+            y[i] += factor * x[i]
+    elif count > SHORT:
         _simd.kernels.axpy(factor, x, y, count)
-        return
-    for i in range(count):
-        y[i] += factor * x[i]
+    else:
+        for i in range(count):
+            y[i] += factor * x[i]
 
 
 cdef inline void solve_back(const Shares* own, double* y) noexcept nogil:

@@ -14,15 +14,17 @@ cdef enum:
     LONG = 32  # From so many coordinates on, the vector kernel is quicker.
 
 
-# Each function is compiled twice: for one facility in the plane, where a batch spends much of its
-# time here, and for any shape. The argument of this type has no value; it only picks the version.
+# Each function is compiled for one facility in two dimensions and in three, where a batch spends
+# much of its time here, and for any shape. The argument of this type only picks the version.
 ctypedef fused Shape:
     char
+    short
     int
 
 
 cdef void complete_in(Shape tag, Answer* answer, const Pool* pool) noexcept nogil:
-    cdef Py_ssize_t n = 2 if Shape is char else pool.n, k = 1 if Shape is char else pool.k
+    cdef Py_ssize_t n = 2 if Shape is char else 3 if Shape is short else pool.n
+    cdef Py_ssize_t k = pool.k if Shape is int else 1
     cdef Py_ssize_t s, t, least, j, c, width = k * n
     cdef Py_ssize_t* support = answer.support
     cdef double* u = answer.directions
@@ -38,7 +40,7 @@ cdef void complete_in(Shape tag, Answer* answer, const Pool* pool) noexcept nogi
         answer.multipliers[least], answer.multipliers[s] = (
             answer.multipliers[s], answer.multipliers[least] / total
         )
-        for c in range(width):
+        for c in range(width if least != s else 0):
             u[s * width + c], u[least * width + c] = u[least * width + c], u[s * width + c]
         for j in range(k):
             if not is_free(pool, j):
@@ -49,6 +51,8 @@ cdef void complete(Answer* answer, const Pool* pool) noexcept nogil:
     """Sort the proof by row, scale its multipliers to sum 1, and aim at the fixed sites."""
     if pool.n == 2 and pool.k == 1:
         complete_in(<char>0, answer, pool)
+    elif pool.n == 3 and pool.k == 1:
+        complete_in(<short>0, answer, pool)
     else:
         complete_in(<int>0, answer, pool)
 
@@ -63,10 +67,13 @@ cdef Verdict judge(const Answer* answer, const Pool* pool, double value, double 
     cdef Verdict verdict
     if pool.n == 2 and pool.k == 1:
         verdict = judge_in(<char>0, answer, pool, value, tol)
+    elif pool.n == 3 and pool.k == 1:
+        verdict = judge_in(<short>0, answer, pool, value, tol)
     else:
         verdict = judge_in(<int>0, answer, pool, value, tol)
+    cdef double gap = value - verdict.lower_bound - verdict.allowance
     if value - verdict.lower_bound > verdict.allowance:  # Most answers need no floor.
-        verdict.allowance += floor_of(answer, pool, value, verdict.scale)
+        verdict.allowance += floor_of(answer, pool, value, verdict.scale, gap)
     return verdict
 
 
@@ -78,11 +85,12 @@ cdef inline double long_length(const double* offset, Py_ssize_t n) noexcept nogi
 cdef Verdict judge_in(
     Shape tag, const Answer* answer, const Pool* pool, double value, double tol
 ) noexcept nogil:
-    cdef Py_ssize_t n = 2 if Shape is char else pool.n, k = 1 if Shape is char else pool.k
+    cdef Py_ssize_t n = 2 if Shape is char else 3 if Shape is short else pool.n
+    cdef Py_ssize_t k = pool.k if Shape is int else 1
     cdef Py_ssize_t s, i, j, c
     cdef double excess = 0, scale = 0, strength, total, travel, length, reach, along
-    cdef double planar[4]
-    cdef double* residual = &planar[0] if Shape is char else answer.scratch
+    cdef double own[6]
+    cdef double* residual = answer.scratch if Shape is int else &own[0]
     cdef double* offset = residual + n
     cdef const double* p
     cdef const double* u
@@ -150,7 +158,7 @@ cdef double tension(
 
 
 cdef double floor_of(
-    const Answer* answer, const Pool* pool, double value, double scale
+    const Answer* answer, const Pool* pool, double value, double scale, double gap
 ) noexcept nogil:
     """What float64 cannot resolve: the rounding of a cost, and of each coordinate of a site.
 
@@ -158,11 +166,15 @@ cdef double floor_of(
     """
     cdef Py_ssize_t s, j, c, n = pool.n
     cdef const Member* member
-    cdef double travel = scale, floor = 2 * DBL_EPSILON * fabs(value)
+    cdef double pull = 0, travel = scale, floor = 2 * DBL_EPSILON * fabs(value)
     for s in range(answer.size):
         member = &pool.members[answer.support[s]]
         travel += answer.multipliers[s] * (member.standing - member.setup)
+        pull += answer.multipliers[s] * member.pull
     floor += travel_rounding(pool) * travel
+    # Tensions are slow to work out for so many coordinates, and may be far too small to matter.
+    if n >= LONG and gap > 1e6 * (floor + DBL_EPSILON * pull * distance(answer.x, NULL, n * pool.k)):
+        return floor
     for j in range(pool.k):
         if is_free(pool, j):
             for c in range(n):

@@ -3,7 +3,6 @@ from libc.stddef cimport ptrdiff_t
 
 cdef extern from "simd/table.h" nogil:
     const double TINY_SQUARE "MML_TINY_SQUARE"
-    const ptrdiff_t FEW "MML_FEW"
     const ptrdiff_t AHEAD "MML_AHEAD"
     void prefetch "MML_PREFETCH"(const void* address, ptrdiff_t bytes)
 
@@ -18,6 +17,19 @@ cdef extern from "simd/table.h" nogil:
 
     ctypedef struct Leg "mml_leg":
         Column before, weights, radii, setup
+
+    enum:
+        FEW "MML_FEW"
+        GROUP "MML_GROUP"
+
+    ctypedef struct Group "mml_group":
+        int count
+        double x[FEW][GROUP]
+        double y[FEW][GROUP]
+        double rows[3][GROUP]
+        double shares[3][GROUP]
+        double offset[2][GROUP]
+        double top[GROUP]
 
     ctypedef struct Kernels "mml_kernels":
         const char* name
@@ -40,6 +52,7 @@ cdef extern from "simd/table.h" nogil:
         void (*products)(
             double** a, ptrdiff_t a_count, double** b, ptrdiff_t b_count, ptrdiff_t n, double* out
         ) noexcept nogil
+        void (*circles)(Group* group, int most_pivots, double outside) noexcept nogil
 
 
 cdef const Kernels* kernels

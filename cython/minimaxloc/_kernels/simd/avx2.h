@@ -34,6 +34,7 @@ static int avx2_usable(void) {
 #define NAME "avx2"
 #define LANES 4
 #define vec __m256d
+#define mask __m256d
 
 TARGET MML_INLINE vec V(splat)(double a) { return _mm256_set1_pd(a); }
 TARGET MML_INLINE vec V(load)(const double *p) { return _mm256_loadu_pd(p); }
@@ -51,9 +52,15 @@ TARGET MML_INLINE void V(store)(double *p, vec a) { _mm256_storeu_pd(p, a); }
 TARGET MML_INLINE vec V(add)(vec a, vec b) { return _mm256_add_pd(a, b); }
 TARGET MML_INLINE vec V(sub)(vec a, vec b) { return _mm256_sub_pd(a, b); }
 TARGET MML_INLINE vec V(mul)(vec a, vec b) { return _mm256_mul_pd(a, b); }
+TARGET MML_INLINE vec V(div)(vec a, vec b) { return _mm256_div_pd(a, b); }
 TARGET MML_INLINE vec V(fma)(vec a, vec b, vec c) { return _mm256_fmadd_pd(a, b, c); }
 TARGET MML_INLINE vec V(sqrt)(vec a) { return _mm256_sqrt_pd(a); }
 TARGET MML_INLINE vec V(max)(vec a, vec b) { return _mm256_max_pd(a, b); }
+TARGET MML_INLINE mask V(less)(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
+TARGET MML_INLINE mask V(at_most)(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LE_OQ); }
+TARGET MML_INLINE mask V(both)(mask a, mask b) { return _mm256_and_pd(a, b); }
+TARGET MML_INLINE int V(any)(mask a) { return _mm256_movemask_pd(a); }
+TARGET MML_INLINE vec V(select)(mask which, vec a, vec b) { return _mm256_blendv_pd(b, a, which); }
 TARGET MML_INLINE vec V(spoil)(vec value, vec a, vec b) {
     return _mm256_or_pd(value, _mm256_cmp_pd(a, b, _CMP_LT_OQ)); /* All ones is a NaN. */
 }

@@ -60,22 +60,27 @@ TARGET MML_INLINE void V(packed)(const void *p, ptrdiff_t count, const double *x
     }
 }
 
-/* Contiguous rows of n >= LANES. A row's last vector overlaps the one before, and is masked. */
+/* A row's last vector overlaps the one before. This is 1 in the lanes that are new, or else 0. */
+TARGET MML_INLINE vec V(last_mask)(ptrdiff_t n) {
+    double fresh[LANES];
+    for (int l = 0; l < LANES; l++) fresh[l] = n - LANES + l >= (n - 1) / LANES * LANES;
+    return V(stride)(fresh, 1);
+}
+
+/* Contiguous rows of n >= LANES, side by side. */
 TARGET MML_INLINE void V(rows)(const mml_points *points, ptrdiff_t count, const double *x,
                                double *out, V(tally) *tally, int type) {
     const ptrdiff_t row = points->row, last = points->n - LANES;
     const ptrdiff_t covered = (points->n - 1) / LANES * LANES;
     const ptrdiff_t group = LANES * row * (type == MML_FLOAT64 ? 8 : 4);
     const ptrdiff_t ahead = group > MML_AHEAD ? group : MML_AHEAD;
-    double fresh[LANES];
-    for (int l = 0; l < LANES; l++) fresh[l] = last + l >= covered;
-    vec mask = V(load)(fresh), x_last = V(load)(x + last);
+    const vec unseen = V(last_mask)(points->n), x_last = V(load)(x + last);
     for (ptrdiff_t i = 0; i < count; i += LANES) {
         const void *p = ITEM(points->data, i * row, type);
         vec sum[LANES];
         for (int l = 0; l < LANES; l++) {
             MML_PREFETCH(ITEM(p, l * row + last, type), ahead);
-            sum[l] = V(mul)(mask, V(square_off)(p, l * row + last, x_last, type));
+            sum[l] = V(mul)(unseen, V(square_off)(p, l * row + last, x_last, type));
         }
         for (ptrdiff_t c = 0; c < covered; c += LANES) {
             vec x_here = V(load)(x + c);
@@ -85,6 +90,36 @@ TARGET MML_INLINE void V(rows)(const mml_points *points, ptrdiff_t count, const 
                 vec offset = V(sub)(V(fetch)(p, l * row + c, type), x_here);
                 sum[l] = V(fma)(offset, offset, sum[l]);
             }
+        }
+        V(emit)(tally, out + i, V(sums)(sum));
+    }
+}
+
+/* Rows of many vectors are read one after another, as the memory runs. */
+TARGET MML_INLINE void V(long_rows)(const mml_points *points, ptrdiff_t count, const double *x,
+                                    double *out, V(tally) *tally, int type) {
+    const ptrdiff_t n = points->n, last = n - LANES, covered = (n - 1) / LANES * LANES;
+    const vec unseen = V(last_mask)(n);
+    for (ptrdiff_t i = 0; i < count; i += LANES) {
+        vec sum[LANES];
+        for (int l = 0; l < LANES; l++) {
+            const void *p = ITEM(points->data, (i + l) * points->row, type);
+            vec parts[4] = {V(splat)(0), V(splat)(0), V(splat)(0), V(splat)(0)};
+            ptrdiff_t c = 0;
+            for (; c + 4 * LANES <= covered; c += 4 * LANES) {
+                MML_PREFETCH(ITEM(p, c, type), MML_AHEAD);
+                if (type == MML_FLOAT64 && LANES > 2) MML_PREFETCH(ITEM(p, c, type), MML_AHEAD + 64);
+                for (int v = 0; v < 4; v++) {
+                    vec offset = V(sub)(V(fetch)(p, c + v * LANES, type), V(load)(x + c + v * LANES));
+                    parts[v] = V(fma)(offset, offset, parts[v]);
+                }
+            }
+            MML_PREFETCH(ITEM(p, c, type), MML_AHEAD);
+            MML_PREFETCH(ITEM(p, last, type), MML_AHEAD);
+            vec rest = V(mul)(unseen, V(square_off)(p, last, V(load)(x + last), type));
+            for (; c < covered; c += LANES)
+                rest = V(add)(rest, V(square_off)(p, c, V(load)(x + c), type));
+            sum[l] = V(add)(V(add)(V(add)(parts[0], parts[1]), V(add)(parts[2], parts[3])), rest);
         }
         V(emit)(tally, out + i, V(sums)(sum));
     }
@@ -131,6 +166,7 @@ TARGET MML_INLINE void V(by_layout)(const mml_points *points, ptrdiff_t count, c
     const int by_rows = points->column == 1 && !add;
     if (by_rows && n == 2 && row == 2) V(packed)(points->data, count, x, out, tally, 2, type);
     else if (by_rows && n == 3 && row == 3) V(packed)(points->data, count, x, out, tally, 3, type);
+    else if (by_rows && n >= MML_LONG_ROW) V(long_rows)(points, count, x, out, tally, type);
     else if (by_rows && n >= 4) V(rows)(points, count, x, out, tally, type);
     else if (row == 1) V(columns)(points, count, x, add, out, tally, type, 1);
     else V(columns)(points, count, x, add, out, tally, type, 0);
@@ -339,8 +375,10 @@ TARGET static void V(products)(double *const *a, ptrdiff_t a_count, double *cons
         }
 }
 
+#include "circles.h"
+
 static const mml_kernels V(kernels) = {NAME,        V(squares), V(costs), V(at_least), V(find),
-                                       V(farthest), V(dot),     V(axpy),  V(products)};
+                                       V(farthest), V(dot),     V(axpy),  V(products), V(circles)};
 
 #undef ITEM
 #undef V
@@ -348,3 +386,4 @@ static const mml_kernels V(kernels) = {NAME,        V(squares), V(costs), V(at_l
 #undef TARGET
 #undef LANES
 #undef vec
+#undef mask

@@ -7,6 +7,7 @@
 #define TARGET
 #define LANES 2
 #define vec float64x2_t
+#define mask uint64x2_t
 
 MML_INLINE vec V(splat)(double a) { return vdupq_n_f64(a); }
 MML_INLINE vec V(load)(const double *p) { return vld1q_f64(p); }
@@ -22,9 +23,15 @@ MML_INLINE void V(store)(double *p, vec a) { vst1q_f64(p, a); }
 MML_INLINE vec V(add)(vec a, vec b) { return vaddq_f64(a, b); }
 MML_INLINE vec V(sub)(vec a, vec b) { return vsubq_f64(a, b); }
 MML_INLINE vec V(mul)(vec a, vec b) { return vmulq_f64(a, b); }
+MML_INLINE vec V(div)(vec a, vec b) { return vdivq_f64(a, b); }
 MML_INLINE vec V(fma)(vec a, vec b, vec c) { return vfmaq_f64(c, a, b); }
 MML_INLINE vec V(sqrt)(vec a) { return vsqrtq_f64(a); }
 MML_INLINE vec V(max)(vec a, vec b) { return vmaxq_f64(a, b); }
+MML_INLINE mask V(less)(vec a, vec b) { return vcltq_f64(a, b); }
+MML_INLINE mask V(at_most)(vec a, vec b) { return vcleq_f64(a, b); }
+MML_INLINE mask V(both)(mask a, mask b) { return vandq_u64(a, b); }
+MML_INLINE int V(any)(mask a) { return vmaxvq_u32(vreinterpretq_u32_u64(a)) != 0; }
+MML_INLINE vec V(select)(mask which, vec a, vec b) { return vbslq_f64(which, a, b); }
 MML_INLINE vec V(spoil)(vec value, vec a, vec b) {
     return vreinterpretq_f64_u64(vorrq_u64(vreinterpretq_u64_f64(value), vcltq_f64(a, b)));
 }

@@ -6,6 +6,7 @@
 #define TARGET
 #define LANES 1
 #define vec double
+#define mask int
 
 MML_INLINE vec V(splat)(double a) { return a; }
 MML_INLINE vec V(load)(const double *p) { return *p; }
@@ -17,9 +18,16 @@ MML_INLINE void V(store)(double *p, vec a) { *p = a; }
 MML_INLINE vec V(add)(vec a, vec b) { return a + b; }
 MML_INLINE vec V(sub)(vec a, vec b) { return a - b; }
 MML_INLINE vec V(mul)(vec a, vec b) { return a * b; }
+MML_INLINE vec V(div)(vec a, vec b) { return a / b; }
 MML_INLINE vec V(fma)(vec a, vec b, vec c) { return a * b + c; }
 MML_INLINE vec V(sqrt)(vec a) { return sqrt(a); }
 MML_INLINE vec V(max)(vec a, vec b) { return a > b ? a : b; }
+/* A mask holds a truth for each lane. Comparisons with NaN are false. */
+MML_INLINE mask V(less)(vec a, vec b) { return a < b; }
+MML_INLINE mask V(at_most)(vec a, vec b) { return a <= b; }
+MML_INLINE mask V(both)(mask a, mask b) { return a & b; }
+MML_INLINE int V(any)(mask a) { return a; }
+MML_INLINE vec V(select)(mask which, vec a, vec b) { return which ? a : b; }
 /* `value`, or NaN in the lanes where a < b. */
 MML_INLINE vec V(spoil)(vec value, vec a, vec b) { return a < b ? (double)NAN : value; }
 /* Bit l is set where lane l has a >= b. */

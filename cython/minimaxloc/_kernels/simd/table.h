@@ -21,6 +21,9 @@
 /* Below this a squared distance may have lost digits to underflow. */
 #define MML_TINY_SQUARE 1e-290
 
+/* From so many coordinates on, rows are read one at a time. */
+#define MML_LONG_ROW 128
+
 /* The most rows that `farthest` takes: it gives each one bit of a word. */
 #define MML_FEW 64
 
@@ -44,6 +47,16 @@ typedef struct {
 typedef struct {
     mml_column before, weights, radii, setup;
 } mml_leg;
+
+/* Small planar problems side by side, each padded to `count` points with copies of its first. */
+#define MML_GROUP 4
+typedef struct {
+    int count;
+    double x[MML_FEW][MML_GROUP], y[MML_FEW][MML_GROUP]; /* Finite. */
+    /* The answers: three rows with shares that may be zero, the centre's offset from the first,
+     * and the largest squared distance. That is zero where there is no answer. */
+    double rows[3][MML_GROUP], shares[3][MML_GROUP], offset[2][MML_GROUP], top[MML_GROUP];
+} mml_group;
 
 typedef struct {
     const char *name;
@@ -70,6 +83,8 @@ typedef struct {
     /* out[i * b_count + j] = a[i] . b[j], for vectors of n numbers. */
     void (*products)(double *const *a, ptrdiff_t a_count, double *const *b, ptrdiff_t b_count,
                      ptrdiff_t n, double *out);
+    /* The smallest circles. A point is outside if its square is `outside` times the radius's. */
+    void (*circles)(mml_group *group, int most_pivots, double outside);
 } mml_kernels;
 
 #endif

@@ -4,12 +4,15 @@ cimport numpy as cnp
 from libc.string cimport memset
 
 from minimaxloc._kernels.base._arrays cimport contents, floats
-from minimaxloc._kernels.base._rows cimport Rows, Table, view_arrays
-from minimaxloc._kernels.base._runtime cimport watching
+from minimaxloc._kernels.base._rows cimport Rows, Table, is_packed, view_arrays
+from minimaxloc._kernels.base._runtime cimport spend, watching
 from minimaxloc._kernels.base._vectors cimport copy
-from minimaxloc._kernels.proof._pool cimport largest_support
+from minimaxloc._kernels.one._circle cimport answer_lane, solve_group
+from minimaxloc._kernels.proof._pool cimport largest_support, open_answer, open_pool
+from minimaxloc._kernels.proof._proof cimport complete, judge
+from minimaxloc._kernels.simd._simd cimport AHEAD, FEW, GROUP, Group, prefetch
 from minimaxloc._kernels.working._work cimport Request, Work, is_proven, release_work
-from minimaxloc._kernels.working._working cimport solve_rows
+cimport minimaxloc._kernels.working._working as _working
 
 from minimaxloc._kernels.base._runtime import Rejected
 
@@ -17,6 +20,7 @@ cnp.import_array()
 
 cdef enum:
     OVERHEAD = 500  # What a tiny problem costs beyond its counted operations.
+    QUEUES = 8  # By the number of rows, since a group takes as long as its largest.
 
 
 cdef struct Output:
@@ -29,6 +33,21 @@ cdef struct Output:
     Py_ssize_t* support
     double* multipliers
     double* directions
+
+
+# Small circles that wait for enough others to be solved with them.
+cdef struct Queue:
+    int count
+    Py_ssize_t numbers[GROUP]
+    Rows problems[GROUP]
+
+
+cdef struct Run:
+    Work work
+    Request request
+    Output out
+    Py_ssize_t current  # The problem that a refusal would be about.
+    Queue queues[QUEUES]
 
 
 cdef Py_ssize_t problem_step(object array) except? -1:
@@ -56,6 +75,43 @@ cdef void record(const Work* work, Py_ssize_t p, Output* out) noexcept nogil:
     copy(out.directions + start * width, work.answer.directions, size * width)
 
 
+cdef int solve_alone(Run* run, const Rows* rows, Py_ssize_t p) except -1 nogil:
+    run.current = p
+    _working.solve_rows(rows, &run.request, &run.work)
+    record(&run.work, p, &run.out)
+    return 0
+
+
+cdef int solve_queue(Run* run, Queue* queue) except -1 nogil:
+    cdef Work* work = &run.work
+    cdef Group group
+    cdef int lane
+    solve_group(&group, queue.problems, queue.count)
+    open_pool(&work.pool, queue.problems, NULL)
+    open_answer(&work.answer, &work.pool, 0)
+    for lane in range(queue.count):
+        work.value = answer_lane(&group, lane, &work.pool, &work.answer)
+        if work.value == work.value:
+            complete(&work.answer, &work.pool)
+            work.verdict = judge(&work.answer, &work.pool, work.value, run.request.tol)
+        if is_proven(work):
+            record(work, queue.numbers[lane], &run.out)
+        else:
+            solve_alone(run, queue.problems + lane, queue.numbers[lane])
+    queue.count = 0
+    return 0
+
+
+cdef inline int enqueue(Run* run, const Rows* rows, Py_ssize_t p) except -1 nogil:
+    cdef Queue* queue = &run.queues[(rows.m - 1) * QUEUES // FEW]
+    cdef Py_ssize_t line
+    for line in range(0, rows.m * rows.points.row, 64):  # The problems to come usually lie next.
+        prefetch(rows.points.data, AHEAD + line)
+    queue.numbers[queue.count], queue.problems[queue.count] = p, rows[0]
+    queue.count += 1
+    return solve_queue(run, queue) if queue.count == GROUP else 0
+
+
 def proof_room(Py_ssize_t n, Py_ssize_t k):
     """The most rows that a proof can have."""
     return largest_support((n + 1) * k + 1, n, k)
@@ -72,7 +128,9 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
     view_arrays(&batch, points, weights, setup, radii, k, offsets is None)
     cdef Py_ssize_t count = len(output[1]), width = batch.k * batch.n, room = len(output[6])
     cdef Py_ssize_t p = first, t
-    cdef Output out = Output(
+    cdef Run run
+    memset(&run, 0, sizeof(run))
+    run.out = Output(
         floats(output[0], count * width),
         floats(output[1], count),
         floats(output[2], count),
@@ -92,10 +150,9 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
     for t in range(4):
         origins[t] = tables[t].data
         steps[t] = tables[t].row if cuts else problem_step(demand[t])
-    cdef Request request = Request(tol, NULL, NULL, False, NULL, 0)
-    cdef Work work
-    memset(&work, 0, sizeof(work))
-    work.watch = watching(should_stop)
+    cdef bint are_circles = rows.plain and rows.n == 2 and is_packed(&rows.points, 2)
+    are_circles &= _working.has_shortcuts
+    run.request.tol, run.work.watch = tol, watching(should_stop)
     try:
         with nogil:
             for p in range(first, stop):
@@ -103,10 +160,15 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
                     rows.m = cuts[p + 1] - cuts[p]
                 for t in range(4):
                     tables[t].data = origins[t] + (cuts[p] if cuts else p) * steps[t]
-                solve_rows(&rows, &request, &work)
-                record(&work, p, &out)
-                work.watch.work += OVERHEAD
+                if are_circles and 1 < rows.m <= FEW:
+                    enqueue(&run, &rows, p)
+                else:
+                    solve_alone(&run, &rows, p)
+                spend(&run.work.watch, OVERHEAD)
+            for t in range(QUEUES):
+                if run.queues[t].count:
+                    solve_queue(&run, &run.queues[t])
     except Rejected:
-        raise Rejected(p) from None
+        raise Rejected(run.current) from None
     finally:
-        release_work(&work)
+        release_work(&run.work)

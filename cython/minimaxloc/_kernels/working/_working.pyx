@@ -51,7 +51,7 @@ cdef double SAME_SHARE = 8 * DBL_EPSILON
 # every attempt has been made, up to this share of it will do.
 cdef double CONCEDED = 1e-10
 
-cdef bint has_shortcuts = True
+has_shortcuts = True
 
 
 cdef bint one_site_serves(const Pool* pool) noexcept nogil:

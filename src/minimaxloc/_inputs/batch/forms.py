@@ -11,6 +11,7 @@ from minimaxloc._inputs.demand import check_demand, count_facilities
 from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
 from minimaxloc._inputs.libraries import is_layer, is_lazy, is_list
 from minimaxloc._inputs.problem import check_plane, in_memory
+from minimaxloc._kernels.base import _lists
 from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, Indices, InputError, warn_caller
 
 
@@ -74,7 +75,7 @@ def check_batch(
         points, weights, setup, radii, offsets, groups = in_memory(points=points, **given)
     elif is_list(points):
         problems = list(points)
-        kinds = set(map(type, problems))
+        kinds = _lists.types_of(problems)
         if not kinds <= {np.ndarray, list, tuple}:
             from minimaxloc._inputs.batch import lists
             from minimaxloc._inputs.degrees import notice
@@ -121,7 +122,9 @@ def _listed(
     weights, setup, radii = (join_values(given[name], name, sizes, facilities) for name in given)
     columns = weights.shape[1] if weights is not None and weights.ndim == 2 else None
     demand = Demand(flat, weights, setup, radii, count_facilities(columns, facilities, n))
-    return Batch(demand, sizes, np.append(0, np.cumsum(sizes)).astype(np.intp), listed=True)
+    offsets = np.zeros(b + 1, np.intp)
+    sizes.cumsum(out=offsets[1:])
+    return Batch(demand, sizes, offsets, listed=True)
 
 
 def _warn_if_per_problem(given: dict[str, Any], b: int) -> None:
@@ -165,7 +168,7 @@ def _stacked(points: Any, weights: Any, setup: Any, radii: Any, facilities: Any)
     columns = weights.shape[2] if weights is not None and weights.ndim == 3 else None
     k = count_facilities(columns, facilities, n)
     demand = Demand(points, weights, stack(setup, "setup"), stack(radii, "radii"), k)
-    return Batch(demand, np.full(b, m, np.intp))
+    return Batch(demand, np.broadcast_to(np.intp(m), b))
 
 
 def _per_facility(weights: Array, b: int, m: int, facilities: int | None) -> Array:

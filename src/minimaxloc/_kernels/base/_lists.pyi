@@ -1,3 +1,6 @@
+from typing import Any
+
 from minimaxloc._types import Array, Indices
 
+def types_of(items: list[Any]) -> set[type]: ...
 def join(arrays: tuple[object, ...]) -> tuple[Array, Indices] | None: ...
