@@ -8,6 +8,7 @@ import pytest
 
 import minimaxloc as ml
 from minimaxloc._kernels.simd import _simd
+from minimaxloc._kernels.working import _working
 
 pytest_plugins = ["command_line"]
 
@@ -24,6 +25,14 @@ def each_path(request):
     _simd.use(request.param)
     yield request.param
     _simd.use(before)
+
+
+@pytest.fixture
+def no_shortcuts():
+    """Leave all work to the general solvers, which stall on a line where the simplex does not."""
+    _working.use_shortcuts(False)
+    yield
+    _working.use_shortcuts(True)
 
 
 @pytest.fixture

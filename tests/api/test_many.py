@@ -87,6 +87,7 @@ def test_indexing_and_pickling(rng):
         solutions[4]
 
 
+@pytest.mark.usefixtures("no_shortcuts")
 def test_one_warning_counts_the_unproven(rng):
     with pytest.warns(ml.ConvergenceWarning, match=r"\d of 5 problems") as caught:
         solutions = ml.solve_many(rng.random((5, 300, 1)), rng.random((5, 300, 40)), tol=0)

@@ -60,6 +60,7 @@ def test_the_time_limit_reaches_inside_the_compiled_solver(rng, m, n, k):
 
 
 @pytest.mark.filterwarnings("ignore::minimaxloc.ConvergenceWarning")
+@pytest.mark.usefixtures("no_shortcuts")
 def test_a_stop_while_the_proof_is_thinned_leaves_a_longer_proof(rng, monkeypatch):
     m, k = 400, 100
     points, weights = rng.normal(size=(m, 1)), rng.uniform(0.1, 1.1, (m, k))
@@ -119,6 +120,7 @@ def test_a_huge_set_up_does_not_loosen_the_answer(rng):
     assert travel == pytest.approx(proven(points, weights).value, rel=2e-9)
 
 
+@pytest.mark.usefixtures("no_shortcuts")
 def test_a_tolerance_that_float64_cannot_prove_stalls(rng):
     """On a line the interior-point method does the work, and it cannot reach the last digits."""
     problem = weighted(rng, 300, 1, 40)

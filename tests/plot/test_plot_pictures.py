@@ -178,6 +178,7 @@ def test_names_are_taken_by_position_from_a_pandas_column():
     assert texts(draw(ml.solve(points), points, names=names)) & set("abc") == {"a", "b"}
 
 
+@pytest.mark.usefixtures("no_shortcuts")
 def test_an_unproven_answer_is_titled_so():
     points = np.random.default_rng(0).random((100_000, 2))
     with pytest.warns(ml.ConvergenceWarning):

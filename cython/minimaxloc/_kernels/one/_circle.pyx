@@ -101,7 +101,7 @@ cdef inline double square_from(const Circle* circle, const double* point) noexce
 cdef inline double write_answer(
     const Circle* circle, double top, Pool* pool, Answer* answer
 ) except? -1 nogil:
-    """In the order of the rows. There is no branch on the support's size, which is a coin's toss."""
+    """In the order of the rows. Nothing branches on the support's size, which is a coin's toss."""
     cdef size_t keys[3]
     cdef Py_ssize_t s, c, i, size = 0
     cdef double inverse

@@ -14,7 +14,7 @@ from libc.stdlib cimport qsort
 
 from minimaxloc._kernels.base._rows cimport at, read
 from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
-from minimaxloc._kernels.base._vectors cimport copy, fill
+from minimaxloc._kernels.base._vectors cimport fill
 cimport minimaxloc._kernels.simd._simd as _simd
 
 cdef enum:

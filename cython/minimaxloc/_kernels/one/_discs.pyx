@@ -173,7 +173,9 @@ cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 
                 return False
             length = sqrt(square)
         if state.shares[s] > 0:
-            pool.members[i] = Member(disc.row, disc.setup, disc.standing, disc.standing, disc.weight)
+            pool.members[i] = Member(
+                disc.row, disc.setup, disc.standing, disc.standing, disc.weight
+            )
             pool.weights[i] = disc.weight
             pool.points[2 * i], pool.points[2 * i + 1] = disc.point[0], disc.point[1]
             answer.directions[2 * i] = offset[0] / length

@@ -173,8 +173,9 @@ cdef double floor_of(
         pull += answer.multipliers[s] * member.pull
     floor += travel_rounding(pool) * travel
     # Tensions are slow to work out for so many coordinates, and may be far too small to matter.
-    if n >= LONG and gap > 1e6 * (floor + DBL_EPSILON * pull * distance(answer.x, NULL, n * pool.k)):
-        return floor
+    if n >= LONG:
+        if gap > 1e6 * (floor + DBL_EPSILON * pull * distance(answer.x, NULL, n * pool.k)):
+            return floor
     for j in range(pool.k):
         if is_free(pool, j):
             for c in range(n):

@@ -1,9 +1,9 @@
 """Several facilities on a line, by the dual simplex method.
 
-A shortcut. A cost is the largest of its *cuts*, the linear functions g_i + sum_j w_ij s_j (x_j - p_i)
-with signs s_j, so the problem is a linear program. A basis has one constraint more than there are
-sites: cuts, and at first the walls of a box around the points. Where two cuts of a row differ in a
-sign, that site stands on its point.
+A shortcut. A cost is the largest of its *cuts*, the functions g_i + sum_j w_ij s_j (x_j - p_i) with
+signs s_j, so the problem is a linear program. A basis has one constraint more than there are sites:
+cuts, and at first the walls of a box around the points. Where two cuts of a row differ in a sign,
+that site stands on its point.
 """
 
 from libc.float cimport DBL_EPSILON
