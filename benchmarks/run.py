@@ -1,6 +1,7 @@
-"""Compare minimaxloc with other tools, and write the table and chart of docs/performance.md.
+"""Compare minimaxloc with other tools, and write the tables and chart of docs/performance.md.
 
 python benchmarks/run.py            every row, and rewrite the docs
+python benchmarks/run.py TABLE      one of comparison, small and multiples, and rewrite that
 python benchmarks/run.py PATTERN    print the rows whose work or peers match
 """
 
@@ -8,7 +9,7 @@ import argparse
 import re
 
 from suite import report
-from suite.rows import ROWS
+from suite.rows import TABLES
 from suite.timing import measure
 
 
@@ -16,16 +17,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("pattern", nargs="?", default="", help="a regular expression")
     pattern = parser.parse_args().pattern
-    print(report.machine(), "", *report.HEADER, sep="\n")
-    results = []
-    for row in ROWS:
-        if re.search(pattern, " ".join([row.work, *(peer.name for peer in row.peers)])):
-            results.append(measure(row))
-            print(report.line(results[-1]), flush=True)
-    if not pattern:
-        table = [*report.HEADER, *map(report.line, results)]
-        report.replace_section("comparison", [*table, "", report.machine()])
-        report.draw(results)
+    print(report.machine())
+    for table, rows in TABLES.items():
+        lines, results = report.header(table), []
+        for row in rows:
+            if pattern == table or re.search(
+                pattern, " ".join([row.work, *(p.name for p in row.peers)])
+            ):
+                results.append(measure(row))
+                lines.append(report.line(table, results[-1]))
+                print(lines[-1], flush=True)
+        if pattern in ("", table):
+            if table == "comparison":
+                lines += ["", report.machine()]
+                report.draw(results)
+            report.replace_section(table, lines)
 
 
 if __name__ == "__main__":

@@ -16,10 +16,6 @@ if TYPE_CHECKING:  # It imports every peer.
 
 DOCS = Path(__file__).parents[2] / "docs"
 PACKAGES = ["numpy", "cyminiball", "opencv-python-headless", "shapely", "clarabel"]
-HEADER = [
-    "| work | minimaxloc | against | its time | ratio | notes |",
-    "| --- | ---: | --- | ---: | ---: | --- |",
-]
 
 
 def figures(number: float, digits: int = 3) -> str:
@@ -31,13 +27,21 @@ def duration(seconds: float) -> str:
     return f"{figures(seconds / size)} {unit}"
 
 
-def line(result: "Result") -> str:
+def header(table: str) -> list[str]:
+    figure = "multiple" if table == "multiples" else "ratio"
+    return [
+        f"| work | minimaxloc | against | its time | {figure} | notes |",
+        "| --- | ---: | --- | ---: | ---: | --- |",
+    ]
+
+
+def line(table: str, result: "Result") -> str:
     cells = [
         result.row.work,
         duration(result.seconds),
         result.peer,
         duration(result.peer_seconds),
-        f"{figures(result.ratio)}x",
+        figures(1 / result.ratio) if table == "multiples" else f"{figures(result.ratio)}x",
         "; ".join(result.notes),
     ]
     return f"| {' | '.join(cells)} |"

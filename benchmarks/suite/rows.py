@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from suite import tools
-from suite.data import KINDS, Maker, discs, of_kind, real_places, uniform, weighted
+from suite import data, tools
+from suite.data import KINDS, Maker, discs, normal, of_kind, real_places, uniform, weighted
 from suite.tools import CGAL, CYMINIBALL, ENCLOSING_BALL, OPENCV, SOLVE, Tool
 
 
@@ -64,3 +64,70 @@ ROWS = [
     Row("2,000 points, n = 100", uniform(2000, 100), 1, SOLVE, ANY_DIMENSION),
     Row("2,000 points, n = 500", uniform(2000, 500), 1, SOLVE, ANY_DIMENSION),
 ]
+
+SMALL = [
+    *(
+        Row(
+            f"`enclosing_ball`, {m:,} x {n}",
+            normal(m, n),
+            100_000 // m,
+            ENCLOSING_BALL,
+            [CYMINIBALL],
+        )
+        for n in (2, 3, 4, 10)
+        for m in (30, 100, 300, 1000, 3000)
+    ),
+    *(
+        Row(
+            f"`minEnclosingCircle`, {m:,} int32 points",
+            data.pixels(m, 1, 2),
+            1000,
+            tools.MIN_ENCLOSING_CIRCLE,
+            [OPENCV],
+        )
+        for m in (10, 100, 1000)
+    ),
+    Row(
+        "a photograph's contours, corners", data.contours(False), 1, ONE_THREAD, [tools.OPENCV_LOOP]
+    ),
+    Row(
+        "a photograph's contours, every pixel",
+        data.contours(True),
+        1,
+        ONE_THREAD,
+        [tools.OPENCV_LOOP],
+    ),
+    Row("5e4 problems of 10 points", uniform(50_000, 10, 2), 1, ONE_THREAD, [tools.OPENCV_LOOP]),
+    Row(
+        "the same, weighted",
+        data.weighted_batch(50_000, 10),
+        1,
+        ONE_THREAD,
+        [tools.PLAIN_OPENCV_LOOP],
+    ),
+    Row("the same, n = 3", uniform(50_000, 10, 3), 1, ONE_THREAD, [tools.PLAIN_OPENCV_LOOP]),
+]
+
+MULTIPLES = [
+    *(
+        Row(work, make, count, SOLVE, [tools.POINTS_MAX])
+        for work, make, count in [
+            ("1e5 x 2", normal(10**5, 2), 5),
+            ("1e6 x 2", normal(10**6, 2), 5),
+            ("1e7 x 2", normal(10**7, 2), 2),
+            ("1e6 x 3 float32", normal(10**6, 3, dtype="f4"), 5),
+            ("1e6 x 2 int32", data.normal_pixels(10**6), 5),
+            ("1e5 x 384 float32", normal(10**5, 384, dtype="f4"), 3),
+            ("1e4 x 1,536 float32", normal(10**4, 1536, dtype="f4"), 3),
+            ("1e5 x 384 unit vectors, cosine 0.3", data.unit_vectors(10**5, 384, 0.3), 3),
+            ("1e4 x 1,536 unit vectors, cosine 0.3", data.unit_vectors(10**4, 1536, 0.3), 3),
+            ("1e4 x 384 unit vectors, cosine 0", data.unit_vectors(10**4, 384, 0), 1),
+            ("1e5 x 384 unit vectors, cosine 0", data.unit_vectors(10**5, 384, 0), 1),
+            ("1e4 x 1,536 unit vectors, cosine 0", data.unit_vectors(10**4, 1536, 0), 1),
+        ]
+    ),
+    Row("k = 50, 1e4 points on a line", weighted(10**4, 1, 50), 8, SOLVE, [tools.IN_THE_PLANE]),
+]
+
+# By the names of their places in docs/performance.md.
+TABLES = {"comparison": ROWS, "small": SMALL, "multiples": MULTIPLES}

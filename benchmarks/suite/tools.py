@@ -18,6 +18,7 @@ from clarabel import DefaultSettings, DefaultSolver, NonnegativeConeT
 from scipy import sparse
 
 import minimaxloc as ml
+from minimaxloc import compat
 from suite.data import Problem
 
 sys.path.append(str(Path(__file__).parents[2] / "tests/support"))
@@ -51,6 +52,20 @@ ENCLOSING_BALL = Tool(
     "enclosing_ball", lambda p: functools.partial(ml.enclosing_ball, p.points), _first
 )
 
+MIN_ENCLOSING_CIRCLE = Tool(
+    "minEnclosingCircle", lambda p: functools.partial(compat.minEnclosingCircle, p.points), _first
+)
+
+
+def _in_the_plane(problem: Problem) -> Callable[[], Any]:
+    points = np.column_stack(
+        [problem.points, np.random.default_rng(99).random(len(problem.points))]
+    )
+    return SOLVE.prepare(problem._replace(points=points))
+
+
+IN_THE_PLANE = Tool("the same in the plane", _in_the_plane, None)
+
 
 def solve_many(threads: int) -> Tool:
     return Tool(
@@ -64,19 +79,26 @@ CYMINIBALL = Tool("cyminiball", lambda p: functools.partial(cyminiball.compute, 
 ARRAY_MAX = Tool(
     "`.max()` of the three arrays", lambda p: lambda: [array.max() for array in p[:3]], None
 )
+POINTS_MAX = Tool("`points.max()`", lambda p: p.points.max, None)
 
 # OpenCV works in float32, and pads each radius by 1e-4.
 OPENCV_ACCURACY = 1e-3
+
+
+def _for_opencv(points: np.ndarray) -> np.ndarray:
+    return points if points.dtype == np.int32 else np.ascontiguousarray(points[..., :2], "f4")
+
+
 OPENCV = Tool(
     "OpenCV",
-    lambda p: functools.partial(cv2.minEnclosingCircle, p.points.astype("f4", copy=False)),
+    lambda p: functools.partial(cv2.minEnclosingCircle, _for_opencv(p.points)),
     _first,
     OPENCV_ACCURACY,
 )
 
 
 def _opencv_loop(problem: Problem) -> Callable[[], Any]:
-    contours = list(problem.points.astype("f4"))
+    contours = list(map(_for_opencv, problem.points))
     return lambda: list(map(cv2.minEnclosingCircle, contours))
 
 
@@ -86,6 +108,7 @@ OPENCV_LOOP = Tool(
     lambda circles: [center for center, _ in circles],
     OPENCV_ACCURACY,
 )
+PLAIN_OPENCV_LOOP = OPENCV_LOOP._replace(name="a loop over OpenCV on plain circles", sites=None)
 
 
 def _shapely_radii(problem: Problem) -> Callable[[], Any]:

@@ -178,11 +178,10 @@ def test_names_are_taken_by_position_from_a_pandas_column():
     assert texts(draw(ml.solve(points), points, names=names)) & set("abc") == {"a", "b"}
 
 
-@pytest.mark.usefixtures("no_shortcuts")
 def test_an_unproven_answer_is_titled_so():
     points = np.random.default_rng(0).random((100_000, 2))
     with pytest.warns(ml.ConvergenceWarning):
-        solution = ml.solve(points, time_limit=0)
+        solution = ml.solve(points, facilities=2, time_limit=0)
     assert "not proven optimal" in draw(solution, points).get_title()
 
 

@@ -18,7 +18,7 @@ KINDS = {
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_number_of_threads_gives_the_same_bits(rng, kind):
-    problem = KINDS[kind](rng, 1_500_001)
+    problem = KINDS[kind](rng, 2_200_001)
     one = proven(*problem, threads=1)
     for threads in (2, 3, None):
         assert_identical(ml.solve(*problem, threads=threads), one)
@@ -26,10 +26,10 @@ def test_any_number_of_threads_gives_the_same_bits(rng, kind):
 
 @pytest.mark.parametrize("kind", ["uniform", "weighted"])
 def test_one_pass_is_enough_on_ordinary_data(rng, kind):
-    assert proven(*KINDS[kind](rng, 1_000_000)).iterations == 1
+    assert proven(*KINDS[kind](rng, 2_200_000)).iterations == 1
 
 
-@pytest.mark.parametrize("m", [5000, 100_000])
+@pytest.mark.parametrize("m", [5000, 100_000, 600_000])
 @pytest.mark.parametrize("place", [0, 0.37, 1])
 def test_a_row_that_is_cheap_at_first_still_counts(rng, m, place):
     """A heavy point near the sample's site is costly only after an outlier has moved the site."""

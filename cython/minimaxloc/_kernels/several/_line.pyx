@@ -323,6 +323,8 @@ cdef int solve_line(
         elif is_fresh:
             if not (watch.stopped or is_solved(&state, aim)):
                 break
+            if watch.stopped:
+                copy(state.z, state.inside, state.free)
             simplex.phase = WARM
             write_answer(&state, pool, answer)
             return 1
