@@ -88,6 +88,31 @@ def test_ordinary_weighted_problems_are_solved_another_way(rng, each_path, shape
         assert any(quick.to_dict() != general.to_dict() for quick, general in pairs)
 
 
+@pytest.mark.parametrize("n", [3, 16])
+@pytest.mark.parametrize("spread", [1e-2, 1e-4])
+def test_far_rows_that_the_sample_misses(rng, n, spread):
+    for _ in range(60):
+        points = rng.normal(size=(3000 if n == 3 else 7000, n)) * spread
+        points[[100, 200]] = rng.normal(size=(2, n))
+        quick, general = assert_agree(points)
+        assert_array_equal(quick.support, general.support)
+
+
+def test_a_line_that_its_shortcut_cannot_prove():
+    weights = [[9e5, 20], [0.07, 3], [0.06, 8e-4]]
+    assert_agree([[999.63], [1001.02], [1001.44]], weights, tol=1e-9)
+
+
+@pytest.mark.parametrize("m", [3, 300])
+def test_any_byte_but_zero_is_true(m):
+    points = np.resize([[0, 0], [6, 8], [3, 3]], (m, 2))
+    mask = np.full(m, 255, "u1").view(bool)
+    assert ml.solve(points, mask).value == 5
+    assert ml.enclosing_ball((points * 20).astype("u1").view(bool)).radius == pytest.approx(
+        0.5**0.5
+    )
+
+
 @pytest.mark.parametrize(("m", "n", "dtype"), [(900, 50, "f4"), (3000, 64, "f4"), (3000, 64, "f2")])
 def test_unit_vectors_that_their_last_digits_decide(rng, each_path, m, n, dtype):
     quick, general = assert_agree(ring(rng, m, n).astype(dtype))

@@ -11,7 +11,7 @@ import minimaxloc as ml
 UTM = np.array([5e5, 5.9e6])
 # Seeds on which a heavy row needs a margin, beside a far one that must not get as much, and
 # on which cutting a proof down loses an anchor.
-RARE = {False: [906, 4145], True: [127, 479, 584, 1048, 1158, 2355, 10805, 20082]}
+RARE = {False: [7490, 906, 4145], True: [127, 479, 584, 1048, 1158, 2355, 10805, 20082]}
 
 
 @pytest.mark.parametrize("several", [False, True])

@@ -91,6 +91,9 @@ cdef void convert(
             widen[int64_t](0, swapped, first, step, count, out)
     elif size == 1:
         widen[uint8_t](0, False, first, step, count, out)
+        if table.code == b"b":  # Any byte but 0 is True, and Pillow writes 255.
+            for i in range(count):
+                out[i] = out[i] != 0
     elif size == 2:
         widen[uint16_t](0, swapped, first, step, count, out)
     elif size == 4:

@@ -114,6 +114,9 @@ cdef int start_on_seeds(State* state, Py_ssize_t seeds, Watch* watch) except -1 
     support.lift = farthest(&leading, False, state.origin, &row)
     if not is_tame(support.lift):
         return False
+    # A ball far larger than theirs would lose its digits in their frame.
+    if not farthest(state.rows, are_few(state.rows), state.origin, &row) <= 16 * support.lift:
+        return False
     while first < seeds and not watch.stopped:
         size, count = support.size, min(state.batch, seeds - first)
         for t in range(count):
@@ -196,6 +199,15 @@ cdef Py_ssize_t list_costliest(State* state, Scan* scan) noexcept nogil:
     return scan.size
 
 
+cdef inline bint is_in_support(const State* state, Py_ssize_t row) noexcept nogil:
+    """Rounding can put such a row outside the ball."""
+    cdef Py_ssize_t s
+    for s in range(state.support.size):
+        if state.listed[state.support.names[s]] == row:
+            return True
+    return False
+
+
 cdef int admit(State* state, Py_ssize_t count, Watch* watch) except -2 nogil:
     """Pivot on each newcomer that is still outside in its turn. Returns how many, or -1."""
     cdef Shares* support = &state.support
@@ -204,6 +216,8 @@ cdef int admit(State* state, Py_ssize_t count, Watch* watch) except -2 nogil:
     cdef int pivots = 0
     meet(state, count)
     for t in range(count):
+        if is_in_support(state, state.listed[size + t]):
+            continue
         write_column(support, state.products + t * (size + count))
         square = state.products[t * (size + count) + size + t]
         # Far from zero, rounding the centre alone can put a point outside. This test is free of it.

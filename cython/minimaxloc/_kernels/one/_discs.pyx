@@ -6,7 +6,7 @@ one point of equal power, and F is raised until they reach it.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, NAN, sqrt
+from libc.math cimport INFINITY, NAN, fabs, sqrt
 
 from minimaxloc._kernels.base._rows cimport at, entry, read
 from minimaxloc._kernels.base._runtime cimport spend
@@ -165,7 +165,8 @@ cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 
     open_answer(answer, pool, 3)
     make_room(pool, 3)
     for s in range(state.size):
-        i, disc = answer.size, &state.support[s]
+        i = answer.size
+        disc = &state.support[s]
         offset_from(state, disc, offset)
         square = offset[0] * offset[0] + offset[1] * offset[1]
         if state.size > 1:
@@ -219,6 +220,8 @@ cdef double solve_discs(
             if not pivot(&state, &new):
                 break
         elif turn > 1:
+            if state.value > 16 * fabs(top):  # The base lies so low that it has cost digits.
+                break
             return top if write_answer(&state, pool, answer) else NAN
         for c in range(2):
             site[c] = state.support[0].point[c] + state.offset[c]

@@ -16,6 +16,7 @@ cimport minimaxloc._kernels.simd._simd as _simd
 
 cdef enum:
     WALL = -1  # In place of a member.
+    MOST_SITES = 256  # The interior-point method catches up at about so many.
     PIVOTS_PER_SITE = 200  # Ten are usual for 50 sites, and sixty for 200.
     REFRESH = 32  # Pivots between corrections of the rounding that has built up.
 
@@ -257,9 +258,9 @@ cdef int write_answer(State* state, const Pool* pool, Answer* answer) except -1 
         if state.members[b] == WALL or not state.shares[b] > 0:
             continue
         answer.support[answer.size], answer.multipliers[answer.size] = state.members[b], 0
-        for s in range(answer.size + 1):
-            if answer.support[s] == state.members[b]:
-                break
+        s = 0
+        while answer.support[s] != state.members[b]:  # The last one is.
+            s += 1
         answer.size += s == answer.size
         answer.multipliers[s] += state.shares[b]
         site = 0
@@ -293,7 +294,7 @@ cdef int solve_line(
     cdef Py_ssize_t b, turn, site
     cdef double heaviest = 0, aim = max(AIM * tol, 8 * DBL_EPSILON)
     cdef bint is_cold = simplex.phase == COLD, is_fresh = False
-    if simplex.phase == FAILED:
+    if simplex.phase == FAILED or pool.free > MOST_SITES:
         return 0
     simplex.phase = FAILED
     lay_out(&state, pool, &simplex.memory)

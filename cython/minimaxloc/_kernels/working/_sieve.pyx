@@ -149,6 +149,15 @@ cdef int scan(
     return scan_rows(rows, 0, rows.m, x, value, most, &work.scan, &work.watch)
 
 
+cdef inline bint suits_a_pool(const Rows* rows, const Work* work) noexcept nogil:
+    """Whether the rows crowd a sphere, and are so many for its dimension that the general way is
+    quicker. It keeps every row that it has tried, where each round here starts anew."""
+    cdef Py_ssize_t n = rows.n
+    if n <= SHORT or work.pool.size < n - n // 32:
+        return False
+    return n < CROWDED_COLUMNS or rows.m > 2 * n * n
+
+
 cdef int sift(Sifted* sifted, const Rows* rows, Attempt* attempt, Work* work) except -1 nogil:
     """Start from the rows that are in `sifted`. Returns as `take_shortcut` does."""
     cdef Py_ssize_t turn, s
@@ -164,6 +173,9 @@ cdef int sift(Sifted* sifted, const Rows* rows, Attempt* attempt, Work* work) ex
         moved = distance(work.answer.x, sifted.scanned_at, rows.n) if turn else 0
         if ceiling + heaviest * moved <= value:
             return conclude(work, value, attempt.tol)
+        if suits_a_pool(rows, work):
+            attempt.is_crowded = False
+            break
         scan(sifted, rows, value, sifted.rows.m // 2 if turn else 2 * work.pool.size + 2, work)
         if conclude(work, work.scan.value, attempt.tol):
             return True

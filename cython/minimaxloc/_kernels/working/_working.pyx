@@ -20,7 +20,7 @@ from minimaxloc._kernels.proof._pool cimport (
 from minimaxloc._kernels.proof._proof cimport aim_of, complete, judge
 from minimaxloc._kernels.proof._thin cimport thin
 from minimaxloc._kernels.scan._scan cimport scan_rows
-from minimaxloc._kernels.several._line cimport COLD, solve_line
+from minimaxloc._kernels.several._line cimport COLD, FAILED, solve_line
 from minimaxloc._kernels.several._program cimport Zoom
 from minimaxloc._kernels.several._several cimport solve_several
 from minimaxloc._kernels.several._smooth cimport (
@@ -215,9 +215,7 @@ cdef int settle_for_best(const Rows* rows, const Request* request, Work* work) e
 cdef int solve_directly(Work* work, double aim, Known known) except -1 nogil:
     """Several facilities, without the interior-point method. False if that is needed."""
     if work.pool.n == 1:
-        return has_shortcuts and solve_line(
-            &work.pool, aim, &work.simplex, &work.answer, &work.watch
-        )
+        return solve_line(&work.pool, aim, &work.simplex, &work.answer, &work.watch)
     return solve_smooth(&work.pool, aim, known, &work.answer, &work.memory, &work.watch)
 
 
@@ -231,7 +229,6 @@ cdef int solve_by_pool(const Rows* rows, const Request* request, Work* work) exc
     cdef Zoom zoom = Zoom(NULL, 0)
     cdef Known known
     pool.size = answer.size = 0
-    work.simplex.phase = COLD
     cdef bint can_retry = 0 < pool.free * pool.n <= MAX_UNKNOWNS
     if request.sites:
         copy(answer.x, request.sites, width)
@@ -277,18 +274,28 @@ cdef int solve_by_pool(const Rows* rows, const Request* request, Work* work) exc
     return settle_for_best(rows, request, work)
 
 
-cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil:
-    """Leave the sites and the proof in work.answer, with their value and verdict."""
+cdef inline int start_afresh(const Rows* rows, const Request* request, Work* work) except -1 nogil:
     work.concession = 0
     work.best_value, work.best_bound = INFINITY, -INFINITY
     open_pool(&work.pool, rows, request.fixed)
-    open_answer(&work.answer, &work.pool, 0)
-    if not (has_shortcuts and take_shortcut(rows, request, work)):
-        return solve_by_pool(rows, request, work)
-    if is_proven(work):
-        return 0
-    keep_best(work)
-    return settle_for_best(rows, request, work)
+    return open_answer(&work.answer, &work.pool, 0)
+
+
+cdef int solve_rows(const Rows* rows, const Request* request, Work* work) except -1 nogil:
+    """Leave the sites and the proof in work.answer, with their value and verdict."""
+    start_afresh(rows, request, work)
+    if has_shortcuts and take_shortcut(rows, request, work):
+        if is_proven(work):
+            return 0
+        keep_best(work)
+        return settle_for_best(rows, request, work)
+    work.simplex.phase = COLD if has_shortcuts else FAILED
+    solve_by_pool(rows, request, work)
+    if has_shortcuts and work.simplex.phase != COLD and not (is_proven(work) or work.watch.stopped):
+        start_afresh(rows, request, work)  # The line's shortcut may have led it astray.
+        work.simplex.phase = FAILED
+        solve_by_pool(rows, request, work)
+    return 0
 
 
 def use_shortcuts(bint wanted):
