@@ -9,9 +9,9 @@ from odd_rows import NO_DATA, odd_problem
 import minimaxloc as ml
 
 UTM = np.array([5e5, 5.9e6])
-# Seeds on which a heavy row needs a margin, beside a far one that must not get as much, and
-# on which cutting a proof down loses an anchor.
-RARE = {False: [7490, 906, 4145], True: [127, 479, 584, 1048, 1158, 2355, 10805, 20082]}
+# Seeds on which a heavy row needs a margin, beside a far one that must not get as much, on
+# which cutting a proof down loses an anchor, and on which a sunken row is the costliest at first.
+RARE = {False: [906, 4145, 7490], True: [127, 479, 584, 1048, 1158, 2355, 10805, 20082]}
 
 
 @pytest.mark.parametrize("several", [False, True])
