@@ -3,60 +3,17 @@
 import datetime
 import io
 import json
+import re
 import zipfile
 from decimal import Decimal
 
 import numpy as np
 import pytest
+from saved_files import SHEET, collection, edit_sheet, feature, npy, parquet, xlsx, zipped
 
 from minimaxloc import InputError
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
-
-SHEET = "xl/worksheets/sheet1.xml"
-
-
-def feature(coordinates, kind="Point", **properties):
-    geometry = {"type": kind, "coordinates": coordinates}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
-
-
-def collection(*features, **members):
-    return json.dumps({"type": "FeatureCollection", "features": features, **members})
-
-
-def npy(array):
-    buffer = io.BytesIO()
-    np.save(buffer, array)
-    return buffer.getvalue()
-
-
-def xlsx(**sheets):
-    book = pytest.importorskip("openpyxl").Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def edit_sheet(workbook, old, new):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook)) as source, zipfile.ZipFile(buffer, "w") as target:
-        assert old in source.read(SHEET)
-        for name in source.namelist():
-            target.writestr(name, source.read(name).replace(old, new))
-    return buffer.getvalue()
-
-
-def parquet(**columns):
-    arrow = pytest.importorskip("pyarrow")
-    buffer = io.BytesIO()
-    pytest.importorskip("pyarrow.parquet").write_table(arrow.table(columns), buffer)
-    return buffer.getvalue()
 
 
 def test_geojson_puts_longitude_first_and_geometry_before_properties(read):
@@ -83,7 +40,7 @@ def test_projected_geojson_is_a_plane(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (collection(feature([1, 2]), feature([], "Polygon")), 'feature 2: it is a "Polygon"'),
+        (collection(feature([1, 2]), feature([], "Polygon")), "feature 2: it has no geometry"),
         (collection({"type": "Feature", "geometry": None}), "feature 1: it has no geometry"),
         (collection(feature([1])), "lacks two coordinates"),
         (collection(feature([1, 2], weight=1), feature([1, 2])), 'feature 2, column "weight"'),
@@ -207,3 +164,115 @@ def test_bad_parquet(read):
         read(content)
     with pytest.raises(InputError, match="not a readable Parquet"):
         read(content[:-20])
+
+
+def test_xlsx_rows_and_cells_that_are_stored_out_of_order_all_count(read):
+    book = xlsx(Data=[["x", "y"], [1, 2], [3, 4], [5, 6]])
+    sheet = zipfile.Path(io.BytesIO(book), SHEET).read_bytes()
+    rows = re.findall(rb"<row.*?</row>", sheet)
+    first, second = re.findall(rb"<c .*?</c>", rows[2])
+    turned = rows[2].replace(first + second, second + first)
+    demand = read(edit_sheet(book, b"".join(rows), rows[3] + rows[0] + turned + rows[1]))
+    assert demand.problems[0].points.tolist() == [[1, 2], [3, 4], [5, 6]]
+
+
+def test_xlsx_zeros_that_stand_for_uncalculated_formulas_are_refused(read):
+    book = xlsx(Data=[["x", "y", "weight"], [0, 0, "=1/2"], [9, 0, "=1/4"]])
+    empty = re.search(rb"<v ?/>|<v></v>", zipfile.Path(io.BytesIO(book), SHEET).read_bytes())[0]
+    book = edit_sheet(book, empty, b"<v>0</v>")
+    with pytest.raises(InputError, match='row 2, column "weight": the formula'):
+        read(book)
+    with zipfile.ZipFile(io.BytesIO(book)) as archive:
+        parts = {n: archive.read(n).replace(b'fullCalcOnLoad="1"', b"") for n in archive.namelist()}
+    assert "may never have been calculated" in read(zipped(parts)).table.notes[0]
+
+
+def test_xlsx_heading_with_an_escaped_line_break(read):
+    book = xlsx(Data=[["x", "y", "Set-up_x000D_\ncost"], [1, 2, 7]])
+    assert read(book).problems[0].setup.tolist() == [7]
+
+
+@pytest.mark.parametrize("kind", ["npy", "parquet"])
+def test_byte_labels_that_differ_stay_apart(read, kind):
+    labels = ["Köln".encode("cp1252"), "Käln".encode("cp1252"), "Łódź".encode()]
+    records = np.array([(label, 0, 0) for label in labels], [("g", "S9"), ("x", int), ("y", int)])
+    content = npy(records) if kind == "npy" else parquet(g=labels, x=[0] * 3, y=[0] * 3)
+    assert [p.label for p in read(content, "--group-by", "g").problems] == ["Käln", "Köln", "Łódź"]
+
+
+@pytest.mark.parametrize("kind", ["date32", "timestamp"])
+def test_parquet_dates_past_the_year_9999_are_labels_like_others(read, kind):
+    arrow = pytest.importorskip("pyarrow")
+    days = arrow.array([3_000_000, 0], arrow.int32()).cast(arrow.date32())
+    labels = days if kind == "date32" else days.cast(arrow.timestamp("ms"))
+    content = parquet(x=[1, 2], y=[3, 4], day=labels)
+    found = [problem.label[:8] for problem in read(content, "--group-by", "day").problems]
+    assert found == ["1970-01-", "10183-09"]
+    with pytest.raises(InputError, match=r'"10183-09.* is not a number'):
+        read(content, "--weight", "day")
+
+
+@pytest.mark.parametrize("between", ["\n", "\r\n", "\n\x1e"])
+def test_geojson_with_a_feature_on_each_line(read, between):
+    lines = [json.dumps(feature([x, 2], weight=x)) for x in (1, 3)]
+    (problem,) = read(between[1:] + between.join(lines)).problems
+    assert (problem.points.tolist(), problem.weights.tolist()) == ([[2, 1], [2, 3]], [1, 3])
+
+
+def test_geojson_in_capitals(read):
+    content = collection(feature([[1, 2], [3, 4]], "LineString", weight=2)).upper()
+    assert read(content).problems[0].points.tolist() == [[2, 1], [4, 3]]
+
+
+TSP = (
+    "NAME : a\nCOMMENT: 3 cities\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : {}\nNODE_COORD_SECTION\n{}EOF\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("metric", "rows", "points"),
+    [
+        ("EUC_2D", " 1 20.125 3e1\n 2 40.5 50.5\n", [[20.125, 30], [40.5, 50.5]]),
+        ("EUC_3D", "1 1 2 3\n2 4 5 6\nDEMAND_SECTION\n1 9\n2 9\n", [[1, 2, 3], [4, 5, 6]]),
+        ("GEO", "1 38.30 -20.45\n2 -0.06 100.00\n", [[38.5, -20.75], [-0.1, 100]]),
+    ],
+)
+@pytest.mark.parametrize("respell", [str, str.lower, lambda text: text.replace("\n", "\r")])
+def test_tsplib(read, metric, rows, points, respell):
+    demand = read(respell(TSP.format(metric, rows)))
+    np.testing.assert_allclose(demand.problems[0].points, points, rtol=1e-14)
+    assert (demand.table.columns.space is GLOBE) == (metric == "GEO")
+    assert demand.table.lines.tolist() == [6, 7]
+    assert not any("--lat" in note for note in demand.table.notes)
+
+
+def test_tsplib_that_is_cut_short_or_has_no_coordinates(read):
+    with pytest.raises(InputError, match="DIMENSION is 2, but it has 1 node"):
+        read(TSP.format("EUC_2D", "1 0 0\n"))
+    with pytest.raises(InputError, match="no coordinates"):
+        read("NAME: a\nEDGE_WEIGHT_SECTION\n0 1\n1 0\nDISPLAY_DATA_SECTION\n1 0 0\n2 5 5\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ("# a mesh\no cube\n" + "v 0 0 0.5\n" * 999 + "f 1 2 3\n", "OBJ mesh"),
+        (
+            "ply\nformat ascii 1.0\nelement vertex 3\nelement face 1\nend_header\n0 0 0\n",
+            "PLY mesh",
+        ),
+        ("OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n", "OFF mesh"),
+        ("solid a\n facet normal 0 0 1\n outer loop\n vertex 0 0 0\n", "STL mesh"),
+        ("NCOLS 3\r\nNROWS 1\r\nXLLCORNER 0\r\n1 2 3\r\n", "raster"),
+        ('<?xml version="1.0"?>\n<gpx><wpt lat="1" lon="2"/></gpx>', "XML, but not KML"),
+        ("<!DOCTYPE html>\n<html>1 2 3", "web page"),
+        ('{"type": "Topology", "arcs": []}', "TopoJSON"),
+        (b"%PDF-1.4\n1 0 obj\n", "PDF"),
+        (zipped({"x.npy": b"", "y.npy": b""}), r"--layer. The NumPy \.npz file has"),
+        (zipped({"content.xml": b"", "mimetype": b""}), "OpenDocument"),
+    ],
+    ids=lambda value: value if len(value) < 20 else "",
+)
+def test_files_of_other_kinds_are_named_even_if_flags_would_fit(read, content, kind):
+    with pytest.raises(InputError, match=kind):
+        read(content, "--x", "2", "--y", "3", "--skip-bad-rows")

@@ -8,7 +8,7 @@ import random
 import numpy as np
 import pytest
 
-from minimaxloc._io.read import text_body
+from minimaxloc._io.read.formats import text_body
 from minimaxloc._io.table.numerals import Form, read_angle, read_number
 from minimaxloc._kernels.text import _csv
 from minimaxloc._terminal import Progress
@@ -86,7 +86,7 @@ def test_compiled_grammar_agrees_with_python():
     texts = ["".join(rng.choices("0011259.,-+e", k=rng.randint(1, 8))) for _ in range(20_000)]
     body = compiled("\n".join(texts))
     taken = np.flatnonzero(body.forms[0] != Form.UNREAD)
-    assert set(body.forms[0].tolist()) == set(Form)
+    assert set(body.forms[0].tolist()) == set(Form) - {Form.ANGLE, Form.SIDED}
     for row in taken:
         assert (body.values[0, row], body.forms[0, row]) == read_number(texts[row]), texts[row]
 

@@ -159,7 +159,7 @@ def test_every_guess_is_told(read, content, note):
         ("lat;lon;weight\n53.3;-6.2;1,250\n", "can be read two ways"),
         ("x,y,weight\n1.5,2,1.234\n1,2,1.234.567\n", "can be read two ways"),
         ("x;y\n1,5;2\n2.5;3\n", 'line 3.*"1,5" in line 2 disagree'),
-        ("1,2,3\n4,5,6\n", "line 1: there is no header.*--x 1 --y 2 --weight 3"),
+        ("1,2,3\n4,5,6\n", "line 1: there is no header.*--x 1 --y 2 .*--weight"),
         ("A,n/a,2\nB,3,4\n", 'line 1, column 2: "n/a"'),
         ("1,2\nx,y\n3,4\n", "line 1 looks like a point.*--skip-lines 1"),
         ("a,b\n1,2\n", 'found no coordinates.*"a", "b"'),
@@ -169,8 +169,8 @@ def test_every_guess_is_told(read, content, note):
         ("x,y,lat,lon\n1,2,3,4\n", "--x x --y y or --lat lat --lon lon"),
         ("x,y,weight,weight_1\n1,2,3,4\n", "both weights"),
         ("x,y,weight_1,weight_3\n1,2,3,4\n", "not weight_1, weight_3"),
-        ("lat,lon,Radius (m)\n1,2,300\n", 'in km, but column "Radius \\(m\\)" is in m'),
-        ("x_km,y_km,radius_m\n1,2,300\n", "is in m"),
+        ("lat,lon,Radius (deg)\n1,2,3\n", "is in degrees, but distances are in kilometres"),
+        ("x_m,y_m,radius_nm\n1,2,300\n", "write nmi or nanometres"),
         (b"x,y\n1,2\x00\n", "line 2 holds a zero byte"),
         (codecs.BOM_UTF8 + b"x,y\n1,\xff\n", "line 2 is not valid utf-8"),
         (b"\x1f\x8b\x08", "gzip"),
@@ -200,7 +200,7 @@ def test_flags_that_do_not_fit_the_file(read, flags, message):
 
 
 def test_skipped_rows_are_listed(read):
-    demand = read("x,y\nkm,km\n1,2\n3,4,5\n6,7\n", "--skip-bad-rows")
+    demand = read("x,y\nnone,none\n1,2\n3,4,5\n6,7\n", "--skip-bad-rows")
     assert demand.problems[0].points.tolist() == [[1, 2], [6, 7]]
     assert "left out 2 bad rows (lines 2, 4)" in demand.table.notes[0]
 

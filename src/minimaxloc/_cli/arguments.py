@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
+from minimaxloc._io.options import ORDERS, ColumnFlags, Layout, ReadOptions
 from minimaxloc._model.version import __version__
 from minimaxloc._spaces.plane import PLANE
 
@@ -20,8 +20,8 @@ COVER_DESCRIPTION = """\
 Place several sites, of which each point uses the nearest, so that the largest cost,
 weight * distance + setup, is as small as it can be. Or find the fewest that meet a standard.
 
-Columns are recognised by their headings: x and y (and z); then, if present, weight, setup,
-radius and name. Ctrl-C ends a long search, and gives the best answer so far."""
+Columns are recognised by their headings: x and y (and z), or lat and lon; then, if present,
+weight, setup, radius and name. Ctrl-C ends a long search, and gives the best answer so far."""
 EPILOG = """\
 exit status:
   0  proven optimal
@@ -62,6 +62,7 @@ class OutputOptions:
     json: bool
     output: str | None
     geojson: str | None
+    gpkg: str | None
     costs: str | None
     plot: str | None
 
@@ -125,7 +126,7 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        formats = "CSV, TSV, GeoJSON, xlsx, Parquet or .npy; - is standard input"
+        formats = "a table or a GIS layer, perhaps in gzip or zip; - is standard input"
         command.add_argument("file", metavar="FILE", help=formats)
         _add_column_flags(command)
         _add_reading_flags(command)
@@ -142,6 +143,7 @@ def _add_column_flags(parser: argparse.ArgumentParser) -> None:
     add("--lat", metavar="COL", help="latitude in degrees; distances are then in kilometres")
     add("--lon", metavar="COL", help="longitude in degrees")
     add("--coords", metavar="COL,...", type=_columns, default=(), help="any number of coordinates")
+    add("--geometry", metavar="COL", help="both coordinates in one cell: a pair, WKT or WKB")
     add(
         "--weight",
         dest="weights",
@@ -149,6 +151,14 @@ def _add_column_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help="cost per unit of distance; for solve, repeat it to give a column per facility",
+    )
+    add(
+        "--speed",
+        dest="speeds",
+        metavar="COL",
+        action="append",
+        default=[],
+        help="distance per unit of time, in place of --weight; costs are then times",
     )
     add("--setup", metavar="COL", help="cost that does not depend on distance")
     add("--radius", metavar="COL", help="radius of the disc that a point stands for")
@@ -169,6 +179,10 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="{point,comma}", type=_decimal, help="the decimal mark")
     add("--encoding", metavar="NAME", type=_encoding, help="the code page, such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet of an xlsx workbook")
+    add("--layer", metavar="NAME", help="the layer of a GeoPackage or KML, or the file in a zip")
+    add("--crs", metavar="CODE", help="the coordinate system of x and y, such as EPSG:2157")
+    add("--planar", action="store_true", help="take x and y as a plane, whatever their system")
+    add("--order", type=_order, metavar="A,B", help="in one cell: lat,lon or lon,lat or x,y")
     add("--skip-lines", metavar="N", type=_whole, default=0, help="pass over the first N lines")
     add("--skip-bad-rows", action="store_true", help="leave out bad rows, and report them")
 
@@ -229,6 +243,7 @@ def _add_output_flags(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="give JSON in place of the summary")
     add("-o", "--output", metavar="FILE", help="write the summary or JSON here")
     add("--geojson", metavar="FILE", help="write the sites and deciding points for a GIS")
+    add("--gpkg", metavar="FILE", help="write the same as a GeoPackage")
     add("--costs", metavar="FILE", help="write each point's cost and slack as CSV")
     add("--plot", metavar="FILE", help="draw the answer, as .png, .svg or .pdf")
 
@@ -254,6 +269,12 @@ def _decimal(text: str) -> str:
     if text.lower() not in DECIMAL_NAMES:
         raise argparse.ArgumentTypeError(f"{text!r} is neither point nor comma")
     return DECIMAL_NAMES[text.lower()]
+
+
+def _order(text: str) -> str:
+    if (order := text.lower().replace(" ", "")) not in ORDERS:
+        raise argparse.ArgumentTypeError(f"{text!r} is none of {' or '.join(ORDERS)}")
+    return order
 
 
 def _encoding(text: str) -> str:

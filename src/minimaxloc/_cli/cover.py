@@ -1,29 +1,37 @@
 """`minimaxloc cover`: read, search, and write."""
 
 import dataclasses
+import math
+import time
 import warnings
 from contextlib import suppress
+
+import numpy as np
 
 from minimaxloc import _cover
 from minimaxloc._cli.arguments import Arguments, CoverOptions
 from minimaxloc._cli.cover_summary import cover_lines, describe_inputs
 from minimaxloc._cli.outputs import Outputs, Writers
 from minimaxloc._cli.solving import retell
-from minimaxloc._cli.summary import full_titles
+from minimaxloc._cli.strays import note_strays
+from minimaxloc._cli.summary import Wording, full_titles
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.cover import count_candidates
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import STANDARD_STREAM, Layout
+from minimaxloc._io.read.meaning.discs import with_discs
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import read_sites
 from minimaxloc._io.wording import count
 from minimaxloc._io.write import covers as writing
 from minimaxloc._io.write.covers import Covers, Curve
-from minimaxloc._io.write.json import check_mappable
-from minimaxloc._io.write.picture import check_drawable
 from minimaxloc._model import Controls, ConvergenceWarning, InputError
-from minimaxloc._model.cover import COVER_TOL, Cover, CoverProblem
+from minimaxloc._model.cover import COVER_TOL, OUTLIER, Cover, CoverProblem
 from minimaxloc._terminal import Progress
+
+LEAST_SECONDS = (
+    1.0  # For the answer without a stray row, which otherwise gets the first one's time.
+)
 
 
 def run(arguments: Arguments, options: CoverOptions) -> bool:
@@ -36,22 +44,30 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
     with Progress() as progress:
         data = read_dataset(arguments.path, arguments.reading, progress)
         _check_points(data)
+        # One site that serves every vertex serves all between them.
+        if options.sites != 1 or options.existing is not None or options.outliers:
+            data = with_discs(data)
         candidates, existing = (
             None if path is None else read_sites(path, data, arguments.reading, progress)
             for path in site_paths
         )
-    if arguments.output.plot is not None:
-        check_drawable(data, options.curve)
-    if arguments.output.geojson is not None:
-        check_mappable(data)
+    outputs.check(data, options.curve)
     outputs.announce(data, describe_inputs(data, candidates, existing))
 
     search = _Searches(data, candidates, existing, options)
+    began = time.monotonic()
     answers = search.all()
+    if not search.interrupted:
+        seconds = min(options.time_limit or math.inf, max(LEAST_SECONDS, time.monotonic() - began))
+        briefly = dataclasses.replace(options, curve=False, time_limit=seconds)
+        served = np.flatnonzero(np.concatenate([c.assignment != OUTLIER for c in answers.covers]))
+        note_strays(
+            data, served, lambda rest: _without(_Searches(rest, candidates, existing, briefly))
+        )
     writers = Writers(
         lambda: cover_lines(answers),
         lambda file: writing.write_covers_json(file, answers),
-        lambda file: writing.write_covers_geojson(file, answers),
+        lambda: writing.cover_features(answers),
         lambda file, progress: writing.write_covers_costs(file, answers, progress),
         lambda file, kind: writing.write_covers_plot(file, answers, kind),
     )
@@ -62,11 +78,22 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
     return all(cover.success for cover in answers.covers + steps)
 
 
+def _without(search: "_Searches") -> str:
+    answers = search.all()
+    cover = answers.covers[0]
+    bound = "" if cover.success else "at most "
+    if cover.max_cost is not None:
+        return f"the standard takes {bound}{count(cover.p, 'new site')}"
+    return f"the worst cost is {bound}{Wording(answers.data, [cover.value]).cost(0, cover.value)}"
+
+
 def _check_flags(arguments: Arguments, options: CoverOptions, sources: list[str]) -> None:
     columns = arguments.reading.columns
     if sources.count(STANDARD_STREAM) > 1:
         raise InputError("only one of the files can be standard input.")
-    if columns.layout is Layout.MATRIX and columns.coordinates:
+    reading = arguments.reading
+    is_placed = columns.coordinates or columns.geometry or reading.crs or reading.order
+    if columns.layout is Layout.MATRIX and is_placed:
         raise InputError("a matrix has no coordinates. Leave out their flags, or --matrix.")
     if options.sites == 0 and options.existing is None:
         raise InputError("--sites 0 needs --existing, or no point has a site.")
@@ -79,9 +106,10 @@ def _check_points(data: Dataset) -> None:
             "grid in metres or kilometres, or give travel times with --matrix."
         )
     if data.demand.k > 1:
+        flag = "--speed" if data.table.columns.has_speeds else "--weight"
         raise InputError(
             f"there are {data.demand.k} weight columns, but a point uses only its nearest site. "
-            f"Choose one, as in --weight {data.table.columns.weights[0] + 1}, or use solve."
+            f"Choose one, as in {flag} {data.table.columns.weights[0] + 1}, or use solve."
         )
 
 

@@ -1,6 +1,6 @@
 """Where a command's outputs go, and what it says on standard error."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
 from minimaxloc._cli.arguments import OutputOptions
@@ -8,15 +8,17 @@ from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.wording import LONGEST_LIST
+from minimaxloc._io.write import layer
 from minimaxloc._io.write.files import Writer, check_destinations, write_all
-from minimaxloc._io.write.picture import picture_format
+from minimaxloc._io.write.layer import Feature
+from minimaxloc._io.write.picture import check_drawable, picture_format
 from minimaxloc._terminal import Progress
 
 
 class Writers(NamedTuple):
     summary: Callable[[], Iterable[str]]
     json: Writer
-    geojson: Writer
+    features: Callable[[], Iterator[Feature]]
     costs: Callable[[BinaryIO, Progress], None]
     plot: Callable[[BinaryIO, str], None]  # In a format.
 
@@ -29,7 +31,17 @@ class Outputs:
         for source in sources:
             check_destinations(source, destinations)
         self._picture = "" if options.plot is None else picture_format(options.plot)
+        if options.gpkg is not None:
+            layer.import_geopackage_writer()
         self._report = destinations.get(_report_flag(options))
+
+    def check(self, data: Dataset, has_curve: bool = False) -> None:
+        """Find, before solving, what cannot be written for this data."""
+        if self._options.plot is not None:
+            check_drawable(data, has_curve)
+        for flag, path in (("--geojson", self._options.geojson), ("--gpkg", self._options.gpkg)):
+            if path is not None:
+                layer.check_mappable(data, flag)
 
     def announce(self, data: Dataset, description: list[str]) -> None:
         """Say what was read, unless the summary is about to."""
@@ -48,7 +60,8 @@ class Outputs:
                 streams.write_lines(file, writers.summary(), standard=is_standard)
 
         wanted: list[tuple[str | None, Writer]] = [
-            (options.geojson, writers.geojson),
+            (options.geojson, lambda file: layer.write_geojson(file, data, writers.features())),
+            (options.gpkg, lambda file: layer.write_geopackage(file, data, writers.features())),
             (options.costs, lambda file: writers.costs(file, progress)),
             (self._report, write_report),
             (options.plot, lambda file: writers.plot(file, self._picture)),
@@ -68,6 +81,7 @@ def _destinations(output: OutputOptions) -> dict[str, str]:
     named = {
         "--output": output.output,
         "--geojson": output.geojson,
+        "--gpkg": output.gpkg,
         "--costs": output.costs,
         "--plot": output.plot,
     }

@@ -5,12 +5,14 @@ import numpy as np
 from minimaxloc._cli.arguments import Arguments, SolveOptions
 from minimaxloc._cli.outputs import Outputs, Writers
 from minimaxloc._cli.solving import solve_all
-from minimaxloc._cli.summary import describe_input, summary_lines
+from minimaxloc._cli.strays import note_strays
+from minimaxloc._cli.summary import Wording, describe_input, summary_lines
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.write.costs import write_costs
-from minimaxloc._io.write.json import check_mappable, write_geojson, write_json
-from minimaxloc._io.write.picture import check_drawable, write_plot
+from minimaxloc._io.write.json import write_json
+from minimaxloc._io.write.layer import solution_features
+from minimaxloc._io.write.picture import write_plot
 from minimaxloc._terminal import Progress
 
 
@@ -19,19 +21,17 @@ def run(arguments: Arguments, options: SolveOptions) -> bool:
     outputs = Outputs(arguments.output, [arguments.path])
     with Progress() as progress:
         data = read_dataset(arguments.path, arguments.reading, progress)
-    if arguments.output.plot is not None:
-        check_drawable(data)
-    if arguments.output.geojson is not None:
-        check_mappable(data)
+    outputs.check(data)
     _note_if_nearest_is_meant(data, options)
     outputs.announce(data, describe_input(data))
 
     with Progress() as progress:
         answers = solve_all(data, options, progress)
+        note_strays(data, answers.deciding, lambda rest: _without(rest, options))
     writers = Writers(
         lambda: summary_lines(answers),
         lambda file: write_json(file, answers),
-        lambda file: write_geojson(file, answers),
+        lambda: solution_features(answers),
         lambda file, progress: write_costs(file, answers, progress),
         lambda file, kind: write_plot(file, answers, kind),
     )
@@ -39,12 +39,20 @@ def run(arguments: Arguments, options: SolveOptions) -> bool:
     return all(solution.success for solution in answers.solutions)
 
 
+def _without(rest: Dataset, options: SolveOptions) -> str:
+    answers = solve_all(rest, options, Progress())
+    solution = answers.solutions[0]
+    wording = Wording(rest, [solution.value])
+    sites = " and ".join(wording.position(0, site) for site in answers.positions[0][:3].tolist())
+    bound = "" if solution.success else "at most "
+    return f"the worst cost is {bound}{wording.cost(0, solution.value)}, at {sites}"
+
+
 def _note_if_nearest_is_meant(data: Dataset, options: SolveOptions) -> None:
     k, weights = options.facilities or 1, data.demand.weights
     is_shared = weights is None or weights.ndim == 1 or np.all(weights == weights[:, :1])
     if is_shared and k > 1 and k > len(options.fixed):
         needs = " and --existing" if options.fixed else ""
-        needs += ", which takes x and y or a table of travel times" if data.space.angles else ""
         data.table.notes.append(
             f"each point pays for all {k} facilities. If it should use only the nearest, you may "
             f"want minimaxloc cover with --sites {k - len(options.fixed)}{needs}."

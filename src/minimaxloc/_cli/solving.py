@@ -5,6 +5,8 @@ import dataclasses
 import re
 import warnings
 
+import numpy as np
+
 from minimaxloc._cli.arguments import SolveOptions
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.demand import count_facilities
@@ -21,8 +23,12 @@ from minimaxloc._terminal import Progress
 def solve_all(data: Dataset, options: SolveOptions, progress: Progress) -> Answers:
     space, k = data.space, options.facilities or data.demand.k
     fixed = _fixed_sites(data.table.columns, k, options)
+    if data.ground is not None and fixed:
+        places = data.ground.sites(np.array(list(fixed.values())))
+        fixed = dict(zip(fixed, map(tuple, places.tolist()), strict=True))
     if options.method not in space.methods:
-        raise InputError(f"--method {options.method} works on x and y, not on {space.coordinates}.")
+        where = space.coordinates if data.ground is None else "the ground. Add --planar"
+        raise InputError(f"--method {options.method} works on x and y, not on {where}.")
     for package in space.packages:
         require(package, f"solving on {space.coordinates}")
     count_facilities(None, k, data.demand.n)

@@ -6,6 +6,7 @@ import numpy as np
 
 from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.systems import WGS84
 from minimaxloc._io.wording import count, listing, printable
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._kernels.simd._simd import simd_path
@@ -21,6 +22,8 @@ def describe_input(data: Dataset) -> list[str]:
     """Say what was read, so that a column taken or missed by mistake is seen."""
     columns = data.table.columns
     points = count(len(data.rows), "point")
+    if data.table.parts is not None:
+        points += f" of {count(len(np.unique(data.table.lines[data.rows])), 'shape')}"
     groups = "" if data.labels is None else f" in {count(len(data.labels), 'group')}"
     used = [
         role if columns.label(column) == role else f"{role} = {columns.label(column)}"
@@ -35,8 +38,20 @@ def describe_input(data: Dataset) -> list[str]:
         )
     if ignored := columns.ignored:
         lines.append(field("Ignored", listing([columns.label(c) for c in ignored])))
-    if data.space.metric:
-        lines.append(field("Distances", data.space.metric))
+    system = data.table.system
+    if system not in (None, WGS84):
+        code = system.definition if len(system.definition) < 20 else ""
+        lines.append(
+            field(
+                "System",
+                f"{system.name} ({code})" if code and code not in system.name else system.name,
+            )
+        )
+    if data.length is not None and data.sites is None:
+        where = "the WGS84 ellipsoid" if data.space.angles else "the plane"
+        lines.append(field("Distances", f"{data.length.name} on {where}"))
+    if data.cost_unit is not None:
+        lines.append(field("Cost unit", data.cost_unit))
     return lines
 
 
@@ -61,11 +76,14 @@ class Wording:
 
     def __init__(self, data: Dataset, worst_costs: list[float]) -> None:
         whole, starts = data.demand, data.offsets[:-1]
-        self._in_degrees = bool(data.space.angles)
+        self._axes, self._in_degrees = (
+            data.table.columns.axes,
+            bool(data.table.columns.space.angles),
+        )
         values = np.array(worst_costs)
         with np.errstate(over="ignore", invalid="ignore"):
-            extents = np.maximum.reduceat(whole.points, starts)
-            extents -= np.minimum.reduceat(whole.points, starts)
+            extents = np.maximum.reduceat(data.points, starts)
+            extents -= np.minimum.reduceat(data.points, starts)
             least = 0.0 if whole.setup is None else np.minimum.reduceat(whole.setup, starts)
             self._scales: list[float] = np.minimum(np.abs(values), values - least).tolist()
         self._extents: list[float] = extents.max(axis=1).tolist()
@@ -74,6 +92,10 @@ class Wording:
         if self._in_degrees:
             return f"{value:z.{DEGREE_DECIMALS}f}"
         return rounded(value, self._extents[group])
+
+    def position(self, group: int, site: list[float]) -> str:
+        pairs = zip(self._axes, site, strict=True)
+        return ", ".join(f"{axis} = {self.coordinate(group, x)}" for axis, x in pairs)
 
     def cost(self, group: int, value: float) -> str:
         return rounded(value, self._scales[group])
@@ -85,10 +107,9 @@ def _describe_group(answers: Answers, group: int, wording: Wording) -> Iterator[
         size = count(data.group(group)[0].m, "point")
         yield field("Group", f"{printable(data.labels[group])} ({size})")
 
-    sites = answers.sites[group].tolist()
+    sites = answers.positions[group].tolist()
     for j, site in enumerate(sites):
-        pairs = zip(data.table.columns.axes, site, strict=True)
-        position = ", ".join(f"{axis} = {wording.coordinate(group, x)}" for axis, x in pairs)
+        position = wording.position(group, site)
         label = "Site" if len(sites) == 1 else f"Site {j + 1}"
         yield field(label, position + (" (fixed)" if j in answers.fixed else ""))
 
@@ -129,7 +150,7 @@ def _tabulate(answers: Answers, wording: Wording) -> Iterator[str]:
     ]
     k = answers.sites.shape[1]
     for j in range(k):
-        for axis, values in zip(data.table.columns.axes, answers.sites[:, j].T, strict=True):
+        for axis, values in zip(data.table.columns.axes, answers.positions[:, j].T, strict=True):
             cells = (wording.coordinate(*pair) for pair in enumerate(values.tolist()))
             table.append([axis if k == 1 else f"{axis}_{j + 1}", *cells])
     table.append(["Worst cost", *(wording.cost(i, s.value) for i, s in enumerate(solutions))])

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from minimaxloc._io.systems import Ground
 from minimaxloc._io.table.cells import Table
-from minimaxloc._model import Array, Demand, Indices
+from minimaxloc._io.units import Unit
+from minimaxloc._model import Array, Demand, Floats, Indices
+from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.space import Space
 
 
@@ -24,11 +27,26 @@ class Dataset:
     rows: Indices  # Each point's row of the table.
     labels: list[str] | None  # None if the file is one problem.
     offsets: Indices  # Group i has the points from offsets[i] up to offsets[i + 1].
+    length: Unit | None = None  # The unit of distances, if it is known.
+    cost_unit: str | None = None  # If that is known, and is another.
     sites: list[str] | None = None  # The names of the columns, if the points are travel times.
+    # For x and y that are solved on the ellipsoid: the way there and back, and the points as given.
+    ground: Ground | None = None
+    given: Floats | None = None
 
     @property
     def space(self) -> Space:
-        return self.table.columns.space
+        """Where the problem is solved. The columns have the space in which it is answered."""
+        return self.table.columns.space if self.ground is None else GLOBE
+
+    @property
+    def points(self) -> Floats:
+        """In the file's coordinates."""
+        return self.demand.points if self.given is None else self.given
+
+    def positions(self, sites: Floats) -> Floats:
+        """From the space of the problem to the file's coordinates."""
+        return sites if self.ground is None else self.ground.positions(sites)
 
     def group(self, group: int) -> tuple[Demand, Indices]:
         """A group's demand and rows."""

@@ -4,6 +4,7 @@ import enum
 from dataclasses import dataclass, field
 
 STANDARD_STREAM = "-"  # In place of a file name.
+LAT_LON, LON_LAT, X_Y = ORDERS = "lat,lon", "lon,lat", "x,y"
 
 
 class Layout(enum.Enum):
@@ -25,7 +26,9 @@ class ColumnFlags:
     lat: str | None = None
     lon: str | None = None
     coords: tuple[str, ...] = ()
+    geometry: str | None = None
     weights: tuple[str, ...] = ()
+    speeds: tuple[str, ...] = ()
     setup: str | None = None
     radius: str | None = None
     name: str | None = None
@@ -50,6 +53,10 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    layer: str | None = None
+    crs: str | None = None
+    order: str | None = None  # Of the two numbers in a cell or a geometry.
+    planar: bool = False
     skip_lines: int = 0
     skip_bad_rows: bool = False
     threads: int | None = None

@@ -13,9 +13,10 @@ _EXTRAS = {
     "matplotlib": "plot",
     "openpyxl": "xlsx",
     "pyarrow": "parquet",
+    "pyogrio": "gis",
     "pyproj": "geo",
 }
-# The packages that no extra provides.
+# The packages that a caller brings along, unless it is for an extra that has them.
 _REQUIREMENTS = {"shapely": "shapely>=2"}
 # Enough for an error that was wrapped a few times. A chain of causes can be a circle.
 _MOST_CAUSES = 4
@@ -26,20 +27,21 @@ class ExtraError(ImportError):
 
 
 @contextmanager
-def importing(package: str, purpose: str) -> Iterator[None]:
+def importing(package: str, purpose: str, extra: str | None = None) -> Iterator[None]:
     """Surround the imports from `package`, so that a failure says what `purpose` lacks, and why."""
     try:
         yield
     except MemoryError:
         raise
     except Exception as error:  # A build for another NumPy raises ValueError or AttributeError.
-        explain = _missing if _is_absent(package, error) else _broken
-        raise ExtraError(f"{purpose} needs {explain(package, error)}", name=package) from error
+        is_absent = _is_absent(package, error)
+        lack = _missing(package, error, extra) if is_absent else _broken(package, error)
+        raise ExtraError(f"{purpose} needs {lack}", name=package) from error
 
 
-def require(module: str, purpose: str) -> ModuleType:
+def require(module: str, purpose: str, extra: str | None = None) -> ModuleType:
     """Import a module of an optional package."""
-    with importing(module.partition(".")[0], purpose):
+    with importing(module.partition(".")[0], purpose, extra):
         return importlib.import_module(module)
 
 
@@ -51,10 +53,10 @@ def _is_absent(package: str, error: Exception) -> bool:
     return (error.name.partition(".")[0] if switched_off else error.name) == package
 
 
-def _missing(package: str, error: Exception) -> str:
-    if package not in _EXTRAS:
+def _missing(package: str, error: Exception, extra: str | None) -> str:
+    extra = extra or _EXTRAS.get(package)
+    if extra is None:
         return f'{package}: pip install "{_REQUIREMENTS[package]}"'
-    extra = _EXTRAS[package]
     return f'the {extra} extra ({error}). Install it with: pip install "minimaxloc[{extra}]"'
 
 

@@ -19,7 +19,6 @@ class Globe(Space):
     result = GeoSolution
     packages = ("pyproj",)
     coordinates, xy_order, angles = "latitude and longitude", "lon, lat", ellipsoid.ANGLES
-    unit, metric = "km", "kilometres on the WGS84 ellipsoid"
     distances, moved = staticmethod(ellipsoid.distances), staticmethod(ellipsoid.moved)
     costs = staticmethod(exact_costs)
 

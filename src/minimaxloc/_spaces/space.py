@@ -18,8 +18,6 @@ class Space(Protocol):
     coordinates: str  # What messages call them.
     xy_order: str = ""  # What they are as x and y, if that is not their own order.
     angles: "tuple[Angle, ...]" = ()  # The coordinates, if they are angles and not lengths.
-    unit: str | None = None  # Of distances, if it is not the coordinates' own.
-    metric: str | None = None  # What distances are then, for people.
 
     def axes(self, n: int) -> list[str]:
         """What outputs call the coordinates."""

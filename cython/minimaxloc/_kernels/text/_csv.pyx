@@ -1,7 +1,8 @@
 """Split delimited UTF-8 text into cells, and read the numbers that are written plainly.
 
-Quoting follows RFC 4180. Lines end in LF, CRLF or CR. A space as the delimiter stands for any
-run of blanks. What a cell means is decided in Python: see `_io/table/numerals.py`.
+Quoting follows RFC 4180, or failing that has a backslash before each inner quote, as R writes it.
+Lines end in LF, CRLF or CR. A space as the delimiter stands for any run of blanks.
+What a cell means is decided in Python: see `_io/table/numerals.py`.
 """
 
 from cpython.unicode cimport PyUnicode_DecodeUTF8
@@ -19,13 +20,14 @@ cdef enum:  # The values of `numerals.Form`.
     COMMA_OR_THOUSANDS = 4
     UNREAD = 5
 
-cdef enum:  # The values of `read_text.Quoting`.
+cdef enum:  # The values of `text_faults.Quoting`.
     SOUND = 0
     SPANS_LINES = 1
     UNCLOSED = 2
 
 cdef enum:
     QUOTE = 34
+    BACKSLASH = 92
     LONGEST_NUMBER = 63  # In bytes. Longer cells are left to Python.
     MOST_DIGITS = 19  # Any 19 digits fit in 64 bits.
     LARGEST_EXACT_POWER = 22  # 1e22 is the last power of ten that a double holds exactly.
@@ -53,6 +55,7 @@ cdef struct Cell:
     const char* text  # Without enclosing quotes and blanks.
     Py_ssize_t size
     bint quoted
+    bint escaped  # With backslashes.
 
 
 cdef struct Number:
@@ -116,22 +119,42 @@ cdef Py_ssize_t find_closing_quote(Cursor* cursor, Py_ssize_t at) noexcept nogil
     return at
 
 
+cdef Py_ssize_t find_escaped_end(const Cursor* cursor, Py_ssize_t at) noexcept nogil:
+    """Return the closing quote of a one-line cell that escapes its inner ones, or 0."""
+    cdef const char* text = cursor.text
+    cdef bint has_inner = False
+    while at < cursor.size and text[at] != QUOTE and not is_line_end(text[at]):
+        if text[at] == BACKSLASH and at + 1 < cursor.size and text[at + 1] == QUOTE:
+            if cursor.delimiter == BACKSLASH:
+                return 0
+            has_inner = True
+            at += 1
+        at += 1
+    if not has_inner or at == cursor.size or text[at] != QUOTE:
+        return 0
+    return at if skip_padding(cursor, at + 1) >= find_cell_end(cursor, at + 1) else 0
+
+
 cdef inline bint next_cell(Cursor* cursor, Cell* cell) noexcept nogil:
     """Read one cell and step past its delimiter or line end. Return whether the row goes on."""
     cdef const char* text = cursor.text
     cdef Py_ssize_t first = skip_padding(cursor, cursor.at)
     cdef Py_ssize_t line = cursor.line
-    cdef Py_ssize_t last, end
+    cdef Py_ssize_t last, end, closing
 
-    cell.quoted = False
+    cell.quoted = cell.escaped = False
     if first < cursor.size and text[first] == QUOTE:
         last = find_closing_quote(cursor, first + 1)
         end = find_cell_end(cursor, min(last + 1, cursor.size))
         cell.quoted = last < cursor.size and skip_padding(cursor, last + 1) >= end
+        closing = 0 if cell.quoted else find_escaped_end(cursor, first + 1)
         if cell.quoted:
             first += 1
             if cursor.line > line:
                 cursor.quoting = max(cursor.quoting, <int>SPANS_LINES)
+        elif closing:
+            cell.escaped, cursor.line = True, line
+            first, last, end = first + 1, closing, find_cell_end(cursor, closing + 1)
         elif last == cursor.size or cursor.line > line:
             # A stray quote must not swallow the rows below it.
             cursor.quoting = UNCLOSED
@@ -168,6 +191,8 @@ cdef str cell_text(const Cell* cell):
     cdef str text = PyUnicode_DecodeUTF8(cell.text, cell.size, "replace")
     if cell.quoted:
         return text.replace('""', '"').strip()
+    if cell.escaped:
+        return text.replace('\\"', '"').strip()
     if cell.size and is_printing(cell.text[0]) and is_printing(cell.text[cell.size - 1]):
         return text
     return text.strip()
@@ -324,15 +349,18 @@ def count_lines(bytes data not None, Py_ssize_t start, Py_ssize_t stop):
     return total
 
 
-def read_row(bytes data not None, Py_ssize_t start, Py_ssize_t line, char delimiter):
-    """Return the cells of the row at `start`, then the next row's start and line."""
+def read_row(
+    bytes data not None, Py_ssize_t start, Py_ssize_t line, char delimiter, Py_ssize_t most
+):
+    """Return up to `most` cells of the row at `start`, then the next row's start and line."""
     cdef Cursor cursor = cursor_at(data, start, line, delimiter)
     cdef Cell cell
     cdef bint more = True
     cells = []
     while more:
         more = next_cell(&cursor, &cell)
-        cells.append(cell_text(&cell))
+        if len(cells) < most:
+            cells.append(cell_text(&cell))
     return cells, cursor.at, cursor.line
 
 

@@ -22,7 +22,7 @@ def is_on_earth(crs: Any) -> bool:
 
 
 @functools.lru_cache(maxsize=16)
-def _transformer(source: str, target: str | None) -> Any:
+def transformer(source: str, target: str | None) -> Any:
     """To `target`, or else to the system's own latitude and longitude. One takes milliseconds."""
     crs: Any = pyproj.CRS(source)
     return pyproj.Transformer.from_crs(crs, target or crs.geodetic_crs, always_xy=True)
@@ -30,7 +30,7 @@ def _transformer(source: str, target: str | None) -> Any:
 
 def lat_lon(crs: Any, sites: Array) -> Floats:
     """Rows of (x, y) as rows of (lat, lon) on WGS84."""
-    lon, lat = _transformer(crs.srs, "EPSG:4326").transform(*sites[:, :2].T.tolist())
+    lon, lat = transformer(crs.srs, "EPSG:4326").transform(*sites[:, :2].T.tolist())
     return np.column_stack([lat, lon])
 
 
@@ -56,7 +56,7 @@ def worst_scale(crs: Any, points: Floats) -> float:
     step = _STEP / crs.axis_info[0].unit_conversion_factor
     x, y = (_places(points) + step * np.array([[[0, 0]], [[1, 0]], [[0, 1]], [[1, 1]]])).T
     try:
-        inverse = _transformer(crs.srs, None)
+        inverse = transformer(crs.srs, None)
         degrees = math.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
         lon, lat = np.multiply(inverse.transform(x, y), degrees)
     except pyproj.exceptions.ProjError:  # Some projections have no inverse.

@@ -11,18 +11,23 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
-from minimaxloc._io.read.formats import read_table
+from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
+from minimaxloc._io.systems import WGS84, Kind, convert
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.table.columns import column_number, heading_key
+from minimaxloc._io.table.choosing import column_number
+from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
+from minimaxloc._io.table.headings import angle_pairs, heading_key
 from minimaxloc._io.table.numerals import is_number
 from minimaxloc._io.table.travel import DESTINATION, LABEL, SITE
 from minimaxloc._io.wording import count, listing, quote
-from minimaxloc._model import InputError
+from minimaxloc._model import Floats, InputError
 from minimaxloc._terminal import Progress
 
 # The reading flags that are not passed on: they could drop or move a site without a sign.
-_OWN_FLAGS = re.compile(r"--(skip-lines|sheet|delimiter|name|ignore|x|y|z|lat|lon|coords)\b")
+_OWN_FLAGS = re.compile(
+    r"--(skip-lines|sheet|layer|delimiter|name|ignore|x|y|z|lat|lon|coords|geometry|order|crs|planar)\b"
+)
 _NAME = re.compile("names?")
 
 
@@ -36,8 +41,7 @@ def read_sites(path: str, data: Dataset, options: ReadOptions, progress: Progres
             sites, table = _read_names(path, data.sites, options, progress)
     except InputError as error:
         raise InputError(_about_flags(str(error))) from error
-    notes = (note for note in table.notes if "--lat" not in note)  # The points get that one.
-    data.table.notes += [f"{source}: {_about_flags(note)}" for note in notes]
+    data.table.notes += [f"{source}: {_about_flags(note)}" for note in table.notes]
     return sites
 
 
@@ -55,8 +59,13 @@ def _read_places(
     named = dataclasses.replace(named, layout=Layout.SITES)
     # A heading means the same in any file. A number need not.
     by_number = any(column_number(word) is not None for word in given.coordinates)
+    system = data.table.system
+    is_bare = not data.space.angles and (system is None or not system.is_on_earth)
+    shared = ReadOptions(
+        decimal=options.decimal, skip_bad_rows=options.skip_bad_rows, planar=is_bare
+    )
     attempts = [
-        ReadOptions(flags, encoding, decimal=options.decimal, skip_bad_rows=options.skip_bad_rows)
+        dataclasses.replace(shared, columns=flags, encoding=encoding)
         for flags in ((plain, named) if by_number else (named, plain))
         for encoding in (options.encoding, None)
     ]
@@ -64,36 +73,72 @@ def _read_places(
         if os.path.samefile(path, data.source):
             flags = dataclasses.replace(given, group_by=None, layout=Layout.SITES)
             attempts = [dataclasses.replace(options, columns=flags)]
-            if options.sheet is not None:
-                data.table.notes.append(f"sites were read from the points' sheet of {path}.")
+            if options.sheet is not None or options.layer is not None:
+                part = "layer" if options.sheet is None else "sheet"
+                data.table.notes.append(f"sites were read from the points' {part} of {path}.")
     errors = []
     for attempt in dict.fromkeys(attempts[:1] if path == "-" else attempts):
         try:
-            sites = read_dataset(path, attempt, progress)
+            sites = read_dataset(path, attempt, progress, system)
         except InputError as error:
             errors.append(error)
             continue
         columns = sites.table.columns
         if by_number and attempt.columns == plain and not any(columns.headings) and path != "-":
             continue
-        _check_alike(sites, data)
+        if sites.table.parts is not None:
+            place = sites.table.place(sites.rows[sites.table.parts[sites.rows].argmax()])
+            raise InputError(
+                f"{sites.source}: {place} is a line or a polygon, but a site is a point."
+            )
+        try:
+            places = _like_the_points(sites, data, options.planar)
+        except InputError as error:
+            raise InputError(f"{sites.source}: {error}") from error
         used = ", ".join(map(columns.label, columns.coordinates))
         names = sites.names(sites.rows) or [""] * len(sites.rows)
-        return SiteList(sites.demand.points, names, f"{sites.source} ({used})"), sites.table
+        return SiteList(places, names, f"{sites.source} ({used})"), sites.table
     raise errors[0]
 
 
-def _check_alike(sites: Dataset, data: Dataset) -> None:
-    theirs, ours = (", ".join(d.table.columns.axes) for d in (sites, data))
-    if theirs != ours:
-        raise InputError(f"{sites.source}: it has {theirs}, but the points have {ours}.")
-    if None not in (sites.table.crs, data.table.crs) and sites.table.crs != data.table.crs:
-        raise InputError(
-            f"{sites.source}: it declares another coordinate system than the points. Convert one."
+def _like_the_points(sites: Dataset, data: Dataset, planar: bool) -> Floats:
+    """The sites in the space of the problem."""
+    theirs, ours = (
+        d.table.system or (WGS84 if d.table.columns.space.angles else None) for d in (sites, data)
+    )
+    xy, space = sites.space.xy(sites.demand.points), data.table.columns.space
+    if sites.table.system is None and theirs and ours and ours.kind is Kind.DEGREES:
+        theirs = ours
+    if data.ground is not None or space.angles:
+        xy = xy[:, :2]
+    axes = [", ".join(d.table.columns.axes) for d in (sites, data)]
+    if xy.shape[1] != data.points.shape[1] or (theirs is None and space.angles):
+        raise InputError(f"it has {axes[0]}, but the points have {axes[1]}.")
+    if ours is None and not planar and _are_degrees(sites, data):
+        raise InputError(f"it has lat, lon, but the points have {axes[1]}, in no declared system.")
+    if theirs is not None and ours is not None and theirs != ours:
+        xy = np.column_stack([convert(xy[:, :2], theirs, ours), xy[:, 2:]])
+        sites.table.notes.append(f"its sites were converted from {theirs.name} to {ours.name}.")
+    elif sites.length and data.length and sites.length.size != data.length.size:
+        xy = xy * (sites.length.size / data.length.size)
+        sites.table.notes.append(
+            f"it was converted from {sites.length.name} to {data.length.name}."
         )
-    theirs, ours = (d.table.columns.unit for d in (sites, data))
-    if theirs and ours and theirs != ours:
-        raise InputError(f"{sites.source}: it is in {theirs}, but the points are in {ours}.")
+    if not (is_finite := np.isfinite(xy).all(axis=1)).all():
+        raise InputError(
+            f"{sites.table.place(sites.rows[is_finite.argmin()])} cannot be converted."
+        )
+    return np.ascontiguousarray(space.xy(xy)) if data.ground is None else data.ground.sites(xy)
+
+
+def _are_degrees(sites: Dataset, data: Dataset) -> bool:
+    """Of sites that were read as a plane. GeoJSON is degrees, unless it goes with planar points."""
+    table, columns = sites.table, sites.table.columns
+    if table.system is not None:
+        return table.system.kind is Kind.DEGREES
+    if table.order is None:
+        return bool(angle_pairs(columns.headings, columns.coordinates))
+    return look_like_degrees(sites.points) and not fit_degrees(data.points[:, :2])
 
 
 def _read_names(

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.table.columns import heading_key
+from minimaxloc._io.table.headings import heading_key
 from minimaxloc._io.table.travel import PAIRS_CURE
 from minimaxloc._model import InputError
 

@@ -1,15 +1,19 @@
 """What every reader returns: the file's cells, before they are checked."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from minimaxloc._io.encoding import decode_label
+from minimaxloc._io.systems import System
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import Form
+from minimaxloc._io.table.positions import POSITION_ROWS
+from minimaxloc._io.wording import listing
 from minimaxloc._model import Array, Flags, Floats, Indices
 
 Cells = Sequence[object] | Array
@@ -41,56 +45,80 @@ class Table:
     columns: Columns
     numbers: dict[int, Numbers]  # For each of `columns.numeric`.
     texts: Callable[[int, Indices], list[str]]  # One column's cells in the given rows.
+    cells: Callable[[int], list[str]]  # One row's cells. Empty ones may be left out.
     unit: str  # What the file calls a row: "line", "row" or "feature".
     lines: NDArray[np.int64]  # Each row's number in that unit.
     decimal: str | None = None  # The decimal mark that the format implies, if any.
-    crs: object = None  # The coordinate system that a GeoJSON file declares.
+    system: System | None = None  # As the file or --crs declares it.
+    # If the coordinates come from geometries: what their two numbers are, or "" if nothing says.
+    order: str | None = None
+    is_planar: bool = False  # The format says that it is a plane.
+    parts: Indices | None = None  # The line or polygon that each row is a vertex of, or -1.
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def text(self, column: int, row: int) -> str:
         return self.texts(column, np.array([row]))[0]
 
-    def cells(self, row: int) -> list[str]:
-        return [self.text(column, row) for column in range(len(self.columns.headings))]
-
     def place(self, row: int, column: int | None = None) -> str:
         """Say where a row or a cell is, as the user would find it."""
         line = f"{self.unit} {self.lines[row]}"
         return line if column is None else f"{line}, {self.columns.place(column)}"
 
+    def places(self, rows: Indices) -> str:
+        """Say where some rows are. The vertices of one shape have one place."""
+        lines = np.unique(self.lines[rows]).tolist()
+        return f"{self.unit}{'s' if len(lines) > 1 else ''} {listing(lines)}"
+
 
 def table_of_cells(
-    columns: Columns, cells_of: Callable[[int], Cells], unit: str, lines: Sequence[int]
+    columns: Columns,
+    cells_of: Callable[[int], Cells],
+    unit: str,
+    lines: Sequence[int],
+    *,
+    cells_in: Callable[[int], Iterable[object]] | None = None,
+    encoding: str | None = None,
 ) -> Table:
-    """Build a table from a format whose cells have types. `cells_of` returns one column."""
+    """Build a table from a format whose cells have types.
+
+    `cells_of` returns one column. `cells_in` returns one row, for a format that leaves cells out.
+    """
 
     def texts(column: int, rows: Indices) -> list[str]:
-        cells = cells_of(column)
-        return [cell_text(cells[row]) for row in rows.tolist()]
+        cells = cells_of(column) if len(rows) else ()
+        return [cell_text(cells[row], encoding) for row in rows.tolist()]
 
-    numbers = {column: _typed_numbers(cells_of(column)) for column in columns.numeric}
-    return Table(columns, numbers, texts, unit, np.array(lines, dtype=np.int64))
+    def row_texts(row: int) -> list[str]:
+        whole = (cells_of(column)[row] for column in range(len(columns.headings)))
+        return [cell_text(cell, encoding) for cell in (cells_in(row) if cells_in else whole)]
+
+    numbers = {column: typed_numbers(cells_of(column)) for column in columns.numeric}
+    return Table(columns, numbers, texts, row_texts, unit, np.array(lines, dtype=np.int64))
 
 
-def cell_text(cell: object) -> str:
+def first_texts(cells_of: Callable[[int], Cells]) -> Callable[[int], list[str]]:
+    return lambda column: [cell_text(cell) for cell in cells_of(column)[:POSITION_ROWS]]
+
+
+def cell_text(cell: object, encoding: str | None = None) -> str:
     if cell is None or (isinstance(cell, float | np.floating) and math.isnan(cell)):
         return ""  # NaN is how pandas saves an empty cell.
-    if isinstance(cell, bytes):
-        return cell.decode(errors="replace").strip()
+    text = decode_label(cell, encoding) if isinstance(cell, bytes) else str(cell)
     # JSON can spell half of a surrogate pair, which no output could encode.
-    return str(cell).encode(errors="replace").decode().strip()
+    return text.encode(errors="backslashreplace").decode().strip()
 
 
-def _typed_numbers(cells: Cells) -> Numbers:
+def typed_numbers(cells: Cells) -> Numbers:
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
-        values = cells.astype(np.float64)
+        with np.errstate(all="ignore"):
+            values = cells.astype(np.float64)
     else:
-        values = np.array([_typed_number(cell) for cell in cells], dtype=np.float64)
+        values = np.array([typed_number(cell) for cell in cells], dtype=np.float64)
     return Numbers(values, np.where(np.isnan(values), Form.UNREAD, Form.NO_MARK).astype(np.uint8))
 
 
-def _typed_number(cell: object) -> float:
+def typed_number(cell: object) -> float:
     if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal):
         return math.nan
     try:

@@ -6,21 +6,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minimaxloc._io.options import Layout
+from minimaxloc._io.options import LAT_LON, LON_LAT, Layout
 from minimaxloc._io.table.cells import Fault, Table
-from minimaxloc._io.wording import count, listing, quote
-from minimaxloc._model import Flags, Indices, InputError
+from minimaxloc._io.wording import count, quote
+from minimaxloc._model import Flags, Floats, Indices, InputError
 
 _SUMMARY_LABEL = re.compile(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
-_ADVICE = {
-    "latitude": " (if the columns are swapped, set --lat and --lon; if they are not degrees, --x "
-    "and --y)"
-}
 NO_ROUTE = " (write inf where there is no route)"
 # A total is often shown rounded.
 TOTAL_TOLERANCE = 1e-3
 # Among fewer points, one is often the sum of the others: the corners of a square, for instance.
 FEWEST_ROWS_SUMMED = 5
+# Few places lie beyond this latitude, and the longitudes of America's east and of India do.
+POLAR_LATITUDE = 60
+# With more longitudes past 90 than this, swapping the columns would not help.
+SWAPPED_SHARE = 0.05
 
 
 def usable_rows(table: Table, *, skip_bad_rows: bool) -> Indices:
@@ -36,20 +36,58 @@ def usable_rows(table: Table, *, skip_bad_rows: bool) -> Indices:
     usable = np.ones(total, dtype=bool)
     for fault in faults:
         usable[fault.rows] = False
+    if table.parts is not None:  # A shape with a bad vertex is bad as a whole.
+        usable &= (table.parts < 0) | ~np.isin(table.parts, table.parts[~usable])
     bad = np.flatnonzero(~usable)
     first = min(faults, key=lambda fault: fault.rows[0])
-    reason = f"{table.place(bad[0], first.column)}: {first.explain(int(bad[0]))}."
+    row = int(first.rows[0])
+    reason = f"{table.place(row, first.column)}: {first.explain(row)}."
     if len(bad) == total:
         raise InputError(f"{reason} No row can be used.")
-    where = f"{table.unit}{'s' if len(bad) > 1 else ''} {listing(table.lines[bad].tolist())}"
+    _refuse_if_swapped(table)
+    where, size = table.places(bad), len(np.unique(table.lines[bad]))
     if not skip_bad_rows:
-        others = f" {count(len(bad), 'row')} are bad: {where}." if len(bad) > 1 else ""
+        others = f" {count(size, 'row')} are bad: {where}." if size > 1 else ""
         them = "them" if others else "it"
         raise InputError(
             f"{reason}{others} Correct {them}, or leave {them} out with --skip-bad-rows."
         )
-    table.notes.append(f"left out {count(len(bad), 'bad row')} ({where}). At {reason}")
+    table.notes.append(f"left out {count(size, 'bad row')} ({where}). At {reason}")
     return np.flatnonzero(usable)
+
+
+def _refuse_if_swapped(table: Table) -> None:
+    """Whole columns that are swapped leave some rows in range, and those are as wrong."""
+    if not table.columns.space.angles:
+        return
+    places = np.column_stack([table.numbers[c].values for c in table.columns.coordinates])
+    rows = np.flatnonzero((np.abs(places) <= 360).all(axis=1))
+    places = places[rows]
+    is_past = np.abs(places[:, 0]) > 90
+    if not is_past.any() or is_past.all() or (np.abs(places[:, 1]) > 90).mean() > SWAPPED_SHARE:
+        return
+    past, others = places[is_past], places[~is_past]
+
+    def gap(points: Floats) -> float:
+        beyond = np.maximum(others.min(axis=0) - points, points - others.max(axis=0))
+        return float(np.median(beyond.max(axis=1)))
+
+    is_polar = np.median(np.abs(others[:, 0])) > POLAR_LATITUDE
+    is_many = len(past) > (len(others) / 10 if is_polar else max(1, len(others) / 4))
+    is_continued = gap(past) <= max(np.ptp(others[:, 0]) / 2, 1)
+    if (is_many or is_continued) and (gap(past) < gap(past[:, ::-1]) or len(past) > len(others)):
+        raise InputError(
+            f"latitude and longitude seem to be swapped: the latitude is past 90 in "
+            f"{table.places(rows[is_past])}, and the other rows would be as wrong. Give "
+            f"{_swap(table)}. If only those rows are wrong, correct them."
+        )
+
+
+def _swap(table: Table) -> str:
+    if table.order is not None:
+        return f"--order {LON_LAT if table.order == LAT_LON else LAT_LON}"
+    lat, lon = map(table.columns.word, table.columns.coordinates)
+    return f"--lat {lon} --lon {lat}"
 
 
 def _bad_cells(table: Table) -> Iterator[Fault]:
@@ -66,6 +104,7 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
         return Fault(np.flatnonzero(is_bad), explain, column)
 
     times = set(columns.coordinates if columns.layout is Layout.MATRIX else ())
+    weights = set(columns.weights)
     for column, numbers in table.numbers.items():
         if column in times:
             if not (numbers.values >= 0).all():
@@ -74,12 +113,16 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
         elif not np.isfinite(numbers.values).all():
             yield fault(column, np.isnan(numbers.values), "is not a number")
             yield fault(column, np.isinf(numbers.values), "is not finite")
-        if column in columns.weights or column == columns.radius:
+        if column in weights and columns.has_speeds:
+            yield fault(column, numbers.values <= 0, "is not above zero, as a speed must be")
+        elif column in weights or column == columns.radius:
             kind = "radius" if column == columns.radius else "weight"
             yield fault(column, numbers.values < 0, f"is negative, which a {kind} cannot be")
     for column, (noun, limit, _) in zip(columns.coordinates, columns.space.angles, strict=False):
         is_past = np.abs(table.numbers[column].values) > limit
-        yield fault(column, is_past, f"is a {noun} past {limit}{_ADVICE.get(noun, '')}")
+        advice = f"if the two are swapped, give {_swap(table)}; " if noun == "latitude" else ""
+        advice += "if they are not degrees, --planar" + ("" if table.order is None else " or --crs")
+        yield fault(column, is_past, f"is a {noun} past {limit} ({advice})")
 
 
 def _remarks(table: Table) -> Iterator[Fault]:
@@ -100,7 +143,7 @@ def _remarks(table: Table) -> Iterator[Fault]:
 def _totals_row(table: Table) -> Iterator[Fault]:
     """Catch a last row that sums up the others, and would pass for a far-away point."""
     last = len(table.lines) - 1
-    if last < 2:
+    if last < 2 or table.parts is not None:
         return
     label = next(filter(_SUMMARY_LABEL.fullmatch, table.cells(last)), None)
 

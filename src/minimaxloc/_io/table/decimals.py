@@ -6,7 +6,14 @@ import numpy as np
 
 from minimaxloc._io.options import Layout
 from minimaxloc._io.table.cells import Fault, Table
-from minimaxloc._io.table.numerals import Form, is_infinity, is_missing, read_angle, read_number
+from minimaxloc._io.table.numerals import (
+    Form,
+    angle_form,
+    is_infinity,
+    is_missing,
+    read_angle,
+    read_number,
+)
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
@@ -26,8 +33,10 @@ def settle_numbers(table: Table, decimal: str | None, progress: Progress) -> Non
     pairs = zip(table.columns.coordinates, table.columns.space.angles, strict=False)
     angles = {column: angle.hemispheres for column, angle in pairs}
     seen: dict[int, set[str]] = {}
+    columns = table.columns
+    routes = set(columns.coordinates if columns.layout is Layout.MATRIX else ())
     for column, numbers in table.numbers.items():
-        _read_remaining_cells(table, column, angles.get(column), progress)
+        _read_remaining_cells(table, column, angles.get(column), column in routes, progress)
         for fault in table.faults:
             numbers.forms[fault.rows] = Form.UNREAD  # Cells that have moved are no evidence.
         if column in angles:  # No angle has thousands.
@@ -45,10 +54,9 @@ def settle_numbers(table: Table, decimal: str | None, progress: Progress) -> Non
 
 
 def _read_remaining_cells(
-    table: Table, column: int, hemispheres: str | None, progress: Progress
+    table: Table, column: int, hemispheres: str | None, has_routes: bool, progress: Progress
 ) -> None:
     numbers, columns = table.numbers[column], table.columns
-    has_routes = columns.layout is Layout.MATRIX and column in columns.coordinates
     is_long = columns.destination is not None
     rows = np.flatnonzero(numbers.have(Form.UNREAD))
     texts = progress.track(
@@ -57,7 +65,7 @@ def _read_remaining_cells(
     for row, text in zip(rows.tolist(), texts, strict=True):
         value, form = read_number(text)
         if hemispheres and math.isnan(value):
-            value, form = read_angle(text, hemispheres), Form.NO_MARK
+            value, form = read_angle(text, hemispheres), angle_form(text)
         elif has_routes and (is_infinity(text) or (is_long and is_missing(text))):
             value, form = math.inf, Form.NO_MARK
         numbers.values[row], numbers.forms[row] = value, form

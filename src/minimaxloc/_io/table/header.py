@@ -1,61 +1,29 @@
-"""Find the header, if there is one, among the first rows of a text file or a sheet."""
+"""Read the top of a text file or a sheet: its title, header and row of units."""
 
+import dataclasses
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from minimaxloc._io.limits import check_columns
 from minimaxloc._io.options import ColumnFlags, Layout
-from minimaxloc._io.table.columns import (
-    COORDINATE_HEADINGS,
-    Columns,
-    choose_columns,
-    column_number,
+from minimaxloc._io.table.choosing import choose_columns
+from minimaxloc._io.table.columns import Columns
+from minimaxloc._io.table.headings import (
     heading_key,
 )
 from minimaxloc._io.table.numerals import is_missing, is_number
+from minimaxloc._io.table.positions import POSITION_ROWS
+from minimaxloc._io.table.top_rows import Row, could_head, find_table, gives_units, sample_of
 from minimaxloc._io.table.travel import (
     choose_travel_columns,
     is_time,
     is_travel_header,
     names_only,
-    pair_columns,
 )
 from minimaxloc._io.wording import count, quote
 from minimaxloc._model import InputError
 
-# Longer than any title block. --skip-lines reaches a header that lies deeper.
-SAMPLED_ROWS = 200
-
-
-@dataclass(frozen=True)
-class Row:
-    """A row that is not empty, and its line number in the file."""
-
-    line: int
-    cells: list[str]
-
-    def numbers_in(self, columns: Sequence[int]) -> int:
-        return sum(is_number(self.cells[column]) for column in columns if column < len(self.cells))
-
-
-def find_named_header(rows: Sequence[Row], flags: ColumnFlags) -> int | None:
-    """Return the index of the row that names the coordinates and has numbers below them."""
-    if flags.layout is Layout.MATRIX:
-        return next((index for index, row in enumerate(rows) if pair_columns(row.cells)), None)
-    keys = COORDINATE_HEADINGS | {
-        heading_key(word) for word in flags.coordinates if column_number(word) is None
-    }
-    enough = 1 if len(flags.coords) == 1 else 2
-    header: int | None = None
-    coordinates: list[int] = []
-    for index, row in enumerate(rows):
-        if row.numbers_in(coordinates):
-            return header
-        if len(row.cells) < enough:
-            continue
-        named = [column for column, cell in enumerate(row.cells) if heading_key(cell) in keys]
-        if len(named) >= enough:
-            header, coordinates = index, named
-    return None
+_HEADS_LABELS = re.compile(r".*(id|name|names|no|number|index|code)")
 
 
 def read_header(
@@ -67,37 +35,65 @@ def read_header(
     """
     if not rows:
         raise InputError("there is no data: it is empty.")
+    check_columns(max(len(row.cells) for row in rows))
     if flags.layout is Layout.NAMES:
         return names_only([""] * max(len(row.cells) for row in rows)), 0
     if flags.layout is Layout.MATRIX:
         return _read_travel_header(rows, flags, unit, notes)
-    header = find_named_header(rows, flags)
-    first = _find_first_numbers(rows, flags) if header is None else header + 1
-    if first is None:
-        raise InputError(
-            f"there is no data: no numbers lie in or below {unit} {rows[0].line}, which begins "
-            f"{quote(rows[0].cells[0])}."
-            if len(rows) < SAMPLED_ROWS
-            else f"found no numbers down to {unit} {rows[-1].line}. "
-            "If there are some, give --delimiter or --skip-lines."
-        )
-    if header is None and first > 0 and _could_head(rows[first - 1], rows[first]):
-        header = first - 1
-
+    header, first = find_table(rows, flags, unit)
     if header is None:
         columns = _choose_unheaded(rows[first:], flags, unit, notes)
     else:
-        columns = choose_columns(rows[header].cells, flags)
+        columns = _choose_headed(rows[header], rows[first:], flags, notes)
     if above := rows[: first if header is None else header]:
         for row in above:
-            if row.numbers_in(columns.coordinates) == len(columns.coordinates):
+            if row.numbers_in(columns.coordinates) == len(columns.coordinates) > 0:
                 raise InputError(
                     f"{unit} {row.line} looks like a point, but lies above the header. Move it, "
                     f"or leave it out with --skip-lines {above[-1].line}."
                 )
         title = next(cell for cell in above[0].cells if cell)
         notes.append(f"skipped {count(len(above), unit)} above the table, from {quote(title)}.")
+    if header is not None and first + 1 < len(rows) and gives_units(rows[first], columns.numeric):
+        return _with_units(columns, rows[first], unit, notes), first + 1
     return columns, first
+
+
+def _with_units(columns: Columns, row: Row, unit: str, notes: list[str]) -> Columns:
+    notes.append(f"{unit} {row.line} was read as the columns' units.")
+    return dataclasses.replace(columns, units=dict(enumerate(row.cells)))
+
+
+def _choose_headed(
+    header: Row, below: Sequence[Row], flags: ColumnFlags, notes: list[str]
+) -> Columns:
+    sample = sample_of(below[:POSITION_ROWS])
+    if _lacks_corner(header.cells, below):
+        shifted = choose_columns(["", *header.cells], flags, sample)
+        if _has_row_names(header, below, shifted):
+            notes.append("the header is one cell short, so the first column was read as row names.")
+            return shifted
+    return choose_columns(header.cells, flags, sample)
+
+
+def _lacks_corner(headings: list[str], below: Sequence[Row]) -> bool:
+    """R leaves out the cell above the names of the rows."""
+    is_wider = all(len(row.cells) == len(headings) + 1 for row in below)
+    return is_wider and any(row.cells[-1] for row in below)
+
+
+def _has_row_names(header: Row, below: Sequence[Row], shifted: Columns) -> bool:
+    """The other reading is that the last column has no heading, or that a number has a comma."""
+    if any(not any(map(is_number, sample_of(below)(c - 1))) for c in shifted.coordinates):
+        return True
+    names = sample_of(below)(0)
+    if len(set(names)) < len(names):
+        return False
+    is_counting = len(names) > 2 and names == [str(row + 1) for row in range(len(names))]
+    if all(map(str.isdecimal, names)) and heading_key(header.cells[0]) == "name":
+        return is_counting or below[0].is_quoted
+    is_quoted = header.is_quoted and all(row.is_quoted for row in below)
+    return (is_counting or is_quoted) and not _HEADS_LABELS.fullmatch(heading_key(header.cells[0]))
 
 
 def _read_travel_header(
@@ -107,7 +103,7 @@ def _read_travel_header(
         (
             index
             for index, row in enumerate(rows[:-1])
-            if _could_head(row, rows[-1]) or row.cells[0] == ""
+            if could_head(row, rows[-1]) or row.cells[0] == ""
         ),
         len(rows) - 1,
     )
@@ -115,8 +111,7 @@ def _read_travel_header(
         title = next(filter(None, rows[0].cells))
         notes.append(f"skipped {count(top, unit)} above the table, from {quote(title)}.")
     cells, below = rows[top].cells, rows[top + 1 :]
-    # R leaves out the cell above the names of the rows.
-    if below and all(len(row.cells) == len(cells) + 1 and row.cells[-1] for row in below):
+    if _lacks_corner(cells, below) and all(row.cells[-1] for row in below):
         cells = ["", *cells]
     is_headed = is_travel_header(cells, _has_times(below, 0), flags)
     if is_headed and not below:
@@ -129,6 +124,12 @@ def _read_travel_header(
     columns = choose_travel_columns(cells if is_headed else [""] * len(cells), flags, numeric)
     if not is_headed:
         _note_if_counting(rows[top], unit, notes)
+    elif (
+        len(body) > 1
+        and gives_units(body[0], columns.numeric, all)
+        and columns.destination is not None
+    ):
+        return _with_units(columns, body[0], unit, notes), top + 2
     return columns, top + is_headed
 
 
@@ -140,20 +141,6 @@ def _is_blank(rows: Sequence[Row], column: int) -> bool:
     return all(is_missing(row.cells[column]) for row in rows if column < len(row.cells))
 
 
-def _find_first_numbers(rows: Sequence[Row], flags: ColumnFlags) -> int | None:
-    """Find where the data begins. One number is enough, so that a bad row is not a title."""
-    numbered = [c for word in flags.coordinates if (c := column_number(word)) is not None]
-    for index, row in enumerate(rows):
-        if row.numbers_in(numbered or range(len(row.cells))):
-            return index
-    return None
-
-
-def _could_head(row: Row, below: Row) -> bool:
-    """Tell a header from a title, which fills one cell of a wider table."""
-    return sum(map(bool, row.cells)) > 1 or len(below.cells) == 1
-
-
 def _choose_unheaded(
     rows: Sequence[Row], flags: ColumnFlags, unit: str, notes: list[str]
 ) -> Columns:
@@ -161,7 +148,7 @@ def _choose_unheaded(
     width = len(first.cells)
     numeric = [any(row.numbers_in([column]) for row in rows) for column in range(width)]
     try:
-        columns = choose_columns([""] * width, flags, numeric=numeric)
+        columns = choose_columns([""] * width, flags, sample_of(rows), numeric=numeric)
     except InputError as error:
         raise InputError(f"{unit} {first.line}: {error}") from None
     _note_if_counting(first, unit, notes)

@@ -14,9 +14,14 @@ class Form(IntEnum):
     COMMA = 3  # 1,5, 1.234.567
     COMMA_OR_THOUSANDS = 4  # 1,234
     UNREAD = 5
+    ANGLE = 6  # 53°21', which is degrees whatever the heading says
+    SIDED = 7  # 6.25°W, which has its sign too
 
 
 NOT_A_NUMBER = (math.nan, Form.UNREAD)
+# The patterns take quadratic time on long runs. A float64 written out in full has 1,077 digits.
+LONGEST_NUMBER = 1100
+LONGEST_ANGLE = 100
 
 _PLAIN_SPELLING = str.maketrans(
     dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{NON-BREAKING HYPHEN}", "-")
@@ -53,6 +58,8 @@ _ANGLE = re.compile(
 
 def read_number(text: str) -> tuple[float, Form]:
     """Return a cell's value and form. A mark that could be either is taken as decimal."""
+    if len(text) > LONGEST_NUMBER:
+        return NOT_A_NUMBER
     text = text.translate(_PLAIN_SPELLING).strip()
     if match := _KEPT_AS_TEXT.fullmatch(text):
         text = match[1] or match[2] or ""
@@ -76,6 +83,8 @@ def read_number(text: str) -> tuple[float, Form]:
 
 def read_angle(text: str, hemispheres: str) -> float:
     """Read 53.35°N or 53°21'0"N as degrees, or return NaN. `hemispheres` is "NS" or "EW"."""
+    if len(text) > LONGEST_ANGLE:
+        return math.nan
     match = _ANGLE.fullmatch(text.translate(_PLAIN_SPELLING).strip().upper())
     if match is None or (match["before"] and match["after"]):
         return math.nan
@@ -90,6 +99,11 @@ def read_angle(text: str, hemispheres: str) -> float:
         return math.nan
     degrees = sum(part / 60.0**place for place, part in enumerate(parts))
     return -degrees if side in "-SW" else degrees
+
+
+def angle_form(text: str) -> Form:
+    """Of a cell that `read_angle` has read."""
+    return Form.SIDED if any(side in text.upper() for side in "NSEW") else Form.ANGLE
 
 
 def is_infinity(text: str) -> bool:

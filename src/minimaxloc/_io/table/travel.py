@@ -4,14 +4,9 @@ import re
 from collections.abc import Sequence
 
 from minimaxloc._io.options import ColumnFlags, Layout
-from minimaxloc._io.table.columns import (
-    HEADINGS,
-    NUMBERED_WEIGHT,
-    Chooser,
-    Columns,
-    choose_columns,
-    heading_key,
-)
+from minimaxloc._io.table.choosing import Chooser, Sample, choose_columns
+from minimaxloc._io.table.columns import Columns
+from minimaxloc._io.table.headings import HEADINGS, NUMBERED_WEIGHT, WITH_UNIT, heading_key
 from minimaxloc._io.table.numerals import is_infinity, is_number
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
@@ -35,7 +30,10 @@ PAIRS_CURE = "name the point's, the site's and the cost's column, as in --pairs"
 
 
 def choose_for_layout(
-    headings: Sequence[str], flags: ColumnFlags, numeric: Sequence[bool]
+    headings: Sequence[str],
+    flags: ColumnFlags,
+    numeric: Sequence[bool],
+    sample: Sample = lambda column: [],
 ) -> Columns:
     """For a format whose columns have types. `numeric` says which hold numbers."""
     if flags.layout is Layout.MATRIX:
@@ -43,7 +41,7 @@ def choose_for_layout(
     if flags.layout is Layout.NAMES:
         return names_only(headings)
     if any(headings):
-        return choose_columns(headings, flags)
+        return choose_columns(headings, flags, sample)
     return choose_columns(headings, flags, numeric=numeric, any_dimension=True)
 
 
@@ -75,13 +73,24 @@ def choose_travel_columns(
         destination, costs = long[1], tuple(long[2:])
     else:
         labels = _label_columns(chooser, free, numeric)
+        unused = set(labels)
         by_preference = sorted(labels, key=lambda column: numeric[column]) + index
         name = chooser.column("name")
         name = next(iter(by_preference), None) if name is None else name
-        costs = tuple(column for column in free if column not in labels)
+        costs = tuple(column for column in free if column not in unused)
         _check_sites([headings[column] for column in costs], any(headings))
     return Columns(
-        headings, costs, PLANE, weights, setup, radius, name, group, Layout.MATRIX, destination
+        headings,
+        costs,
+        PLANE,
+        weights,
+        setup,
+        radius,
+        name,
+        group,
+        Layout.MATRIX,
+        destination,
+        bool(flags.speeds),
     )
 
 
@@ -117,7 +126,7 @@ def _first(keys: Sequence[str], pattern: re.Pattern[str]) -> int | None:
 def _is_term(key: str) -> bool:
     """Even one that a flag has passed over is no site."""
     terms = (*HEADINGS["weight"], *HEADINGS["setup"], *HEADINGS["radius"])
-    return key in terms or bool(NUMBERED_WEIGHT.fullmatch(key))
+    return key in terms or any(p.fullmatch(key) for p in (NUMBERED_WEIGHT, *WITH_UNIT.values()))
 
 
 def _heads_points(key: str) -> bool:

@@ -18,6 +18,7 @@ class Answers:
         self.data, self.solutions, self.fixed, self.warnings = data, solutions, fixed, warnings
         # (groups, k, n), in the same axes as the points.
         self.sites: Floats = np.array([solution._sites for solution in solutions])
+        self.positions = data.positions(self.sites)  # In the file's coordinates.
         supports = [solution.support for solution in solutions]
         sizes = [len(support) for support in supports]
         self.deciding: Indices = np.concatenate(supports) + np.repeat(data.offsets[:-1], sizes)

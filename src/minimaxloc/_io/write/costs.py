@@ -39,9 +39,7 @@ def write_point_rows(
     if data.labels is not None:
         labels = list(map(_as_text, data.labels))
         columns.append(("group", [labels[group] for group in data.group_of(order).tolist()]))
-    columns += [
-        (axis, data.demand.points[order, c]) for c, axis in enumerate(data.table.columns.axes)
-    ]
+    columns += [(axis, data.points[order, c]) for c, axis in enumerate(data.table.columns.axes)]
     for heading, array in more.items():
         is_text = array.dtype == object
         columns.append((heading, list(map(_as_text, array[order])) if is_text else array[order]))

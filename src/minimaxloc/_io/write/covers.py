@@ -10,7 +10,8 @@ import numpy as np
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.wording import printable
 from minimaxloc._io.write.costs import write_point_rows
-from minimaxloc._io.write.json import point_feature, write_layer, write_saved
+from minimaxloc._io.write.json import write_saved
+from minimaxloc._io.write.layer import Feature, point_feature
 from minimaxloc._io.write.picture import Panel, write_panels
 from minimaxloc._model.cover import OUTLIER, Cover
 from minimaxloc._terminal import Progress
@@ -89,15 +90,11 @@ def _step(p: int, cover: Cover | None) -> dict[str, Any]:
     }
 
 
-def write_covers_geojson(file: BinaryIO, answers: Covers) -> None:
-    """One layer of points: each site, its worst point, and the outliers."""
-    write_layer(file, answers.data, _features(answers))
-
-
-def _features(answers: Covers) -> Iterator[dict[str, Any]]:
+def cover_features(answers: Covers) -> Iterator[Feature]:
+    """Each site, its worst point, and the outliers."""
     data = answers.data
     for group, cover in enumerate(answers.covers):
-        (demand, rows), sites = data.group(group), answers.sites(group)
+        rows, sites = data.group(group)[1], answers.sites(group)
         for number, site in enumerate(sites, 1):
             yield point_feature(
                 *(data, group, site.position),
@@ -115,7 +112,7 @@ def _features(answers: Covers) -> Iterator[dict[str, Any]]:
         for point, name in zip(points, data.titles(rows[points]), strict=True):
             owner = int(cover.assignment[point])
             yield point_feature(
-                *(data, group, demand.points[point].tolist()),
+                *(data, group, data.points[data.offsets[group] + point].tolist()),
                 role="outlier" if owner == OUTLIER else "worst",
                 name=name,
                 line=int(data.table.lines[rows[point]]),

@@ -6,7 +6,7 @@ from tokenize import TokenError
 import numpy as np
 
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.table.cells import Table, table_of_cells
+from minimaxloc._io.table.cells import Table, first_texts, table_of_cells
 from minimaxloc._io.table.travel import choose_for_layout
 from minimaxloc._model import InputError
 
@@ -14,15 +14,20 @@ from minimaxloc._model import InputError
 def read_npy(data: bytes, options: ReadOptions) -> Table:
     try:
         array = np.load(io.BytesIO(data), allow_pickle=False)
-    except (ValueError, EOFError, SyntaxError, TokenError) as error:
+    except MemoryError as error:
+        raise InputError("the array is damaged, or is too large for the memory.") from error
+    except (ValueError, EOFError, SyntaxError, TokenError, TypeError, OverflowError) as error:
         raise InputError(f"this is not a readable .npy array of numbers ({error}).") from error
 
-    if array.size == 0:
+    if array.nbytes == 0:
         raise InputError("there is no data: the array is empty.")
     fields = array.dtype.names
     if fields and all(array[name].ndim == 1 for name in fields):
         cells = [array[name] for name in fields]
-        columns = choose_for_layout(fields, options.columns, [c.dtype.kind in "fiu" for c in cells])
+        numeric = [column.dtype.kind in "fiu" for column in cells]
+        columns = choose_for_layout(
+            fields, options.columns, numeric, first_texts(cells.__getitem__)
+        )
     elif array.ndim in (1, 2) and array.dtype.kind in "fiu":
         cells = list(array.reshape(len(array), -1).T)
         columns = choose_for_layout([""] * len(cells), options.columns, [True] * len(cells))
@@ -31,4 +36,5 @@ def read_npy(data: bytes, options: ReadOptions) -> Table:
             f"the array has shape {array.shape} and type {array.dtype}. "
             "Save real numbers, one row per point."
         )
-    return table_of_cells(columns, cells.__getitem__, "row", range(1, len(array) + 1))
+    lines = range(1, len(array) + 1)
+    return table_of_cells(columns, cells.__getitem__, "row", lines, encoding=options.encoding)

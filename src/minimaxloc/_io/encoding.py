@@ -1,6 +1,7 @@
 """Turn a text file of any usual encoding into UTF-8."""
 
 import codecs
+import contextlib
 
 from minimaxloc._model import InputError
 
@@ -38,9 +39,16 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if (zero := data.find(b"\0")) >= 0:
         raise InputError(
             f"line {_line_after(data[:zero].decode())} holds a zero byte. The file is damaged, or "
-            "is not CSV, GeoJSON, xlsx, Parquet or .npy, or needs --encoding."
+            "is in a format that cannot be read, or needs --encoding."
         )
     return data.removeprefix(codecs.BOM_UTF8).removesuffix(DOS_END_OF_FILE)
+
+
+def decode_label(label: bytes, encoding: str | None = None) -> str:
+    """A byte string from a cell. Two that differ stay different."""
+    with contextlib.suppress(UnicodeError):
+        return label.decode(encoding or "utf-8")
+    return label.decode("latin-1").translate(WINDOWS_1252)
 
 
 def _from_code_page(data: bytes) -> bytes:

@@ -1,0 +1,162 @@
+"""Point out a row that decides the answer and looks like a mistake.
+
+A minimax answer rests on its worst rows, so one typing error moves it.
+"""
+
+import contextlib
+import dataclasses
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._cli.summary import full_titles
+from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.wording import listing, quote
+from minimaxloc._model import Flags, Floats, Indices, InputError, ellipsoid
+
+# How many times further from the middle than all the rest a stray lies.
+FAR = 5.0
+FAR_AMONG_FEW = 20.0  # With two or three others, FAR is often chance.
+FAR_WITH_A_CAUSE = 1.5  # At 0, 0, or among the rest once a sign or the order is changed.
+FEWEST_OTHERS = 4
+# The same for a weight, a set-up or a radius. Populations span a wide range, but without a gap.
+LARGE = 50.0
+# Strays are at most a quarter of the rows. At more places than this they are a cluster.
+MOST_PLACES = 5
+MIDDLE_SAMPLE = 9
+MOST_EXAMINED, MOST_NOTES = 1000, 5
+
+
+class _Strays(NamedTuple):
+    group: int
+    points: Indices  # Counted in the whole dataset.
+    fault: str
+
+
+def note_strays(data: Dataset, deciding: Indices, without: Callable[[Dataset], str]) -> None:
+    """`without` solves one group, less its strays, and words the answer."""
+    if len(deciding) == 0:
+        return
+    with np.errstate(all="ignore"):
+        found = {
+            strays.group: strays for strays in (*_large(data, deciding), *_far(data, deciding))
+        }
+    for group, points, fault in list(found.values())[:MOST_NOTES]:
+        lines = np.unique(data.table.lines[data.rows[points]], return_index=True)[1]
+        titles = full_titles(data, data.rows[points[lines[:MOST_PLACES]]])
+        names = listing(titles + [""] * (len(lines) - len(titles)), MOST_PLACES)
+        verb, them = ("decides", "it") if len(lines) == 1 else ("decide", "them")
+        where = "" if data.labels is None else f"group {quote(data.labels[group])}: "
+        note = f"{where}{names} {verb} the answer, {fault}. Check {them}."
+        with contextlib.suppress(InputError):
+            note += f" Without {them}, {without(_rest(data, group, points))}."
+        data.table.notes.append(note)
+    if len(found) > MOST_NOTES:
+        others = [quote(data.labels[group]) for group in found if data.labels][MOST_NOTES:]
+        data.table.notes.append(f"such rows also decide the groups {listing(others)}.")
+
+
+def _rest(data: Dataset, group: int, strays: Indices) -> Dataset:
+    kept = np.setdiff1d(np.arange(*data.offsets[group : group + 2]), strays, assume_unique=True)
+    return dataclasses.replace(
+        data,
+        demand=data.demand.take(kept),
+        rows=data.rows[kept],
+        labels=None,
+        offsets=np.array([0, len(kept)]),
+        given=None if data.given is None else data.given[kept],
+    )
+
+
+def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
+    if data.sites is not None:
+        return
+    points, is_globe = data.demand.points, bool(data.space.angles)
+    vectors, sizes = ellipsoid.to_sphere(points) if is_globe else points, np.diff(data.offsets)
+    size = MIDDLE_SAMPLE if len(sizes) > MOST_EXAMINED else MIDDLE_SAMPLE * 11
+    sample = data.offsets[:-1, None] + np.arange(size) * sizes[:, None] // size
+    middles = np.median(vectors[sample], axis=1)
+    steps = vectors - (middles if len(sizes) == 1 else np.repeat(middles, sizes, axis=0))
+    distances = np.sqrt(np.einsum("ij,ij->i", steps, steps))
+
+    for group, chosen, edge in _gaps(
+        data, distances, deciding, FAR_WITH_A_CAUSE if is_globe else FAR
+    ):
+        if len(np.unique(points[chosen], axis=0)) > MOST_PLACES:
+            continue
+        causes = (
+            {_cause(place, middles[group], edge) for place in points[chosen[:99]]}
+            if is_globe
+            else {""}
+        )
+        others = sizes[group] - len(chosen)
+        least = FAR if others >= FEWEST_OTHERS else FAR_AMONG_FEW
+        if "" not in causes or distances[chosen].min() > least * edge > 0:
+            cause = " or ".join(sorted(causes - {""}))
+            yield _Strays(
+                group, chosen, f"from far beyond all other points{cause and f' ({cause})'}"
+            )
+
+
+def _cause(place: Floats, middle: Floats, edge: float) -> str:
+    lat, lon = place
+    if lat == lon == 0:
+        return "0, 0 often means no data"
+    guesses = {
+        "a sign may be lost": [(-lat, lon), (lat, -lon)],
+        "the two may be swapped": [(lon, lat)],
+    }
+    for cause, places in guesses.items():
+        steps = ellipsoid.to_sphere(np.array(places)) - middle
+        if (
+            abs(places[0][0]) <= 90
+            and np.linalg.norm(steps, axis=1).min() <= FAR_WITH_A_CAUSE * edge
+        ):
+            return cause
+    return ""
+
+
+def _large(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
+    demand = data.demand
+    weight = "speed far below" if data.table.columns.has_speeds else "weight far above"
+    terms = (
+        (demand.weights, weight),
+        (demand.setup, "set-up far above"),
+        (demand.radii, "radius far above"),
+    )
+    for values, what in terms:
+        if values is not None:
+            largest = values if values.ndim == 1 else values.max(axis=1)
+            for group, chosen, edge in _gaps(data, largest, deciding, LARGE):
+                others = data.offsets[group + 1] - data.offsets[group] - len(chosen)
+                if (
+                    edge > 0
+                    and others >= FEWEST_OTHERS
+                    and len(set(largest[chosen])) <= MOST_PLACES
+                ):
+                    yield _Strays(group, chosen, f"with a {what} all others")
+
+
+def _gaps(
+    data: Dataset, values: Floats, deciding: Indices, factor: float
+) -> Iterator[tuple[int, Indices, float]]:
+    """Each way to split a few points, a deciding one among them, from the rest of their group.
+
+    Their values are over `factor` times the edge, which is the largest of the rest. The fewest
+    come first.
+    """
+    starts, sizes = data.offsets[:-1], np.diff(data.offsets)
+    is_deciding: Flags = np.zeros(len(values), bool)
+    is_deciding[deciding] = True
+    tops = np.maximum.reduceat(np.where(is_deciding, values, 0), starts)
+    limits = tops / factor if len(sizes) == 1 else np.repeat(tops / factor, sizes)
+    counts = np.add.reduceat(values >= limits, starts, dtype=np.intp)
+    most = np.where(sizes > 2, np.maximum(sizes // 4, 1), 0)
+    for group in np.flatnonzero((counts <= most) & (tops > 0))[:MOST_EXAMINED].tolist():
+        own = values[starts[group] :][: sizes[group]]
+        order = np.argpartition(-own, most[group])[: most[group] + 1]
+        order = starts[group] + order[np.argsort(-own[order])]
+        for last in np.flatnonzero(values[order[:-1]] > factor * values[order[1:]])[:MOST_PLACES]:
+            if is_deciding[order[: last + 1]].any():
+                yield group, np.sort(order[: last + 1]), float(values[order[last + 1]])

@@ -1,0 +1,58 @@
+"""How large, wide and deep a file may be. Each limit is far above real use."""
+
+import numpy as np
+
+from minimaxloc._model import InputError
+
+MEBIBYTE = 1 << 20
+# Tables shrink 3 to 30 times, and a padded .dbf up to 200. One byte repeated shrinks 1,000 times.
+FREE_UNPACKED_BYTES = 256 * MEBIBYTE
+MOST_GROWTH = 250
+MOST_UNPACKED_BYTES = 8192 * MEBIBYTE
+MOST_WRAPPINGS = 4
+MOST_COLUMNS = 1_000_000
+# A MultiPolygon in a FeatureCollection has 8 levels. Python's stack ends near 1,000.
+MOST_NESTING = 200
+# Each costs milliseconds. UTM has 120 zones.
+MOST_SYSTEMS = 200
+
+_STEPS = np.zeros(256, np.int8)
+_STEPS[list(b"[{(")], _STEPS[list(b"]})")] = 1, -1
+_OTHER_BYTES = bytes(set(range(256)) - set(b'[{()}]"'))
+
+
+def check_unpacked(size: int, packed: float) -> None:
+    if size > min(FREE_UNPACKED_BYTES + MOST_GROWTH * packed, MOST_UNPACKED_BYTES):
+        raise InputError(
+            f"it is too large when unpacked. The limit is {FREE_UNPACKED_BYTES // MEBIBYTE} MiB "
+            f"plus {MOST_GROWTH} times its own size, and {MOST_UNPACKED_BYTES // MEBIBYTE:,} MiB "
+            "in all. If it is sound, unpack it or save it as CSV."
+        )
+
+
+def check_columns(count: int) -> None:
+    if count > MOST_COLUMNS:
+        raise InputError(f"it has too many columns. The limit is {MOST_COLUMNS:,}.")
+
+
+def check_systems(count: int) -> None:
+    if count > MOST_SYSTEMS:
+        raise InputError(f"it declares too many coordinate systems. The limit is {MOST_SYSTEMS}.")
+
+
+def check_nesting(text: bytes) -> None:
+    """For JSON and WKT, whose parsers call themselves. Brackets in quotes do not count."""
+    if b"\\" in text:
+        text = text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(text.translate(None, _OTHER_BYTES), np.uint8)
+    depth, is_quoted = 0, False
+    for start in range(0, len(marks), MEBIBYTE):
+        block = marks[start : start + MEBIBYTE]
+        quoted = np.logical_xor.accumulate(block == ord('"')) ^ is_quoted
+        depths = depth + np.cumsum(_STEPS[block] * ~quoted)
+        if depths.max() > MOST_NESTING:
+            raise InputError(
+                f"it cannot be read: its brackets are nested too deeply. The limit is "
+                f"{MOST_NESTING} levels."
+            )
+        depth, is_quoted = depths[-1], quoted[-1]

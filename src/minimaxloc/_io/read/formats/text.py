@@ -1,0 +1,163 @@
+"""Read CSV, TSV and their relatives."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from minimaxloc._io.limits import MOST_COLUMNS
+from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
+from minimaxloc._io.read.formats.text_body import read_body
+from minimaxloc._io.read.formats.text_faults import check_quotes, check_widths
+from minimaxloc._io.table.cells import Numbers, Table
+from minimaxloc._io.table.header import read_header
+from minimaxloc._io.table.numerals import Form
+from minimaxloc._io.table.positions import is_geometry
+from minimaxloc._io.table.top_rows import Row, find_named_header, find_positions, top_rows
+from minimaxloc._kernels.text import _csv
+from minimaxloc._model import Indices, InputError
+from minimaxloc._terminal import Progress
+
+# In order of preference: a comma or a space is often part of a cell, a tab hardly ever.
+DELIMITERS = "\t;,| "
+# It stands for a quote that is only text. No text that reaches this reader has one of its own.
+PLAIN_QUOTE = "\0"
+_BLANK_LINES = re.compile(rb"[\r\n]+")
+
+
+def read_text(data: bytes, options: ReadOptions, progress: Progress) -> Table:
+    """Read delimited text that is already UTF-8."""
+    delimiter = options.delimiter or _choose_delimiter(data, options)
+    table, is_even = _read(data, delimiter, options, progress)
+    if delimiter == "\t" and not is_even and b'"' in data:
+        with suppress(InputError):  # Many programs never quote between tabs.
+            unquoted = data.replace(b'"', PLAIN_QUOTE.encode())
+            other, is_even = _read(unquoted, delimiter, options, progress)
+            table = other if is_even else table
+    return table
+
+
+def _read(
+    data: bytes, delimiter: str, options: ReadOptions, progress: Progress
+) -> tuple[Table, bool]:
+    """The table, and whether its quotes are sound and every row is as wide as the header."""
+    notes: list[str] = []
+    sample = top_rows(_rows(data, delimiter, options.skip_lines))
+    columns, first = read_header(sample, options.columns, "line", notes)
+
+    wanted, width = columns.numeric, len(columns.headings)
+    slots = np.full(width, -1, dtype=np.int64)
+    slots[wanted] = range(len(wanted))
+    start, line = sample[first].start, sample[first].line
+    body = read_body(data, start, line, delimiter, slots, options.threads, progress)
+    (starts, lines), (widths, filled, quoting) = body.places, body.shapes
+    has_plain_quotes = delimiter == "\t" and PLAIN_QUOTE.encode() in data
+    has_breaks = bool(quoting.any())
+
+    def texts(column: int, rows: Indices) -> list[str]:
+        found = _csv.read_texts(data, starts[rows], ord(delimiter), column)
+        if has_breaks:  # A label must not depend on the line endings.
+            return [text.replace("\r\n", "\n").replace("\r", "\n") for text in found]
+        return [text.replace(PLAIN_QUOTE, '"') for text in found] if has_plain_quotes else found
+
+    def written(row: int) -> bytes:
+        return data[starts[row] : starts[row + 1] if row + 1 < len(starts) else None]
+
+    def cells(row: int) -> list[str]:
+        return _csv.read_row(data, starts[row], 0, ord(delimiter), width)[0]
+
+    numbers = dict(zip(wanted, map(Numbers, body.values, body.forms), strict=True))
+    table = Table(columns, numbers, texts, cells, "line", lines, notes=notes)
+    table.decimal = _implied_decimal(table, delimiter)
+    if columns.layout is Layout.NAMES:
+        return table, True
+    check_quotes(table, quoting, delimiter, written)
+    check_widths(table, widths, filled)
+    return table, not any(len(fault.rows) for fault in table.faults) and widths.min(
+        initial=width
+    ) >= width
+
+
+def _rows(data: bytes, delimiter: str, skip_lines: int) -> Iterator[Row]:
+    """Those that are not empty."""
+    start, line = 0, 1
+    while start < len(data):
+        if blank := _BLANK_LINES.match(data, start):
+            start, line = blank.end(), line + _csv.count_lines(data, start, blank.end())
+            continue
+        cells, next_start, next_line = _csv.read_row(
+            data, start, line, ord(delimiter), MOST_COLUMNS + 2
+        )
+        if delimiter == " " and cells[0] == "#":  # The header that numpy.savetxt writes.
+            del cells[0]
+        if line > skip_lines and any(cells):
+            yield Row(line, cells, start, data.startswith(b'"', start))
+        start, line = next_start, next_line
+
+
+def _choose_delimiter(data: bytes, options: ReadOptions) -> str:
+    """Take the delimiter that reveals a header, else the one that yields the cleanest numbers."""
+    samples, flags = {}, options.columns
+    delimiters = DELIMITERS.rstrip() if flags.layout is Layout.NAMES else DELIMITERS
+    for delimiter in delimiters:
+        samples[delimiter] = rows = top_rows(_rows(data, delimiter, options.skip_lines))
+        if max((len(row.cells) for row in rows), default=0) > MOST_COLUMNS and delimiter != " ":
+            return delimiter  # To be refused.
+        if find_named_header(rows, flags) is not None:
+            return delimiter
+
+    if (delimiter_of_positions := _delimiter_of_positions(samples, flags)) is not None:
+        return delimiter_of_positions
+
+    def merit(delimiter: str) -> tuple[int, int, int]:
+        rows = samples[delimiter]
+        numbers = [row.numbers_in(range(len(row.cells))) for row in rows]
+        words = sum(bool(cell) for row in rows for cell in row.cells) - sum(numbers)
+        return sum(found > 1 for found in numbers), sum(found > 0 for found in numbers), -words
+
+    return max(delimiters, key=merit)
+
+
+def _delimiter_of_positions(samples: dict[str, list[Row]], flags: ColumnFlags) -> str | None:
+    """The one that leaves a column of whole positions, best of all beside others and headed."""
+    merits = {}
+    for delimiter, rows in samples.items():
+        found = None if delimiter == " " else find_positions(rows, flags)
+        if found is None:
+            continue
+        header, first = found[0], rows[found[1]]
+        top = first.cells[0]
+        if len(first.cells) == 1 and not (first.is_quoted or is_geometry(top) or top[0] in "(["):
+            if flags.geometry is None:
+                continue  # Two numbers alone on a line are two cells.
+        elif (
+            header is None
+            and delimiter == ","
+            and is_geometry(top)
+            and top.count("(") > top.count(")")
+        ):
+            continue  # It has cut a shape.
+        merits[delimiter] = header is not None, len(first.cells) > 1, delimiter == ","
+    return max(merits, key=merits.__getitem__, default=None)
+
+
+def _implied_decimal(table: Table, delimiter: str) -> str | None:
+    """Return the decimal mark that goes with the delimiter, if one does."""
+    if delimiter in ", ":
+        return "."
+    if delimiter == ";":
+        return ","
+    # Programs write tabs with three decimals. Spreadsheets write them too, but group the
+    # digits of counts rather than of every coordinate.
+    axes = (table.numbers[column] for column in table.columns.coordinates)
+    if (
+        delimiter == "\t"
+        and table.columns.coordinates
+        and all(axis.have(Form.POINT_OR_THOUSANDS).all() for axis in axes)
+    ):
+        table.notes.append(
+            "read 1.234 as a decimal number. If it means 1234, give --decimal comma."
+        )
+        return "."
+    return None

@@ -1,0 +1,83 @@
+"""Catch the rows of a text file whose cells have moved, through a stray quote or delimiter."""
+
+from collections.abc import Callable
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.columns import Columns
+from minimaxloc._io.table.numerals import is_number
+from minimaxloc._io.table.positions import holds_positions
+from minimaxloc._io.wording import count
+
+
+class Quoting(IntEnum):
+    """The state of a row's quotes. `_csv.pyx` uses the same values."""
+
+    SOUND = 0
+    SPANS_LINES = 1
+    UNCLOSED = 2
+
+
+def check_quotes(
+    table: Table, quoting: NDArray[np.int32], delimiter: str, written: Callable[[int], bytes]
+) -> None:
+    """`written` gives a row as the file has it."""
+    table.faults.append(
+        Fault(
+            np.flatnonzero(quoting == Quoting.UNCLOSED.value),
+            lambda row: 'a cell opens a quote (") and does not close it',
+        )
+    )
+    # Two stray quotes, such as ditto marks, make one valid cell of all the rows between them.
+    swallowing = [
+        row
+        for row in np.flatnonzero(quoting == Quoting.SPANS_LINES.value).tolist()
+        if sum(_is_a_row(line, table.columns, delimiter) for line in written(row).splitlines()) > 1
+    ]
+    table.faults.append(
+        Fault(
+            np.array(swallowing, np.intp),
+            lambda row: 'a quote (") opens a cell that takes in the row below it',
+        )
+    )
+
+
+def _is_a_row(line: bytes, columns: Columns, delimiter: str) -> bool:
+    """Whether a line, without its quotes, has a position where the positions are."""
+    cells = line.decode().replace('"', "").split(None if delimiter == " " else delimiter)
+    if columns.geometry is not None:
+        cell = cells[columns.geometry].strip() if len(cells) == len(columns.headings) else ""
+        return holds_positions("position", [cell])
+    is_long = len(cells) > max(columns.numeric) and len(cells) >= len(columns.headings) - 1
+    return is_long and all(is_number(cells[column]) for column in columns.coordinates)
+
+
+def check_widths(table: Table, widths: NDArray[np.int32], filled: NDArray[np.int32]) -> None:
+    """Catch rows whose cells have moved, as an unquoted "1,234" moves all that follow it."""
+    width, last = (
+        len(table.columns.headings),
+        max([*table.columns.numeric, table.columns.geometry or 0]),
+    )
+    model = "the header" if any(table.columns.headings) else "the first row"
+    # Empty cells at the end are harmless if every row has them, or if only numbers precede them.
+    uneven = widths > max(width, widths.min())
+    too_long = (filled > width) | (uneven & (filled > last + 1))
+    table.faults.append(
+        Fault(
+            np.flatnonzero(too_long),
+            lambda row: (
+                f"it has {widths[row]} cells, but {model} has {width} "
+                "(a cell that holds the delimiter needs quotes)"
+            ),
+        )
+    )
+    named = max((c + 1 for c, text in enumerate(table.columns.headings) if text), default=width)
+    short = np.flatnonzero((widths < named) & (filled > last))
+    if len(short):
+        table.notes.append(
+            f"{table.place(short[0])} has fewer cells than {model} ({count(len(short), 'row')} "
+            "in all). The missing cells were taken to be the last ones."
+        )

@@ -1,0 +1,166 @@
+"""Read one sheet of an Excel workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from typing import Any, NamedTuple
+
+from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.table.cells import Cells, Table, cell_text, table_of_cells
+from minimaxloc._io.table.header import read_header
+from minimaxloc._io.table.top_rows import Row, find_named_header, find_positions, top_rows
+from minimaxloc._io.wording import listing, quote
+from minimaxloc._model import InputError
+from minimaxloc._model.extras import ExtraError, require
+from minimaxloc._terminal import Progress
+
+PURPOSE = "reading xlsx"
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")  # As in _x000D_, a carriage return.
+_RECALCULATES = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""")
+
+Sheet = dict[int, dict[int, object]]  # The filled cells, by Excel's row number and by column.
+
+
+class _Formula(NamedTuple):
+    text: str
+    result: object
+
+
+def read_xlsx(data: bytes, options: ReadOptions, progress: Progress) -> Table:
+    notes: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # About styles and other things not read.
+        try:
+            sheet, zeros = _read_sheet(data, options, progress, notes)
+        except (InputError, MemoryError, ExtraError):
+            raise
+        except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
+            raise InputError(
+                f"this is not a readable xlsx workbook ({error}). Save it as xlsx or CSV."
+            ) from error
+
+    lines = sorted(sheet)
+    width = max((max(cells) + 1 for cells in sheet.values()), default=0)
+    sample = top_rows(_as_text(((line, sheet[line]) for line in lines), width))
+    columns, first = read_header(sample, options.columns, "row", notes)
+    body = [sheet[line] for line in lines[first:]]
+    made: dict[int, Cells] = {}
+
+    def cells_of(column: int) -> Cells:
+        if column not in made:
+            made[column] = [cells.get(column) for cells in body]
+        return made[column]
+
+    table = table_of_cells(
+        columns, cells_of, "row", lines[first:], cells_in=lambda row: body[row].values()
+    )
+    table.notes += notes
+    for column in sorted(zeros.keys() & set(columns.numeric))[:1]:
+        table.notes.append(
+            f"row {zeros[column]}, {columns.place(column)}: a formula has the saved result 0, "
+            "which may never have been calculated. To be sure, recalculate and save the workbook."
+        )
+    return table
+
+
+def _read_sheet(
+    data: bytes, options: ReadOptions, progress: Progress, notes: list[str]
+) -> tuple[Sheet, dict[int, int]]:
+    """The cells, and by column the first row whose formula has a doubtful 0."""
+    openpyxl = require("openpyxl", PURPOSE)
+    with closing(
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+    ) as book:
+        title = _choose_sheet(book, options)
+        if len(book.worksheets) > 1 and options.sheet is None:
+            notes.append(f"read the sheet {quote(title)}. --sheet chooses another.")
+        sheet: Sheet = {}
+        for line, cells in progress.track("Reading rows", _rows(book[title], options.skip_lines)):
+            sheet.setdefault(line, {}).update(cells)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        books = [name for name in archive.namelist() if name.lower().endswith("workbook.xml")]
+        is_stale = any(_RECALCULATES.search(archive.read(name)) for name in books)
+    zeros = _settle_formulas(sheet, is_stale)
+    return {line: row for line, row in sheet.items() if any(map(cell_text, row.values()))}, zeros
+
+
+def _settle_formulas(sheet: Sheet, is_stale: bool) -> dict[int, int]:
+    """Put each formula's result in its place. One without a result stays as its text.
+
+    Libraries that write formulas save 0 for each, and ask for a recalculation on opening.
+    """
+    found = [
+        (line, column, cell)
+        for line, cells in sheet.items()
+        for column, cell in cells.items()
+        if isinstance(cell, _Formula)
+    ]
+    calculated = {column for _, column, cell in found if cell.result not in (0, None)}
+    zeros: dict[int, int] = {}
+    for line, column, (text, result) in found:
+        is_placeholder = result == 0 and is_stale and column not in calculated
+        sheet[line][column] = text if result is None or is_placeholder else result
+        if result == 0 and is_stale == (column in calculated):
+            zeros.setdefault(column, line)
+    return zeros
+
+
+def _choose_sheet(book: Any, options: ReadOptions) -> str:
+    """Take the sheet that was named, else the only one with coordinates or with any cells."""
+    titles: list[str] = [sheet.title for sheet in book.worksheets]
+    inventory = f"The sheets are {listing([quote(title) for title in titles])}."
+    if options.sheet is not None:
+        for title in titles:
+            if title.casefold() == options.sheet.casefold():
+                return title
+        raise InputError(f"--sheet: there is no sheet {quote(options.sheet)}. {inventory}")
+
+    samples = {
+        title: sorted(
+            top_rows(_as_text(_rows(book[title], options.skip_lines))), key=lambda row: row.line
+        )
+        for title in (titles if len(titles) > 1 else ())
+    }
+    filled = [title for title, rows in samples.items() if rows]
+    headed = [t for t in filled if find_named_header(samples[t], options.columns) is not None]
+    headed = headed or [t for t in filled if find_positions(samples[t], options.columns)]
+    candidates = headed or filled or titles[:1]
+    if len(candidates) > 1:
+        raise InputError(f"several sheets could hold the points. Choose with --sheet. {inventory}")
+    return candidates[0]
+
+
+def _rows(sheet: Any, skip_lines: int) -> Iterator[tuple[int, dict[int, object]]]:
+    """In the order of the file. openpyxl's own rows leave out any that come late, and any cell."""
+    reader, book = require("openpyxl.worksheet._reader", PURPOSE), sheet.parent
+
+    class Parser(reader.WorkSheetParser):  # type: ignore[name-defined, misc]
+        def parse_cell(self, element: Any) -> Any:
+            cell = super().parse_cell(element)
+            if isinstance(cell["value"], str) and "_x" in cell["value"]:
+                cell["value"] = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), cell["value"])
+            if (formula := element.find(reader.FORMULA_TAG)) is not None:
+                result = "" if cell["value"] is None and cell["data_type"] != "n" else cell["value"]
+                cell["value"] = _Formula(f"={formula.text or '...'}", result)
+            return cell
+
+    with sheet._get_source() as source:
+        parser = Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats)
+        for _, cells in parser.parse():
+            rows: Sheet = {}
+            for cell in cells:
+                if cell["row"] > skip_lines and cell_text(cell["value"]):
+                    rows.setdefault(cell["row"], {})[cell["column"] - 1] = cell["value"]
+            yield from rows.items()
+
+
+def _as_text(rows: Iterable[tuple[int, dict[int, object]]], width: int = 0) -> Iterator[Row]:
+    for line, cells in rows:
+        texts = [""] * max(width, max(cells) + 1)
+        for column, cell in cells.items():
+            texts[column] = cell_text(cell.result if isinstance(cell, _Formula) else cell)
+        if any(texts):
+            yield Row(line, texts)

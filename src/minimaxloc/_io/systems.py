@@ -1,0 +1,172 @@
+"""Coordinate systems as files and `--crs` declare them, and the way between two of them."""
+
+import contextlib
+import enum
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from minimaxloc._io.units import KILOMETRES, METRES, Unit
+from minimaxloc._io.wording import printable, quote
+from minimaxloc._model import Floats, InputError
+from minimaxloc._model.extras import ExtraError, require
+
+
+class Kind(enum.Enum):
+    DEGREES = enum.auto()
+    OTHER_ANGLES = enum.auto()  # Grads, another prime meridian, or a rotated pole.
+    PROJECTED = enum.auto()
+    GEOCENTRIC = enum.auto()
+    LOCAL = enum.auto()  # A plane that is not tied to the Earth.
+    UNKNOWN = enum.auto()
+
+
+@dataclass(frozen=True)
+class System:
+    name: str = field(compare=False)
+    definition: str  # As pyproj and GDAL read it: a code where there is one.
+    kind: Kind
+    unit: Unit | None = None  # Of distances.
+    member: object = field(default=None, compare=False)  # The "crs" of a GeoJSON input.
+
+    @property
+    def crs(self) -> Any:
+        return require("pyproj", "a coordinate system").CRS(self.definition)
+
+    @property
+    def is_on_earth(self) -> bool:
+        return self.kind in (Kind.DEGREES, Kind.OTHER_ANGLES, Kind.PROJECTED)
+
+
+WGS84 = System("WGS 84", "EPSG:4326", Kind.DEGREES, KILOMETRES)
+WEB_MERCATOR = "EPSG:3857"
+
+_CODE = re.compile(
+    r"\b(EPSG|ESRI|IGNF|OGC|IAU_2015)(?:\.xml#|[:/ ]+(?:[\d.]*[:/](?=\d|CRS))?)(\w+)"
+)
+_WGS84 = re.compile(r"\b(CRS:?84H?|4326|4979|^WGS[ _]?(19)?84$)\b")
+_WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100|102113)\b")
+# PROJ opens the files that a definition names.
+_NAMES_A_FILE = re.compile(r'(grids|init|file|model)=\S*[/\\]|FILE\["[^"]*", ?"[^"]*[/\\]', re.I)
+
+
+def from_flag(text: str) -> System:
+    system = _read(text, None, is_needed=True)
+    if system.kind is Kind.UNKNOWN:
+        raise InputError(
+            f"--crs: {quote(text)} is not a known coordinate system. Give a code, such as "
+            "--crs EPSG:2157, or WKT or a PROJ string."
+        )
+    return system
+
+
+def from_file(text: str, member: object = None) -> System:
+    """Without pyproj most systems are unknown, and a projected layer is still a plane."""
+    return _read(text, member, is_needed=False)
+
+
+def _read(text: str, member: object, *, is_needed: bool) -> System:
+    text = printable(text).strip()
+    if not re.search(r"[\[{=]", text):
+        upper = text.upper()
+        if _WGS84.search(upper):
+            return System(WGS84.name, WGS84.definition, WGS84.kind, WGS84.unit, member)
+        if _WEB_MERCATOR.search(text):
+            text, is_needed = WEB_MERCATOR, True
+        elif code := _CODE.search(f"EPSG:{text}" if text.isdecimal() else upper):
+            text = f"{code[1]}:{code[2]}"
+    unknown = System(quote(text), text, Kind.UNKNOWN, None, member)
+    try:
+        pyproj = require("pyproj", f"the coordinate system {unknown.name}")
+    except ExtraError:
+        if is_needed:
+            raise
+        return unknown
+    if not _NAMES_A_FILE.search(text):
+        with contextlib.suppress(pyproj.exceptions.ProjError, UnicodeError):
+            crs = pyproj.CRS(text)
+            if re.search(r"[\[{=:]", text) or crs.name.casefold() == text.casefold():  # No guess.
+                return _described(crs, member)
+    return unknown
+
+
+def _described(crs: Any, member: object) -> System:
+    from minimaxloc._inputs.degrees.projection import is_on_earth
+
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    flat = crs.source_crs if crs.is_bound else crs
+    code = crs.to_authority(min_confidence=100)
+    definition = ":".join(code) if code else crs.to_wkt()
+    name = flat.name
+    if name == "unknown" and flat.coordinate_operation is not None:
+        name = flat.coordinate_operation.method_name
+    name, axis = printable(name), flat.axis_info[0]
+    if name.startswith("Undefined") or flat.is_vertical:  # As GeoPackage spells none.
+        return System(name, definition, Kind.UNKNOWN, None, member)
+    if flat.is_geographic:
+        if not is_on_earth(flat):
+            raise InputError(f"{name} is not on the Earth. Project the points to a plane.")
+        is_usual = np.isclose(axis.unit_conversion_factor, np.pi / 180) and not (
+            flat.prime_meridian.longitude or flat.is_derived
+        )
+        kind = Kind.DEGREES if is_usual else Kind.OTHER_ANGLES
+        return System(name, definition, kind, KILOMETRES, member)
+    size = axis.unit_conversion_factor
+    unit = METRES if size == 1 else Unit(axis.unit_name.replace("foot", "feet"), size)
+    kind = Kind.PROJECTED if flat.is_projected and is_on_earth(flat) else Kind.LOCAL
+    return System(name, definition, Kind.GEOCENTRIC if flat.is_geocentric else kind, unit, member)
+
+
+def convert(xy: Floats, source: System, target: System) -> Floats:
+    """Rows of x and y, or of longitude and latitude. What has no image becomes infinite."""
+    if source == target:
+        return xy
+    pyproj = require("pyproj", f"converting from {source.name} to {target.name}")
+    from minimaxloc._inputs.degrees.projection import transformer
+
+    if source.is_on_earth and target.is_on_earth:
+        with contextlib.suppress(pyproj.exceptions.ProjError):
+            # pyproj would take an array of one entry for a scalar, which NumPy warns about.
+            axes = xy.T.tolist() if len(xy) == 1 else xy.T
+            way = transformer(source.definition, target.definition)
+            return np.column_stack(way.transform(*axes))
+    raise InputError(
+        f"there is no way to convert from {source.name} to {target.name}. Save all coordinates in "
+        "one system."
+    )
+
+
+class Ground:
+    """A layer whose problem is solved on the ellipsoid, and answered in its own coordinates."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._given: dict[tuple[float, ...], list[float]] = {}
+
+    def places(self, xy: Floats) -> Floats:
+        """As (lat, lon)."""
+        return np.ascontiguousarray(convert(xy, self.system, WGS84)[:, ::-1])
+
+    def sites(self, xy: Floats) -> Floats:
+        """Like `places`, for those that `positions` must give back to the last digit."""
+        places = self.places(xy)
+        if not is_placed(places).all():
+            x, y = xy[np.argmin(is_placed(places))]
+            raise InputError(f"the site {x:g}, {y:g} lies outside {self.system.name}.")
+        self._given.update(zip(map(tuple, places.tolist()), xy.tolist(), strict=True))
+        return places
+
+    def positions(self, places: Floats) -> Floats:
+        rows = places.reshape(-1, 2)
+        xy = convert(rows[:, ::-1], WGS84, self.system).copy()
+        for row, place in enumerate(map(tuple, rows.tolist()) if self._given else ()):
+            xy[row] = self._given.get(place, xy[row])
+        if not np.isfinite(xy).all():
+            raise InputError(f"a site lies outside {self.system.name}. Give the points in degrees.")
+        return xy.reshape(places.shape)
+
+
+def is_placed(places: Floats) -> Any:
+    return (np.abs(places) <= [90, 360]).all(axis=1)

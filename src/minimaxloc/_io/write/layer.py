@@ -1,0 +1,128 @@
+"""The answer as one layer of points for a GIS: GeoJSON or GeoPackage."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.systems import WGS84, Kind, System
+from minimaxloc._io.write.answers import Answers
+from minimaxloc._io.write.json import write_with_list
+from minimaxloc._model import InputError
+from minimaxloc._model.extras import require
+
+Feature = dict[str, Any]
+LAYER_NAME = "minimaxloc"
+
+
+def check_mappable(data: Dataset, flag: str) -> None:
+    if data.sites is not None:
+        raise InputError(f"{flag} needs coordinates, which a matrix lacks. Use --costs or --json.")
+    n = data.demand.n
+    if n not in (2, 3):
+        raise InputError(f"{flag} needs two or three coordinates, but the points have {n}.")
+    if _system(data) is None and flag == "--geojson":
+        data.table.notes.append(
+            "the GeoJSON holds x and y as given. A GIS will take them for degrees until you set "
+            "the layer's coordinate system, or give --crs."
+        )
+
+
+def write_geojson(file: BinaryIO, data: Dataset, features: Iterator[Feature]) -> None:
+    members: dict[str, object] = {"type": "FeatureCollection"}
+    system = data.table.system
+    if system is not None and system.member is not None:
+        members["crs"] = system.member
+    elif system not in (None, WGS84):
+        authority, _, code = system.definition.partition(":")
+        name = (
+            f"urn:ogc:def:crs:{authority}::{code}"
+            if authority.isidentifier()
+            else system.definition
+        )
+        members["crs"] = {"type": "name", "properties": {"name": name}}
+    write_with_list(file, members, "features", features)
+
+
+def import_geopackage_writer() -> tuple[Any, Any]:
+    return require("pyogrio.raw", "--gpkg"), require("shapely", "--gpkg", "gis")
+
+
+def write_geopackage(file: BinaryIO, data: Dataset, features: Iterator[Feature]) -> None:
+    raw, shapely = import_geopackage_writer()
+    found, system = list(features), _system(data)
+    points = shapely.points([feature["geometry"]["coordinates"] for feature in found])
+    names = list(dict.fromkeys(name for feature in found for name in feature["properties"]))
+    columns, masks = [], []
+    for name in names:
+        cells = [feature["properties"].get(name) for feature in found]
+        filler = next((cell for cell in cells if cell is not None), math.nan)
+        kind = object if isinstance(filler, str) else None
+        columns.append(np.array([filler if cell is None else cell for cell in cells], kind))
+        masks.append(np.array([cell is None for cell in cells]))
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        raw.write(
+            *(buffer, shapely.to_wkb(points), columns, names, masks),
+            layer=LAYER_NAME,
+            driver="GPKG",
+            geometry_type="Point Z" if data.points.shape[1] == 3 else "Point",
+            crs=system.definition if system and system.kind is not Kind.UNKNOWN else None,
+        )
+    file.write(buffer.getvalue())
+
+
+def _system(data: Dataset) -> System | None:
+    return data.table.system or (WGS84 if data.table.columns.space.angles else None)
+
+
+def point_feature(
+    data: Dataset, group: int, position: list[float], **properties: object
+) -> Feature:
+    """`position` is in the order of the file's axes."""
+    if data.table.columns.space.angles:
+        lat, lon = position
+        position = [(lon + 180) % 360 - 180 if abs(lon) > 180 else lon, lat]
+    if data.labels is not None:
+        properties["group"] = data.labels[group]
+    properties = {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in properties.items()
+    }
+    geometry = {"type": "Point", "coordinates": position}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def solution_features(answers: Answers) -> Iterator[Feature]:
+    """Each site, and each point that decides it."""
+    data = answers.data
+    table = data.table
+    rows = data.rows[answers.deciding]
+    names = data.titles(rows)
+    points = data.points[answers.deciding].tolist()
+    costs = answers.costs(answers.deciding).tolist()
+    deciding = list(zip(points, names, table.lines[rows].tolist(), costs, strict=True))
+
+    for group, solution in enumerate(answers.solutions):
+        for j, site in enumerate(answers.positions[group].tolist()):
+            yield point_feature(
+                data,
+                group,
+                site,
+                role="site",
+                name=f"Site {j + 1}",
+                facility=j + 1,
+                fixed=j in answers.fixed,
+                cost=solution.value,
+                lower_bound=solution.lower_bound,
+                status=str(solution.status),
+            )
+        for point, name, line, cost in deciding[answers.share(group)]:
+            yield point_feature(
+                data, group, point, role="deciding", name=name, line=line, cost=cost
+            )

@@ -1,0 +1,162 @@
+"""Declared coordinate systems: on the way in, in the costs, and on the way out."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from saved_files import PLACES, collection, feature, kilometres, named_crs, projected, towns_radius
+
+import minimaxloc as ml
+
+
+def layer(crs, places=PLACES, **members):
+    return collection(*map(feature, projected(places, crs)), **members)
+
+
+def table(crs, header="x,y", more="", places=PLACES):
+    return header + "".join(f"\n{x!r},{y!r}{more}" for x, y in projected(places, crs))
+
+
+@pytest.mark.parametrize(
+    "crs",
+    [
+        named_crs("urn:ogc:def:crs:EPSG::3857"),
+        named_crs("epsg:900913"),
+        named_crs("http://www.opengis.net/def/crs/EPSG/0/3857"),
+        {"type": "EPSG", "properties": {"code": 3857}},
+        {"type": "link", "properties": {"href": "ref/epsg/3857/proj4/"}},
+    ],
+)
+@pytest.mark.parametrize("where", ["collection", "feature", "geometry"])
+def test_web_mercator_is_solved_on_the_ground_wherever_it_is_declared(solve, crs, where):
+    document = json.loads(layer(3857))
+    features = document["features"]
+    owners = {"collection": [document], "feature": features}.get(where)
+    for owner in owners or [each["geometry"] for each in features]:
+        owner["crs"] = crs
+    result = solve(json.dumps(document), "--json")
+    assert result.json["value"] == pytest.approx(1000 * towns_radius(), rel=1e-9)
+    assert "Mercator stretches" in result.err
+
+
+def test_every_output_is_in_the_layers_own_coordinates_and_unit(solve):
+    flags = "--crs", "3857", "--json", "--costs", "c.csv", "--geojson", "g.json"
+    answer = solve(table(3857, "x,y,radius (km),setup", ",2,7"), *flags).json
+    (site,) = projected(zip(answer["lat"], answer["lon"], strict=True), 3857)
+    assert answer["value"] == pytest.approx(1000 * towns_radius() + 2007, rel=1e-9)
+    assert (answer["crs"], answer["locations"]) == ("EPSG:3857", [pytest.approx(site, abs=1e-6)])
+    assert ml.Solution.from_dict(answer).value == ml.geo.GeoSolution.from_dict(answer).value
+    costs = np.loadtxt("c.csv", delimiter=",", skiprows=1)
+    assert costs[:, 1:3].tolist() == projected(PLACES, 3857)
+    place = answer["lat"] + answer["lon"]
+    assert costs[:, 3] == pytest.approx([1000 * kilometres(place, p) + 2007 for p in PLACES])
+    written = json.loads(Path("g.json").read_text())
+    assert written["crs"] == named_crs("urn:ogc:def:crs:EPSG::3857")
+    assert written["features"][0]["geometry"]["coordinates"] == answer["locations"][0]
+
+
+def test_a_fixed_site_is_in_the_layers_coordinates(solve):
+    x, y = projected(PLACES, 3857)[0]
+    answer = solve(table(3857), "--crs", "EPSG:3857", f"--fixed=1={x!r},{y!r}", "--json").json
+    assert answer["locations"] == [[x, y]]
+    assert answer["value"] == pytest.approx(2000 * towns_radius(), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("crs", "unit"),
+    [("ESRI:54009", 1), ("+proj=eqc +datum=WGS84 +units=ft", 0.3048), ("EPSG:4807", 1000)],
+)
+def test_other_systems_that_are_no_plane(solve, crs, unit):
+    value = solve(table(crs), "--crs", crs, "--json").json["value"]
+    assert value == pytest.approx(1000 * towns_radius() / unit, rel=1e-6)
+
+
+@pytest.mark.parametrize(("crs", "flags"), [(2157, []), (32629, []), (3857, ["--planar"])])
+def test_a_true_projection_and_the_flag_keep_the_plane(solve, crs, flags):
+    result = solve(table(crs), "--crs", str(crs), "--json", *flags)
+    first, second, _ = np.array(projected(PLACES, crs))
+    assert result.json["value"] == pytest.approx(np.linalg.norm(first - second) / 2, rel=1e-12)
+    assert ("stretches" in result.err) == bool(flags)
+
+
+def test_a_geographic_system_is_the_globe(solve):
+    for content, flags in (
+        (table(4326, "x,y,z", ",9"), ["--crs", "EPSG:4326"]),
+        (
+            collection(
+                *map(feature, projected(PLACES, 4326)),
+                feature([7e5, 7e5]),
+                crs=named_crs("EPSG:4258"),
+            ),
+            ["--skip-bad-rows"],
+        ),
+        (collection(*map(feature, projected(PLACES, 4326)), crs=named_crs("EPSG:2157")), []),
+    ):
+        assert solve(content, "--json", *flags).json["value"] == pytest.approx(towns_radius())
+
+
+def test_small_coordinates_in_a_projection_are_not_degrees(solve):
+    content = collection(feature([0, 0]), feature([6, 8]), crs=named_crs("+proj=aeqd +lat_0=53"))
+    pytest.importorskip("pyproj")
+    assert solve(content, "--json").json["value"] == 5
+
+
+def test_geometries_in_several_systems_are_brought_to_one(solve):
+    features = [feature(xy) for xy in projected(PLACES, 4326)]
+    features[0]["geometry"] |= {
+        "coordinates": projected(PLACES, 3857)[0],
+        "crs": named_crs("EPSG:3857"),
+    }
+    result = solve(collection(*features), "--json")
+    assert result.json["value"] == pytest.approx(towns_radius(), rel=1e-9)
+    assert "converted to WGS 84" in result.err
+
+
+def test_without_pyproj_a_grid_is_still_a_plane_and_web_mercator_is_refused(solve, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    points = feature([600_000, 700_000]), feature([606_000, 708_000])
+    result = solve(collection(*points, crs=named_crs("EPSG:2157")), "--json")
+    assert (result.json["value"], "geo extra" in result.err) == (5000, True)
+    result = solve(collection(*points, crs=named_crs("EPSG:3857")))
+    assert (result.status, "minimaxloc[geo]" in result.err) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("content", "crs", "message"),
+    [
+        ("x,y\n1,2\n", "Ireland", "not a known coordinate system"),
+        ("x,y\n1,2\n", "+proj=utm +zone=29 +nadgrids=/a/b", "not a known coordinate system"),
+        ("x,y\n1,2\n", "IAU_2015:49900", "not on the Earth"),
+        ("lat,lon\n1,2\n", "2157", "give --x lon --y lat"),
+        ("x,y\n0,7e6\n9e6,0\n9e7,0\n", "ESRI:54009", "line 4 lies outside"),
+    ],
+)
+def test_systems_that_do_not_fit(solve, content, crs, message):
+    pytest.importorskip("pyproj")
+    result = solve(content, "--crs", crs)
+    assert (result.status, message in result.err) == (2, True)
+
+
+def test_sites_are_converted_to_the_system_of_the_points(run, save):
+    pytest.importorskip("highspy")
+    points = save(table(2157))
+    xy = np.array(projected(PLACES, 2157))
+    in_km = "x (km),y (km)\n{!r},{!r}".format(*(xy[2] / 1000).tolist())
+    for sites in (
+        "lat,lon\n{},{}".format(*PLACES[2]),
+        layer(4326, PLACES[2:]),
+        layer(2157, PLACES[2:]),
+        in_km,
+    ):
+        flags = "--crs", "2157", "--sites", "0", "--existing", save(sites, "sites"), "--json"
+        value = run("cover", points, *flags).json["value"]
+        assert value == pytest.approx(np.linalg.norm(xy - xy[2], axis=1).max(), rel=1e-9)
+
+
+def test_sites_in_geojson_go_with_a_bare_plane_unless_they_are_degrees(run, save):
+    pytest.importorskip("highspy")
+    command = "cover", save("x,y\n600000,700000\n"), "--sites", "0", "--json", "--existing"
+    assert run(*command, save(collection(feature([600_003, 700_004])), "a")).json["value"] == 5
+    assert "it has lat, lon" in run(*command, save(collection(feature([-8.47, 53.27])), "a")).err
