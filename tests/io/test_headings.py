@@ -246,6 +246,7 @@ def test_a_file_with_no_header_is_offered_its_likely_columns(read, row, cure):
         ("name,lon/lat", '{name},"[{lon}, {lat}]"'),
         ("name,anything", "{name},{lat} {lon}"),
         ("name,Location 1", '{name},"{number} Main St\nTown, 01234\n({lat}, {lon})"'),
+        ("Places,\nSaved today,by us\nWKT,name", '"POINT ({lon} {lat})",{name}'),
         ("WKT,name", '"POINT ({lon} {lat})",{name}'),
         ("the_geom\tname", "point z({lon} {lat} 7)\t{name}"),
         ("", "{name};POINT({lon} {lat})"),

@@ -24,7 +24,7 @@ FEWEST_OTHERS = 4
 LARGE = 50.0
 # Strays are at most a quarter of the rows. At more places than this they are a cluster.
 MOST_PLACES = 5
-MIDDLE_SAMPLE = 9
+SAMPLED, SAMPLED_OF_MANY = 99, 9  # Points of each group, whose median is its middle.
 MOST_EXAMINED, MOST_NOTES = 1000, 5
 
 
@@ -73,14 +73,21 @@ def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
     if data.sites is not None:
         return
     points, is_globe = data.demand.points, bool(data.space.angles)
-    vectors, sizes = ellipsoid.to_sphere(points) if is_globe else points, np.diff(data.offsets)
-    size = MIDDLE_SAMPLE if len(sizes) > MOST_EXAMINED else MIDDLE_SAMPLE * 11
-    sample = data.offsets[:-1, None] + np.arange(size) * sizes[:, None] // size
-    middles = np.median(vectors[sample], axis=1)
-    steps = vectors - (middles if len(sizes) == 1 else np.repeat(middles, sizes, axis=0))
-    distances = np.sqrt(np.einsum("ij,ij->i", steps, steps))
+    sizes = np.diff(data.offsets)
 
-    for group, chosen, edge in _gaps(
+    def vectors(chosen: Indices | slice) -> Floats:
+        return ellipsoid.to_sphere(points[chosen]) if is_globe else points[chosen]
+
+    sample = np.sort(vectors(_sample(data)), axis=1)
+    middles = sample[:, sample.shape[1] // 2]
+
+    def distances(chosen: Indices | slice) -> Floats:
+        steps = vectors(chosen) - (
+            middles if len(sizes) == 1 else np.repeat(middles, sizes, axis=0)
+        )
+        return np.sqrt(np.einsum("ij,ij->i", steps, steps))  # type: ignore[no-any-return]
+
+    for group, chosen, nearest, edge in _gaps(
         data, distances, deciding, FAR_WITH_A_CAUSE if is_globe else FAR
     ):
         if len(np.unique(points[chosen], axis=0)) > MOST_PLACES:
@@ -92,11 +99,18 @@ def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
         )
         others = sizes[group] - len(chosen)
         least = FAR if others >= FEWEST_OTHERS else FAR_AMONG_FEW
-        if "" not in causes or distances[chosen].min() > least * edge > 0:
+        if "" not in causes or nearest > least * edge > 0:
             cause = " or ".join(sorted(causes - {""}))
             yield _Strays(
                 group, chosen, f"from far beyond all other points{cause and f' ({cause})'}"
             )
+
+
+def _sample(data: Dataset) -> Indices:
+    """A row of evenly spaced points for each group."""
+    sizes = np.diff(data.offsets)[:, None]
+    size = SAMPLED_OF_MANY if len(sizes) > MOST_EXAMINED else SAMPLED
+    return data.offsets[:-1, None] + np.arange(size) * sizes // size
 
 
 def _cause(place: Floats, middle: Floats, edge: float) -> str:
@@ -128,7 +142,7 @@ def _large(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
     for values, what in terms:
         if values is not None:
             largest = values if values.ndim == 1 else values.max(axis=1)
-            for group, chosen, edge in _gaps(data, largest, deciding, LARGE):
+            for group, chosen, _, edge in _gaps(data, largest.__getitem__, deciding, LARGE):
                 others = data.offsets[group + 1] - data.offsets[group] - len(chosen)
                 if (
                     edge > 0
@@ -139,14 +153,22 @@ def _large(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
 
 
 def _gaps(
-    data: Dataset, values: Floats, deciding: Indices, factor: float
-) -> Iterator[tuple[int, Indices, float]]:
+    data: Dataset, values_of: Callable[[Indices | slice], Floats], deciding: Indices, factor: float
+) -> Iterator[tuple[int, Indices, float, float]]:
     """Each way to split a few points, a deciding one among them, from the rest of their group.
 
-    Their values are over `factor` times the edge, which is the largest of the rest. The fewest
-    come first.
+    With them come their least value and the edge, which is the largest of the rest and over
+    `factor` times smaller. The fewest come first.
     """
     starts, sizes = data.offsets[:-1], np.diff(data.offsets)
+    if len(sizes) == 1:  # A sample spares most files a pass over all rows.
+        highest = sorted(set(values_of(_sample(data)[0]).tolist()), reverse=True)
+        if (
+            len(highest) > MOST_PLACES
+            and values_of(deciding).max() <= factor * highest[MOST_PLACES]
+        ):
+            return
+    values = values_of(slice(None))
     is_deciding: Flags = np.zeros(len(values), bool)
     is_deciding[deciding] = True
     tops = np.maximum.reduceat(np.where(is_deciding, values, 0), starts)
@@ -159,4 +181,9 @@ def _gaps(
         order = starts[group] + order[np.argsort(-own[order])]
         for last in np.flatnonzero(values[order[:-1]] > factor * values[order[1:]])[:MOST_PLACES]:
             if is_deciding[order[: last + 1]].any():
-                yield group, np.sort(order[: last + 1]), float(values[order[last + 1]])
+                yield (
+                    group,
+                    np.sort(order[: last + 1]),
+                    values[order[last]],
+                    values[order[last + 1]],
+                )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.units import KILOMETRES, METRES, Unit
 from minimaxloc._io.wording import printable, quote
 from minimaxloc._model import Floats, InputError
@@ -43,13 +44,11 @@ class System:
 WGS84 = System("WGS 84", "EPSG:4326", Kind.DEGREES, KILOMETRES)
 WEB_MERCATOR = "EPSG:3857"
 
-_CODE = re.compile(
-    r"\b(EPSG|ESRI|IGNF|OGC|IAU_2015)(?:\.xml#|[:/ ]+(?:[\d.]*[:/](?=\d|CRS))?)(\w+)"
-)
-_WGS84 = re.compile(r"\b(CRS:?84H?|4326|4979|^WGS[ _]?(19)?84$)\b")
-_WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100|102113)\b")
+_CODE = lazy(r"\b(EPSG|ESRI|IGNF|OGC|IAU_2015)(?:\.xml#|[:/ ]+(?:[\d.]*[:/](?=\d|CRS))?)(\w+)")
+_WGS84 = lazy(r"\b(CRS:?84H?|4326|4979|^WGS[ _]?(19)?84$)\b")
+_WEB_MERCATOR = lazy(r"\b(3857|3785|900913|102100|102113)\b")
 # PROJ opens the files that a definition names.
-_NAMES_A_FILE = re.compile(r'(grids|init|file|model)=\S*[/\\]|FILE\["[^"]*", ?"[^"]*[/\\]', re.I)
+_NAMES_A_FILE = lazy(r'(grids|init|file|model)=\S*[/\\]|FILE\["[^"]*", ?"[^"]*[/\\]', re.I)
 
 
 def from_flag(text: str) -> System:

@@ -8,6 +8,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from minimaxloc._io.patterns import lazy
+
 # No real heading is longer. It keeps the patterns quick on a cell that is no heading at all.
 LONGEST_HEADING = 200
 
@@ -73,12 +75,15 @@ _START = (
     "(?:^| |radius|radii|uncertainty|accuracy|error|distance|range|buffer|ing|speed|velocity|"
     "setup|delay|time|cost|weight)(?:in)??"
 )
-_LENGTH = re.compile(rf"(?:{_START}|(?=km)|in(?=\w{{4}}))({LENGTH})$")
-_TIME = re.compile(rf"(?:{_START}|in(?=\w{{4}}))({TIME})$")
-_SPEED = re.compile(rf"{_START}(?:({'|'.join(_SPEEDS)})|({LENGTH}) ?(?:per|p)? ?({TIME})(?: 1)?)$")
-_PACE = re.compile(rf"(?:{_START}({TIME})(?: ?per ?| )|per ?)({LENGTH})$")
-_ANGLE = re.compile(rf"(?:^| |lat|lon|lng|long|itude)(?:in)?({'|'.join(_ANGLES.values())})(?= |$)")
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_LENGTH = lazy(rf"(?:{_START}|(?=km)|in(?=\w{{4}}))({LENGTH})$")
+_TIME = lazy(rf"(?:{_START}|in(?=\w{{4}}))({TIME})$")
+_SPEED = lazy(rf"{_START}(?:({'|'.join(_SPEEDS)})|({LENGTH}) ?(?:per|p)? ?({TIME})(?: 1)?)$")
+_PACE = lazy(rf"(?:{_START}({TIME})(?: ?per ?| )|per ?)({LENGTH})$")
+_ANGLE = lazy(rf"(?:^| |lat|lon|lng|long|itude)(?:in)?({'|'.join(_ANGLES.values())})(?= |$)")
+_BRACKETS = lazy(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_MARKS = lazy(r"[()\[\]{},;]")
+# The usual headings, which spare a clean file the compiling of the patterns.
+_BARE = {"", "x", "y", "z", "lat", "lon", "latitude", "longitude", "weight", "setup", "radius"}
 _SPELLED = str.maketrans({"/": " per ", "°": " deg ", "º": " deg ", "˚": " deg ", "_": " "})
 
 
@@ -119,6 +124,8 @@ def pace_of(heading: str) -> Rate | None:
 
 
 def angle_of(heading: str) -> Unit | None:
+    if heading.casefold() in _BARE:
+        return None
     found = [_named(_ANGLES, word) for word in _ANGLE.findall(words(heading))]
     return next((unit for unit in found if unit != DEGREES), found[0] if found else None)
 
@@ -132,7 +139,9 @@ def is_unit(cell: str) -> bool:
 
 def _search(pattern: re.Pattern[str], heading: str) -> re.Match[str] | None:
     """A unit ends the heading, or a part of it that brackets or commas mark off."""
-    parts = re.split(r"[()\[\]{},;]", heading[-LONGEST_HEADING:]) if heading else []
+    if heading.casefold() in _BARE:
+        return None
+    parts = _MARKS.split(heading[-LONGEST_HEADING:])
     return next(filter(None, (pattern.search(words(part)) for part in reversed(parts))), None)
 
 

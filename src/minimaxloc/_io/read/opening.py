@@ -7,6 +7,7 @@ from pathlib import Path
 
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read import packing, strangers
 from minimaxloc._io.read.formats.text import read_text
 from minimaxloc._io.read.formats.tsplib import is_tsplib, read_tsplib
@@ -17,8 +18,8 @@ from minimaxloc._terminal import Progress
 
 PIPE_BLOCK_BYTES = 1 << 22
 JSON_SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".jsonl", ".ndjson")
-_JSON_START = re.compile(rb'[\s\x1e]*(\{\s*["}]|\[\s*[\[{])')
-_KML_START = re.compile(
+_JSON_START = lazy(rb'[\s\x1e]*(\{\s*["}]|\[\s*[\[{])')
+_KML_START = lazy(
     rb"[\s\xff\xfe\xef\xbb\xbf]*(?:<(?:\?[^>]*+|!--.*?--|![A-Z][^<>]*+)>\s*)*+"
     rb"<(?:\w+:)?(?:kml|Document|Folder|Placemark)[\s>]",
     re.DOTALL,

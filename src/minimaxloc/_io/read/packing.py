@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from minimaxloc._io.limits import MEBIBYTE, MOST_WRAPPINGS, check_unpacked
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.wording import listing, printable, quote
 from minimaxloc._model import InputError
 
@@ -27,7 +28,7 @@ OTHER_ARCHIVES = {
     "index/document.iwa": "an Apple Numbers file. Export it as xlsx or CSV",
     "3d/3dmodel.model": "a 3MF mesh. Save its vertices as CSV",
 }
-_NOT_DATA = re.compile(
+_NOT_DATA = lazy(
     r"(^|/)(__macosx/|\.|(read.?me|licen[cs]e|citations?|rights|metadata)[^/]*$)|/$|"
     r"\.(shx|dbf|prj|cpg|sb[nx]|qix|qpj|qml|qmd|sld|lyr|csvt|xml|html?|pdf|md|docx?|png|jpe?g|gif)$"
 )

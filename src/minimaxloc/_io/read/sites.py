@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import re
 import unicodedata
 from collections.abc import Set
 from contextlib import suppress
@@ -11,6 +10,7 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
 from minimaxloc._io.systems import WGS84, Kind, convert
@@ -25,10 +25,10 @@ from minimaxloc._model import Floats, InputError
 from minimaxloc._terminal import Progress
 
 # The reading flags that are not passed on: they could drop or move a site without a sign.
-_OWN_FLAGS = re.compile(
+_OWN_FLAGS = lazy(
     r"--(skip-lines|sheet|layer|delimiter|name|ignore|x|y|z|lat|lon|coords|geometry|order|crs|planar)\b"
 )
-_NAME = re.compile("names?")
+_NAME = lazy("names?")
 
 
 def read_sites(path: str, data: Dataset, options: ReadOptions, progress: Progress) -> SiteList:

@@ -2,6 +2,7 @@
 
 import re
 
+from minimaxloc._io.patterns import lazy
 from minimaxloc._model import InputError
 
 HEAD_BYTES = 4096
@@ -36,12 +37,15 @@ _TEXT = {
 }
 # Below their header these are a table, which flags can explain.
 _CLOUDS = {r"ply\n|(#[^\n]*\n)?version [\d.]+\nfields ": f"a point cloud. {_VERTICES}"}
-_OBJ_FACE = re.compile(rb"[\r\n](f|l|vn|vt)[ \t]+-?[\d.]+[ \t/]")
-_OBJ_START = re.compile(r"\s*(#|$|(v[ntp]?|[flogs]|mtllib|usemtl)(\s|$))")
-_OBJ_VERTEX = re.compile(r"^v([ \t]+\S+){3}", re.MULTILINE)
+_TABLE_START = lazy(rb'[\w"]{0,99}[,;]')  # None of these begins so, and most tables do.
+_OBJ_FACE = lazy(rb"[\r\n](f|l|vn|vt)[ \t]+-?[\d.]+[ \t/]")
+_OBJ_START = lazy(r"\s*(#|$|(v[ntp]?|[flogs]|mtllib|usemtl)(\s|$))")
+_OBJ_VERTEX = lazy(r"^v([ \t]+\S+){3}", re.MULTILINE)
 
 
 def refuse_binary(data: bytes) -> None:
+    if _TABLE_START.match(data):
+        return
     for pattern, advice in _BINARY.items():
         if re.match(pattern, data[:HEAD_BYTES], re.DOTALL):
             raise InputError(f"this is {advice}.")
@@ -49,6 +53,8 @@ def refuse_binary(data: bytes) -> None:
 
 def refuse_text(data: bytes, *, is_explained: bool) -> None:
     """`data` is UTF-8. `is_explained` says that flags name the coordinates."""
+    if _TABLE_START.match(data):
+        return
     head = re.sub("\r\n?", "\n", data[:HEAD_BYTES].decode(errors="replace").lower())
     for pattern, advice in (_TEXT if is_explained else _TEXT | _CLOUDS).items():
         if re.match(pattern, head):

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from minimaxloc._io.options import LAT_LON, LON_LAT, Layout
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import count, quote
 from minimaxloc._model import Flags, Floats, Indices, InputError
 
-_SUMMARY_LABEL = re.compile(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
+_SUMMARY_LABEL = lazy(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
 NO_ROUTE = " (write inf where there is no route)"
 # A total is often shown rounded.
 TOTAL_TOLERANCE = 1e-3

@@ -59,6 +59,8 @@ def _read_remaining_cells(
     numbers, columns = table.numbers[column], table.columns
     is_long = columns.destination is not None
     rows = np.flatnonzero(numbers.have(Form.UNREAD))
+    if len(rows) == 0:
+        return
     texts = progress.track(
         f"Reading {table.columns.label(column)}", table.texts(column, rows), len(rows)
     )

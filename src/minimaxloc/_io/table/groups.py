@@ -1,16 +1,16 @@
 """Split a table's rows by the labels in one column."""
 
-import re
 import unicodedata
 from typing import NamedTuple
 
 import numpy as np
 
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Indices
 
-_DIGITS = re.compile(r"[0-9]+")
+_DIGITS = lazy(r"[0-9]+")
 _PADDED_DIGITS = 20
 
 

@@ -1,11 +1,11 @@
 """Read the top of a text file or a sheet: its title, header and row of units."""
 
 import dataclasses
-import re
 from collections.abc import Sequence
 
 from minimaxloc._io.limits import check_columns
 from minimaxloc._io.options import ColumnFlags, Layout
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.choosing import choose_columns
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.headings import (
@@ -23,7 +23,7 @@ from minimaxloc._io.table.travel import (
 from minimaxloc._io.wording import count, quote
 from minimaxloc._model import InputError
 
-_HEADS_LABELS = re.compile(r".*(id|name|names|no|number|index|code)")
+_HEADS_LABELS = lazy(r".*(id|name|names|no|number|index|code)")
 
 
 def read_header(

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.units import LENGTH, TIME, length_of, words
 
 HEADINGS = {
@@ -19,47 +20,45 @@ HEADINGS = {
     "name": ("name",),
 }
 COORDINATE_HEADINGS = {key for role in ("x", "y", "lat", "lon") for key in HEADINGS[role]}
-NUMBERED_WEIGHT = re.compile(r"weights?(\d{1,9})")
+NUMBERED_WEIGHT = lazy(r"weights?(\d{1,9})")
 # For the key of a heading that runs on into its unit. One of `HEADINGS` comes first.
 WITH_UNIT = {
-    "radius": re.compile(rf"(radius|radii)(in)?({LENGTH})"),
-    "setup": re.compile(rf"setup(time|cost)?(in)?(?!s$)({TIME})"),
-    "weight": re.compile(rf"weights?(in)?({TIME})(per|/)({LENGTH})"),
+    "radius": lazy(rf"(radius|radii)(in)?({LENGTH})"),
+    "setup": lazy(rf"setup(time|cost)?(in)?(?!s$)({TIME})"),
+    "weight": lazy(rf"weights?(in)?({TIME})(per|/)({LENGTH})"),
 }
 
-_UNIT_SUFFIX = re.compile(r"[(\[][^(\[]*[)\]]$|[ _](km|(kilo)?met(re|er)s|m|mi|miles|ft|feet|deg)$")
-_NOISE = re.compile(r"""[\s_\-#'"\ufeff\u200b]""")
+_UNIT_SUFFIX = lazy(r"[(\[][^(\[]*[)\]]$|[ _](km|(kilo)?met(re|er)s|m|mi|miles|ft|feet|deg)$")
+_NOISE = lazy(r"""[\s_\-#'"\ufeff\u200b]""")
 
 # A long form counts anywhere in a heading. A short one must be a word, or have a twin.
 _LONG = {
-    "lat": re.compile(
-        "latt?itud(?!inal)(?:ine|es?)?|breitengrad|breedtegraad|широта|[纬緯]度|위도"
-    ),
-    "lon": re.compile(
-        "longt?itud(?!inal)(?:ine|es?)?|lae?ngengrad|lengtegraad|долгота|[经経經]度|경도"
-    ),
+    "lat": lazy("latt?itud(?!inal)(?:ine|es?)?|breitengrad|breedtegraad|широта|[纬緯]度|위도"),
+    "lon": lazy("longt?itud(?!inal)(?:ine|es?)?|lae?ngengrad|lengtegraad|долгота|[经経經]度|경도"),
 }
 _SHORT = {
-    "lat": re.compile("lat|breite|enlem|szerokosc"),
-    "lon": re.compile("long|lon|lng|lae?nge|boylam|dlugosc"),
+    "lat": lazy("lat|breite|enlem|szerokosc"),
+    "lon": lazy("long|lon|lng|lae?nge|boylam|dlugosc"),
 }
 _ORDINARY_WORDS = ("long", "lange", "laenge", "breite")
-_NO_COORDINATE = re.compile(
+_NO_COORDINATE = lazy(
     r"\b(err(or)?|acc(el\w*|uracy)?|uncertainty|precision|sd|std\w*|delta|diff|offset|vel\w*|min|"
     r"max|minutes?|sec(ond)?s?|dir(ection)?|ref|hem(is?|isphere)?|ns|ew|source|method|flag|units?)\b"
 )
-_PREFERRED = re.compile("dec|dd|wgs|4326")
-_PASSED_OVER = re.compile("verbatim|dms|raw|text")
+_PREFERRED = lazy("dec|dd|wgs|4326")
+_PASSED_OVER = lazy("verbatim|dms|raw|text")
 # Other words would let in pandas' price_x and price_y.
 _PLACE = (
     r"(?:point|pos(?:ition)?|co?ord(?:s|inates?|enadas?|onnees?)?|koord(?:inaten?)?|cent(?:roid|er|re)|"
     r"loc(?:ation)?|geo|map|grid|utm|itm|bng|osgb|rd|lambert|proj|wgs|etrs|epsg|\d)*"
 )
-_PLANAR = re.compile(
+_PLANAR = lazy(
     rf"({_PLACE})(?:(x|east(?:ings?)?|rechtswert|(?<=utm)e)|(y|north(?:ings?)?|hochwert|(?<=utm)n)|"
     rf"(z))({_PLACE})(?:{LENGTH})?"
 )
-_HAS_LETTERS = re.compile(r"[^\W\deE]")
+# Quick ways to pass over most of a wide header.
+_ANGLE_HINT = lazy(r"l[aone]|bre|boy|dlu|szer|[^\0-\x7f]", re.IGNORECASE)
+_PLANAR_HINT = lazy("[xyz]|east|north|wert|utm", re.IGNORECASE)
 
 
 class Mention(NamedTuple):
@@ -77,6 +76,8 @@ def fold(heading: str) -> str:
 
 def heading_key(heading: str) -> str:
     """Fold a heading, without the unit in "Radius (km)" or "x_km"."""
+    if heading.isascii() and heading.isalnum():
+        return heading.lower()
     return _NOISE.sub("", _UNIT_SUFFIX.sub("", _lower(heading)))
 
 
@@ -97,7 +98,8 @@ def angle_mention(heading: str) -> Mention | None:
 
 def angle_pairs(headings: Sequence[str], among: Iterable[int]) -> list[tuple[int, ...]]:
     """Each latitude with its longitude. More than one pair is a doubt."""
-    mentions = {c: m for c in _worded(headings, among) if (m := angle_mention(headings[c]))}
+    hinted = (c for c in among if _ANGLE_HINT.search(headings[c]))
+    mentions = {c: mention for c in hinted if (mention := angle_mention(headings[c]))}
     pairs = _twins(mentions, ("lat", "lon"))
     if not pairs:
         sure = {c: mention._replace(stem="") for c, mention in mentions.items() if mention.is_sure}
@@ -111,15 +113,11 @@ def angle_pairs(headings: Sequence[str], among: Iterable[int]) -> list[tuple[int
 def planar_pairs(headings: Sequence[str], among: Iterable[int]) -> list[tuple[int, ...]]:
     """Each x with its y, and its z if it has one."""
     mentions = {}
-    for column in _worded(headings, among):
+    for column in (c for c in among if _PLANAR_HINT.search(headings[c])):
         if found := _PLANAR.fullmatch(words(heading_key(headings[column])).replace(" ", "")):
             axis = "x" if found[2] else "y" if found[3] else "z"
             mentions[column] = Mention(axis, found[1] + found[5], True)
     return _twins(mentions, ("x", "y", "z")) or _twins(mentions, ("x", "y"))
-
-
-def _worded(headings: Sequence[str], among: Iterable[int]) -> Iterator[int]:
-    return (column for column in among if _HAS_LETTERS.search(headings[column]))
 
 
 def _mention(axis: str, text: str) -> Mention | None:

@@ -4,6 +4,8 @@ import math
 import re
 from enum import IntEnum
 
+from minimaxloc._io.patterns import lazy
+
 
 class Form(IntEnum):
     """What a cell reveals about the decimal mark. `_csv.pyx` uses the same values."""
@@ -36,17 +38,17 @@ _PLAIN_SPELLING = str.maketrans(
     | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}", "")
     | dict.fromkeys("\N{LEFT-TO-RIGHT MARK}\N{RIGHT-TO-LEFT MARK}", "")
 )
-_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*)""")  # How spreadsheets protect a cell.
-_ACCOUNTING_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_UNGROUPED = re.compile(r"[+-]?(?=[.,]?\d)\d*(?:(?P<mark>[.,])\d*)?(?:[eE][+-]?\d+)?")
-_GROUPED = re.compile(
+_KEPT_AS_TEXT = lazy(r"""="(.*)"|'(.*)""")  # How spreadsheets protect a cell.
+_ACCOUNTING_NEGATIVE = lazy(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
+_EITHER_WAY = lazy(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_UNGROUPED = lazy(r"[+-]?(?=[.,]?\d)\d*(?:(?P<mark>[.,])\d*)?(?:[eE][+-]?\d+)?")
+_GROUPED = lazy(
     r"""[+-]? (?: [1-9]\d{0,2} (?P<separator>[.,'\ ]) \d{3} (?: (?P=separator) \d{3} )*
                 | [1-9]\d? (?: ,\d\d )+ ,\d{3} )  # lakhs and crores
         (?: (?P<mark>[.,]) \d* )?""",
     re.VERBOSE,
 )
-_ANGLE = re.compile(
+_ANGLE = lazy(
     r"""(?P<before>[NSEW+-])? \s* (?P<degrees>\d+(?:[.,]\d+)?)
         (?: (?:\s*°\s*|[:\s]) (?P<minutes>\d+(?:[.,]\d+)?)
             (?: (?:\s*'\s*|[:\s]) (?P<seconds>\d+(?:[.,]\d+)?) \s* (?:"|'')? | \s*' )

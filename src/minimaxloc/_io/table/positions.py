@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.numerals import is_missing, read_angle, read_number
 from minimaxloc._io.units import words
 
@@ -12,22 +13,22 @@ LONGEST_PAIR = 120
 # Positions are looked for in so many rows, and so many columns.
 POSITION_ROWS, POSITION_COLUMNS = 20, 500
 PLAIN_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-WKT = re.compile(
+WKT = lazy(
     r"(?:SRID=(\d{1,9}) ?; ?)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON|CURVE|SURFACE)|LINEARRING|"
     r"GEOMETRYCOLLECTION|CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON)\s*(?:ZM?|M)?\s*(?:\(|EMPTY)",
     re.IGNORECASE,
 )
-HEX_WKB = re.compile(r"(?:\\x|0x)?((?:01[0-9A-F]{4}00|00[0-9A-F]000)[0-9A-F]{34,})", re.IGNORECASE)
-JSON_GEOMETRY = re.compile(r'\{.*"(?:coordinates|geometries)"', re.IGNORECASE | re.DOTALL)
+HEX_WKB = lazy(r"(?:\\x|0x)?((?:01[0-9A-F]{4}00|00[0-9A-F]000)[0-9A-F]{34,})", re.IGNORECASE)
+JSON_GEOMETRY = lazy(r'\{.*"(?:coordinates|geometries)"', re.IGNORECASE | re.DOTALL)
 
-_PLAIN_PAIR = re.compile(rf"({PLAIN_NUMBER})(?: ?[,;] ?| )({PLAIN_NUMBER})")
-_ENCLOSED = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")  # Perhaps after an address.
-_SEPARATORS = re.compile(";"), re.compile(r",\s"), re.compile("[/|]"), re.compile(r"\s+")
-_LAST_SEPARATORS = re.compile(r"(?<=[NSEW])[\s,]*(?=\d)|\s(?=[NSEW]\s?\d)", re.I), re.compile(",")
-_POSITION = re.compile(
+_PLAIN_PAIR = lazy(rf"({PLAIN_NUMBER})(?: ?[,;] ?| )({PLAIN_NUMBER})")
+_ENCLOSED = lazy(r"[(\[]([^()\[\]]*)[)\]]$")  # Perhaps after an address.
+_SEPARATORS = lazy(";"), lazy(r",\s"), lazy("[/|]"), lazy(r"\s+")
+_LAST_SEPARATORS = lazy(r"(?<=[NSEW])[\s,]*(?=\d)|\s(?=[NSEW]\s?\d)", re.I), lazy(",")
+_POSITION = lazy(
     r"co?ord|koord|loca|posi|ubica|point|punto|gps|geo|lat.*l[on]|l(on|ng).*lat|^x ?y$|wkt"
 )
-_FINE = re.compile(r"\d\.\d{3}.*\d\.\d{3}")
+_FINE = lazy(r"\d\.\d{3}.*\d\.\d{3}")
 
 
 class Pair(NamedTuple):
@@ -51,9 +52,13 @@ def is_geometry(text: str) -> bool:
     return bool(WKT.match(text) or HEX_WKB.fullmatch(text) or JSON_GEOMETRY.match(text))
 
 
+def names_positions(heading: str) -> bool:
+    return bool(_POSITION.search(words(heading)))
+
+
 def holds_positions(heading: str, cells: Sequence[str]) -> bool:
     """Two plain numbers could be anything, so they need a heading or a map's precision."""
-    is_named = bool(_POSITION.search(words(heading)))
+    is_named = names_positions(heading)
 
     def is_position(cell: str) -> bool:
         if is_geometry(cell):

@@ -15,7 +15,12 @@ from minimaxloc._io.table.headings import (
     planar_pairs,
 )
 from minimaxloc._io.table.numerals import is_number
-from minimaxloc._io.table.positions import POSITION_COLUMNS, POSITION_ROWS, holds_positions
+from minimaxloc._io.table.positions import (
+    POSITION_COLUMNS,
+    POSITION_ROWS,
+    holds_positions,
+    names_positions,
+)
 from minimaxloc._io.table.travel import (
     pair_columns,
 )
@@ -98,22 +103,28 @@ def find_positions(rows: Sequence[Row], flags: ColumnFlags) -> tuple[int | None,
     """If a column has whole positions: the header, if there is one, and the first row of data."""
     if flags.coordinates or flags.layout not in (Layout.POINTS, Layout.SITES):
         return None
-    number = column_number(flags.geometry or "")
+    number, word = column_number(flags.geometry or ""), fold(flags.geometry or "")
+    merits: dict[int, tuple[int, int]] = {}
     for index, row in enumerate(rows[:POSITION_ROWS]):
-        below = [
-            other
-            for other in rows[index + 1 :][:POSITION_ROWS]
-            if len(other.cells) == len(row.cells)
-        ]
+        below = rows[index + 1 :][:POSITION_ROWS]
+        sample = sample_of([other for other in below if len(other.cells) == len(row.cells)])
         for column, cell in enumerate(row.cells[:POSITION_COLUMNS]):
-            is_named = column == number or (cell and fold(cell) == fold(flags.geometry or ""))
-            heading = "position" if is_named else cell
-            if holds_positions("position" if is_named else "", [cell]):
+            is_flagged = column == number or (bool(word) and fold(cell) == word)
+            if holds_positions("position" if is_flagged else "", [cell]) and not merits:
                 is_alone = row.numbers_in(range(len(row.cells))) != 2  # Else those are x and y.
-                return (None, index) if is_named or is_alone else None
-            if cell and holds_positions(heading, sample_of(below)(column)):
-                return index, index + 1
-    return None
+                return (None, index) if is_flagged or is_alone else None
+            if merits and holds_positions("position", [cell]):
+                return _best(merits)
+            if cell and holds_positions("position" if is_flagged else cell, sample(column)):
+                # A title may stand above the header, and a bad row below it.
+                is_named = fold(cell) == word or names_positions(cell)
+                merits[index] = (2, index) if is_named else (all(row.cells), -index)
+    return _best(merits) if merits else None
+
+
+def _best(merits: dict[int, tuple[int, int]]) -> tuple[int, int]:
+    header = max(merits, key=merits.__getitem__)
+    return header, header + 1
 
 
 def find_table(rows: Sequence[Row], flags: ColumnFlags, unit: str) -> tuple[int | None, int]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from minimaxloc._io.options import ColumnFlags, Layout
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.choosing import Chooser, Sample, choose_columns
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.headings import HEADINGS, NUMBERED_WEIGHT, WITH_UNIT, heading_key
@@ -14,14 +15,14 @@ from minimaxloc._spaces.plane import PLANE
 
 # All patterns are for the whole of a heading's key.
 _ID = "(?:[ofv]?id|name|code|no|number|index|node|zone)"
-ORIGIN = re.compile(rf"(origin|orig|from|source|src|start|input|in)s?{_ID}?")
-DESTINATION = re.compile(rf"(destination|dest|dst|to|target|end|near)s?{_ID}?")
-POINT = re.compile(
+ORIGIN = lazy(rf"(origin|orig|from|source|src|start|input|in)s?{_ID}?")
+DESTINATION = lazy(rf"(destination|dest|dst|to|target|end|near)s?{_ID}?")
+POINT = lazy(
     rf"(demand|client|customer|point|town|city|place|zone|tract|ward|zip|post|geo)s?{_ID}?"
 )
-SITE = re.compile(rf"(site|facility|facilities|candidate|existing|base|depot|station)s?{_ID}?")
-LABEL = re.compile(rf"{_ID}|objectid|from.?to|unnamed:0|(index)?level0|(lat|lon|lng|l.*itude)")
-COST = re.compile(
+SITE = lazy(rf"(site|facility|facilities|candidate|existing|base|depot|station)s?{_ID}?")
+LABEL = lazy(rf"{_ID}|objectid|from.?to|unnamed:0|(index)?level0|(lat|lon|lng|l.*itude)")
+COST = lazy(
     r"(total|agg|near)?(travel|drive|driving|walk|network)?"
     r"(cost|time|dist|distance|duration|length|minute|min|second|hour|km|mile|value)s?(p50)?"
 )

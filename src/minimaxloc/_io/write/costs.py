@@ -1,12 +1,12 @@
 """Each point's cost and slack, as CSV that is safe to open in a spreadsheet."""
 
 import codecs
-import re
 from typing import BinaryIO
 
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._model import Array
 from minimaxloc._terminal import Progress
@@ -14,7 +14,7 @@ from minimaxloc._terminal import Progress
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 BLOCK_ROWS = 32_768
 # Where the list separator is a semicolon, an unquoted one would start a cell, and so a formula.
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_NEEDS_QUOTES = lazy(r'[",;\t\r\n]')
 
 
 def write_costs(file: BinaryIO, answers: Answers, progress: Progress) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.formats.layer import layer_table
 from minimaxloc._io.read.geometry import isolated
 from minimaxloc._io.systems import from_file
@@ -27,8 +28,8 @@ KML = Format("KML", "LIBKML", ".kml")
 FLATGEOBUF = Format("FlatGeobuf", "FlatGeobuf", ".fgb")
 FORMATS = {kind.suffix: kind for kind in (GEOPACKAGE, SHAPEFILE, KML, FLATGEOBUF)}
 
-_DECLARATION = re.compile(rb"\A\s*<\?xml[^>]*?(?:encoding\s*=\s*[\"']([\w-]+)[\"'][^>]*)?>")
-_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
+_DECLARATION = lazy(rb"\A\s*<\?xml[^>]*?(?:encoding\s*=\s*[\"']([\w-]+)[\"'][^>]*)?>")
+_COMMENT = lazy(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 
 
 def read_layer(kind: Format, files: Mapping[str, bytes], options: ReadOptions) -> Table:

@@ -2,12 +2,12 @@
 
 import functools
 import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from minimaxloc._io.limits import check_nesting
 from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.formats.layer import layer_table
 from minimaxloc._io.read.geometry.json_shapes import JsonShapes, kind_of, member
 from minimaxloc._io.table.cells import Cells, Table, cell_text
@@ -15,7 +15,7 @@ from minimaxloc._io.table.headings import fold
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
 
-_BETWEEN = re.compile(r"[ \t\r\n\x1e]*")  # RFC 8142 puts a record separator before each.
+_BETWEEN = lazy(r"[ \t\r\n\x1e]*")  # RFC 8142 puts a record separator before each.
 
 
 def read_geojson(data: bytes, options: ReadOptions, progress: Progress) -> Table:

@@ -1,6 +1,5 @@
 """Read CSV, TSV and their relatives."""
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -8,11 +7,12 @@ import numpy as np
 
 from minimaxloc._io.limits import MOST_COLUMNS
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.formats.text_body import read_body
 from minimaxloc._io.read.formats.text_faults import check_quotes, check_widths
 from minimaxloc._io.table.cells import Numbers, Table
 from minimaxloc._io.table.header import read_header
-from minimaxloc._io.table.numerals import Form
+from minimaxloc._io.table.numerals import Form, is_number
 from minimaxloc._io.table.positions import is_geometry
 from minimaxloc._io.table.top_rows import Row, find_named_header, find_positions, top_rows
 from minimaxloc._kernels.text import _csv
@@ -21,9 +21,10 @@ from minimaxloc._terminal import Progress
 
 # In order of preference: a comma or a space is often part of a cell, a tab hardly ever.
 DELIMITERS = "\t;,| "
+COMPARED_CELLS = 1000  # Of each row, to choose among them.
 # It stands for a quote that is only text. No text that reaches this reader has one of its own.
 PLAIN_QUOTE = "\0"
-_BLANK_LINES = re.compile(rb"[\r\n]+")
+_BLANK_LINES = lazy(rb"[\r\n]+")
 
 
 def read_text(data: bytes, options: ReadOptions, progress: Progress) -> Table:
@@ -111,9 +112,9 @@ def _choose_delimiter(data: bytes, options: ReadOptions) -> str:
         return delimiter_of_positions
 
     def merit(delimiter: str) -> tuple[int, int, int]:
-        rows = samples[delimiter]
-        numbers = [row.numbers_in(range(len(row.cells))) for row in rows]
-        words = sum(bool(cell) for row in rows for cell in row.cells) - sum(numbers)
+        rows = [row.cells[:COMPARED_CELLS] for row in samples[delimiter]]
+        numbers = [sum(map(is_number, cells)) for cells in rows]
+        words = sum(bool(cell) for cells in rows for cell in cells) - sum(numbers)
         return sum(found > 1 for found in numbers), sum(found > 0 for found in numbers), -words
 
     return max(delimiters, key=merit)

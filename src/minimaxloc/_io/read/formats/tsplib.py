@@ -4,6 +4,7 @@ import dataclasses
 import re
 
 from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.formats.text import read_text
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.wording import count, quote
@@ -15,11 +16,9 @@ PLANAR = ("EUC_2D", "EUC_3D", "CEIL_2D")
 # GEO has degrees, a point, and minutes.
 HEADERS = {"GEO": b'name "lat (DD.MM)" "lon (DD.MM)"', "GEOM": b"name lat lon"}
 
-_SECTION = re.compile(
-    rb"^[ \t]*(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION[ \t:]*$", re.I | re.M
-)
-_KEYWORD = re.compile(rb"^[ \t]*([A-Z_]+)[ \t]*:[ \t]*(\S*)", re.I | re.M)
-_NEXT_SECTION = re.compile(rb"^[ \t]*(EOF|[A-Z_]+_SECTION)\b", re.I | re.M)
+_SECTION = lazy(rb"^[ \t]*(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION[ \t:]*$", re.I | re.M)
+_KEYWORD = lazy(rb"^[ \t]*([A-Z_]+)[ \t]*:[ \t]*(\S*)", re.I | re.M)
+_NEXT_SECTION = lazy(rb"^[ \t]*(EOF|[A-Z_]+_SECTION)\b", re.I | re.M)
 
 
 def is_tsplib(data: bytes) -> bool:

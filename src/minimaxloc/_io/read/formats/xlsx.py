@@ -1,7 +1,6 @@
 """Read one sheet of an Excel workbook."""
 
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -9,6 +8,7 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.cells import Cells, Table, cell_text, table_of_cells
 from minimaxloc._io.table.header import read_header
 from minimaxloc._io.table.top_rows import Row, find_named_header, find_positions, top_rows
@@ -18,8 +18,8 @@ from minimaxloc._model.extras import ExtraError, require
 from minimaxloc._terminal import Progress
 
 PURPOSE = "reading xlsx"
-_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")  # As in _x000D_, a carriage return.
-_RECALCULATES = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""")
+_ESCAPE = lazy("_x([0-9A-Fa-f]{4})_")  # As in _x000D_, a carriage return.
+_RECALCULATES = lazy(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""")
 
 Sheet = dict[int, dict[int, object]]  # The filled cells, by Excel's row number and by column.
 

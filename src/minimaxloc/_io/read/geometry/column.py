@@ -9,6 +9,7 @@ import numpy as np
 
 from minimaxloc._io.limits import check_nesting
 from minimaxloc._io.options import LAT_LON, LON_LAT, X_Y, ReadOptions
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.geometry.isolated import decode
 from minimaxloc._io.read.geometry.json_shapes import JsonShapes
 from minimaxloc._io.read.geometry.shapes import Shapes, with_shapes
@@ -21,13 +22,11 @@ from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats
 
 _NUMBER = positions.PLAIN_NUMBER
-_POINT = re.compile(
-    rf"POINT ?(?:ZM?|M)? ?\( *({_NUMBER}) +({_NUMBER})(?: +{_NUMBER}){{0,2}} *\)", re.I
-)
+_POINT = lazy(rf"POINT ?(?:ZM?|M)? ?\( *({_NUMBER}) +({_NUMBER})(?: +{_NUMBER}){{0,2}} *\)", re.I)
 _ORDERS = {
-    LAT_LON: re.compile("lat.*(lon|lng)"),
-    LON_LAT: re.compile("(lon|lng).*lat"),
-    X_Y: re.compile(r"\bx ?(per )?y\b|xy$|easting.*northing"),
+    LAT_LON: lazy("lat.*(lon|lng)"),
+    LON_LAT: lazy("(lon|lng).*lat"),
+    X_Y: lazy(r"\bx ?(per )?y\b|xy$|easting.*northing"),
 }
 
 

@@ -5,7 +5,9 @@ import re
 
 import numpy as np
 
+from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.headings import COORDINATE_HEADINGS
 from minimaxloc._io.table.numerals import Form, read_number
 from minimaxloc._io.units import DEGREES, angle_of, length_of, words
 from minimaxloc._io.wording import quote
@@ -15,20 +17,18 @@ from minimaxloc._model import Flags, Floats, InputError
 SIDES = (("n|north", "s|south"), ("e|east", "w|west"))
 # Degrees, minutes and perhaps seconds in one number, and what makes whole digits of the last.
 PACKED = {
-    re.compile(r"\bd+mmss\b"): (2, 1),
-    re.compile(r"\bd+ mmss+\b"): (2, 10_000),
-    re.compile(r"\bd+mm( m+)?\b"): (1, 1),
-    re.compile(r"\bd+ mm+$"): (1, 100),
+    lazy(r"\bd+mmss\b"): (2, 1),
+    lazy(r"\bd+ mmss+\b"): (2, 10_000),
+    lazy(r"\bd+mm( m+)?\b"): (1, 1),
+    lazy(r"\bd+ mm+$"): (1, 100),
 }
 _PIECES = {
     "minutes": "min|mins|minutes?",
     "seconds": "sec|secs|seconds?",
     "side": "dir|direction|hem|hemi|hemis|hemisphere|ref|ns|ew",
 }
-_MINUS = re.compile(
-    r"(?<=[(\[/,;=])\s*[-\N{MINUS SIGN}]|[-\N{MINUS SIGN}](?=\s*(?:[)\]/,;=]|$|ve\b))"
-)
-_AXIS_WORD = re.compile(r"(.*?(?:itude|long|lat|lon|lng))(?:deg(?:ree)?s?)?")
+_MINUS = lazy(r"(?<=[(\[/,;=])\s*[-\N{MINUS SIGN}]|[-\N{MINUS SIGN}](?=\s*(?:[)\]/,;=]|$|ve\b))")
+_AXIS_WORD = lazy(r"(.*?(?:itude|long|lat|lon|lng))(?:deg(?:ree)?s?)?")
 
 
 def read_angles(table: Table) -> None:
@@ -37,6 +37,8 @@ def read_angles(table: Table) -> None:
     if not columns.space.angles or table.order is not None:
         return
     headings = [columns.stated(column) for column in columns.coordinates]
+    if not columns.ignored and COORDINATE_HEADINGS.issuperset(map(str.casefold, headings)):
+        return
     is_suffix = (
         len({words(heading).rpartition(" ")[2] for heading in headings}) == 1
     )  # As in lat_s, lon_s.
@@ -91,6 +93,7 @@ def _add_pieces(table: Table, column: int, axis: int) -> bool:
     if own is None:
         return False
     keys = {c: words(columns.headings[c]).replace(" ", "") for c in columns.ignored}
+    keys = {c: key for c, key in keys.items() if key.startswith(own[1]) or len(key) < 6}
     patterns = {piece: f"{re.escape(own[1])}({names})" for piece, names in _PIECES.items()}
     patterns["side"] += ("|n(per)?s", "|e(per)?w")[axis]
     found = {
