@@ -6,12 +6,15 @@ Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be
 from collections.abc import Mapping
 
 from minimaxloc._inputs.controls import check_controls
+from minimaxloc._inputs.cover import check_count, check_standard, read_geo_cover
 from minimaxloc._inputs.places import check_geo_placement, check_places
 from minimaxloc._model import ArrayLike, Callback, Floats, InputError
+from minimaxloc._model.cover import COVER_TOL
+from minimaxloc._model.geo_cover import GeoCover
 from minimaxloc._model.geo_solution import GeoSolution
 from minimaxloc._spaces.globe import GLOBE
 
-__all__ = ["GeoSolution", "costs", "solve"]
+__all__ = ["GeoCover", "GeoSolution", "costs", "fewest_sites", "p_center", "solve"]
 
 
 def solve(
@@ -89,3 +92,97 @@ def costs(
         )
     demand = check_places(lat, lon, weights, setup, radii, len(solution.lat))
     return GLOBE.costs(demand, solution._sites)
+
+
+def p_center(
+    *,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    p: int,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    outliers: int = 0,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> GeoCover:
+    """Like `minimaxloc.p_center`, with distances in kilometres along geodesics.
+
+    Each point uses its nearest site. Needs the `cover` extra too.
+
+    Args:
+        lat: (m,) latitudes in degrees, from -90 to 90.
+        lon: (m,) longitudes in degrees, from -360 to 360.
+        p: How many new sites.
+        weights: Cost per kilometre: a scalar or (m,). Zero or more; default 1.
+        setup: A scalar or (m,), of any sign.
+        radii: A scalar or (m,), in kilometres: each point is a disc, all of which one site serves.
+        candidates: (c, 2) rows of (lat, lon) to choose from; by default, any place. Point
+            geometries, a layer in any system, or a frame with named columns will also do.
+        existing: (e, 2) sites, likewise, that stand already and do not count in p.
+        outliers: So many points may be left unserved. The solver picks them.
+        tol: The relative gap to prove; by default 1e-9.
+        time_limit: Seconds after which to stop.
+        threads: The most threads for passes over all points. It never changes the result.
+        callback: Called as callback(round, value, lower_bound). It may raise StopIteration.
+
+    Returns:
+        The sites, with a lower bound that holds on the whole ellipsoid. One that is not optimal
+        also emits a `ConvergenceWarning`. Without candidates, a proof may fail where points can
+        be served from 9,985 km or more. The warning then says that the data is too wide.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    >>> cover = p_center(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], p=2)
+    >>> cover.lon.round(6)[cover.assignment], round(cover.value, 3), cover.success
+    (array([-179., -179.,   11.,   11.]), 333.958, True)
+    """
+    from minimaxloc import _cover  # Slow to import, and `solve` does without.
+
+    _cover.require_solver("minimaxloc.geo.p_center")
+    tol = COVER_TOL if tol is None else tol
+    controls = check_controls(1, tol, None, time_limit, threads, callback)
+    problem = read_geo_cover(lat, lon, weights, setup, radii, candidates, existing, outliers)
+    cover: GeoCover = _cover.p_center(problem, check_count(p, problem), controls).cover
+    return cover
+
+
+def fewest_sites(
+    *,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    max_cost: float,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    outliers: int = 0,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> GeoCover:
+    """Like `minimaxloc.fewest_sites`, with distances in kilometres along geodesics.
+
+    No point may cost more than `max_cost`. The other arguments are those of `geo.p_center`.
+
+    Raises:
+        InputError: An argument cannot be used, or no site can serve some point.
+
+    >>> fewest_sites(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], max_cost=300).p
+    3
+    """
+    from minimaxloc import _cover  # Slow to import, and `solve` does without.
+
+    _cover.require_solver("minimaxloc.geo.fewest_sites")
+    tol = COVER_TOL if tol is None else tol
+    controls = check_controls(1, tol, None, time_limit, threads, callback)
+    problem = read_geo_cover(lat, lon, weights, setup, radii, candidates, existing, outliers)
+    cover: GeoCover = _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
+    return cover

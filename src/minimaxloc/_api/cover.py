@@ -59,8 +59,9 @@ def p_center(
     _cover.require_solver("minimaxloc.p_center")
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
-    return _cover.p_center(problem, check_count(p, problem), controls).cover
+    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric, p=p)
+    cover: Cover = _cover.p_center(problem, check_count(p, problem), controls).cover
+    return cover
 
 
 def fewest_sites(
@@ -95,8 +96,11 @@ def fewest_sites(
     _cover.require_solver("minimaxloc.fewest_sites")
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
-    return _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
+    problem = read_cover(
+        points, weights, setup, radii, candidates, existing, outliers, metric, max_cost=max_cost
+    )
+    cover: Cover = _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
+    return cover
 
 
 p_center.__module__ = fewest_sites.__module__ = "minimaxloc"

@@ -15,7 +15,7 @@ from minimaxloc._inputs.problem import read_problem
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
 from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Placement, Solution
-from minimaxloc._model.cover import Cover
+from minimaxloc._model.cover import Cover, CoverBase
 from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
 
@@ -70,6 +70,11 @@ def verify(
     >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
     (True, False)
     """
+    if isinstance(solution, CoverBase) and not isinstance(solution, Cover):
+        raise InputError(
+            "solution is a GeoCover, but verify is for the plane and for matrices; to check it, "
+            "measure from its lat and lon to the points with pyproj.Geod(ellps='WGS84').inv"
+        )
     if isinstance(solution, Cover):
         if fixed is not None or facilities is not None:
             raise InputError("fixed and facilities belong to solve; a cover has existing")

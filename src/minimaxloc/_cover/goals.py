@@ -228,7 +228,7 @@ def rounding(pool: Pool, plan: Plan) -> float:
     if owner < 0:
         return floor
     own = np.flatnonzero((plan.owners == owner) & (plan.costs <= plan.value))
-    return floor + pool.kind.rounding(plan.rows[own])
+    return floor + pool.kind.rounding(plan.rows[own], plan.sites[owner])
 
 
 def _worst(plan: Plan) -> int:

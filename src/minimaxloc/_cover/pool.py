@@ -7,7 +7,7 @@ import numpy as np
 
 from minimaxloc._cover.clock import Clock
 from minimaxloc._cover.sites import Sites
-from minimaxloc._kernels.cover import _centres, _clients
+from minimaxloc._kernels.cover import _centres
 from minimaxloc._model import Array, Flags, Floats, Indices
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
@@ -146,7 +146,7 @@ class Pool:
         """The costliest rows of neighbouring sites are often close, and one site does for both."""
         tried = costliest(plan, wanting, 1)[: min(len(plan.sites) // 2, MOST_PICKS)]
         rows, places = plan.rows[tried], self.kind.places(self.homes[tried])
-        return tried[_clients.unhelped(self.kind.arrays, rows, places, plan.costs[tried], most)]
+        return tried[self.kind.unhelped(rows, places, plan.costs[tried], most)]
 
     def _with(self, plan: Plan, more: Array) -> Plan:
         costs, owners = self._nearest(plan.rows, more)
@@ -164,18 +164,18 @@ class Pool:
         return Plan(sites, float(value), rows, costs, owners)
 
     def _nearest(self, rows: Indices, sites: Array) -> tuple[Floats, Indices]:
-        arrays, places, clock = self.kind.arrays, self.kind.places(sites), self.clock
-        work = len(rows) * (places.size // 2 + 8)
+        kind, places, clock = self.kind, self.kind.places(sites), self.clock
+        work = len(rows) * (places.size // 2 + kind.row_work)
         clock.work += work + 5000
         threads = thread_count(clock.controls.threads, work)
         if threads == 1:
-            return _clients.nearest(arrays, rows, places, False, clock.check)
+            return kind.nearest(rows, places, False, clock.check)
         parts = np.array_split(rows, threads)
         check_here = clock.on_this_thread()
 
         def scan(part: int, cancel: Check | None) -> tuple[Floats, Indices]:
-            return _clients.nearest(
-                arrays, parts[part], places, False, lambda: check_here() or (cancel and cancel())
+            return kind.nearest(
+                parts[part], places, False, lambda: check_here() or (cancel and cancel())
             )
 
         costs, owners = zip(*run_tasks(scan, threads, threads), strict=True)

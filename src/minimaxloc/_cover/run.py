@@ -1,21 +1,20 @@
-"""From a checked problem to its `Cover`."""
+"""From a checked problem to its cover."""
 
 import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from minimaxloc._cover.clock import Clock, Stopped
 from minimaxloc._cover.goals import Goal, LeastCost, LeastCount
+from minimaxloc._cover.kinds import sites_of
 from minimaxloc._cover.pool import Plan, Pool, served
 from minimaxloc._cover.search import Search
-from minimaxloc._cover.sites import sites_of
 from minimaxloc._inputs.cover import open_columns
 from minimaxloc._kernels.base._runtime import Rejected
-from minimaxloc._kernels.cover import _clients
 from minimaxloc._model import (
     ANYWHERE,
     OVERFLOW,
@@ -27,17 +26,20 @@ from minimaxloc._model import (
     warn_caller,
 )
 from minimaxloc._model.controls import ONE_FACILITY_TOL
-from minimaxloc._model.cover import OUTLIER, Cover, CoverProblem
+from minimaxloc._model.cover import OUTLIER, Cover, CoverBase, CoverProblem
+from minimaxloc._model.geo_cover import GeoCover
+from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._terminal import Progress
 
 MOST_SETTLING_MOVES = 500
 GRACE_SECONDS = 0.05  # For settling the sites of a search that was stopped.
 SPARE_WORK = 2e7  # For the value and its bound, once the number of sites is proven.
+TOO_WIDE = "the data is too wide to prove, with points that a site may serve from 9,985 km or more"
 
 
 class Outcome(NamedTuple):
-    cover: Cover
+    cover: Any  # A `Cover`, or on the globe a `GeoCover`.
     interrupted: bool = False  # By Ctrl-C.
 
 
@@ -49,10 +51,11 @@ class _Ending(NamedTuple):
 
 
 def p_center(
-    problem: CoverProblem, p: int, controls: Controls, start: Cover | None = None
+    problem: CoverProblem, p: int, controls: Controls, start: CoverBase | None = None
 ) -> Outcome:
     """`start` has no more sites, for the same problem. The answer is no worse than it."""
-    if p == 1 and not any(problem[3:]) and problem.candidates is problem.existing is None:
+    is_plain = not (problem.outliers or problem.precomputed)
+    if p == 1 and is_plain and problem.candidates is problem.existing is None:
         return Outcome(_one_site(problem, controls))
     with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
         first = pool.kind.none if start is None else _sites_in(start, problem)
@@ -125,6 +128,8 @@ def _pursue(goal: Goal, prove: bool = True) -> _Ending:
         )
         if search.is_too_large:
             ending = ending._replace(advice="a proof would take too much memory")
+        elif goal.pool.kind.is_too_wide:
+            ending = ending._replace(advice=TOO_WIDE)
     except Stopped:
         ending = _Ending(Status.LIMIT, "was stopped", "allow more time")
     except KeyboardInterrupt:
@@ -175,16 +180,16 @@ def _cover(
     status: Status,
     max_cost: float | None = None,
     least_sites: int | None = None,
-) -> Cover:
+) -> CoverBase:
     kind, assignment = pool.kind, plan.owners.copy()
     if problem.existing is not None:
         rows = np.flatnonzero(assignment < 0)
-        standing = _clients.nearest(kind.arrays, rows, problem.existing, True)[1]
+        standing = kind.nearest(rows, problem.existing, True)[1]
         assignment[rows] = len(plan.sites) + standing
     assignment[plan.costs > plan.value] = OUTLIER
     places = kind.places(plan.sites)
     chosen = places if problem.precomputed else None if kind.count is None else plan.sites
-    return Cover(
+    return _result(problem)._at(
         None if problem.precomputed else places,
         chosen,
         problem.existing,
@@ -201,17 +206,21 @@ def _cover(
     )
 
 
-def _sites_in(cover: Cover, problem: CoverProblem) -> Array:
-    sites = cover.locations if cover.chosen is None else cover.chosen
+def _sites_in(cover: CoverBase, problem: CoverProblem) -> Array:
+    sites = cover._sites if cover.chosen is None else cover.chosen
     assert sites is not None
     return np.searchsorted(open_columns(problem), sites) if problem.precomputed else sites.copy()
 
 
-def _one_site(problem: CoverProblem, controls: Controls) -> Cover:
-    demand = problem.demand
-    one = PLANE.solve(demand, ANYWHERE, controls._replace(tol=min(controls.tol, ONE_FACILITY_TOL)))
-    costs, assignment = PLANE.costs(demand, one.locations), np.zeros(demand.m, np.intp)
-    return Cover(
-        *(one.locations, None, None, assignment, costs, one.value, one.lower_bound, one.support),
+def _result(problem: CoverProblem) -> type[CoverBase]:
+    return GeoCover if problem.on_globe else Cover
+
+
+def _one_site(problem: CoverProblem, controls: Controls) -> CoverBase:
+    demand, space = problem.demand, GLOBE if problem.on_globe else PLANE
+    one = space.solve(demand, ANYWHERE, controls._replace(tol=min(controls.tol, ONE_FACILITY_TOL)))
+    costs, assignment = space.costs(demand, one._sites), np.zeros(demand.m, np.intp)
+    return _result(problem)._at(
+        *(one._sites, None, None, assignment, costs, one.value, one.lower_bound, one.support),
         *(one.status, one.iterations, controls.tol),
     )

@@ -17,7 +17,6 @@ from minimaxloc._cover.trials import (
     Trial,
     Verdict,
 )
-from minimaxloc._kernels.cover import _clients
 from minimaxloc._model import Indices
 
 # Bisection ends when its interval is this share of the mark.
@@ -179,10 +178,10 @@ class Search:
     def _unserved(self, rows: Indices, level: float) -> Indices:
         """By the existing sites."""
         kind = self.kind
-        return rows[_clients.nearest(kind.arrays, rows, kind.places(kind.none))[0] > level]
+        return rows[kind.nearest(rows, kind.places(kind.none))[0] > level]
 
     def _owners_of(self, rows: Indices) -> Indices:
-        return _clients.nearest(self.kind.arrays, rows, self.kind.places(self._last_sites))[1]
+        return self.kind.nearest(rows, self.kind.places(self._last_sites))[1]
 
     def _heed(self, mark: float, verdict: Verdict) -> bool:
         """Take in an answer. False if it brings the search no further."""

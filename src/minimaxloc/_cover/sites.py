@@ -8,16 +8,15 @@ import numpy as np
 
 from minimaxloc._cover import families
 from minimaxloc._cover.clock import Clock
-from minimaxloc._inputs.cover import open_columns
 from minimaxloc._kernels.cover import _centres, _clients, _family, _sweep
-from minimaxloc._model import OVERFLOW, Array, Floats, Indices, InputError
-from minimaxloc._model.cover import CoverProblem
+from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._types import Family
 
 # The points or the matrix, and for each row its weight, radius, set-up and distance to the nearest
 # existing site.
 Arrays = tuple[Floats, Floats]
 WEIGHT, RADIUS, SETUP, STANDING = range(4)
+Check = Callable[[], object]
 
 # Entries of a set cover that are listed before the dominated sets among them are dropped.
 BATCH_ENTRIES = 1 << 21
@@ -25,8 +24,6 @@ BATCH_ENTRIES = 1 << 21
 MOST_ENTRIES = 1 << 25
 MOST_SWEPT_DIMENSIONS = 3
 GRID_FILL = 0.999  # Of a row's reach, so that rounding leaves a cell's corners within it.
-# The sweep adds several reaches, and each may span all the points.
-HEADROOM = 16
 
 
 class Columns(NamedTuple):
@@ -37,14 +34,32 @@ class Columns(NamedTuple):
 
 
 class Sites(Protocol):
-    """An array of sites has a row of coordinates for each, or its number in the list."""
+    """An array of sites has a row of coordinates for each, or its number in the list.
+
+    Unless a kind says otherwise, lengths are the kernels': straight, or read from a matrix.
+    """
 
     arrays: Arrays
     none: Array
     count: int | None  # Of the list.
+    row_work: int = 8  # Of a row in a pass, beyond its look at each site.
+    is_too_wide: bool = False  # Whether the last columns were rough for the size of their discs.
 
     def places(self, sites: Array) -> Array:
         """As the kernels take them."""
+
+    def nearest(
+        self, rows: Indices, places: Array, raw: bool = False, check: Check | None = None
+    ) -> tuple[Floats, Indices]:
+        """Each row's cost and owner, which is -1 where an existing site is nearer.
+
+        If `raw`, lengths take the place of costs, and existing sites are ignored.
+        """
+        return _clients.nearest(self.arrays, rows, places, raw, check)
+
+    def unhelped(self, rows: Indices, places: Array, costs: Floats, most: int) -> Indices:
+        """Positions of up to `most` rows, in order, whose cost no earlier one's place lowers."""
+        return _clients.unhelped(self.arrays, rows, places, costs, most)
 
     def homes(self, rows: Indices) -> tuple[Floats, Array]:
         """The least cost that each row can have, and the site that is best for it."""
@@ -67,11 +82,13 @@ class Sites(Protocol):
     def bound_above(self, rows: Indices, level: float) -> float:
         """The lower bound that follows if these rows cannot be served within the level."""
 
-    def rounding(self, rows: Indices) -> float:
-        """How far the cost of the best site for these rows can be from the true one."""
+    def rounding(self, rows: Indices, site: Array) -> float:
+        """How far the cost of the best site for these rows, near this, can be from the true one."""
 
 
-class Anywhere(Sites):
+class Unlisted(Sites):
+    """What sites that may stand anywhere have in common, in any space."""
+
     def __init__(self, arrays: Arrays, clock: Clock) -> None:
         self.arrays, self._clock = arrays, clock
         self.none, self.count = np.empty((0, arrays[0].shape[1])), None
@@ -83,28 +100,29 @@ class Anywhere(Sites):
         points, terms = self.arrays[0][rows], self.arrays[1][rows]
         return terms[:, WEIGHT] * terms[:, RADIUS] + terms[:, SETUP], points
 
-    def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
-        self._clock.work += 2000 * len(sites) + 15 * len(rows) * sites.shape[1]
-        return _centres.centres(self.arrays, rows, groups, sites, self._clock.check)[0]
-
     def distinct(self, sites: Array) -> Array:
         ordered = sites[np.lexsort(sites.T[::-1])]
         return np.concatenate([ordered[:1], ordered[1:][(ordered[1:] != ordered[:-1]).any(axis=1)]])
 
-    def shared(self, rows: Indices, level: float) -> Array:
-        """The middle of its cell, in one of a few grids."""
-        points, reach = self.arrays[0][rows], _clients.reaches(self.arrays, rows, level)
-        if points.shape[1] > MOST_SWEPT_DIMENSIONS or not (reach > 0).any():
-            return points
-        with np.errstate(all="ignore"):
-            least = reach[reach > 0].min()
-            sides = GRID_FILL * least * 2 ** np.floor(np.log2(reach / least))[:, None]
-            sides *= 2 / math.sqrt(points.shape[1])
-            middles = (np.floor(points / sides) + 0.5) * sides
-        return np.where(np.isfinite(middles), middles, points)
-
     def idle(self, sites: Array, p: int) -> Array:
         return np.repeat(sites[-1:], p - len(sites), axis=0)
+
+    def bound_above(self, rows: Indices, level: float) -> float:
+        return level
+
+
+class Anywhere(Unlisted):
+    """With straight distances."""
+
+    def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
+        self._clock.work += 2000 * len(sites) + 15 * len(rows) * sites.shape[1]
+        return _centres.centres(self.arrays, rows, groups, sites, self._clock.check)[0]
+
+    def shared(self, rows: Indices, level: float) -> Array:
+        points = self.arrays[0][rows]
+        if points.shape[1] > MOST_SWEPT_DIMENSIONS:
+            return points
+        return grid_middles(points, _clients.reaches(self.arrays, rows, level))
 
     def centres(self, rows: Indices, groups: Family) -> Floats:
         return _centres.centres(self.arrays, rows, groups, None, self._clock.check)[0]
@@ -124,10 +142,7 @@ class Anywhere(Sites):
         sets = kept.merged()[0]
         return Columns(sets, lambda ids: self.centres(rows, _family.selected(sets, ids, len(rows))))
 
-    def bound_above(self, rows: Indices, level: float) -> float:
-        return level
-
-    def rounding(self, rows: Indices) -> float:
+    def rounding(self, rows: Indices, site: Array) -> float:
         group = _centres.grouped(np.zeros(len(rows), np.intp), 1)
         return float(_centres.centres(self.arrays, rows, group, None, self._clock.check)[1][0])
 
@@ -145,7 +160,7 @@ class Listed(Sites):
         return self._listed[sites]
 
     def homes(self, rows: Indices) -> tuple[Floats, Array]:
-        costs, sites = _clients.nearest(self.arrays, rows, self._listed, False, self._clock.check)
+        costs, sites = self.nearest(rows, self._listed, False, self._clock.check)
         return costs, sites.clip(0)  # Where an existing site is nearer, any will do.
 
     def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
@@ -171,8 +186,7 @@ class Listed(Sites):
         kept = families.Maximal(len(rows), clock)
         for first in range(0, self.count, step):
             part = self._listed[first : first + step]
-            by_row = _family.serving(self.arrays, rows, part, level, clock.check)
-            clock.work += len(rows) * len(part)
+            by_row = self._serving(rows, part, level)
             if not kept.add(
                 _family.transposed(by_row, np.arange(len(rows)), len(part)), first, most
             ):
@@ -182,48 +196,29 @@ class Listed(Sites):
 
     def bound_above(self, rows: Indices, level: float) -> float:
         """Nothing changes for these rows until the level meets another of their costs."""
-        standing = _clients.nearest(self.arrays, rows, self._listed[:0])[0]
-        least = _clients.least_above(self.arrays, rows, self._listed, level, self._clock.check)
-        return min(least, float(standing.min()))
+        standing = self.nearest(rows, self._listed[:0])[0]
+        return min(self._least_above(rows, level), float(standing.min()))
 
-    def rounding(self, rows: Indices) -> float:
+    def rounding(self, rows: Indices, site: Array) -> float:
         return 0.0
 
+    def _serving(self, rows: Indices, places: Array, level: float) -> Family:
+        """For each row, the places at which it costs at most the level."""
+        by_row = _family.serving(self.arrays, rows, places, level, self._clock.check)
+        self._clock.work += len(rows) * len(places)
+        return by_row
 
-def sites_of(problem: CoverProblem, clock: Clock) -> Sites:
-    demand = problem.demand
-    points, terms = np.require(demand.points, np.float64, ["C", "A", "E"]), np.empty((demand.m, 4))
-    terms[:] = 1, 0, 0, math.inf
-    for column, given in (WEIGHT, demand.weights), (RADIUS, demand.radii), (SETUP, demand.setup):
-        if given is not None:
-            terms[:, column] = given
-    arrays = points, terms
-    _check_range(problem, points)
-    if problem.existing is not None:
-        terms[:, STANDING] = _clients.nearest(arrays, np.arange(demand.m), problem.existing, True)[
-            0
-        ]
-    if problem.precomputed:
-        return Listed(arrays, open_columns(problem), clock)
-    if problem.candidates is None:
-        return Anywhere(arrays, clock)
-    return Listed(arrays, problem.candidates, clock)
+    def _least_above(self, rows: Indices, level: float) -> float:
+        return _clients.least_above(self.arrays, rows, self._listed, level, self._clock.check)
 
 
-def _check_range(problem: CoverProblem, points: Floats) -> None:
-    """After this, an infinite cost means that there is no route."""
-    weight, setup, radius = (
-        0.0 if given is None else max(abs(float(given.max())), abs(float(given.min())))
-        for given in problem.demand[1:4]
-    )
-    if not problem.precomputed:
-        sets = [a for a in (points, problem.candidates, problem.existing) if a is not None]
-        span = max(float(a.max()) for a in sets) - min(float(a.min()) for a in sets)
-        length = HEADROOM * span * math.sqrt(points.shape[1])
-    elif weight or setup or radius:
-        length = float(points.max(initial=0, where=points < math.inf))
-    else:
-        return
-    weight = 1.0 if problem.demand.weights is None else weight
-    if not math.isfinite(weight * (length + radius) + setup):
-        raise InputError(OVERFLOW)
+def grid_middles(points: Floats, reach: Floats) -> Floats:
+    """A position within its reach of each point: the middle of its cell, in one of a few grids."""
+    if not (reach > 0).any():
+        return points
+    with np.errstate(all="ignore"):
+        least = reach[reach > 0].min()
+        sides = GRID_FILL * least * 2 ** np.floor(np.log2(reach / least))[:, None]
+        sides *= 2 / math.sqrt(points.shape[1])
+        middles = (np.floor(points / sides) + 0.5) * sides
+    return np.where(np.isfinite(middles), middles, points)

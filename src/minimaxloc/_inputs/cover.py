@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from minimaxloc._inputs.demand import check_demand
 from minimaxloc._inputs.diagnose import find_fault
 from minimaxloc._inputs.libraries import is_from
 from minimaxloc._inputs.names import column_names
+from minimaxloc._inputs.places import check_geo_sites, check_places
 from minimaxloc._inputs.problem import check_plane, in_memory
 from minimaxloc._inputs.sites import check_sites, notation_of
 from minimaxloc._model import Array, Demand, Floats, Indices, InputError
@@ -30,14 +31,13 @@ def read_cover(
     existing: Any,
     outliers: Any,
     metric: Any,
+    **asked: Any,
 ) -> CoverProblem:
-    """The arguments that `p_center` and `fewest_sites` share."""
+    """The arguments that `p_center` and `fewest_sites` share. `asked` is `p` or `max_cost`."""
     if not (isinstance(metric, str) and metric in METRICS):
         raise InputError(
             f"metric is {metric!r}; use 'euclidean', or 'precomputed' with a matrix of distances"
         )
-    if _is_empty(candidates):
-        raise InputError("candidates is empty; pass at least one, or None to allow any site")
     precomputed = metric == "precomputed"
     points, weights, setup, radii = in_memory(
         points=points, weights=weights, setup=setup, radii=radii
@@ -45,24 +45,51 @@ def read_cover(
     if precomputed:
         demand = check_demand(_as_matrix(points), weights, setup, radii, original=points)
     else:
-        check_plane(points, nearest=True)
+        sites = {"candidates": candidates, "existing": existing}
+        nearest = asked | {name: value for name, value in sites.items() if not _is_empty(value)}
+        nearest["outliers"] = outliers
+        check_plane(points, weights=weights, setup=setup, radii=radii, nearest=nearest)
         demand = check_demand(points, weights, setup, radii)
     demand = _checked_values(demand, precomputed)
 
-    def read_sites(value: Any, name: str) -> Array | None:
-        if value is None or _is_empty(value):
-            return None
+    def read_sites(value: Any, name: str) -> Array:
         if precomputed:
             return _read_columns(value, name, demand.n, column_names(points))
         return _read_sites(value, name, demand.n, points)
 
+    return _problem(demand, candidates, existing, outliers, read_sites)._replace(
+        precomputed=precomputed
+    )
+
+
+def read_geo_cover(
+    lat: Any,
+    lon: Any,
+    weights: Any,
+    setup: Any,
+    radii: Any,
+    candidates: Any,
+    existing: Any,
+    outliers: Any,
+) -> CoverProblem:
+    """The arguments that `geo.p_center` and `geo.fewest_sites` share."""
+    demand = _one_weight(check_places(lat, lon, weights, setup, radii, None), "geo.solve")
+    return _problem(demand, candidates, existing, outliers, check_geo_sites)._replace(on_globe=True)
+
+
+def _problem(
+    demand: Demand, candidates: Any, existing: Any, outliers: Any, read: Callable[[Any, str], Array]
+) -> CoverProblem:
+    if _is_empty(candidates):
+        raise InputError("candidates is empty; pass at least one, or None to allow any site")
     if (outliers := whole_number(outliers, "outliers", 0)) >= demand.m:
         raise InputError(
             f"outliers is {outliers}, which leaves none of the {demand.m} points to serve; "
             f"use at most {demand.m - 1}"
         )
-    listed, standing = read_sites(candidates, "candidates"), read_sites(existing, "existing")
-    return CoverProblem(demand, listed, standing, outliers, precomputed)
+    listed = None if candidates is None else read(candidates, "candidates")
+    standing = None if existing is None or _is_empty(existing) else read(existing, "existing")
+    return CoverProblem(demand, listed, standing, outliers)
 
 
 def open_columns(problem: CoverProblem) -> Indices:
@@ -104,14 +131,19 @@ def _is_empty(sites: Any) -> bool:
     return isinstance(sites, Sized) and getattr(sites, "ndim", 1) > 0 and len(sites) == 0
 
 
-def _checked_values(demand: Demand, precomputed: bool) -> Demand:
+def _one_weight(demand: Demand, instead: str) -> Demand:
     if demand.k > 1:
         raise InputError(
             f"weights has {demand.k} columns, but a point uses only its nearest site; pass a "
-            f"scalar or ({demand.m},), or call solve, where each point pays for every facility"
+            f"scalar or ({demand.m},), or call {instead}, where each point pays for every facility"
         )
     if demand.weights is not None and demand.weights.ndim == 2:
-        demand = demand._replace(weights=demand.weights[:, 0])
+        return demand._replace(weights=demand.weights[:, 0])
+    return demand
+
+
+def _checked_values(demand: Demand, precomputed: bool) -> Demand:
+    demand = _one_weight(demand, "solve")
     fault = find_fault(demand._replace(points=np.zeros(demand.m)) if precomputed else demand)
     if fault is not None:
         raise InputError(fault.describe())
@@ -142,7 +174,7 @@ def _as_matrix(points: Any) -> Array:
 
 def _read_sites(value: Any, name: str, n: int, points: Any) -> Floats:
     if is_from(value, "geopandas") and not is_from(points, "geopandas"):
-        check_plane(value, name, nearest=True)
+        check_plane(value, name, nearest={})
     return check_sites(value, name, None, n, notation_of(points))
 
 

@@ -11,7 +11,7 @@ from minimaxloc._inputs.demand import check_demand
 from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
 from minimaxloc._inputs.names import names_of
 from minimaxloc._inputs.problem import in_memory
-from minimaxloc._inputs.sites import PLAIN, check_placement
+from minimaxloc._inputs.sites import PLAIN, check_placement, check_sites
 from minimaxloc._model import Array, Demand, Floats, InputError, Placement
 from minimaxloc._model.ellipsoid import ANGLES
 
@@ -46,6 +46,13 @@ def check_geo_placement(fixed: Any, start: Any, k: int) -> Placement:
             name = f"fixed[{j}]" if is_fixed else f"row {j} of start"
             _check_degrees(site[None], name, name, rows=False)
     return placement
+
+
+def check_geo_sites(sites: Any, name: str) -> Floats:
+    """Any number of sites, as fresh (lat, lon) rows."""
+    places = check_sites(_as_lat_lon(sites, name), name, None, 2, PLAIN)
+    _check_degrees(places, name, name)
+    return places
 
 
 def _as_lat_lon(sites: Any, name: str) -> Any:

@@ -24,34 +24,17 @@ class CoverProblem(NamedTuple):
     existing: Array | None = None
     outliers: int = 0
     precomputed: bool = False
+    on_globe: bool = False  # Points and sites are then (lat, lon), and radii are kilometres.
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Cover(Frozen):
-    """Sites of which each point uses the nearest, and how good they are. Immutable.
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class CoverBase(Frozen):
+    """The fields that follow the sites. A subclass holds those in the form of its space.
 
-    Attributes:
-        locations: (p, n) new sites. None for a precomputed matrix.
-        chosen: (p,) their numbers among the candidates or columns, ascending. Otherwise None.
-        existing: The sites that stood already, as (e, n) or as column numbers, or None.
-        assignment: (m,) the site of each point: new ones from 0, existing ones from p, and -1
-            for an outlier.
-        costs: (m,) each point's cost at its nearest site, outliers included.
-        value: The largest cost of a point that is not an outlier.
-        lower_bound: No p sites cost less than this.
-        support: Rows that alone force the bound, ascending. For `fewest_sites`, those that alone
-            need `least_sites`.
-        status: "optimal", "stalled" or "limit". For `fewest_sites`, "optimal" says that p - 1
-            sites cannot do.
-        iterations: Rounds of the search.
-        tol: The relative gap that "optimal" stands for.
-        max_cost: The standard that `fewest_sites` was given. Otherwise None.
-        least_sites: Fewer sites than this cannot meet `max_cost`. Otherwise None.
+    As with `Result`, it names this base first and that of its sites second. Members with one
+    underscore are for the rest of the package.
     """
 
-    __module__ = "minimaxloc"
-
-    locations: Floats | None
     chosen: Indices | None
     existing: Array | None
     assignment: Indices
@@ -65,10 +48,30 @@ class Cover(Frozen):
     max_cost: float | None = None
     least_sites: int | None = None
 
+    _SITE_FIELDS = ("locations",)  # type: tuple[str, ...]
+
+    @property
+    def _sites(self) -> Floats | None:
+        """The (p, n) new sites, in the order of the space's axes. None for a matrix."""
+        parts = [getattr(self, name) for name in self._SITE_FIELDS]
+        return None if parts[0] is None else np.column_stack(parts)
+
+    @classmethod
+    def _at(cls, *values: Any) -> Self:
+        """A cover from `_sites` and the fields above."""
+        return cls(*values)
+
+    @staticmethod
+    def _saved_sites(data: Mapping[str, Any]) -> Any:
+        if "lat" in data and "locations" not in data:
+            raise ValueError("it is on the globe; try geo.GeoCover.from_dict")
+        return data["locations"]
+
     @property
     def p(self) -> int:
         """How many new sites there are."""
-        sites = self.chosen if self.locations is None else self.locations
+        sites = getattr(self, self._SITE_FIELDS[0])
+        sites = self.chosen if sites is None else sites
         return 0 if sites is None else len(sites)
 
     @property
@@ -87,14 +90,15 @@ class Cover(Frozen):
         def listed(array: Array | None) -> Any:
             return None if array is None else array.tolist()
 
+        sites = self._sites
         return {
             "format": FORMAT,
             "kind": KIND,
             "status": self.status.value,
             "success": self.success,
             "p": self.p,
-            "dimension": None if self.locations is None else self.locations.shape[1],
-            "locations": listed(self.locations),
+            "dimension": None if sites is None else sites.shape[1],
+            **{name: listed(getattr(self, name)) for name in self._SITE_FIELDS},
             "chosen": listed(self.chosen),
             "existing": listed(self.existing),
             "value": _saved_cost(self.value),
@@ -119,18 +123,21 @@ class Cover(Frozen):
                 raise ValueError(f"{key} is not a list of whole numbers")
             return array.astype(np.intp)
 
-        def sites(key: str) -> Floats:
-            return np.array(data[key], np.float64).reshape(len(data[key]), data["dimension"])
+        def sites(saved: Any) -> Floats:
+            return np.array(saved, np.float64).reshape(len(saved), data["dimension"])
 
         with reading_saved(data):
             if data.get("kind") != KIND:
                 raise ValueError("it is not a cover; try Solution.from_dict")
-            is_matrix = data["locations"] is None
+            new, existing = cls._saved_sites(data), data["existing"]
+            is_matrix = new is None
+            if existing is not None:
+                existing = numbers("existing") if is_matrix else sites(existing)
             assignment = numbers("assignment")
-            return cls(
-                None if is_matrix else sites("locations"),
+            return cls._at(
+                None if is_matrix else sites(new),
                 numbers("chosen") if is_matrix or data["chosen"] is not None else None,
-                None if data["existing"] is None else (numbers if is_matrix else sites)("existing"),
+                existing,
                 assignment,
                 np.array(list(map(_read_cost, data["costs"]))).reshape(len(assignment)),
                 _read_cost(data["value"]),
@@ -147,8 +154,42 @@ class Cover(Frozen):
         text = f"status='{self.status}', p={self.p}, value={self.value:.10g}, "
         is_fewest = self.least_sites is not None
         text += f"least_sites={self.least_sites}" if is_fewest else f"gap={self.gap:.1e}"
-        name = "locations" if self.chosen is None else "chosen"
-        return f"{type(self).__name__}({text}, {name}={briefly(getattr(self, name))})"
+        for name in self._SITE_FIELDS if self.chosen is None else ("chosen",):
+            text += f", {name}={briefly(getattr(self, name))}"
+        return f"{type(self).__name__}({text})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class _Locations:
+    """Sites as rows."""
+
+    locations: Floats | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cover(CoverBase, _Locations):
+    """Sites of which each point uses the nearest, and how good they are. Immutable.
+
+    Attributes:
+        locations: (p, n) new sites. None for a precomputed matrix.
+        chosen: (p,) their numbers among the candidates or columns, ascending. Otherwise None.
+        existing: The sites that stood already, as (e, n) or as column numbers, or None.
+        assignment: (m,) the site of each point: new ones from 0, existing ones from p, and -1
+            for an outlier.
+        costs: (m,) each point's cost at its nearest site, outliers included.
+        value: The largest cost of a point that is not an outlier.
+        lower_bound: No p sites cost less than this.
+        support: Rows that alone force the bound, ascending. For `fewest_sites`, those that alone
+            need `least_sites`.
+        status: "optimal", "stalled" or "limit". For `fewest_sites`, "optimal" says that p - 1
+            sites cannot do.
+        iterations: Rounds of the search.
+        tol: The relative gap that "optimal" stands for.
+        max_cost: The standard that `fewest_sites` was given. Otherwise None.
+        least_sites: Fewer sites than this cannot meet `max_cost`. Otherwise None.
+    """
+
+    __module__ = "minimaxloc"
 
 
 def _saved_cost(cost: float) -> float | None:

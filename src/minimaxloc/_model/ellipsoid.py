@@ -44,10 +44,7 @@ def _geodesics(problem: str, *arguments: Array) -> list[Floats]:
 
 def polar(sites: Floats, places: Floats) -> tuple[Floats, Floats]:
     """The distance from each site to each place, and the unit (east, north) heading there."""
-    azimuth, _, distance = _geodesics(
-        "inv", sites[..., 1], sites[..., 0], places[..., 1], places[..., 0]
-    )
-    angle = np.radians(azimuth)
+    distance, angle = bearings(sites, places)
     return distance, np.stack([np.sin(angle), np.cos(angle)], axis=-1)
 
 
@@ -55,13 +52,24 @@ def distances(origins: Floats, targets: Floats) -> Floats:
     return _geodesics("inv", origins[..., 1], origins[..., 0], targets[..., 1], targets[..., 0])[2]
 
 
+def bearings(origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """The distances, and the azimuths at the origins, in radians clockwise from north."""
+    azimuth, _, distance = _geodesics(
+        "inv", origins[..., 1], origins[..., 0], targets[..., 1], targets[..., 0]
+    )
+    return distance, np.radians(azimuth)
+
+
+def along(origins: Floats, azimuths: Floats, lengths: Floats) -> Floats:
+    """The inverse of `bearings`."""
+    lon, lat, _ = _geodesics("fwd", origins[..., 1], origins[..., 0], np.degrees(azimuths), lengths)
+    return np.where(lengths[..., None] == 0, origins, np.stack([lat, lon], axis=-1))
+
+
 def moved(origins: Floats, steps: Floats) -> Floats:
     """Where geodesics end that leave the origins with the given (east, north) steps."""
     east, north = steps[..., 0], steps[..., 1]
-    length = np.hypot(east, north)
-    azimuth = np.degrees(np.arctan2(east, north))
-    lon, lat, _ = _geodesics("fwd", origins[..., 1], origins[..., 0], azimuth, length)
-    return np.where(length[..., None] == 0, origins, np.stack([lat, lon], axis=-1))
+    return along(origins, np.arctan2(east, north), np.hypot(east, north))
 
 
 def wrapped(places: Floats) -> Floats:

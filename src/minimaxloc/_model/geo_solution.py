@@ -9,15 +9,27 @@ from minimaxloc._types import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class _LatLon:
+class LatLon:
     """Sites as columns."""
 
     lat: Floats
     lon: Floats
 
 
+def as_columns(sites: Floats) -> tuple[Floats, Floats]:
+    lat, lon = sites.T
+    return lat.copy(), lon.copy()
+
+
+def saved_places(data: Mapping[str, Any]) -> list[tuple[Any, Any]]:
+    try:
+        return list(zip(data["lat"], data["lon"], strict=True))
+    except (TypeError, ValueError):
+        raise ValueError("lat and lon must be lists of one length") from None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class GeoSolution(Result, _LatLon):
+class GeoSolution(Result, LatLon):
     """Sites on WGS84, their cost, and how good they are proven to be. Immutable.
 
     Attributes:
@@ -35,12 +47,6 @@ class GeoSolution(Result, _LatLon):
 
     @classmethod
     def _at(cls, *values: Any) -> Self:
-        lat, lon = values[0].T
-        return cls(lat.copy(), lon.copy(), *values[1:])
+        return cls(*as_columns(values[0]), *values[1:])
 
-    @staticmethod
-    def _saved_sites(data: Mapping[str, Any]) -> Any:
-        try:
-            return list(zip(data["lat"], data["lon"], strict=True))
-        except (TypeError, ValueError):
-            raise ValueError("lat and lon must be lists of one length") from None
+    _saved_sites = staticmethod(saved_places)

@@ -4,6 +4,8 @@ A row is served from inside a ball. If some balls share a point, they share one 
 one of them. In the plane the others cut arcs from that circle, and a walk round it meets every
 largest set. In space they cut caps from the sphere, and the walk goes round the rim of each cap.
 
+On the globe the caller works out the arcs, and only the walk is done here.
+
 Every rounding widens an arc. So a set may be listed that just fails, but none is ever missed.
 """
 
@@ -12,11 +14,14 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport M_PI, asin, atan2, fabs, sqrt
 from libc.string cimport memcpy, memset
 
+from minimaxloc._kernels.base._arrays cimport contents, floats
 from minimaxloc._kernels.base._runtime cimport Buffer, Watch, release, reserve, spend, watching
 from minimaxloc._kernels.base._vectors cimport distance, dot
-from minimaxloc._kernels.cover._clients cimport Clients, point_of, reach_of, terms_of, view_clients
+from minimaxloc._kernels.cover._clients cimport (
+    Clients, empty, point_of, reach_of, terms_of, view_clients
+)
 from minimaxloc._kernels.cover._family cimport (
-    Growing, arrays_of, close_set, open_set, release_growing
+    Family, Growing, arrays_of, close_set, open_set, release_growing, size_of, view_family
 )
 
 cnp.import_array()
@@ -49,6 +54,7 @@ cdef struct Walk:
     Py_ssize_t count
     Cap* caps
     Growing found
+    double* angles  # Where each set was found, unless NULL.
     Watch watch
 
 
@@ -79,9 +85,13 @@ cdef inline void add_arc(Walk* walk, int row, double x, double y, double sine) n
     if half >= M_PI - 4 * SLACK:
         join(walk, row)
         return
-    cdef double start = atan2(y, x) - half
+    add_span(walk, row, atan2(y, x) - half, 2 * half)
+
+
+cdef inline void add_span(Walk* walk, int row, double start, double width) noexcept nogil:
+    """Less than a whole turn, which starts within one of zero."""
     start += 2 * M_PI if start < 0 else 0
-    cdef double end = start + 2 * half
+    cdef double end = start + width
     if end >= 2 * M_PI:
         end -= 2 * M_PI
         join(walk, row)
@@ -118,7 +128,9 @@ cdef const Event* sort_events(Event* events, Event* spare, Py_ssize_t count) noe
     return events
 
 
-cdef inline int record(Walk* walk) except -1 nogil:
+cdef inline int record(Walk* walk, double angle) except -1 nogil:
+    if walk.angles:
+        walk.angles[walk.found.count] = angle
     memcpy(open_set(&walk.found, walk.size), walk.members, walk.size * sizeof(int))
     close_set(&walk.found, walk.size)
     return spend(&walk.watch, walk.size)
@@ -127,7 +139,7 @@ cdef inline int record(Walk* walk) except -1 nogil:
 cdef int go_round(Walk* walk) except -1 nogil:
     """Record the members wherever an arc ends right after one began."""
     if walk.count == 0:
-        return record(walk)
+        return record(walk, 0)
     cdef const Event* events = sort_events(walk.events, walk.spare, walk.count)
     cdef bint rising = events[walk.count - 1].row >= 0
     cdef Py_ssize_t e
@@ -138,7 +150,7 @@ cdef int go_round(Walk* walk) except -1 nogil:
             join(walk, row)
         else:
             if rising:
-                record(walk)
+                record(walk, events[e].angle)
             walk.size -= 1
             last = walk.members[walk.size]
             walk.members[walk.slots[~row]], walk.slots[last] = last, walk.slots[~row]
@@ -264,6 +276,52 @@ def largest_sets(
                     walk_ball(&walk, &clients, radii, first, most)
                 first += 1
         return arrays_of(&walk.found), first
+    finally:
+        release(&memory)
+        release_growing(&walk.found)
+
+
+def sets_on_circles(arcs, starts, widths, Py_ssize_t universe, Py_ssize_t most, should_stop):
+    """(family, circles, angles): the largest sets round some circles, and where each was found.
+
+    `arcs` lists, for each circle, the distinct rows that hold some of it. Each of those has an
+    entry in `starts`, which is within a turn of zero, and in `widths`. Both are in radians.
+    A family of more than `most` items is incomplete.
+    """
+    cdef Family family
+    view_family(&family, arcs, universe)
+    cdef Py_ssize_t c, e, before, total = len(arcs[1])
+    cdef const double* start = floats(starts, total)
+    cdef const double* width = floats(widths, total)
+    cdef Py_ssize_t room = total + family.count
+    circles, angles = empty(room, cnp.NPY_INTP), empty(room, cnp.NPY_FLOAT64)
+    cdef Py_ssize_t* circle = <Py_ssize_t*>contents(circles, cnp.NPY_INTP, room)
+    cdef Buffer memory = Buffer(NULL, 0)
+    cdef Walk walk
+    memset(&walk, 0, sizeof(walk))
+    walk.watch, walk.angles = watching(should_stop), floats(angles, room)
+    for c in range(family.count):
+        if not 0 <= size_of(&family, c) <= universe:
+            raise ValueError("the arcs do not fit the rows")
+    try:
+        with nogil:
+            walk.events = <Event*>reserve(&memory, universe, 4 * sizeof(Event) + 2 * sizeof(int))
+            walk.spare = walk.events + 2 * universe
+            walk.members = <int*>(walk.spare + 2 * universe)
+            walk.slots = walk.members + universe
+            for c in range(family.count):
+                if walk.found.size > most:
+                    break
+                walk.size, walk.count, before = 0, 0, walk.found.count
+                for e in range(family.starts[c], family.starts[c + 1]):
+                    if 0 <= width[e] < 2 * M_PI - 16 * SLACK:
+                        add_span(&walk, family.items[e], start[e] - SLACK, width[e] + 2 * SLACK)
+                    else:
+                        join(&walk, family.items[e])
+                go_round(&walk)
+                for e in range(before, walk.found.count):
+                    circle[e] = c
+        return arrays_of(&walk.found), circles[:walk.found.count], angles[:walk.found.count]
     finally:
         release(&memory)
         release_growing(&walk.found)

@@ -8,8 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.libraries import is_lazy, is_list
+from minimaxloc._inputs.degrees.recognise import lat_lon_of
+from minimaxloc._inputs.geometry import coordinates_of
+from minimaxloc._inputs.libraries import crs_of, is_lazy, is_list
 
+QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites"}  # The function that takes each.
 _PER_POINT = ("weights", "setup", "radii")
 
 
@@ -18,6 +21,7 @@ class Places(NamedTuple):
 
     lat: str
     lon: str
+    columns: tuple[int, int] | None = None  # Their positions, if the points are a frame.
 
 
 def _keywords(places: Places, given: Mapping[str, Any]) -> list[str]:
@@ -41,6 +45,34 @@ def costs_call(places: Places, given: Mapping[str, Any], sites: Mapping[int, Any
     solution = _solve(_keywords(places, {}), len(sites), sites)
     keywords = ", ".join(_keywords(places, given))
     return f"import minimaxloc; minimaxloc.geo.costs({solution}, {keywords})"
+
+
+def cover_call(places: Places, given: Mapping[str, Any]) -> str:
+    nearest, keywords = given["nearest"], _keywords(places, given)
+    asked = next(name for name in QUESTIONS if name in nearest)
+    keywords.insert(2, f"{asked}={nearest[asked]}")
+    for name in ("candidates", "existing"):
+        if nearest.get(name) is not None:
+            keywords.append(f"{name}={_sites(nearest[name], name, places)}")
+    if str(nearest["outliers"]) != "0":
+        keywords.append(f"outliers={nearest['outliers']}")
+    call = f"minimaxloc.geo.{QUESTIONS[asked]}({', '.join(keywords)})"
+    modules = [module for module in ("geopandas", "minimaxloc", "numpy") if f"{module}." in call]
+    return f"import {', '.join(modules)}; {call}"
+
+
+def _sites(value: Any, name: str, places: Places) -> str:
+    """An expression that `geo` reads rightly, for sites that are written as the points are."""
+    if crs_of(value) is not None:
+        return name
+    if places.columns is not None:
+        is_named = lat_lon_of(value, name) is not None or (
+            isinstance(value, list | tuple) and lat_lon_of(value[0], name) is not None
+        )
+        return name if is_named else f"numpy.atleast_2d({name})[:, {list(places.columns)}]"
+    if coordinates_of(value, name) is None:
+        return f"geopandas.GeoSeries.from_xy(*numpy.atleast_2d({name}).T, crs=points.crs)"
+    return f"geopandas.GeoSeries({name}, crs=points.crs).explode()"
 
 
 def _is_column(value: Any) -> bool:

@@ -28,7 +28,8 @@ class _Finding(NamedTuple):
 def check(points: Any, name: str, given: Mapping[str, Any]) -> None:
     """Refuse a layer in degrees; warn of a distorted one, or of columns named as degrees.
 
-    `given` holds the call's other arguments, for the cure, or `nearest` for a nearest-site problem.
+    `given` holds the call's other arguments, for the cure. Those that only a nearest-site problem
+    has are in its member `nearest`.
     """
     finding = _examine(points, name)
     if finding is not None:
@@ -53,8 +54,14 @@ def _report(
     name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[cures.Places], str]
 ) -> None:
     message = f"{name} {finding.problem}"
-    if finding.places is None or given.get("nearest"):
+    nearest = given.get("nearest")
+    if finding.places is None:
         message += "; project it to a system that is made for its area"
+    elif nearest is not None and not nearest.keys() & cures.QUESTIONS:
+        message += (
+            "; for kilometres on the globe, call minimaxloc.geo.p_center or "
+            "minimaxloc.geo.fewest_sites, or else project all to a system that is made for the area"
+        )
     else:
         units = ", with weights per km" if given.get("weights") is not None else ""
         units += ", and with radii in km" if given.get("radii") is not None else ""
@@ -65,6 +72,8 @@ def _report(
 
 
 def _call(places: cures.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
+    if "nearest" in given:
+        return cures.cover_call(places, given)
     if given.get("groups") is not None or given.get("offsets") is not None:
         return cures.batch_call(places, given)
     locations, fixed = given.get("locations"), given.get("fixed")
@@ -108,7 +117,7 @@ def _examine_frame(frame: Any, name: str) -> _Finding | None:
         f"has the columns {first} and {second}, but degrees are not a plane, and as one they give "
         "wrong sites and costs",
         False,
-        cures.Places(f"{name}[{first}]", f"{name}[{second}]"),
+        cures.Places(f"{name}[{first}]", f"{name}[{second}]", (lat, lon)),
         lat_lon,
     )
 

@@ -11,3 +11,11 @@ def largest_sets(
     most: int,
     should_stop: Callable[[], object],
 ) -> tuple[Family, int]: ...
+def sets_on_circles(
+    arcs: Family,
+    starts: Floats,
+    widths: Floats,
+    universe: int,
+    most: int,
+    should_stop: Callable[[], object],
+) -> tuple[Family, Indices, Floats]: ...

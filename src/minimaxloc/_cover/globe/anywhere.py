@@ -1,0 +1,82 @@
+"""Sites that may stand anywhere on the ellipsoid.
+
+As in the plane, discs that share a place share one on the rim of one of them. So a walk round each
+rim meets every largest set of rows that one site can serve.
+"""
+
+import math
+
+import numpy as np
+
+from minimaxloc._cover import families
+from minimaxloc._cover.globe.arcs import Discs, arcs_on
+from minimaxloc._cover.globe.centres import centres
+from minimaxloc._cover.globe.lengths import GEODESIC_WORK, Geodesic
+from minimaxloc._cover.sites import (
+    MOST_ENTRIES,
+    RADIUS,
+    SETUP,
+    WEIGHT,
+    Columns,
+    Unlisted,
+    grid_middles,
+)
+from minimaxloc._kernels.cover import _clients, _family, _sweep
+from minimaxloc._methods.globe.descent import descend
+from minimaxloc._model import Array, Controls, Demand, Indices, ellipsoid
+from minimaxloc._types import Family
+
+BLOCK_PAIRS = 1 << 15  # Of a circle and a disc. Their geodesics take some hundredths of a second.
+CENTRE_TOL = 1e-13  # That of the kernel which takes each step.
+
+
+class AnyPlace(Geodesic, Unlisted):
+    def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
+        return centres(self.arrays, rows, groups, sites, self._clock)
+
+    def shared(self, rows: Indices, level: float) -> Array:
+        """From a grid in space. What lies within sin(s) of a unit vector is within the angle s."""
+        angles = _clients.reaches(self.arrays, rows, level) / ellipsoid.EQUATORIAL_RADIUS
+        middles = grid_middles(self.vectors[rows], np.sin(angles.clip(0, math.pi / 2)))
+        return ellipsoid.from_sphere(middles)
+
+    def columns(self, rows: Indices, level: float) -> Columns | None:
+        clock, count = self._clock, len(rows)
+        reach = _clients.reaches(self.arrays, rows, level)
+        discs = Discs(self.arrays[0][rows], self.vectors[rows], reach)
+        kept, walked = families.Maximal(count, clock), np.flatnonzero(reach >= 0)
+        circles, azimuths, found = [walked[:0]], [reach[:0]], 0
+        self.is_too_wide, step = False, max(BLOCK_PAIRS // (count + 1), 1)
+        for first in range(0, len(walked), step):
+            clock.check()
+            block = walked[first : first + step]
+            arcs = arcs_on(block, discs, clock)
+            sets, where, angles = _sweep.sets_on_circles(
+                arcs.rows, arcs.starts, arcs.widths, count, MOST_ENTRIES, clock.check
+            )
+            if len(sets[1]) > MOST_ENTRIES or not kept.add(sets, found, MOST_ENTRIES):
+                return None
+            circles.append(block[where])
+            azimuths.append(angles)
+            found += len(where)
+            self.is_too_wide |= arcs.is_rough
+        sets, numbers = kept.merged()
+        circle, azimuth = np.concatenate(circles)[numbers], np.concatenate(azimuths)[numbers]
+
+        def place(ids: Indices) -> Array:
+            """From where the walk found each set, so that no local optimum can be worse."""
+            own = circle[ids]
+            starts = ellipsoid.along(discs.places[own], azimuth[ids], discs.rims(own))
+            return self.moved(rows, _family.selected(sets, ids, count), starts)
+
+        return Columns(sets, place)
+
+    def rounding(self, rows: Indices, site: Array) -> float:
+        """As `geo.solve` reckons it."""
+        self._clock.work += 500_000 + GEODESIC_WORK * len(rows)
+        terms = self.arrays[1][rows]
+        demand = Demand(
+            self.arrays[0][rows], terms[:, WEIGHT], terms[:, SETUP], terms[:, RADIUS], 1
+        )
+        free = np.ones(1, np.bool_)
+        return descend(demand, site[None], free, Controls(CENTRE_TOL), 0).answer.allowance

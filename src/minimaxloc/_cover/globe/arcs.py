@@ -1,0 +1,162 @@
+"""The arcs that discs cut from each other's circles on the ellipsoid. None is ever too short.
+
+Let X go round the circle of radius r about P, and let a disc of radius s lie about Q. Below, a and
+b are the equatorial and polar radii, and every geodesic of less than pi b is the one shortest path.
+
+1. The curvature is at most 1 / b^2. So d(X, Q) is at least what it would be on a sphere of radius
+   b, with the same r, d(P, Q) and angle at P (the CAT(1 / b^2) inequality). That sphere's arc,
+   which has a formula, therefore holds the true one.
+2. Where d(X, Q) is stationary, one geodesic runs through P, X and Q. If r + d(X, Q) < pi b it is a
+   shortest path, so X lies straight toward Q or straight away from it. Hence, if r + s < pi b, the
+   disc holds a single arc round the azimuth of Q, and any X that is measured to be outside the
+   disc bounds it on that side. Such an X is sought within nanometres of the rim.
+
+Step 2 takes several geodesics, and matters only where it could change the order of two ends. The
+sphere of the least curvature, b^2 / a^4, shows how far each end can move.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._cover.clock import Clock
+from minimaxloc._cover.globe.lengths import GEODESIC_WORK, bracket
+from minimaxloc._model import Flags, Floats, Indices, ellipsoid
+from minimaxloc._model.ellipsoid import DISTANCE_ERROR, EQUATORIAL_RADIUS, POLAR_RADIUS
+from minimaxloc._types import Family
+
+HALF_WAY = math.pi * POLAR_RADIUS - 1e-6  # Just under pi b, in kilometres: 19,970.
+FLATTEST_RADIUS = EQUATORIAL_RADIUS**2 / POLAR_RADIUS
+# Discs grow by this, and an end may be one DISTANCE_ERROR inside their rims. That leaves one each
+# for the place of X, its distance to Q and the azimuth of Q.
+GROWTH = 4 * DISTANCE_ERROR
+MOST_STEPS = 8  # For one end. Each gains two digits or more.
+TURN = 2 * math.pi
+NEAR = 1e-9  # In radians: ends this close count as being in doubt, whatever the rounding.
+
+
+class Discs(NamedTuple):
+    places: Floats
+    vectors: Floats
+    radii: Floats  # Negative for no disc. From HALF_WAY on, one stands for the whole globe.
+
+    def rims(self, circles: Indices) -> Floats:
+        """The radii to walk at. The whole globe has no rim, and any place does for it."""
+        return np.where(self.radii[circles] < HALF_WAY, self.radii[circles], 0)
+
+
+class Arcs(NamedTuple):
+    rows: Family  # For each circle, the discs that hold some of it,
+    starts: Floats  # from these azimuths
+    widths: Floats  # clockwise. A whole turn is all of it.
+    is_rough: bool  # Whether some may be too long by more than rounding, as step 2 does not apply.
+
+
+class _Pairs(NamedTuple):
+    """Of a circle and a disc."""
+
+    centres: Floats
+    own: Floats  # r
+    others: Floats
+    reach: Floats  # s, grown.
+    apart: Floats
+    azimuths: Floats
+
+    def take(self, which: Indices | Flags) -> "_Pairs":
+        return _Pairs(*(array[which] for array in self))
+
+
+def arcs_on(circles: Indices, discs: Discs, clock: Clock) -> Arcs:
+    """`circles` are numbers of discs."""
+    own, reach = discs.rims(circles)[:, None], discs.radii + GROWTH
+    least, most = bracket(discs.vectors[circles, None], discs.vectors)
+    is_whole = (most + own <= reach) | (reach >= HALF_WAY)
+    may_meet = (discs.radii >= 0) & (least - own <= reach) & (own - most <= reach)
+    circle, row = np.nonzero(is_whole | may_meet)
+    starts, widths = np.zeros(len(row)), np.full(len(row), TURN)
+    clock.work += 50_000 + 30 * least.size
+
+    cut = np.flatnonzero(~is_whole[circle, row])
+    centres, others = discs.places[circles[circle[cut]]], discs.places[row[cut]]
+    bearings = ellipsoid.bearings(centres, others)
+    clock.work += 2 * GEODESIC_WORK * len(cut)
+    pairs = _Pairs(centres, own[circle[cut], 0], others, reach[row[cut]], *bearings)
+    misses = np.abs(pairs.apart - pairs.own) > pairs.reach
+    is_wide = pairs.own + pairs.reach >= HALF_WAY
+    is_open = ~misses & (pairs.apart + pairs.own > pairs.reach)
+    # The comparison with a sphere has nothing to say of places that are nearly antipodes.
+    crosses = is_open & (pairs.apart < HALF_WAY)
+    starts[cut[crosses]], widths[cut[crosses]] = _spans(
+        pairs.take(crosses), circle[cut[crosses]], ~is_wide[crosses], clock
+    )
+
+    kept = np.delete(np.arange(len(row)), cut[misses])
+    rows = np.searchsorted(circle[kept], np.arange(len(circles) + 1)), row[kept].astype(np.intc)
+    is_short = (reach >= HALF_WAY) & (most + own >= HALF_WAY)
+    return Arcs(rows, starts[kept], widths[kept], bool((is_open & is_wide).any() or is_short.any()))
+
+
+def _spans(pairs: _Pairs, circle: Indices, is_single: Flags, clock: Clock) -> tuple[Floats, Floats]:
+    """The start and the width of each arc."""
+    count = len(circle)
+    outer, inner = (_on_sphere(pairs, radius) for radius in (POLAR_RADIUS, FLATTEST_RADIUS))
+    halves, leeway = np.tile(outer, 2), np.tile(np.abs(outer - inner), 2)
+    sides, pair = np.repeat([-1.0, 1.0], count), np.tile(np.arange(count), 2)
+    middles = pairs.azimuths[pair] + sides * (halves - leeway / 2)
+    ends = np.flatnonzero(_overlapping(circle[pair], middles, leeway / 2 + NEAR) & is_single[pair])
+    halves[ends] = _tightened(pairs.take(pair[ends]), sides[ends], halves[ends], clock)
+    return (pairs.azimuths - halves[:count]) % TURN, halves[:count] + halves[count:]
+
+
+def _on_sphere(pairs: _Pairs, radius: float) -> Floats:
+    """Half the width of each arc, by the law of haversines."""
+    excess = _excess(pairs, pairs.reach, radius)
+    shares = excess / (np.sin(pairs.own / radius) * np.sin(pairs.apart / radius))
+    return _angle(shares * (1 + 16 * np.finfo(np.float64).eps))
+
+
+def _excess(pairs: _Pairs, lengths: Floats, radius: float) -> Floats:
+    """The haversine of the lengths, less that of the least length from the circle to Q."""
+    least = pairs.own - pairs.apart
+    excess: Floats = np.sin((lengths - least) / (2 * radius))
+    return excess * np.sin((lengths + least) / (2 * radius))
+
+
+def _angle(haversines: Floats) -> Floats:
+    return 2 * np.arcsin(np.sqrt(haversines.clip(0, 1)))
+
+
+def _overlapping(circle: Indices, middles: Floats, spreads: Floats) -> Flags:
+    """Which ranges of angles overlap another on their circle."""
+    lows = (middles - spreads) % TURN + 4 * TURN * circle
+    lows = np.concatenate([lows, lows + TURN])  # A second lap shows those that pass north.
+    order = lows.argsort()
+    highs = np.maximum.accumulate((lows + np.tile(2 * spreads, 2))[order])
+    touching = np.flatnonzero(lows[order[1:]] <= highs[:-1])
+    flags = np.zeros(len(lows), np.bool_)
+    flags[order[touching]] = flags[order[touching + 1]] = True
+    return flags[: len(circle)] | flags[len(circle) :]
+
+
+def _tightened(pairs: _Pairs, sides: Floats, halves: Floats, clock: Clock) -> Floats:
+    """The least angles from Q's azimuth, up to `halves`, that were measured to be outside.
+
+    On a sphere the haversine of the angle is in proportion to `_excess`, and here it nearly is.
+    """
+    best, ends = halves.copy(), np.arange(len(halves))
+    for _ in range(MOST_STEPS):
+        if len(ends) == 0:
+            break
+        clock.check()
+        clock.work += 50_000 + 2 * GEODESIC_WORK * len(ends)
+        places = ellipsoid.along(pairs.centres, pairs.azimuths + sides * halves, pairs.own)
+        lengths, wanted = ellipsoid.distances(places, pairs.others), pairs.reach
+        is_outside = lengths >= wanted - DISTANCE_ERROR
+        best[ends] = np.where(is_outside, np.minimum(best[ends], halves), best[ends])
+        excess = _excess(pairs, lengths, POLAR_RADIUS)
+        goes_on = (np.abs(lengths - wanted) > DISTANCE_ERROR) & (excess > 0)
+        pairs, ends, sides = pairs.take(goes_on), ends[goes_on], sides[goes_on]
+        shares = _excess(pairs, pairs.reach, POLAR_RADIUS) / excess[goes_on]
+        halves = _angle(np.sin(halves[goes_on] / 2) ** 2 * shares)
+    return best
