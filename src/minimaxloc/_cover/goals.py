@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from minimaxloc._cover.pool import Plan, Pool
-from minimaxloc._cover.sites import SETUP
+from minimaxloc._cover.sites import SETUP, WEIGHT
 from minimaxloc._cover.trials import Refuted
 from minimaxloc._model import Array, Indices, InputError
 
@@ -226,7 +226,8 @@ def rounding(pool: Pool, plan: Plan) -> float:
     travel = plan.value - float(pool.kind.arrays[1][plan.rows[worst], SETUP])
     owner, floor = plan.owners[worst], COST_ROUNDING * max(abs(plan.value), travel)
     if owner < 0:
-        return floor
+        weight = float(pool.kind.arrays[1][plan.rows[worst], WEIGHT])
+        return floor + weight * pool.kind.length_error
     own = np.flatnonzero((plan.owners == owner) & (plan.costs <= plan.value))
     return floor + pool.kind.rounding(plan.rows[own], plan.sites[owner])
 

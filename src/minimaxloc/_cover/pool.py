@@ -15,6 +15,7 @@ from minimaxloc._sources.threads import Check, run_tasks, thread_count
 WHOLE_ROWS, WHOLE_PAIRS = 4096, 1 << 25
 SAMPLE_ROWS = 1024  # Otherwise it starts with these,
 ROWS_PER_SITE = 16  # and each pass over all rows adds each site's costliest.
+SLOW_ROWS = 256  # In place of both counts, where each row costs a geodesic.
 SORTED_ROWS = 1 << 15  # The most that are sorted to find them.
 MOST_MOVES = 8  # Of all sites to their centres, in one polish.
 FEW_SITES = 6  # Up to these, farthest-first adds one site in a round,
@@ -40,9 +41,10 @@ class Pool:
         self.m = m = len(kind.arrays[0])
         self.everything = np.arange(m)
         most = WHOLE_PAIRS // (kind.count or 1)
-        size = min(max(SAMPLE_ROWS, ROWS_PER_SITE * p), most) + 2 * outliers + 1
+        sample, whole = (SLOW_ROWS, SLOW_ROWS) if kind.is_slow else (SAMPLE_ROWS, WHOLE_ROWS)
+        size = min(max(sample, ROWS_PER_SITE * p), most) + 2 * outliers + 1
         is_line = kind.count is None and kind.none.shape[1] == 1  # Where rows cost little.
-        size = m if is_line or m <= min(WHOLE_ROWS, most) else size
+        size = m if is_line or m <= min(whole, most) else size
         self.rows = self.everything[:: max(m // size, 1)].copy()
         self.floors, self.homes = kind.homes(self.rows)
         self._has = np.zeros(m, np.bool_)

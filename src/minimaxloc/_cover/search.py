@@ -191,9 +191,12 @@ class Search:
             self.goal.refute(mark, verdict)
             return self.goal.bound.mark > bound
         level, before = self.goal.terms(mark)[0], self.goal.mark()
-        if self._learn(self.goal.offer(verdict.sites), level) or self.goal.mark() < before:
+        # Polishing can hide why the sites fail, for many rounds. Slow ones cannot be spared.
+        has_learnt = self.kind.is_slow and self._learn(self.pool.price(verdict.sites), level)
+        has_learnt |= self._learn(self.goal.offer(verdict.sites), level)
+        if has_learnt or self.goal.mark() < before:
             return True
-        # Polishing can hide why the sites fail, and so can the pool.
+        # The pool can hide it too.
         if self._learn(self.pool.confirm(self.pool.price(verdict.sites)), level):
             return True
         is_new, self._branched = self._branched != mark, mark

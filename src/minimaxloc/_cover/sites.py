@@ -43,6 +43,8 @@ class Sites(Protocol):
     none: Array
     count: int | None  # Of the list.
     row_work: int = 8  # Of a row in a pass, beyond its look at each site.
+    is_slow: bool = False  # Whether a pass over some hundred rows takes as long as a trial.
+    length_error: float = 0.0  # Lengths that differ by less are one to its columns.
     is_too_wide: bool = False  # Whether the last columns were rough for the size of their discs.
 
     def places(self, sites: Array) -> Array:

@@ -9,21 +9,18 @@ import math
 import numpy as np
 
 from minimaxloc._cover import families
-from minimaxloc._cover.globe.arcs import Discs, arcs_on
+from minimaxloc._cover.globe.arcs import GROWTH, Discs, arcs_on
 from minimaxloc._cover.globe.centres import centres
-from minimaxloc._cover.globe.lengths import GEODESIC_WORK, Geodesic
+from minimaxloc._cover.globe.lengths import GEODESIC_WORK, Geodesic, priced
 from minimaxloc._cover.sites import (
     MOST_ENTRIES,
-    RADIUS,
-    SETUP,
     WEIGHT,
     Columns,
     Unlisted,
     grid_middles,
 )
 from minimaxloc._kernels.cover import _clients, _family, _sweep
-from minimaxloc._methods.globe.descent import descend
-from minimaxloc._model import Array, Controls, Demand, Indices, ellipsoid
+from minimaxloc._model import Array, Indices, ellipsoid
 from minimaxloc._types import Family
 
 BLOCK_PAIRS = 1 << 15  # Of a circle and a disc. Their geodesics take some hundredths of a second.
@@ -31,6 +28,8 @@ CENTRE_TOL = 1e-13  # That of the kernel which takes each step.
 
 
 class AnyPlace(Geodesic, Unlisted):
+    length_error = 2 * GROWTH
+
     def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
         return centres(self.arrays, rows, groups, sites, self._clock)
 
@@ -72,11 +71,12 @@ class AnyPlace(Geodesic, Unlisted):
         return Columns(sets, place)
 
     def rounding(self, rows: Indices, site: Array) -> float:
-        """As `geo.solve` reckons it."""
-        self._clock.work += 500_000 + GEODESIC_WORK * len(rows)
-        terms = self.arrays[1][rows]
-        demand = Demand(
-            self.arrays[0][rows], terms[:, WEIGHT], terms[:, SETUP], terms[:, RADIUS], 1
-        )
-        free = np.ones(1, np.bool_)
-        return descend(demand, site[None], free, Controls(CENTRE_TOL), 0).answer.allowance
+        """A site can be rounded toward the heaviest place that holds it, so the next one pays."""
+        self._clock.work += 100_000 + GEODESIC_WORK * len(rows)
+        places, terms = self.arrays[0][rows], self.arrays[1][rows]
+        lengths = ellipsoid.distances(site, places)
+        costs, errors = priced(terms, lengths), terms[:, WEIGHT] * self.length_error
+        holds = costs + errors >= (costs - errors).max() - 4 * math.ulp(costs.max())
+        others = (places != places[np.where(holds, errors, -1).argmax()]).any(axis=1)
+        errors += CENTRE_TOL * terms[:, WEIGHT] * lengths
+        return float(errors.max(initial=0, where=holds & others))

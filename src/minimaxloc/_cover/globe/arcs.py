@@ -6,13 +6,15 @@ b are the equatorial and polar radii, and every geodesic of less than pi b is th
 1. The curvature is at most 1 / b^2. So d(X, Q) is at least what it would be on a sphere of radius
    b, with the same r, d(P, Q) and angle at P (the CAT(1 / b^2) inequality). That sphere's arc,
    which has a formula, therefore holds the true one.
-2. Where d(X, Q) is stationary, one geodesic runs through P, X and Q. If r + d(X, Q) < pi b it is a
-   shortest path, so X lies straight toward Q or straight away from it. Hence, if r + s < pi b, the
-   disc holds a single arc round the azimuth of Q, and any X that is measured to be outside the
-   disc bounds it on that side. Such an X is sought within nanometres of the rim.
+2. Where d(X, Q) has a local minimum, X lies on a geodesic from P to Q that no nearby path beats,
+   or on the shortest one, extended. The curvature is at least b^2 / a^4, so such a geodesic is no
+   longer than pi a^2 / b (Bonnet). Any but the shortest has at least 2 pi b - d(P, Q). So unless P
+   and Q are nearly antipodes, there is one minimum, and the disc holds a single arc round the
+   azimuth of Q. Two places on the circle that are measured to be outside the disc then bound it.
+   They are sought within nanometres of the rim.
 
 Step 2 takes several geodesics, and matters only where it could change the order of two ends. The
-sphere of the least curvature, b^2 / a^4, shows how far each end can move.
+sphere of the least curvature shows how far each end can move.
 """
 
 import math
@@ -28,10 +30,11 @@ from minimaxloc._types import Family
 
 HALF_WAY = math.pi * POLAR_RADIUS - 1e-6  # Just under pi b, in kilometres: 19,970.
 FLATTEST_RADIUS = EQUATORIAL_RADIUS**2 / POLAR_RADIUS
+ANTIPODAL = 2 * HALF_WAY - math.pi * FLATTEST_RADIUS  # 19,836 km.
 # Discs grow by this, and an end may be one DISTANCE_ERROR inside their rims. That leaves one each
 # for the place of X, its distance to Q and the azimuth of Q.
 GROWTH = 4 * DISTANCE_ERROR
-MOST_STEPS = 8  # For one end. Each gains two digits or more.
+MOST_STEPS = 16  # For one end. Each gains two digits or more, except toward the antipodes.
 TURN = 2 * math.pi
 NEAR = 1e-9  # In radians: ends this close count as being in doubt, whatever the rounding.
 
@@ -50,7 +53,7 @@ class Arcs(NamedTuple):
     rows: Family  # For each circle, the discs that hold some of it,
     starts: Floats  # from these azimuths
     widths: Floats  # clockwise. A whole turn is all of it.
-    is_rough: bool  # Whether some may be too long by more than rounding, as step 2 does not apply.
+    is_rough: bool  # Whether some reach round the globe, and may be too long by more than rounding.
 
 
 class _Pairs(NamedTuple):
@@ -88,25 +91,28 @@ def arcs_on(circles: Indices, discs: Discs, clock: Clock) -> Arcs:
     # The comparison with a sphere has nothing to say of places that are nearly antipodes.
     crosses = is_open & (pairs.apart < HALF_WAY)
     starts[cut[crosses]], widths[cut[crosses]] = _spans(
-        pairs.take(crosses), circle[cut[crosses]], ~is_wide[crosses], clock
+        pairs.take(crosses), circle[cut[crosses]], clock
     )
 
     kept = np.delete(np.arange(len(row)), cut[misses])
     rows = np.searchsorted(circle[kept], np.arange(len(circles) + 1)), row[kept].astype(np.intc)
-    is_short = (reach >= HALF_WAY) & (most + own >= HALF_WAY)
+    is_short = (reach >= HALF_WAY) & (reach < np.minimum(most + own, math.pi * EQUATORIAL_RADIUS))
     return Arcs(rows, starts[kept], widths[kept], bool((is_open & is_wide).any() or is_short.any()))
 
 
-def _spans(pairs: _Pairs, circle: Indices, is_single: Flags, clock: Clock) -> tuple[Floats, Floats]:
+def _spans(pairs: _Pairs, circle: Indices, clock: Clock) -> tuple[Floats, Floats]:
     """The start and the width of each arc."""
     count = len(circle)
+    is_single = (pairs.apart < ANTIPODAL) | (pairs.own + pairs.reach < HALF_WAY)
     outer, inner = (_on_sphere(pairs, radius) for radius in (POLAR_RADIUS, FLATTEST_RADIUS))
     halves, leeway = np.tile(outer, 2), np.tile(np.abs(outer - inner), 2)
     sides, pair = np.repeat([-1.0, 1.0], count), np.tile(np.arange(count), 2)
     middles = pairs.azimuths[pair] + sides * (halves - leeway / 2)
     ends = np.flatnonzero(_overlapping(circle[pair], middles, leeway / 2 + NEAR) & is_single[pair])
     halves[ends] = _tightened(pairs.take(pair[ends]), sides[ends], halves[ends], clock)
-    return (pairs.azimuths - halves[:count]) % TURN, halves[:count] + halves[count:]
+    before, after = halves[:count], halves[count:]
+    is_bounded = np.maximum(before, after) < math.pi  # One end alone says nothing.
+    return (pairs.azimuths - before) % TURN, np.where(is_bounded, before + after, TURN)
 
 
 def _on_sphere(pairs: _Pairs, radius: float) -> Floats:
@@ -124,7 +130,7 @@ def _excess(pairs: _Pairs, lengths: Floats, radius: float) -> Floats:
 
 
 def _angle(haversines: Floats) -> Floats:
-    return 2 * np.arcsin(np.sqrt(haversines.clip(0, 1)))
+    return np.where(haversines < 1, 2 * np.arcsin(np.sqrt(haversines.clip(0, 1))), math.pi)
 
 
 def _overlapping(circle: Indices, middles: Floats, spreads: Floats) -> Flags:

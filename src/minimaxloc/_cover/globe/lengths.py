@@ -35,7 +35,7 @@ def bracket(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 class Geodesic(Sites):
     """Takes the place of the kernels' lengths in a kind of site."""
 
-    row_work = GEODESIC_WORK
+    row_work, is_slow = GEODESIC_WORK, True
 
     @functools.cached_property
     def vectors(self) -> Floats:
