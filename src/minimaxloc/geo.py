@@ -4,6 +4,7 @@ Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be
 """
 
 from collections.abc import Mapping
+from typing import cast
 
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.cover import check_count, check_standard, read_geo_cover
@@ -148,8 +149,7 @@ def p_center(
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
     problem = read_geo_cover(lat, lon, weights, setup, radii, candidates, existing, outliers)
-    cover: GeoCover = _cover.p_center(problem, check_count(p, problem), controls).cover
-    return cover
+    return cast(GeoCover, _cover.p_center(problem, check_count(p, problem), controls).cover)
 
 
 def fewest_sites(
@@ -184,5 +184,4 @@ def fewest_sites(
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
     problem = read_geo_cover(lat, lon, weights, setup, radii, candidates, existing, outliers)
-    cover: GeoCover = _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
-    return cover
+    return cast(GeoCover, _cover.fewest_sites(problem, check_standard(max_cost), controls).cover)

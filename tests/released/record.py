@@ -85,6 +85,7 @@ def from_the_command_line():
 
 def other_results():
     points = np.array([[0, 0], [6, 8], [3, 9], [10, 1], [12, 7], [20, 3]], float)
+    places = {"lat": points[:, 0], "lon": 175 + points[:, 1]}
     results = {
         "batch": ml.solve_many(points.reshape(2, 3, 2)),
         "batch by name": ml.solve_many(points, groups=["Bodø", "Cork"] * 3),
@@ -92,6 +93,10 @@ def other_results():
         "cover": ml.p_center(points, 2, existing=[[0, 1]], outliers=1),
         "cover of a matrix": ml.p_center(points, 1, metric="precomputed"),
         "fewest sites": ml.fewest_sites(points, 9, candidates=points),
+        "cover on the globe": ml.geo.p_center(**places, p=2, existing=[[0, 176]], outliers=1),
+        "fewest sites on the globe": ml.geo.fewest_sites(
+            **places, max_cost=900, candidates=np.column_stack([places["lat"], places["lon"]])
+        ),
         "ball": ml.enclosing_ball(points),
         "verification": ml.verify(ml.solve(points), points),
         "failed verification": ml.verify(ml.solve(points), 2 * points),

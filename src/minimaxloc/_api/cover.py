@@ -60,8 +60,7 @@ def p_center(
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
     problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric, p=p)
-    cover: Cover = _cover.p_center(problem, check_count(p, problem), controls).cover
-    return cover
+    return _cover.p_center(problem, check_count(p, problem), controls).cover
 
 
 def fewest_sites(
@@ -99,8 +98,7 @@ def fewest_sites(
     problem = read_cover(
         points, weights, setup, radii, candidates, existing, outliers, metric, max_cost=max_cost
     )
-    cover: Cover = _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
-    return cover
+    return _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
 
 
 p_center.__module__ = fewest_sites.__module__ = "minimaxloc"

@@ -39,7 +39,7 @@ TOO_WIDE = "the data is too wide to prove, with points that a site may serve fro
 
 
 class Outcome(NamedTuple):
-    cover: Any  # A `Cover`, or on the globe a `GeoCover`.
+    cover: Cover | Any  # On the globe, a `GeoCover`.
     interrupted: bool = False  # By Ctrl-C.
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from minimaxloc._model import Array, ArrayLike, Solution
-from minimaxloc._model.cover import Cover
+from minimaxloc._model.cover import Cover, CoverBase
 from minimaxloc._model.extras import importing
+from minimaxloc._model.geo_cover import GeoCover
 from minimaxloc._model.geo_solution import GeoSolution
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def plot(
-    solution: Solution | GeoSolution | Cover,
+    solution: Solution | GeoSolution | Cover | GeoCover,
     points: ArrayLike,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
@@ -26,13 +27,13 @@ def plot(
     """Draw the points coloured by cost, the sites, and the points that decide them.
 
     With one facility, contours show the worst cost that a site elsewhere would have.
-    For a `Cover`, points have the colour of their site, and a circle shows each site's reach.
+    For a cover, points have the colour of their site, and a circle shows each site's reach.
     Needs the `plot` extra.
 
     Args:
         solution: From `solve`, `p_center` or `fewest_sites` in two dimensions, or
-            from `geo.solve`.
-        points: The (m, 2) points that were solved. For `geo.solve` each is (lon, lat), as x and y.
+            from those of `geo`.
+        points: The (m, 2) points that were solved. On the globe each is (lon, lat), as x and y.
         weights: As given to `solve`.
         setup: As given to `solve`.
         radii: As given to `solve`.
@@ -46,7 +47,7 @@ def plot(
         InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
     """
     import_matplotlib("minimaxloc.plot")
-    if isinstance(solution, Cover):
+    if isinstance(solution, CoverBase):
         from minimaxloc._plot.cover import plot_cover
 
         return plot_cover(solution, points, weights, setup, radii, ax, names)

@@ -7,31 +7,36 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from minimaxloc._model import Demand, Floats, Indices, InputError, warn_caller
 from minimaxloc._model.costs import weigh
-from minimaxloc._model.cover import OUTLIER, Cover
+from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._model.geo_cover import GeoCover
 from minimaxloc._plot.drawing import MOST_DISCS, MOST_MARKERS, MOST_NAMES, axes_or_new, view_of
-from minimaxloc._plot.frames import Frame
+from minimaxloc._plot.frames import FRAMES, Frame, broken
 from minimaxloc._plot.labels import Labels
 from minimaxloc._plot.scene import MISMATCH, labels_of, read_plotted
+from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
+from minimaxloc._spaces.space import Space
 
 OUTLIER_COLOR = "0.35"
 CURVE_COLOR = "#2b6ca3"
 GREY = 7  # In the palette. It is left to the outliers.
 NEIGHBOURS = 8  # A site's colour differs from those of so many sites around it.
 MOST_COMPARED = 2000  # Sites. More get their colours in turn.
+TORN_CORNERS = 1024  # Of a circle that the edge of a map stretches.
 
 
 def plot_cover(
-    cover: Cover, points: Any, weights: Any, setup: Any, radii: Any, ax: Axes | None, names: Any
+    cover: CoverBase, points: Any, weights: Any, setup: Any, radii: Any, ax: Axes | None, names: Any
 ) -> Axes:
-    if cover.locations is None:
+    space, new = _space(cover), cover._sites
+    if new is None:
         raise InputError("the cover is for a matrix, so it has no coordinates to draw")
-    demand = read_plotted(PLANE, points, weights, setup, radii, 1, cover.locations.shape[1])
+    demand = read_plotted(space, points, weights, setup, radii, 1, new.shape[1])
     if demand.m != len(cover.assignment):
         raise InputError(
             f"points has {demand.m} rows, but the cover has {len(cover.assignment)}; "
@@ -39,41 +44,57 @@ def plot_cover(
         )
     worst = cover_worst(cover)
     part, sites = demand.take(worst), _sites(cover)[cover.assignment[worst]]
-    cost = float(weigh(part, lambda j: PLANE.distances(sites, part.points))[0])
+    cost = float(weigh(part, lambda j: space.distances(sites, part.points))[0])
     if abs(cost - cover.value) > MISMATCH * abs(cover.value) + 1e-9:
+        order = space.xy_order and f", each as ({space.xy_order}),"
         warn_caller(
             f"with this data the worst point costs {cost:.6g}, but the cover's value is "
-            f"{cover.value:.6g}; pass the points and the weights, setup and radii that were solved"
+            f"{cover.value:.6g}; pass the points{order} and the weights, setup and radii that "
+            "were solved"
         )
     return draw_cover(cover, demand, labels_of(worst, names, demand.m)[0], ax)
 
 
-def cover_worst(cover: Cover) -> Indices:
+def cover_worst(cover: CoverBase) -> Indices:
     """The row that is named in the picture."""
     return np.array([np.where(cover.assignment == OUTLIER, -np.inf, cover.costs).argmax()])
 
 
 def draw_cover(
-    cover: Cover, demand: Demand, worst_name: str, ax: Axes | None, site_names: Sequence[str] = ()
+    cover: CoverBase, demand: Demand, worst_name: str, ax: Axes | None, names: Sequence[str] = ()
 ) -> Axes:
-    ax, frame, sites = axes_or_new(ax), Frame(), _sites(cover)
-    xy, served = frame.project(demand.points), cover.assignment != OUTLIER
-    owners, colors = cover.assignment[served], _colors(sites)
+    """`names` are those of the sites, new ones first."""
+    ax, space, positions = axes_or_new(ax), _space(cover), _sites(cover)
+    points, served = np.asarray(demand.points, np.float64), cover.assignment != OUTLIER
+    owners, colors = cover.assignment[served], _colors(space, positions)
     radii = np.broadcast_to(0.0 if demand.radii is None else demand.radii, demand.m)
-    reach = np.zeros(len(sites))
-    np.maximum.at(reach, owners, PLANE.distances(sites[owners], xy[served]) + radii[served])
-    circles = _circles(sites, reach)
+    reach, lengths = (
+        np.zeros(len(positions)),
+        space.rough_distances(positions[owners], points[served]),
+    )
+    np.maximum.at(reach, owners, lengths + radii[served])
+    rims = _circles(space, positions, reach)
+    frame = _frame(space, points, positions, rims)
+    xy = (frame.sketch if demand.m > MOST_MARKERS else frame.project)(points)
+    sites, circles = frame.project(positions), frame.project(rims)
     low, high = view_of([xy, circles.reshape(-1, 2)], frame.aspect)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=frame.aspect)
     frame.decorate(ax)
 
-    tints = colors * [1, 1, 1, 0.08]
+    whole = frame.holds(positions, reach)
+    tints, edges = colors[whole] * [1, 1, 1, 0.08], colors[whole]
     ax.add_collection(
-        PolyCollection(list(circles), facecolors=tints, edgecolors=colors, lw=0.9, gid="reach")
+        PolyCollection(
+            list(circles[whole]), facecolors=tints, edgecolors=edges, lw=0.9, gid="reach"
+        )
     )
+    if not whole.all():
+        rims = _circles(space, positions[~whole], reach[~whole], TORN_CORNERS)
+        lines = [broken(np.concatenate([rim, rim[:1]])) for rim in frame.project(rims)]
+        ax.add_collection(LineCollection(lines, colors=colors[~whole], lw=0.9, gid="torn reach"))
     if demand.m <= MOST_DISCS and (wide := served & (radii > 0)).any():
         shades = colors[cover.assignment[wide]] * [1, 1, 1, 0.3]
-        discs = list(_circles(xy[wide], radii[wide]))
+        discs = list(frame.project(_circles(space, points[wide], radii[wide])))
         ax.add_collection(PolyCollection(discs, color=shades, linewidths=0.6, gid="discs"))
     shown = _thinned(xy, np.flatnonzero(served), low, high)
     size = float(np.clip(8000 / len(shown), 3, 30))
@@ -100,13 +121,13 @@ def draw_cover(
     labels = Labels(ax, np.concatenate([worst, sites]))
     labels.add(worst_name, worst[0], sites.mean(axis=0))
     for number, site in enumerate(sites if 1 < len(sites) <= MOST_NAMES else [], 1):
-        name = site_names[number - 1] if site_names else ""
+        name = names[number - 1] if names else ""
         labels.add(name or f"Site {number}", site, sites.mean(axis=0), "bold")
     ax.set_title(_title(cover))
     return ax
 
 
-def draw_curve(covers: Sequence[Cover], ax: Axes) -> None:
+def draw_curve(covers: Sequence[CoverBase], ax: Axes) -> None:
     """The worst cost against the number of sites. A bar goes down to the bound, if that is less."""
     covers = [cover for cover in covers if cover.value < math.inf]
     counts, values = [cover.p for cover in covers], [cover.value for cover in covers]
@@ -120,26 +141,36 @@ def draw_curve(covers: Sequence[Cover], ax: Axes) -> None:
     ax.grid(color="0.9")
 
 
-def _sites(cover: Cover) -> Floats:
-    assert cover.locations is not None
-    standing = cover.locations[:0] if cover.existing is None else cover.existing
-    return np.concatenate([cover.locations, standing])
+def _space(cover: CoverBase) -> Space:
+    return GLOBE if isinstance(cover, GeoCover) else PLANE
 
 
-def _colors(sites: Floats) -> Floats:
+def _sites(cover: CoverBase) -> Floats:
+    new = cover._sites
+    assert new is not None
+    return new if cover.existing is None else np.concatenate([new, cover.existing])
+
+
+def _frame(space: Space, points: Floats, sites: Floats, rims: Floats) -> Frame:
+    """One that suits all that is drawn. A map has its centre among the sites."""
+    shown = Demand(np.concatenate([points, rims.reshape(-1, 2)]), None, None, None, 1)
+    return FRAMES[space](shown, np.concatenate([space.middle(sites)[None], sites]))
+
+
+def _colors(space: Space, sites: Floats) -> Floats:
     palette = np.delete(colormaps["tab10"](np.arange(10)), GREY, axis=0)
     numbers = np.arange(len(sites)) % len(palette)
     for j in range(len(palette), len(sites) if len(sites) <= MOST_COMPARED else 0):
-        near = PLANE.distances(sites[j], sites[:j]).argsort()[:NEIGHBOURS]
+        near = space.rough_distances(sites[j], sites[:j]).argsort()[:NEIGHBOURS]
         numbers[j] = np.setdiff1d(np.arange(len(palette)), numbers[near])[0]
     colors: Floats = palette[numbers]
     return colors
 
 
-def _circles(centres: Floats, radii: Floats) -> Floats:
-    turn = np.linspace(0, 2 * np.pi, 128 if len(centres) < 200 else 32, endpoint=False)
+def _circles(space: Space, centres: Floats, radii: Floats, corners: int = 128) -> Floats:
+    turn = np.linspace(0, 2 * np.pi, corners if len(centres) < 200 else 32, endpoint=False)
     circle: Floats = np.column_stack([np.cos(turn), np.sin(turn)])
-    return centres[:, None] + radii[:, None, None] * circle
+    return space.moved(centres[:, None], radii[:, None, None] * circle)
 
 
 def _thinned(xy: Floats, rows: Indices, low: Floats, high: Floats) -> Indices:
@@ -151,7 +182,7 @@ def _thinned(xy: Floats, rows: Indices, low: Floats, high: Floats) -> Indices:
     return rows[np.unique(cells, return_index=True)[1]]
 
 
-def _title(cover: Cover) -> str:
+def _title(cover: CoverBase) -> str:
     sites = f"{cover.p} {'' if cover.existing is None else 'new '}site{'' if cover.p == 1 else 's'}"
     if cover.max_cost is not None:
         verdict = "the fewest" if cover.success else f"at least {cover.least_sites} are needed"

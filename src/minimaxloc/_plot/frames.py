@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._model import Array, Demand, Floats, ellipsoid
+from minimaxloc._model import Array, Demand, Flags, Floats, ellipsoid
 from minimaxloc._model.costs import in_blocks
 from minimaxloc._plot.labels import halo
 from minimaxloc._spaces.globe import GLOBE
@@ -19,6 +19,8 @@ MOST_STRETCH = 1.6
 # and while the data is this many degrees from a pole, and spans no more degrees of longitude.
 POLAR_CLEARANCE = 10
 WIDEST_SPAN = 90
+# Kilometres from the centre. Beyond, the antipode is near, which a map tears into its whole edge.
+UNTORN_REACH = 18_000
 
 GRID_COLOR = "#c9dcea"
 GRID_TEXT_COLOR = "#47779b"
@@ -40,6 +42,10 @@ class Frame:
     def locate(self, xy: Floats) -> Floats:
         """The inverse of `project`; NaN off the map."""
         return xy
+
+    def holds(self, centres: Floats, radii: Floats) -> Flags:
+        """Which discs are the inside of their outlines, and so can be filled."""
+        return np.ones(len(centres), np.bool_)
 
     def decorate(self, ax: Axes) -> None:
         """Label the axes, once their limits are set."""
@@ -92,6 +98,9 @@ class Azimuthal(Frame):
     def locate(self, xy: Floats) -> Floats:
         on_map = np.hypot(xy[..., :1], xy[..., 1:]) <= math.pi * ellipsoid.POLAR_RADIUS
         return np.where(on_map, GLOBE.moved(self.center, xy), np.nan)
+
+    def holds(self, centres: Floats, radii: Floats) -> Flags:
+        return GLOBE.distances(self.center, centres) + radii < UNTORN_REACH
 
     def decorate(self, ax: Axes) -> None:
         """Draw and name the parallels and meridians in view."""

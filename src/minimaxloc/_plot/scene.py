@@ -29,7 +29,7 @@ def make_scene(
     if space is None:
         raise InputError(
             f"solution is a {type(solution).__name__}; pass one result of solve or geo.solve, "
-            "or a Cover"
+            "or a Cover or GeoCover"
         )
     demand = read_plotted(space, points, weights, setup, radii, *solution._sites.shape)
     if solution.support.max(initial=0) >= demand.m:

@@ -43,6 +43,9 @@ class Globe(Space):
         distances, headings = ellipsoid.polar(origins, targets)
         return distances[..., None] * headings
 
+    def middle(self, positions: Floats) -> Floats:
+        return ellipsoid.from_sphere(ellipsoid.to_sphere(positions).sum(axis=0))
+
     def rough_distances(self, origins: Floats, targets: Floats) -> Floats:
         return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
 

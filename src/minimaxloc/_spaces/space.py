@@ -39,6 +39,11 @@ class Space(Protocol):
     def moved(self, origins: Floats, steps: Floats) -> Floats:
         """The inverse of `steps`."""
 
+    def middle(self, positions: Floats) -> Floats:
+        """Their mean."""
+        mean: Floats = positions.mean(axis=0)
+        return mean
+
     def costs(self, demand: Demand, sites: Floats) -> Floats: ...
 
     def rough_distances(self, origins: Floats, targets: Floats) -> Floats:
