@@ -1,6 +1,7 @@
 """Sites judged and improved on the rows that matter, and confirmed on all."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -67,12 +68,16 @@ class Pool:
         return self._plan(sites, self.rows, *self._nearest(self.rows, sites))
 
     def confirm(self, plan: Plan) -> Plan:
-        """The plan on all rows, in order. Those that the pool's rows do not vouch for join it."""
+        """The plan on all rows, in order. Those that the pool's rows do not vouch for join it.
+
+        The others may have costs that are a little high, until `measured`.
+        """
         if len(plan.rows) == self.m and (plan.rows[1:] > plan.rows[:-1]).all():
             return plan
-        whole = self._plan(plan.sites, self.everything, *self._nearest(self.everything, plan.sites))
         vouched = np.full(len(plan.sites) + 1, -math.inf)
         np.maximum.at(vouched, plan.owners, np.minimum(plan.costs, plan.value))
+        found = self._nearest(self.everything, plan.sites, vouched)
+        whole = self._plan(plan.sites, self.everything, *found)
         rows = np.flatnonzero(whole.costs > vouched[whole.owners])
         if self.outliers:
             beyond = whole.costs[rows] > whole.value
@@ -83,6 +88,12 @@ class Pool:
             rows = np.sort(rows[np.argpartition(-whole.costs[rows], most)[:most]])
         self.admit(costliest(whole, rows[~self._has[rows]], ROWS_PER_SITE))
         return whole
+
+    def measured(self, plan: Plan) -> Plan:
+        """With every cost exact."""
+        if not self.kind.is_slow:
+            return plan
+        return self._plan(plan.sites, plan.rows, *self._nearest(plan.rows, plan.sites))
 
     def spread(self, plan: Plan, p: int, level: float = -math.inf) -> Plan:
         """Add sites at the costliest rows, until there are p or the value is within the level."""
@@ -165,20 +176,26 @@ class Pool:
         value = np.partition(costs, rank)[rank] if self.outliers else costs.max()
         return Plan(sites, float(value), rows, costs, owners)
 
-    def _nearest(self, rows: Indices, sites: Array) -> tuple[Floats, Indices]:
+    def _nearest(
+        self, rows: Indices, sites: Array, ample: Floats | None = None
+    ) -> tuple[Floats, Indices]:
         kind, places, clock = self.kind, self.kind.places(sites), self.clock
         work = len(rows) * (places.size // 2 + kind.row_work)
         clock.work += work + 5000
         threads = thread_count(clock.controls.threads, work)
+
+        def look(some: Indices, check: Callable[[], object]) -> tuple[Floats, Indices]:
+            if ample is None:
+                return kind.nearest(some, places, False, check)
+            return kind.screened(some, places, ample, check)
+
         if threads == 1:
-            return kind.nearest(rows, places, False, clock.check)
+            return look(rows, clock.check)
         parts = np.array_split(rows, threads)
         check_here = clock.on_this_thread()
 
         def scan(part: int, cancel: Check | None) -> tuple[Floats, Indices]:
-            return kind.nearest(
-                parts[part], places, False, lambda: check_here() or (cancel and cancel())
-            )
+            return look(parts[part], lambda: check_here() or (cancel and cancel()))
 
         costs, owners = zip(*run_tasks(scan, threads, threads), strict=True)
         return np.concatenate(costs), np.concatenate(owners)

@@ -168,7 +168,7 @@ def _settle(pool: Pool, best: Plan, p: int, ending: _Ending) -> tuple[Plan, _End
     clock.standing = None
     if ending.interrupted and not ending.cause:
         warn_caller("the search was interrupted after its proof, which stands", ConvergenceWarning)
-    return pool.tidied(best, p), ending
+    return pool.tidied(pool.measured(best), p), ending
 
 
 def _cover(

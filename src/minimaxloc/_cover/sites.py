@@ -59,6 +59,12 @@ class Sites(Protocol):
         """
         return _clients.nearest(self.arrays, rows, places, raw, check)
 
+    def screened(
+        self, rows: Indices, places: Array, ample: Floats, check: Check
+    ) -> tuple[Floats, Indices]:
+        """As `nearest`, but a slow kind may overstate a cost, if it stays below `ample[owner]`."""
+        return self.nearest(rows, places, False, check)
+
     def unhelped(self, rows: Indices, places: Array, costs: Floats, most: int) -> Indices:
         """Positions of up to `most` rows, in order, whose cost no earlier one's place lowers."""
         return _clients.unhelped(self.arrays, rows, places, costs, most)
