@@ -134,7 +134,7 @@ def p_center(
     Returns:
         The sites, with a lower bound that holds on the whole ellipsoid. One that is not optimal
         also emits a `ConvergenceWarning`. Without candidates, a proof may fail where points can
-        be served from 9,985 km or more. The warning then says that the data is too wide.
+        be served from about 10,000 km or more. The warning then says that the data is too wide.
 
     Raises:
         InputError: An argument cannot be used.

@@ -1,5 +1,6 @@
 """Points that say they are on the globe get a warning, and a cure that runs as it is printed."""
 
+import functools
 import re
 import warnings
 
@@ -250,3 +251,27 @@ def test_lines_in_degrees_are_led_to_a_call_that_runs():
 def test_another_planet_gets_no_cure_for_the_earth():
     mars = geopandas.GeoSeries.from_xy(LON, LAT, crs="+proj=longlat +R=3396190")
     assert re.fullmatch(r"points is in degrees [^`]*", said(lambda: ml.solve(mars)))
+
+
+@pytest.mark.parametrize("form", ["as the points", "numbers", "one site"])
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_the_cure_for_nearest_sites(holder, form):
+    pytest.importorskip("highspy")
+    points, places = HOLDERS[holder](), np.column_stack([LAT, LON])
+    candidates = points if form == "as the points" else coordinates(points)
+    given = {"weights": WEIGHTS, "candidates": candidates, "outliers": 1}
+    expected = {**given, "lat": LAT, "lon": LON, "candidates": places}
+    if form == "one site":
+        site = coordinates(points)[0].tolist()
+        given["existing"] = shapely.Point(site) if hasattr(points, "total_bounds") else site
+        expected["existing"] = places[:1]
+    for name, asked in ("p_center", {"p": 1}), ("fewest_sites", {"max_cost": 500}):
+        message = said(functools.partial(getattr(ml, name), points, **asked, **given))
+        [cover] = pasted(message, points=points, **given)
+        assert_allclose(cover.costs, getattr(ml.geo, name)(**asked, **expected).costs, atol=1e-3)
+
+
+def test_sites_in_degrees_for_points_that_say_nothing():
+    pytest.importorskip("highspy")
+    message = said(lambda: ml.p_center(FRAME.to_numpy(), 1, candidates=layer(4326)))
+    assert re.match("candidates is in degrees.*call minimaxloc.geo.p_center", message)

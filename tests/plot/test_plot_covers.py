@@ -43,3 +43,27 @@ def test_other_data_is_noticed():
         layers(cover, POINTS[:5])
     with pytest.raises(ml.InputError, match="no coordinates"):
         layers(ml.p_center(POINTS, 1, metric="precomputed"), POINTS)
+
+
+def test_a_map_across_the_date_line():
+    geod = pytest.importorskip("pyproj").Geod(ellps="WGS84")
+    lat, lon = [-17, -18, -16, -20, -21], [178, 181, -179.5, 175, 173]
+    cover = ml.geo.p_center(lat=lat, lon=lon, p=1, radii=5, existing=[[-20, 174]])
+    drawn = layers(cover, np.c_[lon, lat], radii=5)[1]
+    assert np.ptp(drawn["points"].get_offsets()[:, 0]) == 8
+    assert len(drawn["discs"].get_paths()) == 5
+    x, y = drawn["reach"].get_paths()[0].vertices.T
+    metres = geod.inv(x, y, np.full_like(x, cover.lon[0]), np.full_like(x, cover.lat[0]))[2]
+    assert metres / 1000 == pytest.approx(cover.costs[:3].max(), rel=1e-4)
+    with pytest.warns(UserWarning, match=r"each as \(lon, lat\)"):
+        layers(cover, np.c_[lon, lat])
+
+
+def test_a_reach_round_the_far_side_is_not_filled():
+    pytest.importorskip("pyproj")
+    existing = [[0, 0], [0, 10], [0, 175]]
+    lat, lon = [5, 5, 30], [0, 10, 175]
+    cover = ml.geo.p_center(lat=lat, lon=lon, p=0, existing=existing)
+    ax, drawn = layers(cover, np.c_[lon, lat])
+    assert ax.get_xlabel() == "km"
+    assert [len(drawn[gid].get_paths()) for gid in ("reach", "torn reach")] == [2, 1]

@@ -35,7 +35,9 @@ from minimaxloc._terminal import Progress
 MOST_SETTLING_MOVES = 500
 GRACE_SECONDS = 0.05  # For settling the sites of a search that was stopped.
 SPARE_WORK = 2e7  # For the value and its bound, once the number of sites is proven.
-TOO_WIDE = "the data is too wide to prove, with points that a site may serve from 9,985 km or more"
+TOO_WIDE = (
+    "the data is too wide to prove, as some points can be served from about 10,000 km or more"
+)
 
 
 class Outcome(NamedTuple):

@@ -54,7 +54,7 @@ cdef struct Walk:
     Py_ssize_t count
     Cap* caps
     Growing found
-    double* angles  # Where each set was found, unless NULL.
+    double* angles  # The middle of each set's part of the circle, unless NULL.
     Watch watch
 
 
@@ -144,13 +144,15 @@ cdef int go_round(Walk* walk) except -1 nogil:
     cdef bint rising = events[walk.count - 1].row >= 0
     cdef Py_ssize_t e
     cdef int row, last
+    cdef double began
     for e in range(walk.count):
         row = events[e].row
         if row >= 0:
             join(walk, row)
         else:
             if rising:
-                record(walk, events[e].angle)
+                began = events[e - 1].angle if e else events[walk.count - 1].angle - 2 * M_PI
+                record(walk, (began + events[e].angle) / 2)
             walk.size -= 1
             last = walk.members[walk.size]
             walk.members[walk.slots[~row]], walk.slots[last] = last, walk.slots[~row]
