@@ -25,6 +25,7 @@ from minimaxloc._types import Family
 
 BLOCK_PAIRS = 1 << 15  # Of a circle and a disc. Their geodesics take some hundredths of a second.
 CENTRE_TOL = 1e-13  # That of the kernel which takes each step.
+TIE = 16  # The costs of rows that hold a site differ by so many errors, as some pull weakly.
 
 
 class AnyPlace(Geodesic, Unlisted):
@@ -75,8 +76,8 @@ class AnyPlace(Geodesic, Unlisted):
         self._clock.work += 100_000 + GEODESIC_WORK * len(rows)
         places, terms = self.arrays[0][rows], self.arrays[1][rows]
         lengths = ellipsoid.distances(site, places)
-        costs, errors = priced(terms, lengths), terms[:, WEIGHT] * self.length_error
-        holds = costs + errors >= (costs - errors).max() - 4 * math.ulp(costs.max())
-        others = (places != places[np.where(holds, errors, -1).argmax()]).any(axis=1)
-        errors += CENTRE_TOL * terms[:, WEIGHT] * lengths
+        costs = priced(terms, lengths)
+        errors = terms[:, WEIGHT] * (self.length_error + CENTRE_TOL * lengths)
+        holds = costs + TIE * errors >= (costs - TIE * errors).max() - 4 * math.ulp(costs.max())
+        others = (places != places[np.where(holds, terms[:, WEIGHT], -1).argmax()]).any(axis=1)
         return float(errors.max(initial=0, where=holds & others))
