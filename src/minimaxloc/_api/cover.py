@@ -59,7 +59,7 @@ def p_center(
     _cover.require_solver("minimaxloc.p_center")
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
+    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric, p=p)
     return _cover.p_center(problem, check_count(p, problem), controls).cover
 
 
@@ -95,7 +95,9 @@ def fewest_sites(
     _cover.require_solver("minimaxloc.fewest_sites")
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
+    problem = read_cover(
+        points, weights, setup, radii, candidates, existing, outliers, metric, max_cost=max_cost
+    )
     return _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
 
 

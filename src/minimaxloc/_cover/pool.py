@@ -1,13 +1,14 @@
 """Sites judged and improved on the rows that matter, and confirmed on all."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from minimaxloc._cover.clock import Clock
 from minimaxloc._cover.sites import Sites
-from minimaxloc._kernels.cover import _centres, _clients
+from minimaxloc._kernels.cover import _centres
 from minimaxloc._model import Array, Flags, Floats, Indices
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
@@ -15,6 +16,7 @@ from minimaxloc._sources.threads import Check, run_tasks, thread_count
 WHOLE_ROWS, WHOLE_PAIRS = 4096, 1 << 25
 SAMPLE_ROWS = 1024  # Otherwise it starts with these,
 ROWS_PER_SITE = 16  # and each pass over all rows adds each site's costliest.
+SLOW_ROWS = 256  # In place of both counts, where each row costs a geodesic.
 SORTED_ROWS = 1 << 15  # The most that are sorted to find them.
 MOST_MOVES = 8  # Of all sites to their centres, in one polish.
 FEW_SITES = 6  # Up to these, farthest-first adds one site in a round,
@@ -40,9 +42,10 @@ class Pool:
         self.m = m = len(kind.arrays[0])
         self.everything = np.arange(m)
         most = WHOLE_PAIRS // (kind.count or 1)
-        size = min(max(SAMPLE_ROWS, ROWS_PER_SITE * p), most) + 2 * outliers + 1
+        sample, whole = (SLOW_ROWS, SLOW_ROWS) if kind.is_slow else (SAMPLE_ROWS, WHOLE_ROWS)
+        size = min(max(sample, ROWS_PER_SITE * p), most) + 2 * outliers + 1
         is_line = kind.count is None and kind.none.shape[1] == 1  # Where rows cost little.
-        size = m if is_line or m <= min(WHOLE_ROWS, most) else size
+        size = m if is_line or m <= min(whole, most) else size
         self.rows = self.everything[:: max(m // size, 1)].copy()
         self.floors, self.homes = kind.homes(self.rows)
         self._has = np.zeros(m, np.bool_)
@@ -65,12 +68,16 @@ class Pool:
         return self._plan(sites, self.rows, *self._nearest(self.rows, sites))
 
     def confirm(self, plan: Plan) -> Plan:
-        """The plan on all rows, in order. Those that the pool's rows do not vouch for join it."""
+        """The plan on all rows, in order. Those that the pool's rows do not vouch for join it.
+
+        The others may have costs that are a little high, until `measured`.
+        """
         if len(plan.rows) == self.m and (plan.rows[1:] > plan.rows[:-1]).all():
             return plan
-        whole = self._plan(plan.sites, self.everything, *self._nearest(self.everything, plan.sites))
         vouched = np.full(len(plan.sites) + 1, -math.inf)
         np.maximum.at(vouched, plan.owners, np.minimum(plan.costs, plan.value))
+        found = self._nearest(self.everything, plan.sites, vouched)
+        whole = self._plan(plan.sites, self.everything, *found)
         rows = np.flatnonzero(whole.costs > vouched[whole.owners])
         if self.outliers:
             beyond = whole.costs[rows] > whole.value
@@ -81,6 +88,12 @@ class Pool:
             rows = np.sort(rows[np.argpartition(-whole.costs[rows], most)[:most]])
         self.admit(costliest(whole, rows[~self._has[rows]], ROWS_PER_SITE))
         return whole
+
+    def measured(self, plan: Plan) -> Plan:
+        """With every cost exact."""
+        if not self.kind.is_slow:
+            return plan
+        return self._plan(plan.sites, plan.rows, *self._nearest(plan.rows, plan.sites))
 
     def spread(self, plan: Plan, p: int, level: float = -math.inf) -> Plan:
         """Add sites at the costliest rows, until there are p or the value is within the level."""
@@ -146,7 +159,7 @@ class Pool:
         """The costliest rows of neighbouring sites are often close, and one site does for both."""
         tried = costliest(plan, wanting, 1)[: min(len(plan.sites) // 2, MOST_PICKS)]
         rows, places = plan.rows[tried], self.kind.places(self.homes[tried])
-        return tried[_clients.unhelped(self.kind.arrays, rows, places, plan.costs[tried], most)]
+        return tried[self.kind.unhelped(rows, places, plan.costs[tried], most)]
 
     def _with(self, plan: Plan, more: Array) -> Plan:
         costs, owners = self._nearest(plan.rows, more)
@@ -163,20 +176,26 @@ class Pool:
         value = np.partition(costs, rank)[rank] if self.outliers else costs.max()
         return Plan(sites, float(value), rows, costs, owners)
 
-    def _nearest(self, rows: Indices, sites: Array) -> tuple[Floats, Indices]:
-        arrays, places, clock = self.kind.arrays, self.kind.places(sites), self.clock
-        work = len(rows) * (places.size // 2 + 8)
+    def _nearest(
+        self, rows: Indices, sites: Array, ample: Floats | None = None
+    ) -> tuple[Floats, Indices]:
+        kind, places, clock = self.kind, self.kind.places(sites), self.clock
+        work = len(rows) * (places.size // 2 + kind.row_work)
         clock.work += work + 5000
         threads = thread_count(clock.controls.threads, work)
+
+        def look(some: Indices, check: Callable[[], object]) -> tuple[Floats, Indices]:
+            if ample is None:
+                return kind.nearest(some, places, False, check)
+            return kind.screened(some, places, ample, check)
+
         if threads == 1:
-            return _clients.nearest(arrays, rows, places, False, clock.check)
+            return look(rows, clock.check)
         parts = np.array_split(rows, threads)
         check_here = clock.on_this_thread()
 
         def scan(part: int, cancel: Check | None) -> tuple[Floats, Indices]:
-            return _clients.nearest(
-                arrays, parts[part], places, False, lambda: check_here() or (cancel and cancel())
-            )
+            return look(parts[part], lambda: check_here() or (cancel and cancel()))
 
         costs, owners = zip(*run_tasks(scan, threads, threads), strict=True)
         return np.concatenate(costs), np.concatenate(owners)

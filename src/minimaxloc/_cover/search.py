@@ -17,7 +17,6 @@ from minimaxloc._cover.trials import (
     Trial,
     Verdict,
 )
-from minimaxloc._kernels.cover import _clients
 from minimaxloc._model import Indices
 
 # Bisection ends when its interval is this share of the mark.
@@ -179,10 +178,10 @@ class Search:
     def _unserved(self, rows: Indices, level: float) -> Indices:
         """By the existing sites."""
         kind = self.kind
-        return rows[_clients.nearest(kind.arrays, rows, kind.places(kind.none))[0] > level]
+        return rows[kind.nearest(rows, kind.places(kind.none))[0] > level]
 
     def _owners_of(self, rows: Indices) -> Indices:
-        return _clients.nearest(self.kind.arrays, rows, self.kind.places(self._last_sites))[1]
+        return self.kind.nearest(rows, self.kind.places(self._last_sites))[1]
 
     def _heed(self, mark: float, verdict: Verdict) -> bool:
         """Take in an answer. False if it brings the search no further."""
@@ -192,9 +191,12 @@ class Search:
             self.goal.refute(mark, verdict)
             return self.goal.bound.mark > bound
         level, before = self.goal.terms(mark)[0], self.goal.mark()
-        if self._learn(self.goal.offer(verdict.sites), level) or self.goal.mark() < before:
+        # Polishing can hide why the sites fail, for many rounds. Slow ones cannot be spared.
+        has_learnt = self.kind.is_slow and self._learn(self.pool.price(verdict.sites), level)
+        has_learnt |= self._learn(self.goal.offer(verdict.sites), level)
+        if has_learnt or self.goal.mark() < before:
             return True
-        # Polishing can hide why the sites fail, and so can the pool.
+        # The pool can hide it too.
         if self._learn(self.pool.confirm(self.pool.price(verdict.sites)), level):
             return True
         is_new, self._branched = self._branched != mark, mark
