@@ -219,7 +219,6 @@ def test_a_curve_that_starts_without_a_route(cover):
         (TOWNS, "--sites 2 --existing other.csv", "other.csv: it has x, y, z"),
         (TOWNS, "--sites 2 --existing other.csv --costs other.csv", "the input"),
         ("x,y,weight_1,weight_2\n0,0,1,1\n", "--sites 1", "--weight 3"),
-        ("lat,lon\n50,1\n", "--sites 1", "x and y"),
         (WIDE, "--matrix --sites 2 --geojson g.json", "needs coordinates"),
         (WIDE, "--matrix --sites 2 --existing other.csv", "0 sites called"),
         (WIDE.replace("inf", ""), "--matrix --sites 2", 'line 5, column "P": the cell is empty'),

@@ -160,3 +160,27 @@ def test_sites_in_geojson_go_with_a_bare_plane_unless_they_are_degrees(run, save
     command = "cover", save("x,y\n600000,700000\n"), "--sites", "0", "--json", "--existing"
     assert run(*command, save(collection(feature([600_003, 700_004])), "a")).json["value"] == 5
     assert "it has lat, lon" in run(*command, save(collection(feature([-8.47, 53.27])), "a")).err
+
+
+@pytest.mark.parametrize("crs", [4326, 3857])
+def test_cover_is_solved_on_the_ground_too(run, save, crs):
+    pytest.importorskip("highspy")
+    unit, flags = (1 if crs == 4326 else 1000), ("--crs", str(crs), "--json", "--geojson", "g.json")
+    answer = run("cover", save(table(crs)), "--sites", "2", "--curve", *flags).json
+    assert answer["value"] == pytest.approx(unit * kilometres(PLACES[0], PLACES[2]) / 2, rel=1e-9)
+    assert answer["curve"][0]["value"] == pytest.approx(unit * towns_radius(), rel=1e-9)
+
+    sites = "--candidates", "points.csv", "--existing", save(table(crs, places=PLACES[1:2]), "e")
+    answer = run("cover", "points.csv", "--sites", "1", *sites, *flags).json
+    assert answer["value"] == pytest.approx(unit * kilometres(PLACES[0], PLACES[2]), rel=1e-9)
+    assert (ml.geo.GeoCover if crs == 4326 else ml.Cover).from_dict(answer).success
+    features = json.loads(Path("g.json").read_text())["features"]
+    written = [each["geometry"]["coordinates"] for each in features[:2]]
+    assert written == [projected(PLACES, crs)[row] for row in (answer["chosen"][0], 1)]
+
+
+def test_discs_stand_for_shapes_on_the_globe(run, save):
+    pytest.importorskip("highspy")
+    content = collection(feature(projected(PLACES, 4326), "LineString"), feature([100, 0]))
+    value = run("cover", save(content), "--sites", "3", "--json").json["value"]
+    assert value == pytest.approx(towns_radius(), rel=1e-9)

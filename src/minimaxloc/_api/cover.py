@@ -1,5 +1,7 @@
 """The public functions for sites of which each point uses the nearest."""
 
+from typing import cast
+
 from minimaxloc import _cover
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.cover import check_count, check_standard, read_cover
@@ -60,7 +62,7 @@ def p_center(
     tol = COVER_TOL if tol is None else tol
     controls = check_controls(1, tol, None, time_limit, threads, callback)
     problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric, p=p)
-    return _cover.p_center(problem, check_count(p, problem), controls).cover
+    return cast(Cover, _cover.p_center(problem, check_count(p, problem), controls).cover)
 
 
 def fewest_sites(
@@ -98,7 +100,7 @@ def fewest_sites(
     problem = read_cover(
         points, weights, setup, radii, candidates, existing, outliers, metric, max_cost=max_cost
     )
-    return _cover.fewest_sites(problem, check_standard(max_cost), controls).cover
+    return cast(Cover, _cover.fewest_sites(problem, check_standard(max_cost), controls).cover)
 
 
 p_center.__module__ = fewest_sites.__module__ = "minimaxloc"

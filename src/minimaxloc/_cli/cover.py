@@ -26,7 +26,8 @@ from minimaxloc._io.wording import count
 from minimaxloc._io.write import covers as writing
 from minimaxloc._io.write.covers import Covers, Curve
 from minimaxloc._model import Controls, ConvergenceWarning, InputError
-from minimaxloc._model.cover import COVER_TOL, OUTLIER, Cover, CoverProblem
+from minimaxloc._model.cover import COVER_TOL, OUTLIER, CoverBase, CoverProblem
+from minimaxloc._model.extras import require
 from minimaxloc._terminal import Progress
 
 LEAST_SECONDS = (
@@ -100,11 +101,8 @@ def _check_flags(arguments: Arguments, options: CoverOptions, sources: list[str]
 
 
 def _check_points(data: Dataset) -> None:
-    if data.space.angles:
-        raise InputError(
-            f"cover works on x and y, not on {data.space.coordinates}. Project the points to a "
-            "grid in metres or kilometres, or give travel times with --matrix."
-        )
+    for package in data.space.packages:
+        require(package, f"solving on {data.space.coordinates}")
     if data.demand.k > 1:
         flag = "--speed" if data.table.columns.has_speeds else "--weight"
         raise InputError(
@@ -160,6 +158,7 @@ class _Searches:
             None if existing is None else existing.places,
             options.outliers,
             data.sites is not None,
+            bool(data.space.angles),
         )
         if (most := count_candidates(problem)) is not None and (options.sites or 0) > most:
             raise InputError(
@@ -168,7 +167,7 @@ class _Searches:
             )
         return problem
 
-    def _one(self, problem: CoverProblem) -> tuple[Cover, Curve]:
+    def _one(self, problem: CoverProblem) -> tuple[CoverBase, Curve]:
         options, fewest = self._options, None
         if options.max_cost is not None:
             fewest = self._taken(_cover.fewest_sites(problem, options.max_cost, self._controls()))
@@ -196,7 +195,7 @@ class _Searches:
         seconds = 0 if self.interrupted else options.time_limit
         return check_controls(1, options.tol or COVER_TOL, None, seconds, options.threads)
 
-    def _taken(self, outcome: _cover.Outcome) -> Cover:
+    def _taken(self, outcome: _cover.Outcome) -> CoverBase:
         self.interrupted |= outcome.interrupted
         return outcome.cover
 

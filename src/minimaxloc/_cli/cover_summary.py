@@ -10,7 +10,7 @@ from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.wording import count, listing, printable
 from minimaxloc._io.write.covers import Covers, Curve
-from minimaxloc._model.cover import OUTLIER, Cover
+from minimaxloc._model.cover import OUTLIER, CoverBase
 
 
 def describe_inputs(
@@ -62,7 +62,7 @@ def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
     return _table(rows)
 
 
-def _verdict(cover: Cover, group: int, wording: Wording) -> Iterator[str]:
+def _verdict(cover: CoverBase, group: int, wording: Wording) -> Iterator[str]:
     yield field("Worst cost", wording.cost(group, cover.value))
     if cover.max_cost is not None:
         verdict = f"the fewest for a cost of at most {rounded(cover.max_cost, 0)}"

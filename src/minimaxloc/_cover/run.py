@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,7 @@ TOO_WIDE = (
 
 
 class Outcome(NamedTuple):
-    cover: Cover | Any  # On the globe, a `GeoCover`.
+    cover: CoverBase
     interrupted: bool = False  # By Ctrl-C.
 
 

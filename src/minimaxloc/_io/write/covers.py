@@ -13,7 +13,7 @@ from minimaxloc._io.write.costs import write_point_rows
 from minimaxloc._io.write.json import write_saved
 from minimaxloc._io.write.layer import Feature, point_feature
 from minimaxloc._io.write.picture import Panel, write_panels
-from minimaxloc._model.cover import OUTLIER, Cover
+from minimaxloc._model.cover import OUTLIER, CoverBase
 from minimaxloc._terminal import Progress
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 # By the number of sites. None is for too few to have a route to every point.
-Curve = dict[int, Cover | None]
+Curve = dict[int, CoverBase | None]
 
 
 class Site(NamedTuple):
@@ -39,7 +39,7 @@ class Covers:
     data: Dataset
     candidates: SiteList | None
     existing: SiteList | None
-    covers: list[Cover]
+    covers: list[CoverBase]
     curves: list[Curve] | None
     warnings: list[str]
 
@@ -50,9 +50,9 @@ class Covers:
         names = [known[c] for c in cover.chosen] if known and cover.chosen is not None else []
         names = (names or [""] * cover.p) + (self.existing.names if self.existing else [])
         positions: list[list[float]] = [[]] * len(names)
-        if cover.locations is not None:
-            standing = [] if cover.existing is None else cover.existing.tolist()
-            positions = cover.locations.tolist() + standing
+        if (new := cover._sites) is not None:
+            every = new if cover.existing is None else np.concatenate([new, cover.existing])
+            positions = self.data.positions(every).tolist()
         order = np.lexsort((-cover.costs, cover.assignment))
         cuts = np.searchsorted(cover.assignment[order], np.arange(len(names) + 1)).tolist()
         return [
@@ -71,23 +71,33 @@ class Covers:
 
 def write_covers_json(file: BinaryIO, answers: Covers) -> None:
     def saved(group: int) -> dict[str, Any]:
-        members = answers.covers[group].to_dict()
+        members = _saved(answers.data, answers.covers[group])
         if any(names := [site.name for site in answers.sites(group)]):
             members["site_names"] = names
         if answers.curves is not None:
-            members["curve"] = [_step(p, c) for p, c in answers.curves[group].items()]
+            members["curve"] = [_step(answers.data, p, c) for p, c in answers.curves[group].items()]
         return members
 
     write_saved(file, answers.data, map(saved, range(len(answers.covers))))
 
 
-def _step(p: int, cover: Cover | None) -> dict[str, Any]:
+def _saved(data: Dataset, cover: CoverBase) -> dict[str, Any]:
+    """One that was solved on the ground is saved as a `Cover`, in the layer's coordinates."""
+    members, sites = cover.to_dict(), cover._sites
+    if data.ground is not None and sites is not None:
+        del members["lat"], members["lon"]
+        members["locations"] = data.positions(sites).tolist()
+        if cover.existing is not None:
+            members["existing"] = data.positions(cover.existing).tolist()
+    return members
+
+
+def _step(data: Dataset, p: int, cover: CoverBase | None) -> dict[str, Any]:
     if cover is None:
         return {"p": p, "value": None, "lower_bound": None, "status": "no route"}
-    saved = cover.to_dict()
-    return {
-        key: saved[key] for key in ("p", "value", "lower_bound", "status", "locations", "chosen")
-    }
+    saved = _saved(data, cover)
+    keys = ("p", "value", "lower_bound", "status", "locations", "lat", "lon", "chosen")
+    return {key: saved[key] for key in keys if key in saved}
 
 
 def cover_features(answers: Covers) -> Iterator[Feature]:
