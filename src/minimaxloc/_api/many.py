@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from minimaxloc._inputs.batch.forms import check_batch
+from minimaxloc._inputs.batch.forms import Batch, check_batch
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._methods.batch import solve_batch
-from minimaxloc._model import ArrayLike, ConvergenceWarning, warn_caller
+from minimaxloc._model import ArrayLike, ConvergenceWarning, Flags, warn_caller
 from minimaxloc._model.solutions import Solutions
 
 
@@ -42,14 +42,17 @@ def solve_many(
     """
     batch = check_batch(points, weights, setup, radii, facilities, offsets, groups)
     solutions = solve_batch(batch, check_controls(batch.demand.k, tol, threads=threads))
-    if not solutions.success.all():
+    warn_of_unproven(batch, solutions.success)
+    return solutions
+
+
+def warn_of_unproven(batch: Batch, success: Flags) -> None:
+    if not success.all():
         warn_caller(
-            f"{np.count_nonzero(~solutions.success)} of {len(solutions)} problems are not proven "
-            f"optimal, the first being {batch.name(int(np.argmin(solutions.success)))}; "
-            "see .success",
+            f"{np.count_nonzero(~success)} of {len(success)} problems are not proven "
+            f"optimal, the first being {batch.name(int(np.argmin(success)))}; see .success",
             ConvergenceWarning,
         )
-    return solutions
 
 
 solve_many.__module__ = "minimaxloc"

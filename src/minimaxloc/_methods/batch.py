@@ -27,6 +27,14 @@ def _proof_starts(batch: Batch) -> Indices:
 
 
 def solve_batch(batch: Batch, controls: Controls) -> Solutions:
+    try:
+        return run_batch(batch, controls)
+    except Rejected as refusal:
+        raise batch.explain(*refusal.args) from None
+
+
+def run_batch(batch: Batch, controls: Controls) -> Solutions:
+    """A `Rejected` holds the number of the problem that a kernel refused."""
     b, n, k = len(batch.sizes), batch.demand.n, batch.demand.k
     starts = _proof_starts(batch)
     room = int(starts[-1])
@@ -47,8 +55,5 @@ def solve_batch(batch: Batch, controls: Controls) -> Solutions:
             batch.demand, batch.offsets, first, stop, controls.tol, results + proofs, check
         )
 
-    try:
-        run_tasks(solve_run, runs, workers)
-    except Rejected as refusal:
-        raise batch.explain(*refusal.args) from None
+    run_tasks(solve_run, runs, workers)
     return Solutions(*results, batch.labels, proofs, controls.tol)

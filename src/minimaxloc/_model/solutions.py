@@ -11,6 +11,14 @@ from minimaxloc._model.solution import Solution
 from minimaxloc._types import Array, Flags, Floats, Indices
 
 
+def problem_number(index: int, b: int) -> int:
+    """An index into b problems, counted from the first."""
+    index = operator.index(index)
+    if not -b <= index < b:
+        raise IndexError(f"there is no problem {index} in a batch of {b}")
+    return index % b
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solutions(Frozen):
     """The answers to b problems. Immutable.
@@ -42,10 +50,7 @@ class Solutions(Frozen):
         return len(self.values)
 
     def __getitem__(self, index: int) -> Solution:
-        index = operator.index(index)
-        if not -len(self) <= index < len(self):
-            raise IndexError(f"there is no problem {index} in a batch of {len(self)}")
-        index %= len(self)
+        index = problem_number(index, len(self))
         starts, sizes, support, multipliers, directions = self._proofs
         rows = slice(starts[index], starts[index] + sizes[index])
         value, bound = float(self.values[index]), float(self.lower_bounds[index])

@@ -27,21 +27,21 @@ class Batch(NamedTuple):
         label = "" if self.labels is None else f" (group {self.labels.item(problem)!r})"
         return f"problem {problem}{label}"
 
+    def name_row(self, row: int) -> str:
+        """For a batch of flat rows."""
+        assert self.offsets is not None
+        problem = int(np.searchsorted(self.offsets, row, side="right")) - 1
+        given = row if self.order is None else self.order[row]
+        where = f"{self.name(problem)}, row {row - self.offsets[problem]}"
+        return where if self.listed else f"{where} (row {given} of the input)"
+
     def explain(self, refused: int) -> InputError:
         """The error for a batch in which a kernel refused the given problem."""
         overflow = f"in {self.name(refused)}, {OVERFLOW}"
         if self.offsets is None:
             return InputError(_explain_stacked(self.demand) or overflow)
-        offsets = self.offsets
-
-        def name_row(row: int) -> str:
-            problem = int(np.searchsorted(offsets, row, side="right")) - 1
-            given = row if self.order is None else self.order[row]
-            where = f"{self.name(problem)}, row {row - offsets[problem]}"
-            return where if self.listed else f"{where} (row {given} of the input)"
-
         fault = find_fault(self.demand)
-        return InputError(fault.describe(name_row) if fault else overflow)
+        return InputError(fault.describe(self.name_row) if fault else overflow)
 
 
 def _explain_stacked(demand: Demand) -> str | None:
@@ -106,17 +106,36 @@ def _has_entries(value: Any) -> bool:
 def _listed(
     problems: list[Any], are_arrays: bool, weights: Any, setup: Any, radii: Any, facilities: Any
 ) -> Batch:
-    from minimaxloc._inputs.batch.lists import join_points, join_values
+    from minimaxloc._inputs.batch.lists import join_points
 
     given = dict(zip(ARGUMENTS[1:], (weights, setup, radii), strict=True))
     keep_order = any(map(_has_entries, given.values()))
     flat, sizes, are_contours = join_points(problems, are_arrays, keep_order)
+    are_nested = bool(problems) and isinstance(problems[0], list | tuple)
+    return check_joined(flat, sizes, given, facilities, are_contours, are_nested)
+
+
+def check_joined(
+    flat: Array,
+    sizes: Indices,
+    given: dict[str, Any],
+    facilities: Any,
+    are_contours: bool = False,
+    are_nested: bool = False,
+) -> Batch:
+    """A list of problems, from their points end to end and the other arguments as `given`.
+
+    `are_nested` says that the problems were plain lists, and so look like one array.
+    """
+    from minimaxloc._inputs.batch.lists import join_values
+
+    weights, setup, radii = given.values()
     b, n = len(sizes), flat.shape[1]
-    if not are_contours and (sizes == sizes[0]).all():
+    if b and not are_contours and (sizes == sizes[0]).all():
         # This is a (b, m, n) batch too, and what fits that form keeps its meaning there.
         with contextlib.suppress(InputError):
             batch = _stacked(flat.reshape(b, -1, n), weights, setup, radii, facilities)
-            if b == sizes[0] > 1 and not isinstance(problems[0], list | tuple):
+            if b == sizes[0] > 1 and not are_nested:
                 _warn_if_per_problem(given, b)
             return batch
     weights, setup, radii = (join_values(given[name], name, sizes, facilities) for name in given)
@@ -157,10 +176,11 @@ def _stacked(points: Any, weights: Any, setup: Any, radii: Any, facilities: Any)
         is_weights = name == "weights"
         if is_weights and array.ndim == 3 and len(array) in (1, b) and array.shape[1] in (1, m):
             return array
+        has_columns = is_weights and facilities != 1
         raise InputError(
             f"{name} has shape {array.shape} for {b} problems of {m} points; pass a scalar, "
             f"({m},) or ({b}, {m})"
-            + (f", or per facility ({b}, {m}, k) or (1, 1, k)" if is_weights else "")
+            + (f", or per facility ({b}, {m}, k) or (1, 1, k)" if has_columns else "")
         )
 
     if weights is not None:

@@ -109,6 +109,26 @@ def join_points(
     return flat, _lengths(tables), tables[0].ndim == 3
 
 
+def join_columns(columns: Sequence[Any], name: str) -> tuple[Array, Indices]:
+    """One coordinate of all problems' rows, and how many each has."""
+    if len(columns) == 0:
+        return np.zeros(0), np.zeros(0, np.intp)
+    if _lists.types_of(list(columns)) == {np.ndarray} and (joined := _joined(columns)):
+        flat, sizes = joined
+        if flat.ndim == 1 and sizes.all():
+            return joined
+    arrays = [as_array(column, f"{name}[{i}]") for i, column in enumerate(columns)]
+    for i, array in enumerate(arrays):
+        if array.size == 0:
+            raise InputError(f"{name}[{i}] is empty; every problem needs at least one point")
+        if array.ndim != 1:
+            raise InputError(
+                f"{name}[{i}] has shape {array.shape}; pass (b, m), or a list of (m,) arrays, or "
+                "flat rows with offsets= or groups="
+            )
+    return np.concatenate(arrays), _lengths(arrays)
+
+
 def join_values(value: Any, name: str, sizes: Indices, facilities: Any) -> Array | None:
     """Weights, set-ups or radii for the flat rows, from an entry per problem or one for all."""
     if value is None:
@@ -137,7 +157,7 @@ def join_values(value: Any, name: str, sizes: Indices, facilities: Any) -> Array
     raise InputError(
         f"{name} has shape {array.shape} for a list of {b} problems with {total} points in all; "
         "pass a scalar, or a list with a scalar or an array for each problem"
-        + (", or (1, 1, k) for one per facility" if name == "weights" else "")
+        + (", or (1, 1, k) for one per facility" if name == "weights" and facilities != 1 else "")
     )
 
 
@@ -159,7 +179,8 @@ def _join_entries(entries: list[Any], name: str, sizes: Indices, facilities: Any
     parts = []
     for i, (array, m) in enumerate(zip(arrays, sizes.tolist(), strict=True)):
         if array.shape not in ((), (m,), (m, *columns), (1, *columns) if columns else ()):
-            per_facility = f", or ({m}, k) or (1, k) with one k for all" if most_axes == 2 else ""
+            has_columns = most_axes == 2 and facilities != 1
+            per_facility = f", or ({m}, k) or (1, k) with one k for all" if has_columns else ""
             raise InputError(
                 f"{name}[{i}] has shape {array.shape} for {m} points; pass a scalar or ({m},)"
                 + per_facility
