@@ -47,11 +47,11 @@ class GeoSolutions(Frozen):
         index = problem_number(index, len(self))
         sizes, support, multipliers, directions = self._proofs
         rows = index, slice(sizes[index])
-        site = self.lat[index : index + 1].copy(), self.lon[index : index + 1].copy()
+        lat, lon = self.lat[index : index + 1].copy(), self.lon[index : index + 1].copy()
         value, bound = float(self.values[index]), float(self.lower_bounds[index])
         proof = support[rows].copy(), multipliers[rows].copy(), directions[rows][:, None].copy()
         status = Status.OPTIMAL if self.success[index] else Status.STALLED
-        return GeoSolution(*site, value, bound, *proof, status, 1, "auto", self._tol)
+        return GeoSolution(lat, lon, value, bound, *proof, status, 1, "auto", self._tol)
 
     def __iter__(self) -> Iterator[GeoSolution]:
         return map(self.__getitem__, range(len(self)))

@@ -46,7 +46,6 @@ class Found(NamedTuple):
         return cls(np.zeros((b, 2)), *figures, np.zeros(b, np.intp), *proofs)
 
 
-@np.errstate(over="ignore", invalid="ignore", divide="ignore")
 def descend_all(
     rows: Rows, numbers: Indices, found: Found, tol: float, check: Check | None
 ) -> None:
@@ -56,12 +55,13 @@ def descend_all(
     """
     descent = _Descent(rows, numbers, found, tol)
     try:
-        descent.approach()
-        for _ in range(MAX_STEPS):
-            if check is not None:
-                check()
-            if not descent.step():
-                break
+        with np.errstate(all="ignore"):  # What is not finite is refused, or proves nothing.
+            descent.approach()
+            for _ in range(MAX_STEPS):
+                if check is not None:
+                    check()
+                if not descent.step():
+                    break
     except Rejected as refusal:
         raise Rejected(int(descent.numbers[refusal.args[0]])) from None
 
@@ -107,6 +107,7 @@ class _Descent:
 
         least, bounds = found.values[numbers], found.lower_bounds[numbers]
         has_gained = has_grown | (values < least) | (verdicts.lower_bounds > bounds)
+        # Beyond CAP_REACH no gain leads to a proof.
         self._idle = np.where(has_gained & (verdicts.reaches < CAP_REACH), 0, self._idle + 1)
 
         best = np.flatnonzero(values <= least)

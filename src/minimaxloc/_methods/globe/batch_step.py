@@ -30,7 +30,8 @@ def solve_planes(rows: Rows, planes: Vectors, tol: float) -> Step:
     setup = None if rows.setup is None and rows.radii is None else rows.standing()
     if rows.weights is not None:
         # Leave each row room for the rounding of the next site, so that a heavy one keeps it near.
-        margins = rows.weights * np.minimum(np.abs(planes), ellipsoid.DISTANCE_ERROR)
+        # With all of its distance as room, a row nanometres away would be the whole proof.
+        margins = rows.weights * np.minimum(np.abs(planes) / 2, ellipsoid.DISTANCE_ERROR)
         setup = margins if setup is None else setup + margins
     demand = Demand(as_pairs(planes), rows.weights, setup, None, 1)
     batch = Batch(demand, np.diff(rows.cuts), rows.cuts)
