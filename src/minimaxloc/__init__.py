@@ -26,6 +26,7 @@ __all__ = [
     "enclosing_ball",
     "fewest_sites",
     "p_center",
+    "reach",
     "simd_path",
     "solve",
     "solve_many",
@@ -40,6 +41,7 @@ _LATE = {
     "fewest_sites": "_api.cover",
     "p_center": "_api.cover",
     "plot": "_plot",
+    "reach": "_api.reach",
     "solve_many": "_api.many",
     "verify": "_api.verify",
 }
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
     from minimaxloc import geo as geo
     from minimaxloc._api.cover import fewest_sites, p_center
     from minimaxloc._api.many import solve_many
+    from minimaxloc._api.reach import reach
     from minimaxloc._api.verify import Verification, verify
     from minimaxloc._model.cover import Cover
     from minimaxloc._model.solutions import Solutions

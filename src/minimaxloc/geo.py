@@ -1,23 +1,41 @@
 """Minimax location on latitude and longitude, in kilometres on the WGS84 ellipsoid.
 
 Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be swapped unseen.
+
+Each function also takes a layer in place of `lat` and `lon`, as in `solve(towns, weights="pace")`:
+a GeoSeries or GeoDataFrame in any declared system, with lines and polygons too. The other
+arguments then have an entry per row, or name a column.
 """
 
+import functools
 from collections.abc import Mapping
 from typing import cast
 
+from minimaxloc._api.geo_many import solve_many
+from minimaxloc._api.layers import costs_of_layer, cover_layer, or_layer, solve_layer
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.cover import check_count, check_standard, read_geo_cover
 from minimaxloc._inputs.places import check_geo_placement, check_places
 from minimaxloc._model import ArrayLike, Callback, Floats, InputError
 from minimaxloc._model.cover import COVER_TOL
-from minimaxloc._model.geo_cover import GeoCover
-from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._model.geo.cover import GeoCover
+from minimaxloc._model.geo.solution import GeoSolution
+from minimaxloc._model.geo.solutions import GeoSolutions
 from minimaxloc._spaces.globe import GLOBE
 
-__all__ = ["GeoCover", "GeoSolution", "costs", "fewest_sites", "p_center", "solve"]
+__all__ = [
+    "GeoCover",
+    "GeoSolution",
+    "GeoSolutions",
+    "costs",
+    "fewest_sites",
+    "p_center",
+    "solve",
+    "solve_many",
+]
 
 
+@or_layer(solve_layer)
 def solve(
     *,
     lat: ArrayLike,
@@ -34,6 +52,9 @@ def solve(
     callback: Callback | None = None,
 ) -> GeoSolution:
     """Like `minimaxloc.solve`, with distances in kilometres along geodesics.
+
+    `solve(layer, ...)` takes geometries in place of `lat` and `lon`. `support` then counts the
+    layer's rows, and has a line or polygon once for each of its vertices that decides.
 
     Args:
         lat: (m,) latitudes in degrees, from -90 to 90.
@@ -69,6 +90,7 @@ def solve(
     return GLOBE.solve(demand, placement, controls)
 
 
+@or_layer(costs_of_layer, after=1)
 def costs(
     solution: GeoSolution,
     *,
@@ -80,6 +102,7 @@ def costs(
 ) -> Floats:
     """Each point's cost, as an (m,) array, with facilities at the solution's sites.
 
+    `costs(solution, layer)` gives each geometry the cost of its worst vertex.
     The other arguments are those of `solve`. The points need not be the ones that were solved.
 
     >>> solution = solve(lat=[0, 0], lon=[-1, 1])
@@ -95,6 +118,7 @@ def costs(
     return GLOBE.costs(demand, solution._sites)
 
 
+@or_layer(functools.partial(cover_layer, "p"))
 def p_center(
     *,
     lat: ArrayLike,
@@ -113,7 +137,8 @@ def p_center(
 ) -> GeoCover:
     """Like `minimaxloc.p_center`, with distances in kilometres along geodesics.
 
-    Each point uses its nearest site. Needs the `cover` extra too.
+    Each point uses its nearest site. Needs the `cover` extra too. In `p_center(layer, p, ...)`
+    the enclosing disc stands for each line or polygon, with a warning.
 
     Args:
         lat: (m,) latitudes in degrees, from -90 to 90.
@@ -152,6 +177,7 @@ def p_center(
     return cast(GeoCover, _cover.p_center(problem, check_count(p, problem), controls).cover)
 
 
+@or_layer(functools.partial(cover_layer, "max_cost"))
 def fewest_sites(
     *,
     lat: ArrayLike,

@@ -10,7 +10,7 @@ from geo_problems import GEOD, sites_of, true_costs
 import minimaxloc as ml
 from minimaxloc._api.geo_many import solve_many
 from minimaxloc._methods.globe import batch
-from minimaxloc._model.geo_solutions import GeoSolutions
+from minimaxloc._model.geo.solutions import GeoSolutions
 
 pytest.importorskip("pyproj")
 

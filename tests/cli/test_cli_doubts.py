@@ -117,3 +117,9 @@ def test_degrees_are_never_a_plane_without_a_note(solve, content, flags):
     assert (result.status, "degrees" in result.err) == (0, True)
     if cure := re.search(r"--lat \d --lon \d", result.err):
         assert "WGS84" in solve(content, *cure[0].split()).out
+
+
+def test_many_mistakes_of_a_known_kind_are_still_named(solve, rng):
+    rows = rng.uniform((52, -10), (55, -6), (200, 2)).round(3).tolist()
+    assert "swapped" in solve(places([*rows, *(row[::-1] for row in rows[:9])])).err
+    assert "no data" in solve(places([*rows[:9], *[(0, 0)] * 4])).err

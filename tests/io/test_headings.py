@@ -34,6 +34,13 @@ CASES = pytest.mark.parametrize("case", [str, str.upper, str.lower])
         "Lat (°N),Long (°E)",
         "纬度,经度",
         "lat_s,lon_s",
+        "slat,slon",
+        "w_lat,w_lon",
+        "Customer's Latitude,Customer's Longitude",
+        "U.S. Latitude,U.S. Longitude",
+        "Latitude (use - for South),Longitude (use - for West)",
+        "rad_lat,rad_lon",
+        "Latitude (DDMMSS),Longitude (DDMMSS)",
         "Latitude (south negative),Longitude (west negative)",
         "Latitude (N+/S-),Longitude (-W/+E)",
         "Latitude (N/S),Longitude (E/W)",
@@ -91,6 +98,9 @@ def test_the_name_that_goes_with_the_coordinates(read):
         ("Latitude (°N),Longitude (°W)", 1, -1),
         ("Lat (ºN),Lon (ºW)", 1, -1),
         ("lat_n,lon_w", 1, -1),
+        ("LatN,LonW", 1, -1),
+        ("Latitud Norte,Longitud Oeste", 1, -1),
+        ("Latitud,Longitud (O)", 1, -1),
         ("North Latitude,West Longitude", 1, -1),
         ("lat,lon (positive west)", 1, -1),
         ("lat,lon (W+/E-)", 1, -1),
@@ -117,6 +127,26 @@ def test_stated_angles_are_converted_with_a_note(read, header, lat_factor, lon_f
             "53,30,36,N,0,15,0,W\n",
             [[53.51, -0.25]],
         ),
+        ("Latitude,Lat Hemisphere,Longitude,Long Hemisphere\n38.5,S,71.3,W\n", [[-38.5, -71.3]]),
+        ("Lat,Hem,Long,Hem\n38.5,S,71.3,O\n", [[-38.5, -71.3]]),
+        (
+            "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n1.5,South,2.5,East\n",
+            [[-1.5, 2.5]],
+        ),
+        ("lat,lon,direction\n38.5,71.3,W\n", [[38.5, 71.3]]),
+        ("Lat_Deg,Lat_DecMin,Lon_Deg,Lon_DecMin\n53,30.6,-8,15\n", [[53.51, -8.25]]),
+        ("lat,min,lon,min\n53,30.6,-0,15\n", [[53.51, -0.25]]),
+        ("Lat °,Lat ',Lon °,Lon '\n53,30.6,8,15\n", [[53.51, 8.25]]),
+        ("LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n53,30,36,N,8,15,0,W\n", [[53.51, -8.25]]),
+        ("Latitude,,,Longitude,,\ndeg,min,sec,deg,min,sec\n53,30,36,8,15,0\n", [[53.51, 8.25]]),
+        ("lat_grados,lat_minutos,lon_grados,lon_minutos\n53,30.6,8,15\n", [[53.51, 8.25]]),
+        ("lat (DD.MM),lon (DD.MM)\n38.75,91.99\n", [[38.75, 91.99]]),
+        ("lat (DD MM SS),lon (DD MM SS)\n384500,81500\n", [[38.75, 8.25]]),
+        ('id,Lat/Long (°N °W)\n1,"53.5, 6.25"\n', [[53.5, -6.25]]),
+        ('id,position (radians)\n1,"0.5, 1.5"\n', [[90 / math.pi, 270 / math.pi]]),
+        ('id,"Coordinates (Northing, Easting)"\n1,"5, 7"\n', [[7, 5]]),
+        ('id,geometry\n1,"c(-6.25, 53.5)"\n', [[53.5, -6.25]]),
+        ("x (ft),y (in)\n1,24\n", [[1, 2]]),
         ("lat,lat_min,lat_max,lon\n53,50,55,1\n", [[53, 1]]),
         ("lat (DDMMSS),lon (DDDMMSS)\n533036,-1001500\n", [[53.51, -100.25]]),
         ("lat (ddmm.mm),lon (dddmm.mm)\n5330.6,-15\n", [[53.51, -0.25]]),
@@ -161,6 +191,7 @@ def test_a_row_of_units_in_a_sheet(read):
         ("Speed [knots]", "Delay (h)", 1 / (200 * 1.852), "hours"),
         ("v (m/s)", "delayMinutes", 1000 / 200 / 60, "minutes"),
         ("speedKmh", "delay", 1 / 200, "hours"),
+        ("mph_avg", "Delay (h)", 1 / (200 * 1.609344), "hours"),
         ("speed", "Delay (min)", 60 / 200, "minutes"),
     ],
 )
@@ -185,7 +216,9 @@ def test_a_stated_weight_is_converted_to_the_distances_and_the_setup(read):
         ("x,y,v\n1,2,1e-320\n", ["--speed", "v"], "line 2.*too large or too small"),
         ("x,y,v\n1,2,1\n", ["--speed", "v", "--weight", "v"], "not both"),
         ("x,y,v (km/h),setup (m)\n1,2,1,1\n", ["--speed", "3"], "write its unit as min"),
-        ("lat (m),lon (m)\n1,2\n", [], "is no angle.*--x 2 --y 1"),
+        ("lat (m),lon (m)\n1,2\n", [], "is no angle.*--planar"),
+        ("lat,lat_min,lon\n1,30,2\n1,30,2\n1.5,30,2\n", [], "line 4.*has a fraction, and minutes"),
+        ("lat (DDMMSS),lon\n533036,2\n537536,2\n", [], "line 3.*over 60 minutes"),
         ("lat,lat_dir,lon\n1,N,2\n-1,N,2\n", [], "line 3.*not the hemisphere"),
         ("name,lat,lon\nA,53,-9,100\nB,54,-8,200\n", [], "it has 4 cells"),
         ("id,lat,lon\n1,53,-9,10\n2,54,-8,20\n3,52,-7,30\n", [], "it has 4 cells"),
@@ -292,3 +325,23 @@ def test_two_columns_of_positions_are_a_choice(read):
     with pytest.raises(InputError, match="--geometry from or --geometry to"):
         read(content)
     assert read(content, "--geometry", "to").problems[0].points.tolist() == PLACES
+
+
+def test_a_heading_can_be_overruled_and_a_corner_of_a_box_is_no_hemisphere(read):
+    content = "south_lat,west_lon,north_lat,east_lon\n50,5,51,6\n"
+    for header, flags in ((content, []), ("lat_s,lon_w\n50,5\n", ["--degrees"])):
+        assert read(header, "--lat", "1", "--lon", "2", *flags).problems[0].points.tolist() == [
+            [50, 5]
+        ]
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("lat,a,lon,b\n53,30,8,15\n", "If those are minutes"),
+        ("easting,northing,zone\n5e5,5e6,10\n5e5,5e6,11\n", "has 10, 11"),
+        ("x,y,srid\n5e5,5e6,3857\n", "--crs 3857"),
+    ],
+)
+def test_a_column_that_may_matter_gets_a_note(read, content, note):
+    assert note in read(content).table.notes[0]

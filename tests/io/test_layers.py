@@ -103,7 +103,7 @@ def test_no_file_makes_gdal_open_another(read, save):
     with pytest.raises(InputError, match="XML, but not KML"):
         read(virtual)
     with pytest.raises(InputError, match="not a readable KML"):
-        isolated.read_layer("KML", "LIBKML", ".kml", {".kml": virtual.encode()}, None, True, None)
+        isolated.read_layer("KML", "LIBKML", ".kml", {".kml": virtual.encode()}, None, None)
     disguised = KML.format(
         "UTF-8", f"<!-- {virtual} --><Document>{placemark('A', 5, 6)}</Document>"
     )
@@ -270,3 +270,59 @@ def test_a_damaged_archive_is_refused(read):
     damaged[50] ^= 1
     with pytest.raises(InputError, match="not a readable zip"):
         read(bytes(damaged))
+
+
+@pytest.mark.usefixtures("geopandas")
+@pytest.mark.parametrize("bad", ["", "-6.26 53.35", "6°15'W,53°20'N"])
+def test_unreadable_kml_coordinates_are_bad_rows_and_not_zeros(read, bad):
+    marks = placemark("A", 5, " 6 ") + placemark("B", 7, 8).replace("8,7,0", bad)
+    with pytest.raises(InputError, match="feature 2: it has no geometry"):
+        read(KML.format("UTF-8", marks))
+    assert read(KML.format("UTF-8", marks), "--skip-bad-rows").problems[0].points.tolist() == [
+        [5, 6]
+    ]
+
+
+@pytest.mark.usefixtures("geopandas")
+def test_a_kml_layer_is_every_folder_of_that_name_with_its_subfolders(read):
+    def folder(name, *inside):
+        return f"<Folder><name>{name}</name>{''.join(inside)}</Folder>"
+
+    first = folder("A", placemark("", 1, 1), folder("B", placemark("", 2, 2)))
+    others = [folder(f"F{i}", placemark("", 9, 9)) for i in range(2000)]
+    content = KML.format("UTF-8", folder("All", first, *others, folder("a", placemark("", 3, 3))))
+    assert read(content, "--layer", "A").problems[0].points[:, 0].tolist() == [1, 2, 3]
+    assert len(read(content, "--group-by", "folder").problems) == 2003
+
+
+def test_a_shapefile_with_a_deleted_record_and_a_servers_sidecar(read, layer):
+    layer.to_file("a.shp")
+    members = {
+        f"a.{e}": bytearray(Path(f"a.{e}").read_bytes()) for e in ("shp", "shx", "dbf", "prj")
+    }
+    members["a.dbf"][struct.unpack_from("<H", members["a.dbf"], 8)[0]] = ord("*")
+    demand = read(zipped(members | {"a.cst": b"UTF-8"}), "--group-by", "feature")
+    assert [problem.points[0].tolist() for problem in demand.problems] == PLACES[1:]
+
+
+def test_fields_that_repeat_the_geometry_share_its_system(solve, layer):
+    mercator = layer.to_crs(3857)
+    mercator = mercator.assign(X=mercator.geometry.x, Y=mercator.geometry.y)
+    mercator.to_file("a.shp")
+    value = pytest.approx(2000 * towns_radius(), rel=1e-9)
+    assert solve(Path("a.shp"), "--x", "X", "--y", "Y", "--json").json["value"] == value
+    mercator[["X", "Y", "weight"]].to_csv("a.csv")
+    assert "--crs a.prj" in solve(Path("a.csv")).err
+    assert solve(Path("a.csv"), "--crs", "a.prj", "--json").json["value"] == value
+
+
+@pytest.mark.parametrize(
+    "command", [["solve"], ["cover", "--sites", "1"], ["cover", "--sites", "2"]]
+)
+def test_shapes_too_wide_for_their_vertices_get_a_note(run, save, command):
+    pytest.importorskip("highspy")
+    pytest.importorskip("pyproj")
+    tropics = [[-180, -23], [180, -23], [180, 23], [-180, 23], [-180, -23]]
+    assert "the short way" in run(*command, save(collection(feature([tropics], "Polygon")))).err
+    wide = [[-150, -60], [0, -60], [150, -60], [150, 60], [0, 60], [-150, 60], [-150, -60]]
+    assert "between its vertices" in run(*command, save(collection(feature([wide], "Polygon")))).err

@@ -1,13 +1,15 @@
 """Many problems on the globe in one call."""
 
+from minimaxloc._api.layers import or_layer, solve_each
 from minimaxloc._api.many import warn_of_unproven
 from minimaxloc._inputs.batch.places import check_geo_batch
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._methods.globe.batch import solve_batch
 from minimaxloc._model import ArrayLike
-from minimaxloc._model.geo_solutions import GeoSolutions
+from minimaxloc._model.geo.solutions import GeoSolutions
 
 
+@or_layer(solve_each)
 def solve_many(
     *,
     lat: ArrayLike,
@@ -23,13 +25,15 @@ def solve_many(
     """Place one facility in each of b problems on WGS84, with no Python work per problem.
 
     Without weights, set-ups and radii, that is each problem's smallest enclosing circle.
-    A batch has one of four forms:
+    A batch has one of five forms:
 
     - `lat` and `lon` are (b, m). `weights`, `setup` and `radii` are scalars, (m,) or (b, m).
     - `lat` and `lon` are lists of (m,) arrays of any lengths. The others are scalars, or lists
       with a scalar or an array for each problem.
     - The arrays are flat rows, as for `solve`, and `offsets` cuts them into problems.
     - The arrays are flat rows in any order, and `groups` labels each.
+    - `solve_many(layer, ...)`: each geometry is a problem, unless `groups` or `offsets` join
+      several. The others have an entry per geometry, or name a column.
 
     Args:
         lat: Latitudes in degrees, from -90 to 90.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from minimaxloc._inputs.batch.forms import Batch, check_batch
+from minimaxloc._inputs.batch.forms import Batch
+from minimaxloc._inputs.batch.shapes import check_planar_batch
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._methods.batch import solve_batch
 from minimaxloc._model import ArrayLike, ConvergenceWarning, Flags, warn_caller
@@ -23,7 +24,7 @@ def solve_many(
 ) -> Solutions:
     """Solve b independent problems, with no Python work per problem.
 
-    A batch has one of four forms:
+    A batch has one of five forms:
 
     - `points` is (b, m, n). `weights`, `setup` and `radii` are scalars, (m,) or (b, m); weights
       per facility are (b, m, k), where b or m may be 1.
@@ -33,6 +34,8 @@ def solve_many(
       `offsets[i + 1]`.
     - The arrays are flat rows in any order, and `groups` labels each. Problems come in the order
       of their sorted labels.
+    - `points` is a layer, or a list of lines and polygons, and each geometry is a problem in two
+      dimensions. The others have an entry per geometry, and `groups` or `offsets` join several.
 
     The other arguments are those of `solve`. If any problem is not proven optimal, one
     `ConvergenceWarning` says how many.
@@ -40,7 +43,7 @@ def solve_many(
     >>> solve_many([[0, 0], [9, 9], [0, 4], [9, 3]], groups=["a", "b", "a", "b"]).values
     array([2., 3.])
     """
-    batch = check_batch(points, weights, setup, radii, facilities, offsets, groups)
+    batch = check_planar_batch(points, weights, setup, radii, facilities, offsets, groups)
     solutions = solve_batch(batch, check_controls(batch.demand.k, tol, threads=threads))
     warn_of_unproven(batch, solutions.success)
     return solutions

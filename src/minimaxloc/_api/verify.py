@@ -2,20 +2,28 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._api import recheck
+from minimaxloc._api import recheck, recheck_globe
+from minimaxloc._api.layers import as_discs, read_places
 from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
 from minimaxloc._api.recheck_cover import judge_cover
 from minimaxloc._inputs.controls import check_controls, whole_number
-from minimaxloc._inputs.cover import read_cover
+from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.cover import read_cover, read_geo_cover
+from minimaxloc._inputs.geometry import geometries_of
+from minimaxloc._inputs.layers import Layer
+from minimaxloc._inputs.names import names_of
+from minimaxloc._inputs.places import check_geo_placement
 from minimaxloc._inputs.problem import read_problem
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
 from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Placement, Solution
 from minimaxloc._model.cover import Cover, CoverBase
+from minimaxloc._model.geo.cover import GeoCover
+from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
 
@@ -43,8 +51,8 @@ class Verification(NamedTuple):
 
 
 def verify(
-    solution: Solution | Cover,
-    points: ArrayLike,
+    solution: Solution | Cover | GeoSolution | GeoCover,
+    points: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
@@ -56,6 +64,8 @@ def verify(
     existing: ArrayLike | None = None,
     outliers: int = 0,
     metric: str | None = None,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
 ) -> Verification:
     """Recompute a solution's value and lower bound from the data that it claims to solve.
 
@@ -65,19 +75,27 @@ def verify(
     For a `Cover` they are those of `p_center`. Its sites, costs, assignment and value are checked.
     Its bound rests on a search and cannot be, so the result's `lower_bound` is minus infinity.
 
+    For a result of `geo`, the points are `lat` and `lon`, a layer, or rows of (lon, lat).
+
     >>> from minimaxloc import solve
     >>> solution = solve([[0, 0], [2, 0]])
     >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
     (True, False)
     """
-    if isinstance(solution, CoverBase) and not isinstance(solution, Cover):
-        raise InputError(
-            "solution is a GeoCover, but verify is for the plane and for matrices; to check it, "
-            "measure from its lat and lon to the points with pyproj.Geod(ellps='WGS84').inv"
-        )
+    if isinstance(solution, CoverBase) and (fixed is not None or facilities is not None):
+        raise InputError("fixed and facilities belong to solve; a cover has existing")
+    if isinstance(solution, GeoCover):
+        if metric is not None:
+            raise InputError("metric belongs to a Cover; a GeoCover has geodesics")
+        demand = as_discs(_read_globe(points, lat, lon, weights, setup, radii, None))
+        terms = *demand.points.T, *demand[1:4], candidates, existing, outliers
+        value, is_true = judge_cover(solution, read_geo_cover(*terms))
+        return Verification(value, -math.inf, math.inf, is_true)
+    if isinstance(solution, Solution | Cover) and (
+        points is None or lat is not None or lon is not None
+    ):
+        raise InputError("the solution is not on the globe; pass its points, and no lat or lon")
     if isinstance(solution, Cover):
-        if fixed is not None or facilities is not None:
-            raise InputError("fixed and facilities belong to solve; a cover has existing")
         if metric is None:
             metric = "precomputed" if solution.locations is None else "euclidean"
         problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
@@ -85,12 +103,12 @@ def verify(
         return Verification(value, -math.inf, math.inf, is_true)
     if candidates is not None or existing is not None or outliers or metric is not None:
         raise InputError("candidates, existing, outliers and metric belong to a Cover")
-    if not isinstance(solution, Solution):
+    if not isinstance(solution, Solution | GeoSolution):
         raise InputError(
             f"solution is a {type(solution).__name__}; pass a Solution, from solve or from "
-            "Solution.from_dict, or a Cover"
+            "Solution.from_dict, or a Cover, or their like from geo"
         )
-    locations = np.array(solution.locations, np.float64)
+    locations = np.array(_sites_of(solution), np.float64)
     if locations.ndim != 2 or locations.size == 0:
         raise InputError(f"the solution is damaged: its locations have shape {locations.shape}")
     k, n = locations.shape
@@ -98,15 +116,51 @@ def verify(
         raise InputError(f"facilities is {facilities} but the solution has {k}")
     if not np.isfinite(locations).all():
         return Verification(math.inf, -math.inf, math.inf, False)
-    demand, placement = read_problem(points, weights, setup, radii, k, fixed, n=n)
     if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
         tol = solution.tol
+    if isinstance(solution, GeoSolution):
+        layer = _read_globe(points, lat, lon, weights, setup, radii, k)
+        return _judge_globe(solution, locations, layer, check_geo_placement(fixed, None, k), tol)
+    demand, placement = read_problem(points, weights, setup, radii, k, fixed, n=n)
     tol = check_controls(placement.count_free(k), tol).tol
     source = source_of(demand)
     try:
         return _judge(solution, locations, source, placement, tol)
     except Rejected:
         raise source.explain() from None
+
+
+def _sites_of(solution: Solution | GeoSolution) -> Any:
+    if isinstance(solution, Solution):
+        return solution.locations
+    is_paired = np.shape(solution.lat) == np.shape(solution.lon) == (np.size(solution.lat),)
+    return np.column_stack([solution.lat, solution.lon]) if is_paired else []
+
+
+def _read_globe(points: Any, lat: Any, lon: Any, *terms: Any) -> Layer:
+    """Plain rows are (lon, lat), as in `plot`. A mistake there can only fail a solution."""
+    is_plain = isinstance(points, list | tuple | np.ndarray) and not names_of(points)
+    if is_plain and lat is lon is None and geometries_of(points, "points", None) is None:
+        rows = np.atleast_2d(as_array(points, "points"))
+        if rows.ndim != 2 or rows.shape[1] != 2:
+            raise InputError(
+                f"points has shape {rows.shape}; pass rows of (lon, lat), or lat= and lon="
+            )
+        points, (lon, lat) = None, rows.T
+    return read_places(points, lat, lon, *terms)
+
+
+def _judge_globe(
+    solution: GeoSolution, sites: Floats, layer: Layer, placement: Placement, tol: float | None
+) -> Verification:
+    free = placement.free(len(sites))
+    tol = check_controls(int(free.sum()), tol).tol
+    if (np.abs(sites) > [90, 360]).any():
+        return Verification(math.inf, -math.inf, math.inf, False)
+    value, gap, ok = recheck_globe.judge(solution, sites, layer.demand, layer.cuts, free, tol)
+    if placement.sites is not None and (sites != placement.sites)[~free].any():
+        return Verification(value, -math.inf, math.inf, False)
+    return Verification(value, value - gap, gap, ok)
 
 
 def _judge(

@@ -65,6 +65,9 @@ class OutputOptions:
     gpkg: str | None
     costs: str | None
     plot: str | None
+    map: str | None
+    tiles: str | None
+    reach: bool
 
 
 @dataclass(frozen=True)
@@ -180,9 +183,14 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", type=_encoding, help="the code page, such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet of an xlsx workbook")
     add("--layer", metavar="NAME", help="the layer of a GeoPackage or KML, or the file in a zip")
-    add("--crs", metavar="CODE", help="the coordinate system of x and y, such as EPSG:2157")
+    add("--crs", metavar="CODE", help="the system of x and y: EPSG:2157, or a .prj file")
     add("--planar", action="store_true", help="take x and y as a plane, whatever their system")
-    add("--order", type=_order, metavar="A,B", help="in one cell: lat,lon or lon,lat or x,y")
+    add("--order", type=_order, metavar="A,B", help="in one cell: lat,lon or lon,lat or x,y or y,x")
+    add(
+        "--degrees",
+        action="store_true",
+        help="take angles as signed degrees, whatever the headings",
+    )
     add("--skip-lines", metavar="N", type=_whole, default=0, help="pass over the first N lines")
     add("--skip-bad-rows", action="store_true", help="leave out bad rows, and report them")
 
@@ -246,6 +254,9 @@ def _add_output_flags(parser: argparse.ArgumentParser) -> None:
     add("--gpkg", metavar="FILE", help="write the same as a GeoPackage")
     add("--costs", metavar="FILE", help="write each point's cost and slack as CSV")
     add("--plot", metavar="FILE", help="draw the answer, as .png, .svg or .pdf")
+    add("--map", metavar="FILE", help="write an HTML page with a map to pan and zoom")
+    add("--tiles", metavar="NAME", help="its background: a provider, a URL, or none")
+    add("--reach", action="store_true", help="add each site's circle to --geojson and --gpkg")
 
 
 def _columns(text: str) -> tuple[str, ...]:

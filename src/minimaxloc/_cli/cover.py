@@ -19,7 +19,7 @@ from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.cover import count_candidates
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import STANDARD_STREAM, Layout
-from minimaxloc._io.read.meaning.discs import with_discs
+from minimaxloc._io.read.meaning.discs import note_wide_shapes, with_discs
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import read_sites
 from minimaxloc._io.wording import count
@@ -46,7 +46,8 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
         data = read_dataset(arguments.path, arguments.reading, progress)
         _check_points(data)
         # One site that serves every vertex serves all between them.
-        if options.sites != 1 or options.existing is not None or options.outliers:
+        by_vertex = options.sites == 1 and options.existing is None and not options.outliers
+        if not by_vertex:
             data = with_discs(data)
         candidates, existing = (
             None if path is None else read_sites(path, data, arguments.reading, progress)
@@ -58,6 +59,8 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
     search = _Searches(data, candidates, existing, options)
     began = time.monotonic()
     answers = search.all()
+    if by_vertex:
+        note_wide_shapes(data, lambda: (service := answers.service()).places[service.owners])
     if not search.interrupted:
         seconds = min(options.time_limit or math.inf, max(LEAST_SECONDS, time.monotonic() - began))
         briefly = dataclasses.replace(options, curve=False, time_limit=seconds)
@@ -71,6 +74,7 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
         lambda: writing.cover_features(answers),
         lambda file, progress: writing.write_covers_costs(file, answers, progress),
         lambda file, kind: writing.write_covers_plot(file, answers, kind),
+        answers.service,
     )
     outputs.write(data, writers, answers.warnings)
     if search.interrupted:

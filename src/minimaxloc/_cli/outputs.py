@@ -8,10 +8,12 @@ from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.wording import LONGEST_LIST
-from minimaxloc._io.write import layer
+from minimaxloc._io.write import layer, web_map
 from minimaxloc._io.write.files import Writer, check_destinations, write_all
 from minimaxloc._io.write.layer import Feature
 from minimaxloc._io.write.picture import check_drawable, picture_format
+from minimaxloc._io.write.service import Service
+from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
 
 
@@ -21,6 +23,7 @@ class Writers(NamedTuple):
     features: Callable[[], Iterator[Feature]]
     costs: Callable[[BinaryIO, Progress], None]
     plot: Callable[[BinaryIO, str], None]  # In a format.
+    service: Callable[[], Service]
 
 
 class Outputs:
@@ -31,6 +34,11 @@ class Outputs:
         for source in sources:
             check_destinations(source, destinations)
         self._picture = "" if options.plot is None else picture_format(options.plot)
+        if options.reach and options.geojson is options.gpkg is options.map is None:
+            raise InputError("--reach needs --geojson FILE or --gpkg FILE.")
+        if options.tiles is not None and options.map is None:
+            raise InputError("--tiles needs --map FILE.html.")
+        self._tiles = None if options.map is None else web_map.tile_source(options.tiles)
         if options.gpkg is not None:
             layer.import_geopackage_writer()
         self._report = destinations.get(_report_flag(options))
@@ -42,6 +50,10 @@ class Outputs:
         for flag, path in (("--geojson", self._options.geojson), ("--gpkg", self._options.gpkg)):
             if path is not None:
                 layer.check_mappable(data, flag)
+        if self._options.map is not None:
+            web_map.check_viewable(data)
+        if self._options.reach and data.demand.n != 2:
+            raise InputError(f"--reach needs two coordinates, but the points have {data.demand.n}.")
 
     def announce(self, data: Dataset, description: list[str]) -> None:
         """Say what was read, unless the summary is about to."""
@@ -59,12 +71,18 @@ class Outputs:
             else:
                 streams.write_lines(file, writers.summary(), standard=is_standard)
 
+        def features() -> Iterator[Feature]:
+            if options.reach:  # First, so that a GIS draws the points on top.
+                yield from layer.reach_features(writers.service())
+            yield from writers.features()
+
         wanted: list[tuple[str | None, Writer]] = [
-            (options.geojson, lambda file: layer.write_geojson(file, data, writers.features())),
-            (options.gpkg, lambda file: layer.write_geopackage(file, data, writers.features())),
+            (options.geojson, lambda file: layer.write_geojson(file, data, features())),
+            (options.gpkg, lambda file: layer.write_geopackage(file, data, features())),
             (options.costs, lambda file: writers.costs(file, progress)),
             (self._report, write_report),
             (options.plot, lambda file: writers.plot(file, self._picture)),
+            (options.map, lambda file: web_map.write_map(file, writers.service(), self._tiles)),
         ]
         with Progress() as progress:
             write_all([(path, write) for path, write in wanted if path is not None])
@@ -84,6 +102,7 @@ def _destinations(output: OutputOptions) -> dict[str, str]:
         "--gpkg": output.gpkg,
         "--costs": output.costs,
         "--plot": output.plot,
+        "--map": output.map,
     }
     if output.output is None and (output.json or STANDARD_STREAM not in named.values()):
         named[_report_flag(output)] = STANDARD_STREAM

@@ -8,6 +8,7 @@ from minimaxloc._cli.solving import solve_all
 from minimaxloc._cli.strays import note_strays
 from minimaxloc._cli.summary import Wording, describe_input, summary_lines
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.read.meaning.discs import note_wide_shapes
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.write.costs import write_costs
 from minimaxloc._io.write.json import write_json
@@ -27,6 +28,7 @@ def run(arguments: Arguments, options: SolveOptions) -> bool:
 
     with Progress() as progress:
         answers = solve_all(data, options, progress)
+        note_wide_shapes(data, lambda: np.repeat(answers.sites, np.diff(data.offsets), axis=0))
         note_strays(data, answers.deciding, lambda rest: _without(rest, options))
     writers = Writers(
         lambda: summary_lines(answers),
@@ -34,6 +36,7 @@ def run(arguments: Arguments, options: SolveOptions) -> bool:
         lambda: solution_features(answers),
         lambda file, progress: write_costs(file, answers, progress),
         lambda file, kind: write_plot(file, answers, kind),
+        answers.service,
     )
     outputs.write(data, writers, answers.warnings)
     return all(solution.success for solution in answers.solutions)

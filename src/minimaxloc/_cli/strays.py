@@ -22,8 +22,8 @@ FAR_WITH_A_CAUSE = 1.5  # At 0, 0, or among the rest once a sign or the order is
 FEWEST_OTHERS = 4
 # The same for a weight, a set-up or a radius. Populations span a wide range, but without a gap.
 LARGE = 50.0
-# Strays are at most a quarter of the rows. At more places than this they are a cluster.
-MOST_PLACES = 5
+# Strays are at most this share of the rows. At more places, and with no cause, they are a cluster.
+SHARE, SHARE_WITH_A_CAUSE, MOST_PLACES = 0.25, 0.4, 5
 SAMPLED, SAMPLED_OF_MANY = 99, 9  # Points of each group, whose median is its middle.
 MOST_EXAMINED, MOST_NOTES = 1000, 5
 
@@ -87,19 +87,15 @@ def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
         )
         return np.sqrt(np.einsum("ij,ij->i", steps, steps))  # type: ignore[no-any-return]
 
-    for group, chosen, nearest, edge in _gaps(
-        data, distances, deciding, FAR_WITH_A_CAUSE if is_globe else FAR
-    ):
-        if len(np.unique(points[chosen], axis=0)) > MOST_PLACES:
-            continue
-        causes = (
-            {_cause(place, middles[group], edge) for place in points[chosen[:99]]}
-            if is_globe
-            else {""}
-        )
-        others = sizes[group] - len(chosen)
-        least = FAR if others >= FEWEST_OTHERS else FAR_AMONG_FEW
-        if "" not in causes or nearest > least * edge > 0:
+    factor, share = (FAR_WITH_A_CAUSE, SHARE_WITH_A_CAUSE) if is_globe else (FAR, SHARE)
+    for group, chosen, nearest, edge in _gaps(data, distances, deciding, factor, share):
+        places = np.unique(points[chosen], axis=0)
+        causes = {
+            _cause(place, middles[group], edge) if is_globe else "" for place in places[:SAMPLED]
+        }
+        least = FAR if sizes[group] - len(chosen) >= FEWEST_OTHERS else FAR_AMONG_FEW
+        are_few = len(places) <= MOST_PLACES and len(chosen) <= max(1, SHARE * sizes[group])
+        if "" not in causes or (are_few and nearest > least * edge > 0):
             cause = " or ".join(sorted(causes - {""}))
             yield _Strays(
                 group, chosen, f"from far beyond all other points{cause and f' ({cause})'}"
@@ -153,7 +149,11 @@ def _large(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
 
 
 def _gaps(
-    data: Dataset, values_of: Callable[[Indices | slice], Floats], deciding: Indices, factor: float
+    data: Dataset,
+    values_of: Callable[[Indices | slice], Floats],
+    deciding: Indices,
+    factor: float,
+    share: float = SHARE,
 ) -> Iterator[tuple[int, Indices, float, float]]:
     """Each way to split a few points, a deciding one among them, from the rest of their group.
 
@@ -163,10 +163,8 @@ def _gaps(
     starts, sizes = data.offsets[:-1], np.diff(data.offsets)
     if len(sizes) == 1:  # A sample spares most files a pass over all rows.
         highest = sorted(set(values_of(_sample(data)[0]).tolist()), reverse=True)
-        if (
-            len(highest) > MOST_PLACES
-            and values_of(deciding).max() <= factor * highest[MOST_PLACES]
-        ):
+        beyond = MOST_PLACES if share == SHARE else SAMPLED // 2
+        if len(highest) > beyond and values_of(deciding).max() <= factor * highest[beyond]:
             return
     values = values_of(slice(None))
     is_deciding: Flags = np.zeros(len(values), bool)
@@ -174,7 +172,7 @@ def _gaps(
     tops = np.maximum.reduceat(np.where(is_deciding, values, 0), starts)
     limits = tops / factor if len(sizes) == 1 else np.repeat(tops / factor, sizes)
     counts = np.add.reduceat(values >= limits, starts, dtype=np.intp)
-    most = np.where(sizes > 2, np.maximum(sizes // 4, 1), 0)
+    most = np.where(sizes > 2, np.maximum((share * sizes).astype(np.intp), 1), 0)
     for group in np.flatnonzero((counts <= most) & (tops > 0))[:MOST_EXAMINED].tolist():
         own = values[starts[group] :][: sizes[group]]
         order = np.argpartition(-own, most[group])[: most[group] + 1]

@@ -27,7 +27,7 @@ from minimaxloc._model import (
 )
 from minimaxloc._model.controls import ONE_FACILITY_TOL
 from minimaxloc._model.cover import OUTLIER, Cover, CoverBase, CoverProblem
-from minimaxloc._model.geo_cover import GeoCover
+from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._terminal import Progress

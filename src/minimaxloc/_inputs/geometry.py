@@ -17,6 +17,24 @@ def is_geometry(value: Any) -> bool:
     return is_from(value, "shapely") and hasattr(type(value), "geom_type")
 
 
+def geometries_of(value: Any, name: str, crs: Any) -> Array | None:
+    """One for each row, of any type, or None if `value` holds none. A layer is converted to `crs`."""
+    if is_layer(value):
+        value = _in_system(_active_column(value, name), name, crs)
+    elif is_geometry(value):
+        value = [value]
+    elif not _holds_geometry(value):
+        return None
+    return np.asarray(value, object) if is_layer(value) else np.fromiter(value, object)
+
+
+def has_shapes(layer: Any) -> bool:
+    """Whether a layer has geometries other than points."""
+    shapely = importlib.import_module("shapely")
+    kinds = shapely.get_type_id(np.asarray(_active_column(layer, "points"), object))
+    return bool((kinds > shapely.GeometryType.POINT).any())
+
+
 def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
     """The (m, 2) or (m, 3) coordinates of point geometries, or None if `value` holds none.
 
@@ -30,7 +48,7 @@ def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
         vertices = (
             f"import geopandas; geopandas.GeoSeries({column}).extract_unique_points().explode()"
         )
-        value = _in_system(_geometries_of(value, name), name, crs)
+        value = _in_system(_active_column(value, name), name, crs)
     elif is_geometry(value):
         value = getattr(value, "geoms", [value])
     elif not _holds_geometry(value):
@@ -61,7 +79,7 @@ def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
     return coordinates
 
 
-def _geometries_of(layer: Any, name: str) -> Any:
+def _active_column(layer: Any, name: str) -> Any:
     if layer.ndim == 1:
         return layer
     try:

@@ -4,7 +4,7 @@ import enum
 from dataclasses import dataclass, field
 
 STANDARD_STREAM = "-"  # In place of a file name.
-LAT_LON, LON_LAT, X_Y = ORDERS = "lat,lon", "lon,lat", "x,y"
+LAT_LON, LON_LAT, X_Y, Y_X = ORDERS = "lat,lon", "lon,lat", "x,y", "y,x"
 
 
 class Layout(enum.Enum):
@@ -57,6 +57,7 @@ class ReadOptions:
     crs: str | None = None
     order: str | None = None  # Of the two numbers in a cell or a geometry.
     planar: bool = False
+    degrees: bool = False  # The headings say nothing of the angles.
     skip_lines: int = 0
     skip_bad_rows: bool = False
     threads: int | None = None

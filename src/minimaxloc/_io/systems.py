@@ -4,6 +4,7 @@ import contextlib
 import enum
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,11 @@ _NAMES_A_FILE = lazy(r'(grids|init|file|model)=\S*[/\\]|FILE\["[^"]*", ?"[^"]*[/
 
 
 def from_flag(text: str) -> System:
+    if text.lower().endswith(".prj"):
+        try:
+            text = Path(text).read_text("utf-8-sig", "replace")
+        except OSError as error:
+            raise InputError(f"--crs: cannot read {text}: {error.strerror}.") from error
     system = _read(text, None, is_needed=True)
     if system.kind is Kind.UNKNOWN:
         raise InputError(

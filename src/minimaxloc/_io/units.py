@@ -47,7 +47,7 @@ _LENGTHS = {
     Unit("yards", 0.9144): "yds?|yards?",
     Unit("US survey feet", 1200 / 3937): "ft ?us|us ?(?:survey ?)?(?:ft|feet|foot)",
     FEET: "ft|feet|foot",
-    Unit("inches", 0.0254): "inch(?:es)?",
+    Unit("inches", 0.0254): "inch(?:es)?|^in",
 }
 _TIMES = {
     Unit("days", 86400): "days?",
@@ -81,6 +81,8 @@ _SPEED = lazy(rf"{_START}(?:({'|'.join(_SPEEDS)})|({LENGTH}) ?(?:per|p)? ?({TIME
 _PACE = lazy(rf"(?:{_START}({TIME})(?: ?per ?| )|per ?)({LENGTH})$")
 _ANGLE = lazy(rf"(?:^| |lat|lon|lng|long|itude)(?:in)?({'|'.join(_ANGLES.values())})(?= |$)")
 _BRACKETS = lazy(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_MINUTE_MARKS = ("'", "\N{PRIME}")
+_PRIMED = lazy(r"""(l[aon]\w{1,8}) ?\(?(''?|["\N{PRIME}\N{DOUBLE PRIME}])\)?""", re.IGNORECASE)
 _MARKS = lazy(r"[()\[\]{},;]")
 # The usual headings, which spare a clean file the compiling of the patterns.
 _BARE = {"", "x", "y", "z", "lat", "lon", "latitude", "longitude", "weight", "setup", "radius"}
@@ -89,11 +91,18 @@ _SPELLED = str.maketrans({"/": " per ", "°": " deg ", "º": " deg ", "˚": " de
 
 def words(heading: str) -> str:
     """In lower case, without accents, and with one space for any punctuation."""
-    text = heading[:LONGEST_HEADING].translate(_SPELLED)
+    text = spell_primes(heading[:LONGEST_HEADING]).translate(_SPELLED)
     if not text.isascii():
         letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
         text = unicodedata.normalize("NFC", "".join(letters))
     return " ".join(re.findall(r"\w+", text.casefold()))
+
+
+def spell_primes(heading: str) -> str:
+    """Lat ' is the minutes of a latitude."""
+    if heading[-1:] in "'\"\N{PRIME}\N{DOUBLE PRIME})" and (found := _PRIMED.fullmatch(heading)):
+        return f"{found[1]} {'min' if found[2] in _MINUTE_MARKS else 'sec'}"
+    return heading
 
 
 def remarks(heading: str) -> list[str]:
@@ -113,7 +122,8 @@ def time_of(heading: str) -> Unit | None:
 
 def speed_of(heading: str) -> Rate | None:
     if (found := _search(_SPEED, heading)) is None:
-        return None
+        named = [word.replace("kmh", "kph") for word in words(heading).split()]
+        return next((_SPEEDS[word] for word in named if word in _SPEEDS and len(word) > 2), None)
     return _SPEEDS.get(found[1]) or Rate(_named(_LENGTHS, found[2]), _named(_TIMES, found[3]))
 
 

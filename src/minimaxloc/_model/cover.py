@@ -1,13 +1,14 @@
 """A nearest-site problem, and its result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from minimaxloc._model.demand import Demand
+from minimaxloc._model.features import Mappable, SiteTable
 from minimaxloc._model.result import FORMAT, OPTIMAL, Frozen, Status, briefly, reading_saved
 from minimaxloc._types import Array, Floats, Indices
 
@@ -28,7 +29,7 @@ class CoverProblem(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class CoverBase(Frozen):
+class CoverBase(Frozen, Mappable):
     """The fields that follow the sites. A subclass holds those in the form of its space.
 
     As with `Result`, it names this base first and that of its sites second. Members with one
@@ -48,13 +49,28 @@ class CoverBase(Frozen):
     max_cost: float | None = None
     least_sites: int | None = None
 
-    _SITE_FIELDS = ("locations",)  # type: tuple[str, ...]
-
     @property
     def _sites(self) -> Floats | None:
         """The (p, n) new sites, in the order of the space's axes. None for a matrix."""
         parts = [getattr(self, name) for name in self._SITE_FIELDS]
         return None if parts[0] is None else np.column_stack(parts)
+
+    def _site_table(self) -> SiteTable:
+        """The new sites and then the existing ones, as the assignment numbers them."""
+        if (sites := self._sites) is None:
+            return SiteTable(None, {})
+        sites = sites if self.existing is None else np.concatenate([sites, self.existing])
+        size, served = len(sites), self.assignment != OUTLIER
+        worst = np.full(size, np.nan)
+        np.fmax.at(worst, self.assignment[served], self.costs[served])
+        properties: dict[str, Sequence[object]] = {
+            "site": range(size),
+            "existing": [site >= self.p for site in range(size)],
+            "serves": np.bincount(self.assignment[served], minlength=size).tolist(),
+            "value": worst.tolist(),
+            "success": [self.success] * size,
+        }
+        return SiteTable(sites, properties)
 
     @classmethod
     def _at(cls, *values: Any) -> Self:

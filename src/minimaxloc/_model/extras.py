@@ -9,6 +9,7 @@ from types import ModuleType
 import numpy as np
 
 _EXTRAS = {
+    "bokeh": "map",
     "highspy": "cover",
     "matplotlib": "plot",
     "openpyxl": "xlsx",

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
+from minimaxloc._model.features import Mappable, SiteTable
 from minimaxloc._types import Array, Floats, Indices
 
 FORMAT = 1
@@ -43,7 +44,7 @@ class Frozen:
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Result(Frozen):
+class Result(Frozen, Mappable):
     """The fields that follow the sites. A subclass holds those in the form of its space.
 
     It names this base first and that of its sites second, since a dataclass takes its bases'
@@ -60,12 +61,15 @@ class Result(Frozen):
     method: str
     tol: float
 
-    _SITE_FIELDS = ("locations",)  # type: tuple[str, ...]
-
     @property
     def _sites(self) -> Floats:
         """A fresh (k, n) array, in the order of the space's axes."""
         return np.ascontiguousarray(np.column_stack([getattr(self, f) for f in self._SITE_FIELDS]))
+
+    def _site_table(self) -> SiteTable:
+        k = len(sites := self._sites)
+        figures = {name: [getattr(self, name)] * k for name in ("value", "lower_bound", "success")}
+        return SiteTable(sites, {"site": range(k), **figures})
 
     @classmethod
     def _at(cls, *values: Any) -> Self:

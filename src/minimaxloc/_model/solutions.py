@@ -3,9 +3,11 @@
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from minimaxloc._model.features import Mappable, SiteTable
 from minimaxloc._model.result import Frozen, Status
 from minimaxloc._model.solution import Solution
 from minimaxloc._types import Array, Flags, Floats, Indices
@@ -19,8 +21,16 @@ def problem_number(index: int, b: int) -> int:
     return index % b
 
 
+def batch_table(batch: Any, sites: Floats, k: int) -> SiteTable:
+    """k sites for each problem, in order."""
+    columns = {"problem": np.arange(len(batch)), "group": batch.groups, "value": batch.values}
+    columns |= {"lower_bound": batch.lower_bounds, "success": batch.success}
+    listed = {name: np.repeat(v, k).tolist() for name, v in columns.items() if v is not None}
+    return SiteTable(sites, listed | {"site": list(range(k)) * len(batch)})
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Solutions(Frozen):
+class Solutions(Frozen, Mappable):
     """The answers to b problems. Immutable.
 
     `solutions[i]` is problem i's `Solution`, with its proof. Its `support` counts that problem's
@@ -45,6 +55,10 @@ class Solutions(Frozen):
     # last three, from starts[p] on.
     _proofs: tuple[Indices, Indices, Indices, Floats, Floats]
     _tol: float
+
+    def _site_table(self) -> SiteTable:
+        b, k, n = self.locations.shape
+        return batch_table(self, self.locations.reshape(b * k, n), k)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from minimaxloc._model import Array, ArrayLike, Solution
 from minimaxloc._model.cover import Cover, CoverBase
 from minimaxloc._model.extras import importing
-from minimaxloc._model.geo_cover import GeoCover
-from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._model.geo.cover import GeoCover
+from minimaxloc._model.geo.solution import GeoSolution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

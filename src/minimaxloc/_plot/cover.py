@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from minimaxloc._model import Demand, Floats, Indices, InputError, warn_caller
 from minimaxloc._model.costs import weigh
 from minimaxloc._model.cover import OUTLIER, CoverBase
-from minimaxloc._model.geo_cover import GeoCover
+from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._plot.drawing import MOST_DISCS, MOST_MARKERS, MOST_NAMES, axes_or_new, view_of
 from minimaxloc._plot.frames import FRAMES, Frame, broken
 from minimaxloc._plot.labels import Labels

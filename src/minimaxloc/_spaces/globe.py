@@ -1,5 +1,6 @@
 """Geodesics on WGS84. A position is (latitude, longitude) in degrees, and a step (east, north)."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from minimaxloc._inputs.convert import as_points
@@ -8,9 +9,18 @@ from minimaxloc._inputs.demand import as_rows
 from minimaxloc._inputs.places import check_places
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.globe.scanner import exact_costs
-from minimaxloc._model import OVERFLOW, Controls, Demand, Floats, InputError, Placement, ellipsoid
+from minimaxloc._model import (
+    OVERFLOW,
+    Controls,
+    Demand,
+    Floats,
+    Indices,
+    InputError,
+    Placement,
+    ellipsoid,
+)
 from minimaxloc._model.costs import in_blocks, weigh
-from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.result import warn_unproven
 from minimaxloc._spaces.space import Space
 
@@ -73,6 +83,13 @@ class Globe(Space):
         elif not solution.success:
             warn_unproven(solution)
         return solution
+
+    def solve_groups(
+        self, demand: Demand, cuts: Indices, controls: Controls
+    ) -> Iterable[GeoSolution]:
+        from minimaxloc._methods.globe.batch import solve_groups
+
+        return solve_groups(demand, cuts, controls) if demand.k == 1 else ()
 
 
 GLOBE = Globe()

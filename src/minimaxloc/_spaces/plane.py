@@ -1,8 +1,7 @@
 """Straight lines, in any dimension."""
 
-from collections.abc import Iterable
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +14,9 @@ from minimaxloc._model import Controls, Demand, Floats, Indices, LazyDemand, Pla
 from minimaxloc._model.result import OPTIMAL, warn_unproven
 from minimaxloc._sources import source_of
 from minimaxloc._spaces.space import Space
+
+if TYPE_CHECKING:
+    from minimaxloc._model.solutions import Solutions
 
 
 class Plane(Space):
@@ -65,7 +67,7 @@ class Plane(Space):
             warn_unproven(solution, 'method="auto" finds the optimum' if is_heuristic else "")
         return solution
 
-    def solve_groups(self, demand: Demand, cuts: Indices, controls: Controls) -> Iterable[Solution]:
+    def solve_groups(self, demand: Demand, cuts: Indices, controls: Controls) -> "Solutions":
         from minimaxloc._inputs.batch.forms import Batch
         from minimaxloc._methods.batch import solve_batch
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Protocol
 
+import numpy as np
+
 from minimaxloc._model import Controls, Demand, Floats, Indices, Placement, Result
+from minimaxloc._model.features import Geometry
 
 if TYPE_CHECKING:
     from minimaxloc._model.ellipsoid import Angle
@@ -43,6 +46,15 @@ class Space(Protocol):
         return mean
 
     def costs(self, demand: Demand, sites: Floats) -> Floats: ...
+
+    def outlines(self, centres: Floats, radii: Floats) -> list[Geometry | None]:
+        """A polygon, in the order of `xy`, around each circle whose radius is not NaN."""
+        from minimaxloc._spaces import outlines
+
+        drawn = np.flatnonzero(~np.isnan(radii))
+        draw = outlines.on_globe if self.angles else outlines.on_plane
+        shapes = dict(zip(drawn.tolist(), draw(centres[drawn], radii[drawn]), strict=True))
+        return [shapes.get(index) for index in range(len(radii))]
 
     def rough_distances(self, origins: Floats, targets: Floats) -> Floats:
         """As exact as a picture needs."""

@@ -9,7 +9,7 @@ from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.convert import as_array, as_points
 from minimaxloc._inputs.demand import check_demand, count_facilities
 from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
-from minimaxloc._inputs.libraries import is_layer, is_lazy, is_list
+from minimaxloc._inputs.libraries import is_lazy, is_list
 from minimaxloc._inputs.problem import check_plane, in_memory
 from minimaxloc._kernels.base import _lists
 from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, Indices, InputError, warn_caller
@@ -84,8 +84,6 @@ def check_batch(
             problems, (weights, setup, radii) = lists.aligned(problems, given)
         return _listed(problems, kinds == {np.ndarray}, weights, setup, radii, facilities)
     else:
-        if is_layer(points):
-            raise InputError("points is a layer, whose rows are flat; pass offsets= or groups=")
         if is_lazy(points):
             points, weights, setup, radii = in_memory(points=points, **given)
         return _stacked(points, weights, setup, radii, facilities)
@@ -95,8 +93,24 @@ def check_batch(
     demand = check_demand(points, weights, setup, radii, facilities)
     if groups is not None:
         return _labelled(demand, groups)
-    cuts = _check_offsets(offsets, demand.m)
+    cuts = check_offsets(offsets, demand.m)
     return Batch(demand, np.diff(cuts), cuts)
+
+
+def unstacked(batch: Batch) -> Batch:
+    """An equal-sized batch as flat rows."""
+    b, m, n = batch.demand.points.shape
+
+    def flat(array: Array | None) -> Array | None:
+        if array is None or array.ndim == 0:
+            return array
+        columns = array.shape[2:] if array.shape[2:] != (1,) else ()
+        whole = np.broadcast_to(array, (b, m, *array.shape[2:]))
+        return whole.reshape(b * m, *columns)
+
+    weights, setup, radii = map(flat, batch.demand[1:4])
+    demand = Demand(batch.demand.points.reshape(-1, n), weights, setup, radii, batch.demand.k)
+    return Batch(demand, batch.sizes, np.arange(b + 1, dtype=np.intp) * m, listed=True)
 
 
 def _has_entries(value: Any) -> bool:
@@ -206,7 +220,7 @@ def _per_facility(weights: Array, b: int, m: int, facilities: int | None) -> Arr
     return weights
 
 
-def _check_offsets(offsets: Any, m: int) -> Indices:
+def check_offsets(offsets: Any, m: int) -> Indices:
     given = as_array(offsets, "offsets")
     if given.ndim != 1 or len(given) < 2 or given.dtype.kind not in "iu":
         raise InputError(

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.batch.forms import Batch, check_batch, check_joined
+from minimaxloc._inputs.batch.forms import Batch, check_batch, check_joined, unstacked
 from minimaxloc._inputs.batch.lists import join_columns
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.libraries import is_list
 from minimaxloc._inputs.places import check_places
 from minimaxloc._inputs.problem import in_memory
-from minimaxloc._model import Array, Demand, Indices, InputError
+from minimaxloc._model import Array, Indices, InputError
 
 
 def check_geo_batch(
@@ -32,7 +32,7 @@ def check_geo_batch(
     else:
         places = _paired(_table(lat, "lat"), _table(lon, "lon"))
         batch = check_batch(places, weights, setup, radii, 1, None, None)
-    return _check_values(_unstacked(batch) if batch.offsets is None else batch)
+    return _check_values(unstacked(batch) if batch.offsets is None else batch)
 
 
 def _paired(lat: Array, lon: Array) -> Array:
@@ -91,19 +91,6 @@ def _joined(value: Any, name: str) -> tuple[Array, Indices]:
         return join_columns(list(value), name)
     table = _table(value, name)
     return table.ravel(), np.full(len(table), table.shape[1], np.intp)
-
-
-def _unstacked(batch: Batch) -> Batch:
-    """An equal-sized batch as flat rows."""
-    b, m, _ = batch.demand.points.shape
-    weights, setup, radii = (
-        np.broadcast_to(array.reshape(array.shape[:2]), (b, m)).ravel()
-        if array is not None and array.ndim
-        else array
-        for array in batch.demand[1:4]
-    )
-    demand = Demand(batch.demand.points.reshape(-1, 2), weights, setup, radii, 1)
-    return Batch(demand, batch.sizes, np.arange(b + 1, dtype=np.intp) * m, listed=True)
 
 
 def _check_values(batch: Batch) -> Batch:

@@ -22,11 +22,13 @@ class Places(NamedTuple):
     lat: str
     lon: str
     columns: tuple[int, int] | None = None  # Their positions, if the points are a frame.
+    layer: str | None = None  # In their place, for lines and polygons.
 
 
 def _keywords(places: Places, given: Mapping[str, Any]) -> list[str]:
     passed = [f"{name}={name}" for name in _PER_POINT if given.get(name) is not None]
-    return [f"lat={places.lat}", f"lon={places.lon}", *passed]
+    where = [places.layer] if places.layer else [f"lat={places.lat}", f"lon={places.lon}"]
+    return where + passed
 
 
 def _solve(keywords: list[str], facilities: Any, fixed: Mapping[int, Any]) -> str:
@@ -87,8 +89,19 @@ def _has_rows(value: Any, name: str) -> bool:
     return len(shape) > 0 and not (name == "weights" and len(shape) == 2 and shape[0] == 1)
 
 
+def has_one_facility(given: Mapping[str, Any]) -> bool:
+    weights = given.get("weights")
+    axes = weights.ndim if hasattr(weights, "ndim") else 2 if is_lazy(weights) else np.ndim(weights)
+    return given.get("facilities") in (None, 1) and axes < 2
+
+
+def many_call(places: Places, given: Mapping[str, Any]) -> str:
+    split = [f"{name}={name}" for name in ("groups", "offsets") if given.get(name) is not None]
+    return f"import minimaxloc; minimaxloc.geo.solve_many({', '.join(_keywords(places, given) + split)})"
+
+
 def batch_call(places: Places, given: Mapping[str, Any]) -> str:
-    """A list of solutions, for flat rows with `groups` or `offsets`."""
+    """A list of solutions with several facilities, for flat rows with `groups` or `offsets`."""
     columns = {"lat": places.lat, "lon": places.lon}
     columns |= {name: name for name in _PER_POINT if _has_rows(given.get(name), name)}
     shared = [name for name in _PER_POINT if given.get(name) is not None and name not in columns]

@@ -9,7 +9,7 @@ import numpy as np
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.degrees import cures
 from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
-from minimaxloc._inputs.geometry import coordinates_of
+from minimaxloc._inputs.geometry import coordinates_of, has_shapes
 from minimaxloc._inputs.libraries import crs_of, is_lazy
 from minimaxloc._inputs.names import column_names
 from minimaxloc._model import Array, InputError, warn_caller
@@ -55,7 +55,7 @@ def _report(
 ) -> None:
     message = f"{name} {finding.problem}"
     nearest = given.get("nearest")
-    if finding.places is None:
+    if finding.places is None or (given.get("by_vertex") and not cures.has_one_facility(given)):
         message += "; project it to a system that is made for its area"
     elif nearest is not None and not nearest.keys() & cures.QUESTIONS:
         message += (
@@ -74,7 +74,11 @@ def _report(
 def _call(places: cures.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
     if "nearest" in given:
         return cures.cover_call(places, given)
+    if given.get("by_vertex"):
+        return cures.many_call(places._replace(layer="points"), given)
     if given.get("groups") is not None or given.get("offsets") is not None:
+        if cures.has_one_facility(given):
+            return cures.many_call(places, given)
         return cures.batch_call(places, given)
     locations, fixed = given.get("locations"), given.get("fixed")
     sites: dict[int, Any] = {}
@@ -131,7 +135,6 @@ def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
     )
     if problem is None:
         return None
-    coordinates_of(layer, name, crs)  # No cure would run on geometries that are not points.
 
     def lat_lon(sites: Any) -> Array:
         rows = coordinates_of(sites, "fixed", crs)
@@ -140,8 +143,12 @@ def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
 
     degrees = name if crs.srs.upper() == "EPSG:4326" else f"{name}.to_crs(4326)"
     degrees += ".geometry" if layer.ndim == 2 else ""
-    places = cures.Places(f"{degrees}.y", f"{degrees}.x") if projection.is_on_earth(crs) else None
-    return _Finding(problem, is_error, places, lat_lon)
+    places = cures.Places(f"{degrees}.y", f"{degrees}.x")
+    if has_shapes(layer):
+        places = places._replace(layer=name)
+    else:
+        coordinates_of(layer, name, crs)  # No cure would run on missing geometries.
+    return _Finding(problem, is_error, places if projection.is_on_earth(crs) else None, lat_lon)
 
 
 def distortion(layer: Any) -> str | None:

@@ -87,7 +87,7 @@ def _read_layer(suffix: str, content: Content, options: ReadOptions, *flags: str
     from minimaxloc._io.read.formats.gdal import FORMATS, read_layer
 
     kind = FORMATS[suffix]
-    _allow_flags(options, kind.name, *flags)
+    _allow_flags(options, kind.name.removesuffix(" file"), *flags)
     try:
         files = {ending: data for ending in kind.sidecars if (data := content.beside(ending))}
     except OSError as error:

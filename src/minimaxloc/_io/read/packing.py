@@ -32,6 +32,7 @@ _NOT_DATA = lazy(
     r"(^|/)(__macosx/|\.|(read.?me|licen[cs]e|citations?|rights|metadata)[^/]*$)|/$|"
     r"\.(shx|dbf|prj|cpg|sb[nx]|qix|qpj|qml|qmd|sld|lyr|csvt|xml|html?|pdf|md|docx?|png|jpe?g|gif)$"
 )
+_IS_DATA = lazy(r"\.(shp|[ct]sv|xlsx|(geo)?json|gpkg|km[lz]|fgb|parquet|zip)$", re.IGNORECASE)
 
 
 class Content(NamedTuple):
@@ -134,6 +135,12 @@ def _unzip(content: Content, packed: int, notes: list[str]) -> Content:
 def _choose(names: list[str], layer: str | None, notes: list[str]) -> tuple[str, str | None]:
     """The file to read, and what is left of --layer."""
     found = [name for name in names if not _NOT_DATA.search(name.lower())]
+    shapes = {name.lower().removesuffix(".shp") for name in found if name.lower().endswith(".shp")}
+    found = [
+        name
+        for name in found
+        if _IS_DATA.search(name) or name.lower().rpartition(".")[0] not in shapes
+    ]
     found = found or [name for name in names if name.lower().endswith(".xml")]
     if not found:
         raise InputError("there is no data: the zip archive has no table or layer.")

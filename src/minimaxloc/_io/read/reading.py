@@ -5,9 +5,10 @@ import numpy as np
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
 from minimaxloc._io.read.meaning.angles import read_angles
+from minimaxloc._io.read.meaning.doubts import note_if_degrees, note_unused_system
 from minimaxloc._io.read.meaning.ground import grounded
 from minimaxloc._io.read.meaning.measures import measure
-from minimaxloc._io.read.meaning.space import locate, note_if_degrees
+from minimaxloc._io.read.meaning.space import locate
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.pairs import pivot
 from minimaxloc._io.read.wide import with_sites
@@ -35,6 +36,7 @@ def read_dataset(
             data = grounded(data, options.planar)
             if data.ground is None:
                 note_if_degrees(data.table, data.rows, options)
+                note_unused_system(data.table, data.rows, path)
         return data
     except InputError as error:
         raise InputError(f"{source_name(path)}: {error}") from error
@@ -47,7 +49,8 @@ def _read_rows(
     if options.columns.layout is not Layout.MATRIX:
         locate(table, options, fallback)
     settle_numbers(table, options.decimal, progress)
-    read_angles(table)
+    if not options.degrees:
+        read_angles(table)
     group = table.columns.group
     labels = None if group is None else read_labels(table, group)
     rows = usable_rows(table, skip_bad_rows=options.skip_bad_rows)

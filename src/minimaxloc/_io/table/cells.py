@@ -52,7 +52,7 @@ class Table:
     system: System | None = None  # As the file or --crs declares it.
     # If the coordinates come from geometries: what their two numbers are, or "" if nothing says.
     order: str | None = None
-    is_planar: bool = False  # The format says that it is a plane.
+    is_certain: bool = False  # The format leaves no doubt of what its numbers are.
     parts: Indices | None = None  # The line or polygon that each row is a vertex of, or -1.
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

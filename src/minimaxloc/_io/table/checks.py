@@ -121,7 +121,9 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
             yield fault(column, numbers.values < 0, f"is negative, which a {kind} cannot be")
     for column, (noun, limit, _) in zip(columns.coordinates, columns.space.angles, strict=False):
         is_past = np.abs(table.numbers[column].values) > limit
-        advice = f"if the two are swapped, give {_swap(table)}; " if noun == "latitude" else ""
+        other = table.numbers[columns.coordinates[1]].values[is_past.argmax()]
+        could_swap = noun == "latitude" and abs(other) <= 90
+        advice = f"if the two are swapped, give {_swap(table)}; " if could_swap else ""
         advice += "if they are not degrees, --planar" + ("" if table.order is None else " or --crs")
         yield fault(column, is_past, f"is a {noun} past {limit} ({advice})")
 

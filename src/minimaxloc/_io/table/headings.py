@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from minimaxloc._io.patterns import lazy
-from minimaxloc._io.units import LENGTH, TIME, length_of, words
+from minimaxloc._io.units import LENGTH, TIME, length_of, spell_primes, words
 
 HEADINGS = {
     "x": ("x", "easting"),
@@ -45,8 +45,8 @@ _NO_COORDINATE = lazy(
     r"\b(err(or)?|acc(el\w*|uracy)?|uncertainty|precision|sd|std\w*|delta|diff|offset|vel\w*|min|"
     r"max|minutes?|sec(ond)?s?|dir(ection)?|ref|hem(is?|isphere)?|ns|ew|source|method|flag|units?)\b"
 )
-_PREFERRED = lazy("dec|dd|wgs|4326")
-_PASSED_OVER = lazy("verbatim|dms|raw|text")
+_PREFERRED = lazy("dec(?!.*min)|dd|wgs|4326|^d$|deg|grad")
+_PASSED_OVER = lazy("verbatim|dms|raw|text|(ref|dir|hem|min|sec)$")
 # Other words would let in pandas' price_x and price_y.
 _PLACE = (
     r"(?:point|pos(?:ition)?|co?ord(?:s|inates?|enadas?|onnees?)?|koord(?:inaten?)?|cent(?:roid|er|re)|"
@@ -133,7 +133,9 @@ def _mention(axis: str, text: str) -> Mention | None:
         return None
     stem = (text[: found.start()] + text[found.end() :]).replace(" ", "")
     # Lat (°N) and Long (°W) are twins.
-    return Mention(axis, re.sub("(deg|degrees)([nsew]|north|south|east|west)$", "", stem), is_sure)
+    return Mention(
+        axis, re.sub("^[new]$|(deg|degrees)([nsew]|north|south|east|west)$", "", stem), is_sure
+    )
 
 
 def _twins(mentions: dict[int, Mention], axes: tuple[str, ...]) -> list[tuple[int, ...]]:
@@ -149,4 +151,4 @@ def _twins(mentions: dict[int, Mention], axes: tuple[str, ...]) -> list[tuple[in
 
 
 def _lower(heading: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", spell_primes(heading)).casefold().split())

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.write.service import Placed, Service
 from minimaxloc._model import Floats, Indices, Result
 from minimaxloc._model.costs import weigh
 
@@ -34,3 +35,17 @@ class Answers:
             return np.zeros(0)
         part, groups = self.data.demand.take(chosen), self.data.group_of(chosen)
         return weigh(part, lambda j: self.data.space.distances(self.sites[groups, j], part.points))
+
+    def service(self) -> Service:
+        data, k = self.data, self.sites.shape[1]
+        sites = [
+            Placed(group, j + 1, f"Site {j + 1}", j in self.fixed, solution.value)
+            for group, solution in enumerate(self.solutions)
+            for j in range(k)
+        ]
+        points = np.arange(data.demand.m)
+        owners = k * data.group_of(points)[:, None] + np.arange(k)
+        is_proven = all(solution.success for solution in self.solutions)
+        return Service(
+            data, sites, np.concatenate(self.sites), owners, lambda: self.costs(points), is_proven
+        )

@@ -13,6 +13,7 @@ from minimaxloc._io.write.costs import write_point_rows
 from minimaxloc._io.write.json import write_saved
 from minimaxloc._io.write.layer import Feature, point_feature
 from minimaxloc._io.write.picture import Panel, write_panels
+from minimaxloc._io.write.service import Placed, Service
 from minimaxloc._model.cover import OUTLIER, CoverBase
 from minimaxloc._terminal import Progress
 
@@ -50,8 +51,7 @@ class Covers:
         names = [known[c] for c in cover.chosen] if known and cover.chosen is not None else []
         names = (names or [""] * cover.p) + (self.existing.names if self.existing else [])
         positions: list[list[float]] = [[]] * len(names)
-        if (new := cover._sites) is not None:
-            every = new if cover.existing is None else np.concatenate([new, cover.existing])
+        if (every := cover._site_table().sites) is not None:
             positions = self.data.positions(every).tolist()
         order = np.lexsort((-cover.costs, cover.assignment))
         cuts = np.searchsorted(cover.assignment[order], np.arange(len(names) + 1)).tolist()
@@ -67,6 +67,22 @@ class Covers:
                 zip(positions, names, cuts, cuts[1:], strict=False)
             )
         ]
+
+    def service(self) -> Service:
+        sites: list[Placed] = []
+        owners, places = [], []
+        for group, cover in enumerate(self.covers):
+            owners.append(np.where(cover.assignment == OUTLIER, -1, cover.assignment + len(sites)))
+            places.append(np.asarray(cover._site_table().sites))
+            for number, site in enumerate(self.sites(group), 1):
+                cost = None if site.worst is None else float(cover.costs[site.worst])
+                name = site.name or f"Site {number}"
+                sites.append(Placed(group, number, name, site.is_existing, cost))
+        return Service(
+            *(self.data, sites, np.concatenate(places), np.concatenate(owners)[:, None]),
+            lambda: np.concatenate([cover.costs for cover in self.covers]),
+            all(cover.success for cover in self.covers),
+        )
 
 
 def write_covers_json(file: BinaryIO, answers: Covers) -> None:

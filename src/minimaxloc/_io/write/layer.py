@@ -1,4 +1,4 @@
-"""The answer as one layer of points for a GIS: GeoJSON or GeoPackage."""
+"""The answer as one layer for a GIS: GeoJSON or GeoPackage."""
 
 import io
 import math
@@ -12,8 +12,10 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import WGS84, Kind, System
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._io.write.json import write_with_list
+from minimaxloc._io.write.service import Service, reach_outlines
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import require
+from minimaxloc._model.features import Geometry, in_json
 
 Feature = dict[str, Any]
 LAYER_NAME = "minimaxloc"
@@ -55,7 +57,8 @@ def import_geopackage_writer() -> tuple[Any, Any]:
 def write_geopackage(file: BinaryIO, data: Dataset, features: Iterator[Feature]) -> None:
     raw, shapely = import_geopackage_writer()
     found, system = list(features), _system(data)
-    points = shapely.points([feature["geometry"]["coordinates"] for feature in found])
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in found]
+    point = "Point Z" if data.points.shape[1] == 3 else "Point"
     names = list(dict.fromkeys(name for feature in found for name in feature["properties"]))
     columns, masks = [], []
     for name in names:
@@ -68,10 +71,10 @@ def write_geopackage(file: BinaryIO, data: Dataset, features: Iterator[Feature])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         raw.write(
-            *(buffer, shapely.to_wkb(points), columns, names, masks),
+            *(buffer, shapely.to_wkb(shapes), columns, names, masks),
             layer=LAYER_NAME,
             driver="GPKG",
-            geometry_type="Point Z" if data.points.shape[1] == 3 else "Point",
+            geometry_type="Unknown" if shapely.get_type_id(shapes).any() else point,
             crs=system.definition if system and system.kind is not Kind.UNKNOWN else None,
         )
     file.write(buffer.getvalue())
@@ -88,13 +91,21 @@ def point_feature(
     if data.table.columns.space.angles:
         lat, lon = position
         position = [(lon + 180) % 360 - 180 if abs(lon) > 180 else lon, lat]
+    return _feature(data, group, {"type": "Point", "coordinates": position}, properties)
+
+
+def reach_features(service: Service) -> Iterator[Feature]:
+    for site, radius, outline in reach_outlines(service):
+        about = {"role": "reach", "name": site.name, "facility": site.number, "radius": radius}
+        yield _feature(service.data, site.group, outline, about)
+
+
+def _feature(
+    data: Dataset, group: int, geometry: Geometry, properties: dict[str, object]
+) -> Feature:
     if data.labels is not None:
         properties["group"] = data.labels[group]
-    properties = {
-        name: None if isinstance(value, float) and not math.isfinite(value) else value
-        for name, value in properties.items()
-    }
-    geometry = {"type": "Point", "coordinates": position}
+    properties = {name: in_json(value) for name, value in properties.items()}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 

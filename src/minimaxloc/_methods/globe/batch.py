@@ -10,8 +10,8 @@ from minimaxloc._methods.globe.batch_descent import Found, descend_all
 from minimaxloc._methods.globe.batch_rows import Rows
 from minimaxloc._methods.globe.search import search
 from minimaxloc._model import ANYWHERE, Controls, Demand, Indices, InputError, ellipsoid
-from minimaxloc._model.geo_solution import GeoSolution
-from minimaxloc._model.geo_solutions import GeoSolutions
+from minimaxloc._model.geo.solution import GeoSolution
+from minimaxloc._model.geo.solutions import GeoSolutions
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
 # A run has about this many rows: enough that NumPy's calls cost little, and few for the cache.

@@ -10,7 +10,7 @@ from minimaxloc._methods.globe.descent import MAX_STEPS, descend
 from minimaxloc._methods.globe.scanner import Scanner
 from minimaxloc._methods.globe.starts import Restarts, central_site
 from minimaxloc._model import Controls, Demand, Floats, Indices, Placement, ellipsoid
-from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._model.geo.solution import GeoSolution
 
 # Rows in the first working set, and the most that join in a round. Each costs a geodesic a step.
 SAMPLE_ROWS = 512

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from minimaxloc._io.limits import check_nesting
 from minimaxloc._io.read.geometry.isolated import decode
 from minimaxloc._io.read.geometry.shapes import Shapes
 from minimaxloc._io.systems import WGS84, System, from_file
-from minimaxloc._model import Floats, InputError
+from minimaxloc._model import InputError
 
 BINARY_NAMES = ("geometry", "geom", "the_geom", "wkb", "wkb_geometry", "shape")
 
@@ -25,13 +24,6 @@ class GeoColumn(NamedTuple):
         if self.crs is None:
             return None
         return from_file(self.crs if isinstance(self.crs, str) else json.dumps(self.crs))
-
-    def contains(self, axes: list[Floats]) -> bool:
-        with suppress(TypeError, ValueError, OverflowError):
-            low, high = np.array(self.box, np.float64).reshape(2, -1)[:, :2]
-            xy, margin = np.column_stack(axes), 0.01 * (high - low)
-            return not ((xy < low - margin) | (xy > high + margin)).any()
-        return False
 
     def shapes(self, stored: Any) -> Shapes:
         array = stored.combine_chunks()

@@ -3,14 +3,18 @@
 import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 
+import numpy as np
+
 from minimaxloc._io.options import Layout, ReadOptions
-from minimaxloc._io.read.geometry.shapes import Shapes, with_shapes
+from minimaxloc._io.read.geometry.shapes import Shapes, lies_within, with_shapes
 from minimaxloc._io.systems import System
 from minimaxloc._io.table.cells import Cells, Table, table_of_cells
 from minimaxloc._io.table.choosing import choose_columns
+from minimaxloc._io.table.headings import fold
 from minimaxloc._model import InputError
 
 GEOMETRY_HEADINGS = ("geometry[0]", "geometry[1]")
+UNIT = "feature"  # As the column to group by, it gives each a problem of its own.
 
 
 def layer_table(
@@ -22,6 +26,9 @@ def layer_table(
     options: ReadOptions,
 ) -> Table:
     flags, headings = options.columns, [*GEOMETRY_HEADINGS, *fields]
+    numbers = range(1, shapes.count + 1)
+    if fold(flags.group_by or "") == UNIT and UNIT not in map(fold, fields):
+        headings.append(UNIT)
     if flags.layout in (Layout.MATRIX, Layout.NAMES):
         raise InputError("this is a layer of a GIS, but --matrix reads tables. Save it as CSV.")
     if flags.geometry is not None and flags.geometry.casefold() == "geometry":
@@ -32,13 +39,16 @@ def layer_table(
     unread = [None] * shapes.count
     table = table_of_cells(
         columns,
-        lambda column: unread if column < 2 else cells_of(column - 2),
-        "feature",
-        range(1, shapes.count + 1),
+        lambda c: unread if c < 2 else cells_of(c - 2) if c - 2 < len(fields) else numbers,
+        UNIT,
+        numbers,
         cells_in=cells_in,
     )
     table.decimal = "."
     if min(columns.coordinates, default=2) >= 2:
+        box = np.fmin.reduce(shapes.xy, initial=np.inf), np.fmax.reduce(shapes.xy, initial=-np.inf)
+        if len(shapes.systems) < 2 and lies_within(table, box):
+            table.system = next(iter(shapes.systems), system)
         return table
     table.system = system
     table = with_shapes(table, shapes, (0, 1))

@@ -10,7 +10,7 @@ import numpy as np
 from minimaxloc._io.limits import check_unpacked
 from minimaxloc._io.options import Layout, ReadOptions
 from minimaxloc._io.read.formats.geoparquet import GeoColumn, geo_columns
-from minimaxloc._io.read.geometry.shapes import with_shapes
+from minimaxloc._io.read.geometry.shapes import lies_within, with_shapes
 from minimaxloc._io.table.cells import Cells, Table, first_texts, table_of_cells
 from minimaxloc._io.table.choosing import has_usual_coordinates
 from minimaxloc._io.table.positions import POSITION_ROWS
@@ -78,7 +78,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
 
 def _beside_geometry(table: Table, column: int, geo: GeoColumn, *, is_told: bool) -> None:
     """Ordinary columns have the coordinates. Inside the geometry's box, they share its system."""
-    if geo.contains([table.numbers[c].values for c in table.columns.coordinates[:2]]):
+    if lies_within(table, geo.box):
         table.system = geo.system()
     if not is_told:
         cure = f"--geometry {table.columns.word(column)}"

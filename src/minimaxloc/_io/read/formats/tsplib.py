@@ -43,7 +43,7 @@ def read_tsplib(data: bytes, options: ReadOptions, progress: Progress) -> Table:
     header = HEADERS.get(metric, b"name x y z" if is_3d else b"name x y")
     options = dataclasses.replace(options, delimiter=" ")
     table = read_text(b"\n" * top.count(b"\n") + header + body, options, progress)
-    table.is_planar = metric not in HEADERS
+    table.is_certain = True
     declared = said.get("DIMENSION", "")[:20]
     if declared.isdecimal() and int(declared) != len(table.lines):
         raise InputError(

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from minimaxloc._io.limits import check_nesting
-from minimaxloc._io.options import LAT_LON, LON_LAT, X_Y, ReadOptions
+from minimaxloc._io.options import LAT_LON, LON_LAT, X_Y, Y_X, ReadOptions
 from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.geometry.isolated import decode
 from minimaxloc._io.read.geometry.json_shapes import JsonShapes
@@ -26,6 +26,7 @@ _POINT = lazy(rf"POINT ?(?:ZM?|M)? ?\( *({_NUMBER}) +({_NUMBER})(?: +{_NUMBER}){
 _ORDERS = {
     LAT_LON: lazy("lat.*(lon|lng)"),
     LON_LAT: lazy("(lon|lng).*lat"),
+    Y_X: lazy(r"\by ?(per )?x\b|northing.*easting"),
     X_Y: lazy(r"\bx ?(per )?y\b|xy$|easting.*northing"),
 }
 
@@ -91,8 +92,11 @@ def _order(pairs: Floats, table: Table, options: ReadOptions) -> str:
         return LAT_LON
     if options.planar or (options.crs and from_flag(options.crs).kind is not Kind.DEGREES):
         return X_Y
-    order = LAT_LON if fit_degrees(pairs[:, ::-1]) else LON_LAT if fit_degrees(pairs) else X_Y
-    others = " or ".join(f"--order {other}" for other in _ORDERS if other != order)
+    # GeoJSON's lists and the vectors of R's sf have the longitude first.
+    is_listed = table.text(table.columns.geometry, 0).lower().startswith(("[", "c("))
+    fitting = [LAT_LON] * fit_degrees(pairs[:, ::-1]) + [LON_LAT] * fit_degrees(pairs)
+    order = fitting[-1 if is_listed else 0] if fitting else X_Y
+    others = " or ".join(f"--order {other}" for other in _ORDERS if other not in (order, Y_X))
     place = table.columns.place(table.columns.geometry)
     table.notes.append(f"{place} was read as {order}. If it is not, give {others}.")
     return order

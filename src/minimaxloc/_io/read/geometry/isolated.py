@@ -36,7 +36,6 @@ _SETTINGS = {
     "PROJ_NETWORK": "OFF",
     "OGR_SQLITE_STATIC_VIRTUAL_OGR": "NO",
     "SPATIALITE_LOAD": "NO",
-    "LIBKML_READ_GROUND_OVERLAY": "NO",
     "OPENBLAS_NUM_THREADS": "1",
 }
 
@@ -55,19 +54,20 @@ def read_layer(
     suffix: str,
     files: Mapping[str, bytes],
     name: str | None,
-    merges: bool,
     encoding: str | None,
 ) -> Layer:
-    """Read the layer `name`, else the only one, else if `merges` all of them."""
-    drivers = set(require("pyogrio", f"reading {kind}").list_drivers())
-    require("shapely", f"reading {kind}", "gis")
+    """Read the layer `name`, else the only one."""
+    drivers = set(require("pyogrio", f"reading a {kind}").list_drivers())
+    require("shapely", f"reading a {kind}", "gis")
     if driver not in drivers:
-        raise ExtraError(f"reading {kind} needs GDAL's {driver} driver, which this pyogrio lacks.")
+        raise ExtraError(
+            f"reading a {kind} needs GDAL's {driver} driver, which this pyogrio lacks."
+        )
     settings = {"GDAL_SKIP": ",".join(drivers - {driver}) + ","}
     if suffix == ".shp" and ".shx" not in files:
         settings["SHAPE_RESTORE_SHX"] = "YES"
-    request = "read_layer", f"layer{suffix}", driver, name, merges, encoding
-    names, read = _run(f"a readable {kind} file", request, files, settings)
+    request = "read_layer", f"layer{suffix}", driver, name, encoding
+    names, read = _run(f"a readable {kind}", request, files, settings)
     return Layer(names) if read is None else Layer(names, _shapes(*read[0]), *read[1:])
 
 

@@ -1,7 +1,9 @@
 """Geometries as arrays of vertices, and a table with a row for each vertex."""
 
 import dataclasses
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -75,6 +77,16 @@ def with_shapes(table: Table, shapes: Shapes, at: tuple[int, int] | None = None)
         order=shapes.order,
         parts=parts if parts.max(initial=-1) >= 0 else None,
     )
+
+
+def lies_within(table: Table, box: Any) -> bool:
+    """Whether coordinates from ordinary columns fit a geometry's box, and so share its system."""
+    with suppress(TypeError, ValueError, OverflowError), np.errstate(all="ignore"):
+        low, high = np.array(box, np.float64).reshape(2, -1)[:, :2]
+        xy = np.column_stack([table.numbers[c].values for c in table.columns.coordinates[:2]])
+        margin = 0.01 * (high - low) + 1e-6 * np.abs(high)  # The columns may be rounded.
+        return bool(((low - margin <= xy) & (xy <= high + margin)).all(axis=1).mean() > 0.5)
+    return False
 
 
 def _in_one_system(shapes: Shapes, notes: list[str]) -> tuple[System, Floats]:

@@ -16,7 +16,6 @@ import numpy as np
 # Of what pyogrio imports if it can. They would triple the time to start.
 UNUSED_PACKAGES = ("geopandas", "pandas", "pyarrow", "pyproj")
 FIRST_COLLECTION = 4  # Among shapely's type numbers, those from here on have parts.
-FOLDER_FIELD = "folder"
 # GDAL gives every placemark these, for drawing it.
 STYLE_FIELDS = {"altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
 
@@ -44,47 +43,33 @@ def decode(cells: list[Any]) -> tuple[Any, ...]:
 
 
 def read_layer(
-    path: str, driver: str, wanted: str | None, merges: bool, encoding: str | None
+    path: str, driver: str, wanted: str | None, encoding: str | None
 ) -> tuple[list[str], Any]:
     """The names of the layers, and the rest of an `isolated.Layer` if it is clear which to read."""
     pyogrio = importlib.import_module("pyogrio")
     if others := set(pyogrio.list_drivers()) - {driver}:
         raise ValueError(f"GDAL would not give up its drivers {sorted(others)}")
-    layers = {
-        index: str(name)
-        for index, (name, kind) in enumerate(pyogrio.list_layers(path))
-        if kind is not None and not (merges and _count(pyogrio, path, index) == 0)
-    }
+    layers = {i: str(name) for i, (name, kind) in enumerate(pyogrio.list_layers(path)) if kind}
     chosen = [index for index, name in layers.items() if wanted in (None, name)]
     chosen = chosen or [
         i for i, name in layers.items() if name.casefold() == str(wanted).casefold()
     ]
-    if not chosen or (len(chosen) > 1 and not merges):
+    if len(chosen) != 1:
         return list(layers.values()), None
 
-    cells: list[Any] = []
-    fields: dict[str, Any] = {}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)  # GDAL's own.
-        for index in chosen:
-            about, _, shapes, columns = pyogrio.raw.read(
-                path, index, encoding, force_2d=True, datetime_as_string=True
-            )
-            if len(shapes) < _count(pyogrio, path, index):
-                raise ValueError("it has been cut short")
-            own = dict(zip(about["fields"], map(_typed, columns, about["dtypes"]), strict=True))
-            if merges:
-                own.setdefault(FOLDER_FIELD, [layers[index]] * len(shapes))
-                _append(fields, own, len(cells), len(shapes))
-            else:
-                fields = own
-            cells.extend(shapes)
+        about, _, shapes, columns = pyogrio.raw.read(
+            path, chosen[0], encoding, force_2d=True, datetime_as_string=True
+        )
+    # It stops at the end of the file without a word.
+    if driver == "FlatGeobuf" and len(shapes) < pyogrio.read_info(path)["features"]:
+        raise ValueError("it has been cut short")
+    fields = dict(zip(about["fields"], map(_typed, columns, about["dtypes"]), strict=True))
+    if driver == "LIBKML":
+        fields = {n: cells for n, cells in fields.items() if n not in STYLE_FIELDS and any(cells)}
     said = list(dict.fromkeys(str(w.message) for w in caught if w.category is RuntimeWarning))
-    return list(layers.values()), (decode(cells), fields, about["crs"], said)
-
-
-def _count(pyogrio: Any, path: str, index: int) -> int:
-    return int(pyogrio.read_info(path, index, force_feature_count=True)["features"])
+    return list(layers.values()), (decode(list(shapes)), fields, about["crs"], said)
 
 
 def _typed(column: Any, declared: str) -> Any:
@@ -92,14 +77,6 @@ def _typed(column: Any, declared: str) -> Any:
     if column.dtype.kind == "f" and str(declared).startswith("int"):
         return [None if value != value else int(value) for value in column.tolist()]
     return column
-
-
-def _append(fields: dict[str, Any], more: dict[str, Any], before: int, added: int) -> None:
-    for name in more:
-        if name not in STYLE_FIELDS and any(cell is not None for cell in more[name]):
-            fields.setdefault(name, [None] * before)
-    for name, cells in fields.items():
-        cells.extend(more.get(name, [None] * added))
 
 
 def main() -> None:

@@ -4,40 +4,28 @@ Different sites could serve its vertices, and leave the points between them furt
 """
 
 import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
-from minimaxloc._inputs.controls import check_controls
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._model import Demand
-from minimaxloc._spaces.plane import PLANE
-
-# On the globe each round makes the centre about a hundred times better, for a disc of 1,000 km.
-GLOBE_ROUNDS = 4
+from minimaxloc._model import Floats
+from minimaxloc._spaces.shapes import enclosing_discs, vertex_doubt
 
 
 def with_discs(data: Dataset) -> Dataset:
     if data.table.parts is None:
         return data
-    parts, demand, space = data.table.parts[data.rows], data.demand, data.space
+    parts = data.table.parts[data.rows]
     starts = np.flatnonzero((parts < 0) | (np.diff(parts, prepend=-1) != 0))
-    cuts = np.append(starts, demand.m)
-    owners, is_disc = np.repeat(np.arange(len(starts)), np.diff(cuts)), parts[starts] >= 0
-    centres, controls = demand.points[starts], check_controls(1, None, None, None, None)
-    for _ in range(GLOBE_ROUNDS if space.angles else 1):
-        steps = Demand(space.steps(centres[owners], demand.points), None, None, None, 1)
-        circles = PLANE.solve_groups(steps, cuts, controls)
-        centres = space.moved(centres, np.array([circle._sites[0] for circle in circles]))
-    # Measured anew, so that each disc holds its shape however good its centre is.
-    radii = np.maximum.reduceat(space.distances(centres[owners], demand.points), starts)
-
-    discs = demand.select(lambda array: array[starts])
-    discs = discs._replace(
-        points=centres, radii=radii + (0 if discs.radii is None else discs.radii)
+    discs = enclosing_discs(data.space, data.demand, np.append(starts, len(parts)))
+    note_wide_shapes(
+        data, lambda: np.repeat(discs.points, np.diff(starts, append=len(parts)), axis=0)[:, None]
     )
+    is_disc = parts[starts] >= 0
     given = None
     if data.given is not None:
-        given = np.where(is_disc[:, None], data.positions(centres), data.given[starts])
+        given = np.where(is_disc[:, None], data.positions(discs.points), data.given[starts])
     data.table.notes.append(
         f"each line or polygon ({is_disc.sum():,} in all) was replaced by its enclosing disc, so "
         "that one site serves all of it. Its true cost may be lower."
@@ -46,3 +34,14 @@ def with_discs(data: Dataset) -> Dataset:
     return dataclasses.replace(
         data, demand=discs, rows=data.rows[starts], offsets=offsets, given=given
     )
+
+
+def note_wide_shapes(data: Dataset, sites: Callable[[], Floats]) -> None:
+    """`sites` gives those of each vertex, as (m, k, 2)."""
+    table = data.table
+    if (
+        table.parts is not None
+        and data.space.angles
+        and (doubt := vertex_doubt(data.demand.points, table.parts[data.rows], sites()))
+    ):
+        table.notes.append(f"{table.place(data.rows[doubt[0]])} {doubt[1]}.")

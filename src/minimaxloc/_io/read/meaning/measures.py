@@ -35,11 +35,7 @@ class _Gatherer:
         columns, system = table.columns, table.system
         # The headings of a wide matrix are names.
         is_wide = columns.layout is Layout.MATRIX and columns.destination is None
-        self._axes = (
-            ()
-            if is_wide or columns.space.angles or table.order is not None
-            else columns.coordinates
-        )
+        self._axes = () if is_wide or columns.space.angles else columns.coordinates
         self._is_on_earth = bool(columns.space.angles) or (
             system is not None and system.is_on_earth
         )

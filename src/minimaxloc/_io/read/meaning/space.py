@@ -4,13 +4,13 @@ import dataclasses
 
 import numpy as np
 
-from minimaxloc._io.options import LAT_LON, LON_LAT, X_Y, ReadOptions
+from minimaxloc._io.options import LAT_LON, X_Y, Y_X, ReadOptions
 from minimaxloc._io.systems import Kind, System, from_flag
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
 from minimaxloc._io.table.headings import angle_pairs
-from minimaxloc._io.units import DEGREES, angle_of, length_of, words
-from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._io.units import DEGREES, angle_of, words
+from minimaxloc._model import Floats, InputError
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 
@@ -35,7 +35,7 @@ def locate(table: Table, options: ReadOptions, fallback: System | None) -> None:
         table.system = None
         return
 
-    is_turned = bool(columns.space.angles) or table.order == LAT_LON
+    is_turned = bool(columns.space.angles) or table.order in (LAT_LON, Y_X)
     plain = columns.coordinates[::-1] if is_turned else columns.coordinates
     if columns.space.angles:
         _check_angles(table, options)
@@ -95,12 +95,12 @@ def _are_degrees(
     table: Table, plain: tuple[int, ...], options: ReadOptions, fallback: System | None
 ) -> bool:
     system, is_named = table.system, bool(options.columns.coordinates)
-    if system is None and table.order in (None, X_Y):
+    if system is None and table.order in (None, X_Y, Y_X):
         table.system = fallback
         return fallback is not None and fallback.kind is Kind.DEGREES
     if system is not None and system.kind is Kind.DEGREES:
         return options.crs is not None or not is_named
-    if options.crs is not None or table.order in (None, X_Y):
+    if options.crs is not None or table.order in (None, X_Y, Y_X):
         return False
     if system is None and table.order and (fallback is None or options.order):
         return True
@@ -141,44 +141,3 @@ def _is_mislabelled(system: System, xy: Floats) -> bool:
     lon, lat = np.median(xy, axis=0)
     width = (area.east - area.west) % 360 or 360
     return bool(area.south <= lat <= area.north and (lon - area.west) % 360 <= width)
-
-
-def note_if_degrees(table: Table, rows: Indices, options: ReadOptions) -> None:
-    """Warn of degrees that are about to be taken for a plane, which gives a wrong site."""
-    columns, system = table.columns, table.system
-    if columns.space.angles or len(columns.axes) not in (2, 3) or table.is_planar:
-        return
-    x, y = columns.coordinates[:2]
-    headings = [columns.stated(column) for column in (x, y)]
-    named = angle_pairs(headings, (0, 1))
-    is_sure = (system is not None and system.kind in (Kind.DEGREES, Kind.OTHER_ANGLES)) or all(
-        map(angle_of, headings)
-    )
-    some = rows[:: 1 + len(rows) // 1000]
-    xy = np.column_stack([table.numbers[column].values[some] for column in (x, y)])
-    is_sure = is_sure or (fit_degrees(xy) and (bool(named) or table.order in (LAT_LON, LON_LAT)))
-    if options.planar:
-        if is_sure:
-            table.notes.append(
-                "--planar: degrees were solved as a plane, which distorts distances."
-            )
-        return
-    orders = [(y, x), (x, y)] if any(columns.headings) and named != [(0, 1)] else [(x, y), (y, x)]
-    likely = [
-        (lat, lon) for lat, lon in orders if look_like_degrees(xy if lon == x else xy[:, ::-1])
-    ]
-    if is_sure or (likely and not any(map(length_of, headings))):
-        lat, lon = (likely or orders)[0]
-        cure = f"name them, as in --lat {lat + 1} --lon {lon + 1}"
-        if columns.geometry is not None or table.order is not None:
-            cure = f"give --crs EPSG:4326 --order {LON_LAT if lon < lat else LAT_LON}"
-        elif options.crs is not None:
-            cure += ", in place of --crs"
-        table.notes.append(f"the coordinates were read as a plane. If they are degrees, {cure}.")
-    elif system is None and not options.columns.coordinates and table.order is None:
-        for pair in angle_pairs(columns.headings, columns.ignored)[:1]:
-            lat_word, lon_word = map(columns.word, pair)
-            table.notes.append(
-                "x and y were read as a plane. For distances on the globe, give "
-                f"--lat {lat_word} --lon {lon_word}."
-            )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from minimaxloc._model.cover import CoverBase
-from minimaxloc._model.geo_solution import LatLon, as_columns, saved_places
+from minimaxloc._model.geo.solution import LatLon, as_columns, saved_places
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minimaxloc._model.geo_solution import GeoSolution
+from minimaxloc._model.features import Mappable, SiteTable
+from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.result import Frozen, Status
-from minimaxloc._model.solutions import problem_number
+from minimaxloc._model.solutions import batch_table, problem_number
 from minimaxloc._types import Array, Flags, Floats, Indices
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GeoSolutions(Frozen):
+class GeoSolutions(Frozen, Mappable):
     """The answers to b problems on WGS84, each with one facility. Immutable.
 
     `solutions[i]` is problem i's `GeoSolution`, with its proof. Its `support` counts that
@@ -28,6 +29,7 @@ class GeoSolutions(Frozen):
     """
 
     __module__ = "minimaxloc.geo"
+    _SITE_FIELDS = ("lat", "lon")
 
     lat: Floats
     lon: Floats
@@ -39,6 +41,9 @@ class GeoSolutions(Frozen):
     # of the last three.
     _proofs: tuple[Indices, Indices, Floats, Floats]
     _tol: float
+
+    def _site_table(self) -> SiteTable:
+        return batch_table(self, np.column_stack([self.lat, self.lon]), 1)
 
     def __len__(self) -> int:
         return len(self.values)

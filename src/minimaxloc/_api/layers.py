@@ -1,0 +1,126 @@
+"""The second form of each function of `geo`: a layer in place of `lat` and `lon`."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
+
+import numpy as np
+
+from minimaxloc._inputs.batch.forms import check_batch
+from minimaxloc._inputs.batch.shapes import by_vertex
+from minimaxloc._inputs.layers import Layer, geo_layer, parts_of
+from minimaxloc._inputs.places import check_places
+from minimaxloc._model import Demand, Floats, InputError, warn_caller
+from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.shapes import enclosing_discs, vertex_doubt
+
+P, R = ParamSpec("P"), TypeVar("R", covariant=True)
+Function = Callable[..., Any]
+
+
+class TakesLayers(Protocol[P, R]):
+    @overload
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
+    @overload
+    def __call__(self, first: Any, /, *args: Any, **kwargs: Any) -> R: ...
+
+
+def or_layer(on_layer: Function, after: int = 0) -> Callable[[Callable[P, R]], TakesLayers[P, R]]:
+    """Let a function take `points` after so many arguments. `on_layer` then calls it."""
+
+    def decorate(function: Callable[P, R]) -> TakesLayers[P, R]:
+        @functools.wraps(function)
+        def either(*args: Any, **given: Any) -> Any:
+            if len(args) <= after and "points" not in given:
+                return function(*args, **given)
+            if "lat" in given or "lon" in given:
+                raise InputError("points and lat or lon are both given; pass one or the other")
+            return on_layer(function, *args, **given)
+
+        return cast("TakesLayers[P, R]", either)
+
+    return decorate
+
+
+def solve_layer(function: Function, /, points: Any, **given: Any) -> Any:
+    layer = _read(points, given, given.get("facilities"))
+    solution = function(**_keywords(layer.demand), **given)
+    _warn_of_shapes(layer, lambda: solution._sites)
+    return dataclasses.replace(solution, support=layer.owners[solution.support])
+
+
+def costs_of_layer(function: Function, /, solution: Any, points: Any, **given: Any) -> Any:
+    layer = _read(points, given, None)
+    return np.maximum.reduceat(
+        function(solution, **_keywords(layer.demand), **given), layer.cuts[:-1]
+    )
+
+
+def solve_each(function: Function, /, points: Any, **given: Any) -> Any:
+    layer = _read(points, given, None)
+    offsets, groups = by_vertex(
+        layer, points, given.pop("offsets", None), given.pop("groups", None)
+    )
+    found = function(**_keywords(layer.demand), offsets=offsets, groups=groups, **given)
+
+    def sites() -> Floats:
+        batch = check_batch(layer.demand.points, None, None, None, 1, offsets, groups)
+        each = np.empty((layer.demand.m, 1, 2))
+        order = slice(None) if batch.order is None else batch.order
+        each[order, 0] = np.repeat(np.column_stack([found.lat, found.lon]), batch.sizes, axis=0)
+        return each
+
+    _warn_of_shapes(layer, sites)
+    return found
+
+
+def cover_layer(
+    question: str, function: Function, /, points: Any, *asked: Any, **given: Any
+) -> Any:
+    """`question` is the name of the argument that may follow `points`."""
+    if len(asked) + (question in given) != 1:
+        raise TypeError(
+            f"{function.__name__}() takes points and {question}, and then only keywords"
+        )
+    layer = _read(points, given, None)
+    given.update(zip([question], asked, strict=False))
+    if layer.has_shapes:
+        warn_caller(
+            "each line, polygon or multipoint was replaced by its enclosing disc, so that one site "
+            "serves all of it; its true cost may be lower"
+        )
+    discs = as_discs(layer)
+    _warn_of_shapes(layer, lambda: discs.points[layer.owners, None])
+    return function(**_keywords(discs), **given)
+
+
+def _warn_of_shapes(layer: Layer, sites: Callable[[], Floats]) -> None:
+    if layer.has_shapes and (doubt := vertex_doubt(layer.demand.points, parts_of(layer), sites())):
+        warn_caller(f"the geometry in row {layer.owners[doubt[0]]} {doubt[1]}")
+
+
+def as_discs(layer: Layer) -> Demand:
+    return enclosing_discs(GLOBE, layer.demand, layer.cuts) if layer.has_shapes else layer.demand
+
+
+def read_places(
+    points: Any, lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: Any
+) -> Layer:
+    """For a function that takes results of any space, and so has all three arguments."""
+    if (points is None) == (lat is None) or (lat is None) != (lon is None):
+        raise InputError("the result is on the globe; pass either lat= and lon=, or a layer")
+    if points is not None:
+        return geo_layer(points, weights, setup, radii, k)
+    demand = check_places(lat, lon, weights, setup, radii, k)
+    return Layer(demand, np.arange(demand.m + 1))
+
+
+def _read(points: Any, given: dict[str, Any], k: Any) -> Layer:
+    weights, setup, radii = (given.pop(name, None) for name in ("weights", "setup", "radii"))
+    return geo_layer(points, weights, setup, radii, k)
+
+
+def _keywords(demand: Demand) -> dict[str, Any]:
+    (lat, lon), weights, setup, radii = demand.points.T, *demand[1:4]
+    return {"lat": lat, "lon": lon, "weights": weights, "setup": setup, "radii": radii}

@@ -1,0 +1,87 @@
+"""Note the signs that points which are about to be solved as a plane are not on one."""
+
+import os
+import shlex
+
+import numpy as np
+
+from minimaxloc._io.options import LAT_LON, LON_LAT, ReadOptions
+from minimaxloc._io.patterns import lazy
+from minimaxloc._io.systems import Kind
+from minimaxloc._io.table.cells import Table
+from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
+from minimaxloc._io.table.headings import angle_pairs
+from minimaxloc._io.table.positions import POSITION_COLUMNS
+from minimaxloc._io.units import angle_of, length_of, words
+from minimaxloc._io.wording import listing
+from minimaxloc._model import Indices
+
+_SYSTEM_COLUMN = lazy(r"(utm ?)(zon[ea]|huso|fuso)|(crs|srs|srid|epsg)( ?(code|id))?")
+
+
+def note_if_degrees(table: Table, rows: Indices, options: ReadOptions) -> None:
+    """Warn of degrees that are about to be taken for a plane, which gives a wrong site."""
+    columns, system = table.columns, table.system
+    if columns.space.angles or len(columns.axes) not in (2, 3) or table.is_certain:
+        return
+    x, y = columns.coordinates[:2]
+    headings = [columns.stated(column) for column in (x, y)]
+    named = angle_pairs(headings, (0, 1))
+    is_sure = (system is not None and system.kind in (Kind.DEGREES, Kind.OTHER_ANGLES)) or all(
+        map(angle_of, headings)
+    )
+    some = rows[:: 1 + len(rows) // 1000]
+    xy = np.column_stack([table.numbers[column].values[some] for column in (x, y)])
+    is_sure = is_sure or (fit_degrees(xy) and (bool(named) or table.order in (LAT_LON, LON_LAT)))
+    if options.planar:
+        if is_sure:
+            table.notes.append(
+                "--planar: degrees were solved as a plane, which distorts distances."
+            )
+        return
+    orders = [(y, x), (x, y)] if any(columns.headings) and named != [(0, 1)] else [(x, y), (y, x)]
+    likely = [
+        (lat, lon) for lat, lon in orders if look_like_degrees(xy if lon == x else xy[:, ::-1])
+    ]
+    if is_sure or (likely and not any(map(length_of, headings))):
+        lat, lon = (likely or orders)[0]
+        cure = f"name them, as in --lat {lat + 1} --lon {lon + 1}"
+        if columns.geometry is not None or table.order is not None:
+            cure = f"give --crs EPSG:4326 --order {LON_LAT if lon < lat else LAT_LON}"
+        elif options.crs is not None:
+            cure += ", in place of --crs"
+        table.notes.append(f"the coordinates were read as a plane. If they are degrees, {cure}.")
+    elif system is None and not options.columns.coordinates and table.order is None:
+        for pair in angle_pairs(columns.headings, columns.ignored)[:1]:
+            lat_word, lon_word = map(columns.word, pair)
+            table.notes.append(
+                "x and y were read as a plane. For distances on the globe, give "
+                f"--lat {lat_word} --lon {lon_word}."
+            )
+
+
+def note_unused_system(table: Table, rows: Indices, path: str) -> None:
+    """A column, or a .prj file beside a table, may belong to other coordinates. So neither counts."""
+    columns = table.columns
+    if columns.space.angles or len(columns.axes) not in (2, 3):
+        return
+    is_grid = any(
+        word in columns.headings[columns.coordinates[0]].lower() for word in ("east", "utm")
+    )
+    for column in columns.ignored[:POSITION_COLUMNS]:
+        heading = words(columns.headings[column])
+        if _SYSTEM_COLUMN.fullmatch(heading) or (is_grid and heading == "zone"):
+            found = sorted(set(table.texts(column, rows)) - {""})
+            if len(found) > 1:
+                table.notes.append(
+                    f"{columns.place(column)} has {listing(found, 5)}, but all points were solved on "
+                    "one plane. Convert them to one system."
+                )
+            elif found and table.system is None and "zon" not in heading and "uso" not in heading:
+                cure = shlex.quote(found[0])
+                table.notes.append(
+                    f"{columns.place(column)} was not used. For that, give --crs {cure}."
+                )
+    beside = os.path.splitext(path)[0] + ".prj"
+    if table.system is None and os.path.isfile(beside):
+        table.notes.append(f"{beside} was not used. For that, give --crs {shlex.quote(beside)}.")

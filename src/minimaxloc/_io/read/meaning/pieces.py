@@ -1,0 +1,180 @@
+"""Join an angle that is spread over columns: degrees, minutes, seconds and hemisphere."""
+
+import dataclasses
+import re
+
+import numpy as np
+
+from minimaxloc._io.patterns import lazy
+from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.numerals import read_number
+from minimaxloc._io.table.positions import POSITION_COLUMNS, POSITION_ROWS
+from minimaxloc._io.units import words
+from minimaxloc._io.wording import quote
+from minimaxloc._model import Flags, Floats
+
+SIZES = {"minutes": 60, "seconds": 3600}
+_AXES = lazy("lat(?:itud(?:ine|e)?)?"), lazy("long(?:itud(?:ine|e)?)?|lon|lng")
+# For a heading without its axis and its stem.
+_PIECES = {
+    "minutes": lazy(r"(dec(imal)?)?(m|mm|mins?|minut[aeo]?[sn]?)(dec(imal)?)?"),
+    "seconds": lazy(r"(dec(imal)?)?(s|ss|se[ck]s?|se[cgk][ou]nd[aeo]?[sn]?)(dec(imal)?)?"),
+}
+_DEGREES = lazy(r"(dd?|deg(ree)?s?|grad(os?)?)$")
+
+
+def side_words(axis: int, heading: str) -> tuple[list[str], list[str]]:
+    """For the positive side and the negative: a pattern for its letter, and then its words."""
+    if axis == 0:
+        return ["n", "north", "nord", "norte"], ["s", "south", "sur", "sud", "sued", "sul"]
+    is_german = "nge" in words(heading)  # Whose O is east. In the Romance languages it is west.
+    east, west = ("[eo]", "w") if is_german else ("e", "[wo]")
+    return [east, "east", "este", "leste", "ost"], [west, "west", "oeste", "ouest", "ovest"]
+
+
+def add_pieces(table: Table) -> list[bool]:
+    """In place. Return, for each axis, whether a column has its hemispheres."""
+    columns = table.columns
+    if table.order is not None:
+        return [False, False]
+    named, beside = zip(*(_find(table, axis) for axis in (0, 1)), strict=True)
+    # A column that only its place explains counts if the other angle has its like.
+    found = [
+        {
+            piece: c
+            for piece, c in beside[axis].items()
+            if piece in named[1 - axis] | beside[1 - axis]
+        }
+        | named[axis]
+        for axis in (0, 1)
+    ]
+    for axis, pieces in enumerate(found):
+        for piece in SIZES:
+            if piece in pieces:
+                _add_part(table, axis, pieces[piece], piece)
+        if "side" in pieces:
+            _add_side(table, axis, pieces["side"])
+        if pieces:
+            labels = ", ".join(map(columns.place, pieces.values()))
+            table.notes.append(
+                f"{columns.place(columns.coordinates[axis])} was read together with {labels}."
+            )
+    used = tuple(other for pieces in found for other in pieces.values())
+    table.columns = dataclasses.replace(columns, pieces=used)
+    unused = set(table.columns.ignored)
+    if all(
+        c + 1 in unused and _is_whole(table, c) and _has_parts(table, c + 1)
+        for c in columns.coordinates
+    ):
+        table.notes.append(
+            "the degrees are whole, and the columns after them were not used. If those are minutes, "
+            "head them lat_min and lon_min."
+        )
+    return ["side" in pieces for pieces in found]
+
+
+def _find(table: Table, axis: int) -> tuple[dict[str, int], dict[str, int]]:
+    """The pieces whose headings name the axis, and those that follow its column."""
+    columns, column = table.columns, table.columns.coordinates[axis]
+    keys = {
+        c: words(columns.stated(c)).replace(" ", "") for c in columns.ignored[:POSITION_COLUMNS]
+    }
+    own = _AXES[axis].split(words(columns.headings[column]).replace(" ", ""), 1)
+    stem = (
+        re.escape(own[0]) + "(.*?)" + re.escape(_DEGREES.sub("", own[-1]))
+        if len(own) > 1
+        else "(.*)"
+    )
+    rests = {}
+    for other, key in keys.items():
+        if (parts := _AXES[axis].split(key, 1))[1:] and (
+            rest := re.fullmatch(stem, "".join(parts))
+        ):
+            rests[other] = rest[1]
+        elif re.fullmatch(("n(per)?s", "e(per)?w")[axis], key):
+            rests[other] = key
+    # Otherwise lat_min is a minimum.
+    is_split = _is_whole(table, column) and "max" not in rests.values()
+
+    def piece_of(other: int, rest: str) -> str | None:
+        if _has_sides(table, axis, other):
+            return "side"
+        parts = (piece for piece in SIZES if _PIECES[piece].fullmatch(rest))
+        return next(parts, None) if is_split else None
+
+    named = {piece: other for other, rest in rests.items() if (piece := piece_of(other, rest))}
+    beside: dict[str, int] = {}
+    for other in range(column + 1, column + 4):
+        if other not in keys or (piece := piece_of(other, rests.get(other, keys[other]))) is None:
+            break
+        beside.setdefault(piece, other)
+    if "minutes" not in named | beside:
+        named.pop("seconds", None)
+        beside.pop("seconds", None)
+    return named, beside
+
+
+def _first_cells(table: Table, column: int) -> list[str]:
+    return list(filter(None, table.texts(column, np.arange(min(len(table.lines), POSITION_ROWS)))))
+
+
+def _is_whole(table: Table, column: int) -> bool:
+    values = table.numbers[column].values
+    return 2 * np.count_nonzero(values == np.floor(values)) > len(values)
+
+
+def _has_parts(table: Table, column: int) -> bool:
+    cells = _first_cells(table, column)
+    return bool(cells) and all(0 <= read_number(cell)[0] < 60 for cell in cells)
+
+
+def _sides(table: Table, axis: int, cells: list[str]) -> Floats:
+    """1, -1, or 0 for what is no hemisphere."""
+    plus, minus = map(
+        "|".join, side_words(axis, table.columns.headings[table.columns.coordinates[axis]])
+    )
+    signs = {
+        cell: bool(re.fullmatch(plus, words(cell))) - bool(re.fullmatch(minus, words(cell)))
+        for cell in set(cells)
+    }
+    return np.array([signs[cell] for cell in cells], np.float64)
+
+
+def _has_sides(table: Table, axis: int, column: int) -> bool:
+    cells = _first_cells(table, column)
+    return 2 * np.count_nonzero(_sides(table, axis, cells)) > len(cells)
+
+
+def _add_part(table: Table, axis: int, other: int, piece: str) -> None:
+    column = table.columns.coordinates[axis]
+    values = table.numbers[column].values
+    more = np.array([read_number(text)[0] for text in table.texts(other, np.arange(len(values)))])
+    is_bad = ~((more >= 0) & (more <= 60))
+    _add_fault(table, other, is_bad, f"is not a number of {piece} from 0 to 60")
+    if piece == "minutes":
+        _add_fault(
+            table,
+            column,
+            (values != np.floor(values)) & (more > 0),
+            "has a fraction, and minutes too",
+        )
+    values += np.copysign(np.where(is_bad, 0, more) / SIZES[piece], values)
+
+
+def _add_side(table: Table, axis: int, other: int) -> None:
+    values = table.numbers[table.columns.coordinates[axis]].values
+    signs = _sides(table, axis, table.texts(other, np.arange(len(values))))
+    _add_fault(
+        table,
+        other,
+        (signs == 0) | ((signs > 0) & (values < 0)),
+        "is not the hemisphere of its angle",
+    )
+    values[signs < 0] = -np.abs(values[signs < 0])
+
+
+def _add_fault(table: Table, column: int, is_bad: Flags, complaint: str) -> None:
+    def explain(row: int) -> str:
+        return f"{quote(table.text(column, row))} {complaint}"
+
+    table.faults.append(Fault(np.flatnonzero(is_bad), explain, column))

@@ -1,0 +1,174 @@
+"""The answer as one HTML page with a map to pan and zoom. Bokeh draws it, and is inside the page."""
+
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.wording import count, printable, quote
+from minimaxloc._io.write.service import Service
+from minimaxloc._io.write.web_view import View, view_of
+from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._model.extras import require
+
+# OpenStreetMap's own servers, and CARTO's, refuse a page that is opened from a file.
+DEFAULT_TILES, NO_TILES = "OpenTopoMap", "none"
+MOST_POINTS = 50_000  # More make the page slow to pan.
+MOST_LABELS = 30
+MOST_TOOLTIPS = 4
+SHOWN_DIGITS = 6
+# Okabe and Ito's, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00")
+UNSERVED = "#777777"
+
+
+def tile_source(tiles: str | None) -> Any:
+    """What --tiles asks for, or None. It also makes sure that a map can be drawn."""
+    models, tiles = require("bokeh.models", "--map"), tiles or DEFAULT_TILES
+    if tiles.lower() == NO_TILES:
+        return None
+    if all(f"{{{axis}}}" in tiles.lower() for axis in "xyz"):
+        return models.WMTSTileSource(url=tiles)
+    try:
+        provider = require("xyzservices", "--map", "map").providers.query_name(tiles)
+        url = provider.build_url()
+    except ValueError:
+        raise InputError(
+            f"--tiles: {quote(tiles)} is unknown, or needs a key. Give a name such as "
+            f"{DEFAULT_TILES}, a URL with {{z}}, {{x}} and {{y}}, or {NO_TILES}."
+        ) from None
+    most = provider.get("max_zoom", 19)
+    return models.WMTSTileSource(url=url, attribution=provider.html_attribution, max_zoom=most)
+
+
+def check_viewable(data: Dataset) -> None:
+    if data.sites is not None or data.demand.n != 2:
+        raise InputError("--map needs points with two coordinates.")
+
+
+def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
+    from bokeh.embed import file_html
+    from bokeh.models import HoverTool
+    from bokeh.resources import Resources
+
+    data, view = service.data, view_of(service)
+    figure = _figure(service, view)
+    if view.is_mercator and tiles is not None:
+        figure.add_tile(tiles, alpha=0.55)
+    colours = np.array([COLOURS[site % len(COLOURS)] for site in range(len(service.sites))])
+    _draw_reach(figure, view, colours)
+    points = _draw_points(figure, service, view, np.append(colours, UNSERVED))
+    sites = _draw_sites(figure, service, view, colours)
+
+    # Bokeh writes a field as text, whatever it holds.
+    group = [("Group", "@group")] if data.labels is not None else []
+    for layer, fields in (
+        (points, [("Point", "@name"), *group, ("Cost", "@cost"), ("Site", "@site")]),
+        (sites, [("Site", "@name"), *group, ("Worst cost", "@cost"), ("At", "@position")]),
+    ):
+        hover = HoverTool(renderers=[layer], tooltips=fields, visible=False, limit=MOST_TOOLTIPS)
+        hover.attachment = "below" if layer is points else "above"
+        figure.add_tools(hover)
+    figure.legend.update(click_policy="hide", location="top_left")
+    resources = Resources("inline", components=["bokeh"])
+    file.write(file_html(figure, resources, "minimaxloc").encode())
+
+
+def _figure(service: Service, view: View) -> Any:
+    from bokeh.plotting import figure
+
+    worst = max(site.cost for site in service.sites if site.cost is not None)
+    verdict = "proven optimal" if service.is_proven else "NOT proven optimal"
+    text = (
+        f"{count(len(service.sites), 'site')}, worst cost {_cost(worst, service.data)}: {verdict}"
+    )
+    axis = "mercator" if view.is_mercator else "linear"
+    made: Any = figure(
+        title=text,
+        x_axis_type=axis,
+        y_axis_type=axis,
+        match_aspect=True,
+        sizing_mode="stretch_both",
+        tools="pan,wheel_zoom,zoom_in,zoom_out,reset",
+        active_scroll="wheel_zoom",
+    )
+    made.toolbar.logo, made.grid.grid_line_alpha = None, 0.4
+    made.toolbar.active_scroll.zoom_on_axis = False
+    made.xaxis.axis_label, made.yaxis.axis_label = view.labels
+    return made
+
+
+def _draw_reach(figure: Any, view: View, colours: Any) -> None:
+    drawn = [site for site, parts in enumerate(view.outlines) if parts]
+    xs, ys = (
+        [
+            [[ring[:, axis].tolist() for ring in rings] for rings in view.outlines[site]]
+            for site in drawn
+        ]
+        for axis in (0, 1)
+    )
+    source = {"xs": xs, "ys": ys, "colour": colours[drawn].tolist()}
+    style = {"color": "colour", "fill_alpha": 0.1, "line_width": 1.5}
+    figure.multi_polygons(source=source, name="reach", legend_label="Reach", **style)
+
+
+def _draw_points(figure: Any, service: Service, view: View, colours: Any) -> Any:
+    data, costs = service.data, service.costs()
+    shown = _shown(costs, data)
+    owners = service.owners[shown]
+    names = [*(printable(site.name) for site in service.sites), "none: an outlier"]
+    source = _columns(view.points[shown], data, data.group_of(shown)) | {
+        "name": list(map(printable, data.titles(data.rows[shown]))),
+        "cost": [_cost(cost, data) for cost in costs[shown].tolist()],
+        "site": [names[own[0]] if len(own) == 1 else "all" for own in owners.tolist()],
+        "colour": colours[owners[:, 0]].tolist(),
+    }
+    style = {"color": "colour", "size": 7 if len(shown) < 2000 else 4, "line_color": None}
+    return figure.scatter(source=source, name="points", legend_label="Points", **style)
+
+
+def _draw_sites(figure: Any, service: Service, view: View, colours: Any) -> Any:
+    data, sites = service.data, service.sites
+    axes, positions = data.table.columns.axes, data.positions(service.places).tolist()
+    source = _columns(view.sites, data, np.array([site.group for site in sites])) | {
+        "name": [printable(site.name) + " (existing)" * site.is_fixed for site in sites],
+        "cost": ["none" if site.cost is None else _cost(site.cost, data) for site in sites],
+        "position": [", ".join(map("{} = {:.9g}".format, axes, xy)) for xy in positions],
+        "marker": ["square" if site.is_fixed else "star" for site in sites],
+        "colour": colours.tolist(),
+    }
+    style = {"fill_color": "colour", "line_color": "black", "size": 20, "marker": "marker"}
+    drawn = figure.scatter(source=source, name="sites", legend_label="Sites", **style)
+    if len(sites) <= MOST_LABELS:
+        label = {
+            "text": "name",
+            "x_offset": 12,
+            "text_baseline": "middle",
+            "text_font_size": "13px",
+        }
+        label |= {"background_fill_color": "white", "background_fill_alpha": 0.7}
+        figure.text(source=drawn.data_source, text_color="black", legend_label="Sites", **label)
+    return drawn
+
+
+def _columns(xy: Floats, data: Dataset, groups: Indices) -> dict[str, Any]:
+    columns: dict[str, Any] = {"x": xy[:, 0], "y": xy[:, 1]}
+    if data.labels is not None:
+        columns["group"] = [printable(data.labels[group]) for group in groups.tolist()]
+    return columns
+
+
+def _shown(costs: Floats, data: Dataset) -> Indices:
+    """Of too many points, half are the costliest and half are spread over the file."""
+    if len(costs) <= MOST_POINTS:
+        return np.arange(len(costs))
+    half = MOST_POINTS // 2
+    shown = np.union1d(np.argpartition(costs, -half)[-half:], np.arange(half) * len(costs) // half)
+    data.table.notes.append(f"--map shows {len(shown):,} of the points, the costliest among them.")
+    return shown
+
+
+def _cost(cost: float, data: Dataset) -> str:
+    is_distance = not data.table.columns.weights and data.table.columns.setup is None
+    unit = data.cost_unit or (data.length.name if is_distance and data.length else "")
+    return f"{cost:,.{SHOWN_DIGITS if abs(cost) < 10**SHOWN_DIGITS else 12}g} {unit}".rstrip()

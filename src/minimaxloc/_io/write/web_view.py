@@ -1,0 +1,97 @@
+"""Where the points, sites and circles of an answer lie on a web map."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._io.systems import WGS84, convert, is_placed
+from minimaxloc._io.write.service import Service, polygons_of
+from minimaxloc._model import Floats, ellipsoid
+from minimaxloc._model.features import Geometry
+from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.plane import PLANE
+
+LAST_LATITUDE = 85.05112878  # Where the tiles of Web Mercator end.
+METRES_PER_RADIAN = 1000 * ellipsoid.EQUATORIAL_RADIUS
+POLAR_CORNERS = 360
+
+Outline = list[list[Floats]]  # The rings of each part.
+
+
+class View(NamedTuple):
+    points: Floats
+    sites: Floats
+    outlines: list[Outline]
+    is_mercator: bool = False
+    labels: tuple[str, str] = ("", "")
+
+
+def view_of(service: Service) -> View:
+    data, system = service.data, service.data.table.system
+    points, sites, radii = data.demand.points, service.places, service.radii()
+    if data.space.angles:
+        every = np.concatenate([points, sites])
+        # Mercator has no poles, but is the better picture of data that spans both hemispheres.
+        if np.abs(every[:, 0]).max() > LAST_LATITUDE and np.ptp(every[:, 0]) < 90:
+            return _polar(points, sites, radii)
+        # The cut of the circles falls where there are no points.
+        middle = _middle(every[:, 1])
+        outlines = _rings(GLOBE.outlines(sites - [0, middle], radii))
+        shifted = [
+            [[ring + np.array([middle, 0]) for ring in rings] for rings in parts]
+            for parts in outlines
+        ]
+        return _mercator(GLOBE.xy(points), GLOBE.xy(sites), shifted, middle)
+
+    outlines = _rings(PLANE.outlines(sites, radii))
+    if system is not None and system.is_on_earth:
+        places, centres = convert(points, system, WGS84), convert(sites, system, WGS84)
+        if is_placed(GLOBE.xy(places)).all() and np.abs(places[:, 1]).max() < LAST_LATITUDE:
+            middle = _middle(places[:, 0])
+            rings = [
+                [[_near(convert(parts[0][0], system, WGS84), middle)]] if parts else []
+                for parts in outlines
+            ]
+            return _mercator(places, centres, rings, middle)
+    return View(points, sites, outlines, False, ("x", "y"))
+
+
+def _rings(outlines: list[Geometry | None]) -> list[Outline]:
+    return [[] if outline is None else polygons_of(outline) for outline in outlines]
+
+
+def _middle(lon: Floats) -> float:
+    """The longitude opposite the widest gap."""
+    around = np.sort(lon % 360)
+    gaps = np.diff(around, append=around[0] + 360)
+    return float((around[gaps.argmax()] + gaps.max() / 2) % 360 - 180)
+
+
+def _near(xy: Floats, middle: float) -> Floats:
+    """With longitudes within 180 degrees of the middle."""
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    return np.column_stack([xy[:, 0] - 360 * np.round((xy[:, 0] - middle) / 360), xy[:, 1]])
+
+
+def _mercator(points: Floats, sites: Floats, outlines: list[Outline], middle: float) -> View:
+    def project(xy: Floats) -> Floats:
+        north = np.arcsinh(np.tan(np.radians(xy[:, 1].clip(-LAST_LATITUDE, LAST_LATITUDE))))
+        return METRES_PER_RADIAN * np.column_stack([np.radians(xy[:, 0]), north])
+
+    projected = [[list(map(project, rings)) for rings in parts] for parts in outlines]
+    return View(project(_near(points, middle)), project(_near(sites, middle)), projected, True)
+
+
+def _polar(points: Floats, sites: Floats, radii: Floats) -> View:
+    """With true distances and directions from the nearer pole."""
+    pole = np.array([np.copysign(90, points[:, 0].mean()), 0])
+    turns = np.linspace(0, 2 * np.pi, POLAR_CORNERS + 1)
+    circle = np.column_stack([np.cos(turns), np.sin(turns)])
+    outlines = [
+        [] if np.isnan(radius) else [[GLOBE.steps(pole, GLOBE.moved(site, radius * circle))]]
+        for site, radius in zip(sites, radii, strict=True)
+    ]
+    label = f"kilometres from the {'North' if pole[0] > 0 else 'South'} Pole"
+    return View(
+        GLOBE.steps(pole, points), GLOBE.steps(pole, sites), outlines, False, (label, label)
+    )

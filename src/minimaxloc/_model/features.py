@@ -1,0 +1,60 @@
+"""Results as GeoJSON, which is how GeoPandas, shapely and others take geometries."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minimaxloc._types import Floats
+
+Geometry = dict[str, Any]
+
+
+class SiteTable(NamedTuple):
+    sites: Floats | None  # (count, n) in the order of the space's axes. None for a matrix.
+    properties: Mapping[str, Sequence[object]]
+
+
+class Mappable:
+    """A result whose sites are points of a layer."""
+
+    _SITE_FIELDS = ("locations",)  # type: tuple[str, ...]
+
+    @property
+    def _on_globe(self) -> bool:
+        return self._SITE_FIELDS[0] == "lat"
+
+    def _site_table(self) -> SiteTable:
+        raise NotImplementedError
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A FeatureCollection with a point for each site."""
+        sites, properties = self._site_table()
+        if sites is None or sites.shape[1] not in (2, 3):
+            raise AttributeError("only sites with two or three coordinates have __geo_interface__")
+        if self._on_globe:
+            sites = np.column_stack([sites[:, 1] - 360 * np.round(sites[:, 1] / 360), sites[:, 0]])
+        return collection(
+            ({"type": "Point", "coordinates": xy} for xy in sites.tolist()), properties
+        )
+
+
+def collection(
+    geometries: Iterable[Geometry | None], properties: Mapping[str, Sequence[object]]
+) -> dict[str, Any]:
+    features = [
+        {
+            "type": "Feature",
+            "geometry": geometry,
+            "properties": dict(zip(properties, map(in_json, values), strict=True)),
+        }
+        for geometry, *values in zip(geometries, *properties.values(), strict=True)
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def in_json(value: object) -> object:
+    """JSON has no infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

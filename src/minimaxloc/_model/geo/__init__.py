@@ -1,0 +1,2 @@
+"""The results whose sites are latitudes and longitudes.
+It may import the modules beside it."""
