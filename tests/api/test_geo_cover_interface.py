@@ -46,8 +46,8 @@ def test_each_kind_of_cover_points_to_the_other():
         ml.Cover.from_dict(on_globe.to_dict())
     with pytest.raises(ml.InputError, match=r"try Cover\.from_dict"):
         ml.geo.GeoCover.from_dict(planar.to_dict())
-    with pytest.raises(ml.InputError, match="GeoCover, but verify is for the plane"):
-        ml.verify(on_globe, SITES)
+    with pytest.raises(ml.InputError, match="not on the globe"):
+        ml.verify(planar, **PLACES)
 
 
 def test_sites_that_name_their_coordinates():

@@ -8,9 +8,8 @@ import pytest
 from geo_problems import GEOD, sites_of, true_costs
 
 import minimaxloc as ml
-from minimaxloc._api.geo_many import solve_many
 from minimaxloc._methods.globe import batch
-from minimaxloc._model.geo.solutions import GeoSolutions
+from minimaxloc.geo import solve_many
 
 pytest.importorskip("pyproj")
 
@@ -183,8 +182,7 @@ def test_an_entry_is_a_whole_solution():
         found[2]
 
 
-def test_the_result_is_immutable_and_pickles(monkeypatch):
-    monkeypatch.setattr(ml.geo, "GeoSolutions", GeoSolutions, raising=False)
+def test_the_result_is_immutable_and_pickles():
     found = solve_many(**FLAT, groups=list("aaabbb"))
     copy = pickle.loads(pickle.dumps(found))
     assert [s.to_dict() for s in copy] == [s.to_dict() for s in found]

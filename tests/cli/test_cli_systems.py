@@ -184,3 +184,20 @@ def test_discs_stand_for_shapes_on_the_globe(run, save):
     content = collection(feature(projected(PLACES, 4326), "LineString"), feature([100, 0]))
     value = run("cover", save(content), "--sites", "3", "--json").json["value"]
     assert value == pytest.approx(towns_radius(), rel=1e-9)
+
+
+@pytest.mark.parametrize("command", [["solve"], ["cover", "--sites", "2"]])
+@pytest.mark.parametrize("crs", [4326, 3857, 2157])
+def test_the_reach_holds_the_points_in_the_layers_coordinates(run, save, command, crs):
+    pytest.importorskip("highspy")
+    geopandas = pytest.importorskip("geopandas")
+    flags = "--crs", str(crs), "--reach", "--geojson", "a.geojson", "--gpkg", "a.gpkg", "--json"
+    value = run(*command, save(table(crs)), *flags).json["value"]
+    points = geopandas.points_from_xy(*np.transpose(projected(PLACES, crs)))
+    for name in ("a.geojson", "a.gpkg"):
+        circles = geopandas.read_file(name).query("role == 'reach'")
+        assert circles["radius"].max() == pytest.approx(value)
+        assert points.within(circles.union_all()).all()
+        assert circles.to_crs(2157).area.max() == pytest.approx(
+            np.pi * (value * (1000 if crs == 4326 else 1)) ** 2, rel=0.003
+        )

@@ -76,7 +76,10 @@ def test_a_site_in_degrees_does_not_fit_plain_points(geopandas):
 
 def test_bare_points_are_no_batch(geopandas):
     towns = geopandas.GeoSeries.from_xy(TOWNS["lon"], TOWNS["lat"])
-    for points in (towns, towns.to_numpy(), list(towns)):
+    assert ml.solve_many(towns).values.tolist() == [0] * len(
+        towns
+    )  # A layer has a circle for each.
+    for points in (towns.to_numpy(), list(towns)):
         with pytest.raises(ml.InputError, match="offsets= or groups="):
             ml.solve_many(points)
 

@@ -242,9 +242,9 @@ def test_the_warning_names_the_projection_and_its_error():
 def test_lines_in_degrees_are_led_to_a_call_that_runs():
     line = shapely.LineString(np.column_stack([LON, LAT]))
     points = geopandas.GeoDataFrame(geometry=[line], crs=4326)
-    (vertices,) = pasted(said(lambda: ml.solve(points)), points=points)
-    (cured,) = pasted(said(lambda: ml.solve(vertices)), points=vertices)
-    assert cured.value == pytest.approx(ml.geo.solve(lat=LAT, lon=LON).value)
+    (cured,) = pasted(said(lambda: ml.solve(points)), points=points)
+    (each,) = pasted(said(lambda: ml.solve_many(points)), points=points)
+    assert [cured.value, *each.values] == pytest.approx([ml.geo.solve(lat=LAT, lon=LON).value] * 2)
     assert_allclose(pasted(said(lambda: ml.solve([line])), points=[line])[0], FRAME)
 
 

@@ -71,3 +71,10 @@ def test_a_stopped_run_measures_no_pairs_of_points(rng, monkeypatch):
     places = {"lat": rng.uniform(-80, 80, m), "lon": rng.uniform(-160, 160, m)}
     assert ml.geo.solve(**places, weights=rng.random((m, k)), time_limit=0).status == "limit"
     assert sum(measured) < 5 * m * k
+
+
+def test_two_places_that_differ_in_their_last_digit_are_proven(rng):
+    for lat, lon in rng.uniform(-80, 80, (100, 2)):
+        assert ml.geo.solve(
+            lat=[lat, np.nextafter(lat, 0)], lon=[lon, np.nextafter(lon, 0)]
+        ).success

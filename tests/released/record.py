@@ -90,6 +90,7 @@ def other_results():
         "batch": ml.solve_many(points.reshape(2, 3, 2)),
         "batch by name": ml.solve_many(points, groups=["Bodø", "Cork"] * 3),
         "batch by number": ml.solve_many(points, groups=[7, 7, 3, 3, 3, 7], facilities=2),
+        "batch on the globe": ml.geo.solve_many(**places, groups=["Bodø", "Cork"] * 3),
         "cover": ml.p_center(points, 2, existing=[[0, 1]], outliers=1),
         "cover of a matrix": ml.p_center(points, 1, metric="precomputed"),
         "fewest sites": ml.fewest_sites(points, 9, candidates=points),
@@ -129,7 +130,7 @@ def plain(value):
         return seen | {"message": str(value), "bases": sorted(bases)}
     if isinstance(value, ml.Status):
         return seen | {"value": value.value}
-    if isinstance(value, ml.Solutions):
+    if isinstance(value, ml.Solutions | ml.geo.GeoSolutions):
         seen["items"] = [plain(solution) for solution in value]
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value)]

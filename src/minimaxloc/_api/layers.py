@@ -15,7 +15,8 @@ from minimaxloc._model import Demand, Floats, InputError, warn_caller
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.shapes import enclosing_discs, vertex_doubt
 
-P, R = ParamSpec("P"), TypeVar("R", covariant=True)
+P = ParamSpec("P")
+R = TypeVar("R", covariant=True)
 Function = Callable[..., Any]
 
 

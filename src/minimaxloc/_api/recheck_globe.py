@@ -20,7 +20,9 @@ LEEWAY = 2  # Times the solver's allowance, as these distances are rounded diffe
 # The ellipsoid's curvature is at most 1 / SMALLEST^2, and no radius of it is over LARGEST.
 SMALLEST, LARGEST = 6356.752, 6399.594
 CAP_ANGLE = 1.16  # Short of the root of tan r = 2 r.
-JUDGES, MOST_BOXES, MOST_HALVINGS = 32, 4096, 104
+# A box is judged by the rows that cost most at the site, and by as many that do so in the box.
+JUDGES, MOST_PAIRED, SAMPLED = 4, 256, 4096
+MOST_BOXES, MOST_HALVINGS = 20_000, 104
 
 
 class Verdict(NamedTuple):
@@ -83,7 +85,7 @@ def judge(
         return finding[0] - LEEWAY * finding[1]
 
     if min(map(excess, findings)) > 0 and free.sum() == 1:
-        judges = rows.take(top[: JUDGES * 8])
+        judges = rows.take(top[:MOST_PAIRED])
         findings.append((_gap_by_pairs(judges, value), usual))
         if excess(findings[-1]) > 0:
             findings.append((_gap_by_boxes(rows, top[:JUDGES], value, usual), usual))
@@ -141,7 +143,7 @@ def _dual_gap(
             _by_triangles(pulls, own.places),
         )
         gap -= max(0.0, *bounds)
-        travel += pulls @ distances
+        travel += float(pulls @ distances)
         forces = pulls * np.linalg.norm(duals, axis=1)
         force += forces[(own.places != own.places[forces.argmax()]).any(axis=1)].sum()
     rounding = 4 * EPSILON * (abs(value) + shares @ np.abs(rows.settled))
@@ -179,7 +181,7 @@ def _by_tangents(
 
 def _by_triangles(pulls: Floats, places: Floats) -> float:
     """Each pair adds up to at least its distance. A point's pairs must not overdraw its pull."""
-    strongest = np.argsort(pulls)[-8 * JUDGES :]
+    strongest = np.argsort(pulls)[-MOST_PAIRED:]
     pulls, places = pulls[strongest], places[strongest]
     first, second = np.triu_indices(len(pulls), 1)
     apart = measure(places[first], places[second])[0]
@@ -195,14 +197,17 @@ def _gap_by_pairs(rows: _Rows, value: float) -> float:
     return float(np.fmin.reduce(gaps, axis=None, initial=math.inf))
 
 
-def _gap_by_boxes(rows: _Rows, judges: Indices, value: float, allowed: float) -> float:
+def _gap_by_boxes(rows: _Rows, top: Indices, value: float, allowed: float) -> float:
     """For one free facility: halve boxes of latitude and longitude until none can do better."""
     weights, excess = rows.weights.sum(axis=1), rows.settled - value
     centres, halves = np.array([[0.0, -90], [0, 90]]), np.full((2, 2), 90.0)
+    known = np.arange(0, len(weights), 1 + len(weights) // SAMPLED)
     gap, closed = math.inf, 0.0
     for _ in range(MOST_HALVINGS):
         widest = np.cos(np.radians(np.maximum(np.abs(centres[:, 0]) - halves[:, 0], 0)))
         sides = LARGEST * np.radians(halves) * np.column_stack([np.ones(len(widest)), widest])
+        own = known[_costliest(centres, rows.places[known], weights[known], excess[known])]
+        judges = np.hstack([own, np.broadcast_to(top, (len(own), len(top)))])
         apart = measure(centres[:, None], rows.places[judges])[0]
         costs = excess[judges] + weights[judges] * apart
         radii = np.hypot(*sides.T)[:, None]
@@ -211,7 +216,7 @@ def _gap_by_boxes(rows: _Rows, judges: Indices, value: float, allowed: float) ->
         # The best box shows which other row matters, or that the sites can be beaten.
         best = centres[costs.max(axis=1).argmin()]
         there = excess + weights * measure(best, rows.places)[0]
-        judges = np.union1d(judges, [there.argmax()])
+        known = np.union1d(known, [there.argmax()])
         is_open = gaps > allowed
         closed = float(gaps[~is_open].max(initial=closed))
         if there.max() < -LEEWAY * allowed or not 0 < is_open.sum() <= MOST_BOXES:
@@ -221,3 +226,17 @@ def _gap_by_boxes(rows: _Rows, judges: Indices, value: float, allowed: float) ->
         centres = np.concatenate([centres[is_open] + sign * halves * is_cut for sign in (-1, 1)])
         halves = np.concatenate([halves, halves])
     return gap
+
+
+def _costliest(centres: Floats, places: Floats, weights: Floats, excess: Floats) -> Indices:
+    """A few rows for each centre, as on a sphere. Any rows give a true bound."""
+
+    def unit(points: Floats) -> Floats:
+        lat, lon = np.radians(points).T
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    vectors, size, found = unit(places).T, min(JUDGES, len(places)), []
+    for block in np.array_split(unit(centres), 1 + len(centres) // 64):
+        costs = excess + weights * SMALLEST * np.arccos((block @ vectors).clip(-1, 1))
+        found.append(np.argpartition(costs, -size)[:, -size:])
+    return np.concatenate(found)

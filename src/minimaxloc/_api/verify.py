@@ -87,8 +87,8 @@ def verify(
     if isinstance(solution, GeoCover):
         if metric is not None:
             raise InputError("metric belongs to a Cover; a GeoCover has geodesics")
-        demand = as_discs(_read_globe(points, lat, lon, weights, setup, radii, None))
-        terms = *demand.points.T, *demand[1:4], candidates, existing, outliers
+        discs = as_discs(_read_globe(points, lat, lon, weights, setup, radii, None))
+        terms = *discs.points.T, *discs[1:4], candidates, existing, outliers
         value, is_true = judge_cover(solution, read_geo_cover(*terms))
         return Verification(value, -math.inf, math.inf, is_true)
     if isinstance(solution, Solution | Cover) and (

@@ -18,7 +18,7 @@ def is_geometry(value: Any) -> bool:
 
 
 def geometries_of(value: Any, name: str, crs: Any) -> Array | None:
-    """One for each row, of any type, or None if `value` holds none. A layer is converted to `crs`."""
+    """One of any type for each row, or None if there are none. A layer is converted to `crs`."""
     if is_layer(value):
         value = _in_system(_active_column(value, name), name, crs)
     elif is_geometry(value):

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from minimaxloc._model import Floats, Indices, ellipsoid
+from minimaxloc._model import Flags, Floats, Indices, ellipsoid
 from minimaxloc._model.features import Geometry
 
 EDGES = 128
@@ -43,7 +43,8 @@ def on_globe(centres: Floats, radii: Floats) -> list[Geometry]:
     holds, drawn = poles < outer[:, None], np.flatnonzero(radii < WHOLE_GLOBE)
     halves = _eastern_halves(lat[drawn], outer[drawn], margins[drawn], holds[drawn])
     shapes = {
-        i: _assembled(half, lon[i], *holds[i]) for i, half in zip(drawn, halves, strict=False)
+        i: _assembled(half, lon[i], *holds[i])
+        for i, half in zip(drawn.tolist(), halves, strict=False)
     }
     return [shapes.get(i) or _polygons([WORLD]) for i in range(len(radii))]
 
@@ -52,7 +53,7 @@ def _on_meridian(lat: Floats) -> Floats:
     return np.column_stack([lat, np.zeros(len(lat))])
 
 
-def _eastern_halves(lat: Floats, radii: Floats, margins: Floats, holds: Floats) -> list[Floats]:
+def _eastern_halves(lat: Floats, radii: Floats, margins: Floats, holds: Flags) -> list[Floats]:
     """For centres at longitude 0: rows of (lon, lat), from azimuth 0 to 180."""
     centres, size = _on_meridian(lat), EDGES // 2 + 1
 

@@ -90,14 +90,15 @@ def _has_rows(value: Any, name: str) -> bool:
 
 
 def has_one_facility(given: Mapping[str, Any]) -> bool:
-    weights = given.get("weights")
+    weights: Any = given.get("weights")
     axes = weights.ndim if hasattr(weights, "ndim") else 2 if is_lazy(weights) else np.ndim(weights)
     return given.get("facilities") in (None, 1) and axes < 2
 
 
 def many_call(places: Places, given: Mapping[str, Any]) -> str:
     split = [f"{name}={name}" for name in ("groups", "offsets") if given.get(name) is not None]
-    return f"import minimaxloc; minimaxloc.geo.solve_many({', '.join(_keywords(places, given) + split)})"
+    arguments = ", ".join(_keywords(places, given) + split)
+    return f"import minimaxloc; minimaxloc.geo.solve_many({arguments})"
 
 
 def batch_call(places: Places, given: Mapping[str, Any]) -> str:

@@ -46,7 +46,7 @@ _NO_COORDINATE = lazy(
     r"max|minutes?|sec(ond)?s?|dir(ection)?|ref|hem(is?|isphere)?|ns|ew|source|method|flag|units?)\b"
 )
 _PREFERRED = lazy("dec(?!.*min)|dd|wgs|4326|^d$|deg|grad")
-_PASSED_OVER = lazy("verbatim|dms|raw|text|(ref|dir|hem|min|sec)$")
+_PASSED_OVER = lazy("verbatim|dms|raw|text|(ref|dir|hem|min|sec|^m|^s)$")
 # Other words would let in pandas' price_x and price_y.
 _PLACE = (
     r"(?:point|pos(?:ition)?|co?ord(?:s|inates?|enadas?|onnees?)?|koord(?:inaten?)?|cent(?:roid|er|re)|"

@@ -1,4 +1,4 @@
-"""The answer as one HTML page with a map to pan and zoom. Bokeh draws it, and is inside the page."""
+"""The answer as a map to pan and zoom, in one HTML page that has Bokeh inside it."""
 
 from typing import Any, BinaryIO
 
@@ -49,7 +49,7 @@ def check_viewable(data: Dataset) -> None:
 def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
     from bokeh.embed import file_html
     from bokeh.models import HoverTool
-    from bokeh.resources import Resources
+    from bokeh.resources import INLINE
 
     data, view = service.data, view_of(service)
     figure = _figure(service, view)
@@ -70,8 +70,7 @@ def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
         hover.attachment = "below" if layer is points else "above"
         figure.add_tools(hover)
     figure.legend.update(click_policy="hide", location="top_left")
-    resources = Resources("inline", components=["bokeh"])
-    file.write(file_html(figure, resources, "minimaxloc").encode())
+    file.write(file_html(figure, INLINE, "minimaxloc").encode())
 
 
 def _figure(service: Service, view: View) -> Any:
@@ -82,7 +81,7 @@ def _figure(service: Service, view: View) -> Any:
     text = (
         f"{count(len(service.sites), 'site')}, worst cost {_cost(worst, service.data)}: {verdict}"
     )
-    axis = "mercator" if view.is_mercator else "linear"
+    axis: Any = "mercator" if view.is_mercator else "linear"
     made: Any = figure(
         title=text,
         x_axis_type=axis,

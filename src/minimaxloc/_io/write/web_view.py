@@ -76,7 +76,9 @@ def _near(xy: Floats, middle: float) -> Floats:
 def _mercator(points: Floats, sites: Floats, outlines: list[Outline], middle: float) -> View:
     def project(xy: Floats) -> Floats:
         north = np.arcsinh(np.tan(np.radians(xy[:, 1].clip(-LAST_LATITUDE, LAST_LATITUDE))))
-        return METRES_PER_RADIAN * np.column_stack([np.radians(xy[:, 0]), north])
+        return np.column_stack(
+            [METRES_PER_RADIAN * np.radians(xy[:, 0]), METRES_PER_RADIAN * north]
+        )
 
     projected = [[list(map(project, rings)) for rings in parts] for parts in outlines]
     return View(project(_near(points, middle)), project(_near(sites, middle)), projected, True)

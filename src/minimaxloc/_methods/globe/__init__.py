@@ -1,2 +1,2 @@
 """The solver for the ellipsoid. A place is a (latitude, longitude) pair in degrees throughout.
-It may import `answer`, beside it, and the layers below."""
+It may import `answer` and `batch`, beside it, and the layers below."""

@@ -56,7 +56,7 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
     weights = weights_of(demand) * free
     planes = distances[..., None] * headings
     # Leave each row room for the rounding of the next sites, so that a heavy one keeps them near.
-    margins = (weights * np.minimum(distances, ellipsoid.DISTANCE_ERROR)).sum(axis=1)
+    margins = (weights * np.minimum(distances / 2, ellipsoid.DISTANCE_ERROR)).sum(axis=1)
     planar = _solve_planes(planes, weights, standing + margins, sites, free, controls)
     rows, multipliers = planar.support, planar.multipliers
     directions = -headings[rows]

@@ -22,6 +22,11 @@ PACKED = {
     lazy(r"\bd+mm( m+)?\b|\bd+ mm m+\b"): (1, 1),
     lazy(r"\bd+ mm+$"): (1, 100),
 }
+_BEFORE_WORD = "(?:^| |deg|degrees|lat|lon|long|itude)"
+# A letter alone could be anything, so it must follow the axis, a degree or a sign.
+_BEFORE_LETTER = (
+    "(?>degrees|deg|grados|grad|lat|long|lon|lng|itudine|itude|itud|tive|per| o)(?: dd| in)? ?"
+)
 _MINUS = lazy(
     r"(?<=[(\[/,;=])\s*[-\N{MINUS SIGN}]|[-\N{MINUS SIGN}](?=\s*(?:[)\]/,;=]|$|ve\b|for\b|if\b))",
     re.IGNORECASE,
@@ -59,7 +64,8 @@ def _to_degrees(table: Table, column: int, heading: str) -> None:
     unit, is_bad = angle_of(heading), np.zeros(len(given), bool)
     if packed is None and (length := next(filter(None, map(length_of, remarks(heading))), None)):
         raise InputError(
-            f"{place} is in {length.name}, and so is no angle. For a plane, give --planar. {OVERRULE}"
+            f"{place} is in {length.name}, and so is no angle. For a plane, give --planar. "
+            + OVERRULE
         )
     if len(given) == 0 or (packed is None and unit in (None, DEGREES)):
         return
@@ -107,14 +113,11 @@ def _unpacked(values: Floats, places: int, factor: int) -> tuple[Floats, Flags]:
 def _counts_backwards(heading: str, axis: int) -> bool:
     """Whether a heading says that numbers above zero are south, or west."""
     text = words(_MINUS.sub(" negative ", heading).replace("+", " positive "))
-    # A letter alone could be anything, so it must follow the axis, a degree or a sign.
-    after = r"(?:deg|degrees|grados?|lat|lon|lng|long|itude?|itudine|tive|per| o)(?: (?:dd|in))? ?"
     plus, minus = (
         re.search(
-            rf"(?:^| |deg|degrees|lat|lon|long|itude)(?:{'|'.join(names[1:])})(?= |$|l[ao])|{after}{names[0]}(?= |$)",
-            text,
+            rf"{_BEFORE_WORD}(?:{'|'.join(names)})(?= |$|l[ao])|{_BEFORE_LETTER}{letter}\b", text
         )
-        for names in side_words(axis, heading)
+        for letter, *names in side_words(axis, heading)
     )
     sign = re.search(r"\b(pos(?=itiv|\b)|neg|minus)", text)
     if sign is None:

@@ -61,7 +61,7 @@ def note_if_degrees(table: Table, rows: Indices, options: ReadOptions) -> None:
 
 
 def note_unused_system(table: Table, rows: Indices, path: str) -> None:
-    """A column, or a .prj file beside a table, may belong to other coordinates. So neither counts."""
+    """A column, or a .prj file beside a table, may be about other coordinates."""
     columns = table.columns
     if columns.space.angles or len(columns.axes) not in (2, 3):
         return
@@ -74,8 +74,8 @@ def note_unused_system(table: Table, rows: Indices, path: str) -> None:
             found = sorted(set(table.texts(column, rows)) - {""})
             if len(found) > 1:
                 table.notes.append(
-                    f"{columns.place(column)} has {listing(found, 5)}, but all points were solved on "
-                    "one plane. Convert them to one system."
+                    f"{columns.place(column)} has {listing(found, 5)}, but all points were solved "
+                    "on one plane. Convert them to one system."
                 )
             elif found and table.system is None and "zon" not in heading and "uso" not in heading:
                 cure = shlex.quote(found[0])

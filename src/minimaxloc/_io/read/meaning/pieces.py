@@ -67,8 +67,8 @@ def add_pieces(table: Table) -> list[bool]:
         for c in columns.coordinates
     ):
         table.notes.append(
-            "the degrees are whole, and the columns after them were not used. If those are minutes, "
-            "head them lat_min and lon_min."
+            "the degrees are whole, and the columns after them were not used. If those are "
+            "minutes, head them lat_min and lon_min."
         )
     return ["side" in pieces for pieces in found]
 
@@ -79,7 +79,7 @@ def _find(table: Table, axis: int) -> tuple[dict[str, int], dict[str, int]]:
     keys = {
         c: words(columns.stated(c)).replace(" ", "") for c in columns.ignored[:POSITION_COLUMNS]
     }
-    own = _AXES[axis].split(words(columns.headings[column]).replace(" ", ""), 1)
+    own = _around_axis(columns.headings[column], axis)
     stem = (
         re.escape(own[0]) + "(.*?)" + re.escape(_DEGREES.sub("", own[-1]))
         if len(own) > 1
@@ -87,7 +87,7 @@ def _find(table: Table, axis: int) -> tuple[dict[str, int], dict[str, int]]:
     )
     rests = {}
     for other, key in keys.items():
-        if (parts := _AXES[axis].split(key, 1))[1:] and (
+        if (parts := _around_axis(columns.stated(other), axis))[1:] and (
             rest := re.fullmatch(stem, "".join(parts))
         ):
             rests[other] = rest[1]
@@ -114,13 +114,18 @@ def _find(table: Table, axis: int) -> tuple[dict[str, int], dict[str, int]]:
     return named, beside
 
 
+def _around_axis(heading: str, axis: int) -> list[str]:
+    """What stands before and after the word for the axis, or else the whole."""
+    return [part.replace(" ", "") for part in _AXES[axis].split(words(heading), 1)]
+
+
 def _first_cells(table: Table, column: int) -> list[str]:
     return list(filter(None, table.texts(column, np.arange(min(len(table.lines), POSITION_ROWS)))))
 
 
 def _is_whole(table: Table, column: int) -> bool:
     values = table.numbers[column].values
-    return 2 * np.count_nonzero(values == np.floor(values)) > len(values)
+    return bool(2 * np.count_nonzero(values == np.floor(values)) > len(values))
 
 
 def _has_parts(table: Table, column: int) -> bool:
@@ -142,7 +147,7 @@ def _sides(table: Table, axis: int, cells: list[str]) -> Floats:
 
 def _has_sides(table: Table, axis: int, column: int) -> bool:
     cells = _first_cells(table, column)
-    return 2 * np.count_nonzero(_sides(table, axis, cells)) > len(cells)
+    return bool(2 * np.count_nonzero(_sides(table, axis, cells)) > len(cells))
 
 
 def _add_part(table: Table, axis: int, other: int, piece: str) -> None:
