@@ -17,7 +17,7 @@ import numpy as np
 import pyproj
 
 import minimaxloc as ml
-from minimaxloc._api.geo_many import solve_many
+from minimaxloc.geo import solve_many
 
 GEOD = pyproj.Geod(ellps="WGS84")
 LOOPED_GROUPS = 100

@@ -6,6 +6,8 @@ declare -A extra_uses=(
     [cover]="highspy cover"
     [dask]="dask.array sources/test_dask.py"
     [geo]="pyproj api/test_geo_interface.py"
+    [gis]="pyogrio io/test_layers.py"
+    [map]="bokeh cli/test_cli_web_map.py"
     [parquet]="pyarrow.parquet io/test_formats.py"
     [plot]="matplotlib.figure plot/test_plot_pictures.py"
     [xlsx]="openpyxl io/test_formats.py"
@@ -62,6 +64,8 @@ use_extra() {
     read -r module tests <<<"${extra_uses[$1]}"
     case $1 in
         dask) helpers+=(distributed) ;;
+        gis) helpers+=(geopandas) ;;
+        map) helpers+=(highspy matplotlib playwright pyproj) ;;
         plot) helpers+=(pyproj) ;;
     esac
     install_in extra "${wheels[0]}[$1]" "${helpers[@]}" "${@:2}"

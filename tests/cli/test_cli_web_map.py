@@ -1,6 +1,7 @@
 """--map in a real browser, with every request that leaves the page blocked."""
 
 import io
+import re
 import shutil
 from pathlib import Path
 
@@ -48,12 +49,12 @@ def show(browser, run, save):
         page = context.new_page()
         page.requested = []
         page.on("pageerror", errors.append)
-        page.route(
-            "http*://**", lambda route: (page.requested.append(route.request.url), route.abort())
-        )
+        page.on("request", lambda request: page.requested.append(request.url))
+        page.route(re.compile("^https?:"), lambda route: route.abort())
         page.goto(Path("map.html").resolve().as_uri())
         page.wait_for_function(f"window.Bokeh && {VIEW}?.frame?.bbox.width > 0")
         page.evaluate(f"{VIEW}.ready")
+        page.requested.remove(page.url)
         return page
 
     yield show
@@ -72,7 +73,7 @@ def painted(page, layer):
 def requested(page):
     """The page asks for its tiles once it has come to rest."""
     if not page.requested:
-        page.wait_for_event("requestfailed")
+        page.wait_for_event("request")
     page.wait_for_timeout(300)
     assert page.requested
     return page.requested

@@ -1,9 +1,12 @@
-"""The second form of each function of `geo`: a layer in place of `lat` and `lon`."""
+"""The second form of each function of `geo`: a layer in place of `lat` and `lon`.
+
+A function's signature is its first form, in which the coordinates are required.
+"""
 
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
+from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar, cast, overload
 
 import numpy as np
 
@@ -18,30 +21,50 @@ from minimaxloc._spaces.shapes import enclosing_discs, vertex_doubt
 P = ParamSpec("P")
 R = TypeVar("R", covariant=True)
 Function = Callable[..., Any]
+BOTH = "points and lat or lon are both given; pass one or the other"
 
 
-class TakesLayers(Protocol[P, R]):
+class LatLon(NamedTuple):
+    lat: Any
+    lon: Any
+
+
+class TwoForms(Protocol[P, R]):
     @overload
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
     @overload
     def __call__(self, first: Any, /, *args: Any, **kwargs: Any) -> R: ...
 
 
-def or_layer(on_layer: Function, after: int = 0) -> Callable[[Callable[P, R]], TakesLayers[P, R]]:
+def or_layer(on_layer: Function, after: int = 0) -> Callable[[Callable[P, R]], TwoForms[P, R]]:
     """Let a function take `points` after so many arguments. `on_layer` then calls it."""
 
-    def decorate(function: Callable[P, R]) -> TakesLayers[P, R]:
+    def decorate(function: Callable[P, R]) -> TwoForms[P, R]:
         @functools.wraps(function)
         def either(*args: Any, **given: Any) -> Any:
             if len(args) <= after and "points" not in given:
                 return function(*args, **given)
             if "lat" in given or "lon" in given:
-                raise InputError("points and lat or lon are both given; pass one or the other")
+                raise InputError(BOTH)
             return on_layer(function, *args, **given)
 
-        return cast("TakesLayers[P, R]", either)
+        return cast("TwoForms[P, R]", either)
 
     return decorate
+
+
+def or_lat_lon(function: Callable[P, R]) -> TwoForms[P, R]:
+    """The other way round: let `lat` and `lon` stand for `points`, which is the second argument."""
+
+    @functools.wraps(function)
+    def either(*args: Any, **given: Any) -> Any:
+        if "lat" in given or "lon" in given:
+            if len(args) > 1 or "points" in given:
+                raise InputError(BOTH)
+            given["points"] = LatLon(given.pop("lat", None), given.pop("lon", None))
+        return function(*args, **given)
+
+    return cast("TwoForms[P, R]", either)
 
 
 def solve_layer(function: Function, /, points: Any, **given: Any) -> Any:

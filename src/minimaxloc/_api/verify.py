@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._api import recheck, recheck_globe
-from minimaxloc._api.layers import as_discs, read_places
+from minimaxloc._api.layers import LatLon, as_discs, or_lat_lon, read_places
 from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
 from minimaxloc._api.recheck_cover import judge_cover
 from minimaxloc._inputs.controls import check_controls, whole_number
@@ -50,9 +50,10 @@ class Verification(NamedTuple):
         return self.ok
 
 
+@or_lat_lon
 def verify(
     solution: Solution | Cover | GeoSolution | GeoCover,
-    points: ArrayLike | None = None,
+    points: ArrayLike,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
@@ -64,8 +65,6 @@ def verify(
     existing: ArrayLike | None = None,
     outliers: int = 0,
     metric: str | None = None,
-    lat: ArrayLike | None = None,
-    lon: ArrayLike | None = None,
 ) -> Verification:
     """Recompute a solution's value and lower bound from the data that it claims to solve.
 
@@ -75,7 +74,8 @@ def verify(
     For a `Cover` they are those of `p_center`. Its sites, costs, assignment and value are checked.
     Its bound rests on a search and cannot be, so the result's `lower_bound` is minus infinity.
 
-    For a result of `geo`, the points are `lat` and `lon`, a layer, or rows of (lon, lat).
+    For a result of `geo`, `points` is a layer or rows of (lon, lat). Or leave it out, and pass the
+    keywords `lat` and `lon`.
 
     >>> from minimaxloc import solve
     >>> solution = solve([[0, 0], [2, 0]])
@@ -87,13 +87,11 @@ def verify(
     if isinstance(solution, GeoCover):
         if metric is not None:
             raise InputError("metric belongs to a Cover; a GeoCover has geodesics")
-        discs = as_discs(_read_globe(points, lat, lon, weights, setup, radii, None))
+        discs = as_discs(_read_globe(points, weights, setup, radii, None))
         terms = *discs.points.T, *discs[1:4], candidates, existing, outliers
         value, is_true = judge_cover(solution, read_geo_cover(*terms))
         return Verification(value, -math.inf, math.inf, is_true)
-    if isinstance(solution, Solution | Cover) and (
-        points is None or lat is not None or lon is not None
-    ):
+    if isinstance(solution, Solution | Cover) and isinstance(points, LatLon):
         raise InputError("the solution is not on the globe; pass its points, and no lat or lon")
     if isinstance(solution, Cover):
         if metric is None:
@@ -119,7 +117,7 @@ def verify(
     if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
         tol = solution.tol
     if isinstance(solution, GeoSolution):
-        layer = _read_globe(points, lat, lon, weights, setup, radii, k)
+        layer = _read_globe(points, weights, setup, radii, k)
         return _judge_globe(solution, locations, layer, check_geo_placement(fixed, None, k), tol)
     demand, placement = read_problem(points, weights, setup, radii, k, fixed, n=n)
     tol = check_controls(placement.count_free(k), tol).tol
@@ -137,17 +135,19 @@ def _sites_of(solution: Solution | GeoSolution) -> Any:
     return np.column_stack([solution.lat, solution.lon]) if is_paired else []
 
 
-def _read_globe(points: Any, lat: Any, lon: Any, *terms: Any) -> Layer:
+def _read_globe(points: Any, *terms: Any) -> Layer:
     """Plain rows are (lon, lat), as in `plot`. A mistake there can only fail a solution."""
+    if isinstance(points, LatLon):
+        return read_places(None, *points, *terms)
     is_plain = isinstance(points, list | tuple | np.ndarray) and not names_of(points)
-    if is_plain and lat is lon is None and geometries_of(points, "points", None) is None:
+    if is_plain and geometries_of(points, "points", None) is None:
         rows = np.atleast_2d(as_array(points, "points"))
         if rows.ndim != 2 or rows.shape[1] != 2:
             raise InputError(
                 f"points has shape {rows.shape}; pass rows of (lon, lat), or lat= and lon="
             )
-        points, (lon, lat) = None, rows.T
-    return read_places(points, lat, lon, *terms)
+        return read_places(None, rows[:, 1], rows[:, 0], *terms)
+    return read_places(points, None, None, *terms)
 
 
 def _judge_globe(

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.degrees.recognise import WGS84, degree_columns
 from minimaxloc._inputs.demand import check_demand
 from minimaxloc._inputs.diagnose import find_fault
 from minimaxloc._inputs.geometry import geometries_of
 from minimaxloc._inputs.libraries import crs_of, is_lazy
 from minimaxloc._inputs.names import column_names, names_of
+from minimaxloc._inputs.places import check_places
 from minimaxloc._model import Array, Demand, Floats, Indices, InputError
 
 
@@ -60,18 +60,17 @@ def geo_layer(points: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Laye
         xy, cuts = _vertices(geometries)
         places = xy[:, ::-1]
     elif (columns := degree_columns(names := column_names(points) or names_of(points))) is not None:
-        places = np.column_stack([as_array(points[names[c]], "points") for c in columns])
+        lat, lon = (points[names[c]] for c in columns)
+        places = check_places(lat, lon, None, None, None, None).points
         cuts = np.arange(len(places) + 1)
     else:
         raise InputError(
             f"points is a {type(points).__name__} that does not say which is the latitude; pass a "
             "GeoSeries or a GeoDataFrame, or else lat= and lon="
         )
-    if len(places) == 0:
-        raise InputError("points is empty; pass at least one row")
     if not (is_inside := (np.abs(places) <= [90, 360]).all(axis=1)).all():
         row = np.searchsorted(cuts, is_inside.argmin(), side="right") - 1
-        cure = "check the row" if geometries is None or crs_of(points) else "call .set_crs() first"
+        cure = "check the row" if crs_of(points) else "call .set_crs() first"
         raise InputError(f"points has no latitude and longitude in row {row}; {cure}")
     layer = _layer(places.astype(np.float64), cuts, points, (weights, setup, radii), k)
     return layer._replace(geometries=geometries)
