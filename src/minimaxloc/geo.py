@@ -118,7 +118,7 @@ def costs(
     return GLOBE.costs(demand, solution._sites)
 
 
-@or_layer(functools.partial(cover_layer, "p"))
+@or_layer(functools.partial(cover_layer, "p"), more=1)
 def p_center(
     *,
     lat: ArrayLike,
@@ -177,7 +177,7 @@ def p_center(
     return cast(GeoCover, _cover.p_center(problem, check_count(p, problem), controls).cover)
 
 
-@or_layer(functools.partial(cover_layer, "max_cost"))
+@or_layer(functools.partial(cover_layer, "max_cost"), more=1)
 def fewest_sites(
     *,
     lat: ArrayLike,

@@ -1,5 +1,7 @@
 """GeoPandas layers as arguments, and results as layers."""
 
+import json
+
 import numpy as np
 import pytest
 from geo_problems import kilometres
@@ -119,3 +121,31 @@ def test_every_result_is_a_layer():
         assert frame["success"].all()
     assert not hasattr(ml.solve(np.eye(4)), "__geo_interface__")
     assert not hasattr(ml.p_center(xy, 1, metric="precomputed"), "__geo_interface__")
+
+
+def test_a_shape_on_the_far_side_is_never_called_proven():
+    shapes, weights = [shapely.box(0, -20, 120, 20), shapely.Point(-120, 0)], [1, 5]
+    with pytest.warns(UserWarning, match="between its vertices") as caught:  # noqa: PT031
+        solution = ml.geo.solve(shapes, weights=weights)
+        found = ml.geo.solve_many(shapes, weights=weights, groups=[1, 1])
+        verdict = ml.verify(solution, shapes, weights)
+        ml.geo.costs(solution, shapes)
+        ml.reach(solution, shapes)
+    assert (solution.status, found.success.tolist(), verdict.ok) == ("stalled", [False], False)
+    assert len(caught) == 5
+
+
+def test_a_frame_with_other_columns_gives_sites_too():
+    pytest.importorskip("highspy")
+    frame = layer().assign(lat=[0.0, 1, 2], lon=0.0).drop(columns="geometry")
+    assert ml.geo.p_center(frame, 1, candidates=frame).chosen.tolist() == [1]
+    assert ml.geo.solve(frame, fixed={0: frame.iloc[2]}).lat.tolist() == [2]
+    with pytest.raises(TypeError, match="lat= and lon="):
+        ml.geo.solve(frame["lat"], frame["lon"])
+
+
+def test_labels_that_json_lacks_become_text():
+    days = np.array(["2020-01-01", "2020-01-02"], "datetime64[ns]")
+    for labels, first in ((days, "2020-01-01T"), ([b"a", b"b"], "a")):
+        saved = json.dumps(ml.solve_many(np.eye(2), groups=labels).__geo_interface__)
+        assert json.loads(saved)["features"][0]["properties"]["group"].startswith(first)

@@ -138,4 +138,5 @@ def test_covers(rng, question):
     assert ml.verify(cover, **problem).ok
     assert not ml.verify(dataclasses.replace(cover, lat=cover.lat + 1e-6), **problem).ok
     assert not ml.verify(dataclasses.replace(cover, value=cover.value - 1e-6), **problem).ok
+    assert not ml.verify(dataclasses.replace(cover, existing=np.ones((1, 2))), **problem).ok
     assert not ml.verify(cover, **problem, candidates=[[0, 0], [1, 1]]).ok

@@ -74,8 +74,10 @@ def test_ordinary_clouds_get_no_note(solve, rng, draw):
         AMERICA,
         [(40 + i / 9, -75 - i / 2) for i in range(32)],
         [(22.6, 88.4), (19, 72.8), (26.1, 91.7)],
+        [*IRELAND, (35.69, 139.69), (-33.87, 151.21)],
+        [*((40 + i / 9, -75 - i / 2) for i in range(12)), (34.1, -118.2)],
     ],
-    ids=["several past 90", "one of many", "one of three"],
+    ids=["several past 90", "one of many", "one of three", "worldwide", "one far away"],
 )
 @pytest.mark.parametrize("form", ["columns", "geojson", "pairs"])
 def test_swapped_columns_are_not_hidden_and_the_cure_works(solve, rows, form):
@@ -123,3 +125,20 @@ def test_many_mistakes_of_a_known_kind_are_still_named(solve, rng):
     rows = rng.uniform((52, -10), (55, -6), (200, 2)).round(3).tolist()
     assert "swapped" in solve(places([*rows, *(row[::-1] for row in rows[:9])])).err
     assert "no data" in solve(places([*rows[:9], *[(0, 0)] * 4])).err
+
+
+def test_zeros_in_a_national_grid(solve):
+    rows = [(530_000, 180_000), (384_000, 398_000), (325_000, 673_000), (318_000, 176_000)]
+    assert "line 6 decides the answer, and 0, 0" in solve(places([*rows, (0, 0)], "x,y")).err
+
+
+def test_towns_on_both_sides_of_greenwich_have_lost_no_sign(solve):
+    rows = [
+        (51.51, -0.13),
+        (51.75, -1.26),
+        (51.45, -0.97),
+        (51.88, -0.42),
+        (51.24, -0.57),
+        (51.28, 1.08),
+    ]
+    assert solve(places(rows)).err == ""

@@ -11,7 +11,7 @@ from saved_files import PLACES, collection, feature, kilometres, named_crs, proj
 import minimaxloc as ml
 
 
-def layer(crs, places=PLACES, **members):
+def layer(crs, /, places=PLACES, **members):
     return collection(*map(feature, projected(places, crs)), **members)
 
 
@@ -173,7 +173,9 @@ def test_cover_is_solved_on_the_ground_too(run, save, crs):
     sites = "--candidates", "points.csv", "--existing", save(table(crs, places=PLACES[1:2]), "e")
     answer = run("cover", "points.csv", "--sites", "1", *sites, *flags).json
     assert answer["value"] == pytest.approx(unit * kilometres(PLACES[0], PLACES[2]), rel=1e-9)
-    assert (ml.geo.GeoCover if crs == 4326 else ml.Cover).from_dict(answer).success
+    np.testing.assert_allclose(ml.geo.GeoCover.from_dict(answer).existing, PLACES[1:2])
+    if crs != 4326:
+        assert ml.Cover.from_dict(answer).existing.tolist() == projected(PLACES[1:2], crs)
     features = json.loads(Path("g.json").read_text())["features"]
     written = [each["geometry"]["coordinates"] for each in features[:2]]
     assert written == [projected(PLACES, crs)[row] for row in (answer["chosen"][0], 1)]
@@ -201,3 +203,83 @@ def test_the_reach_holds_the_points_in_the_layers_coordinates(run, save, command
         assert circles.to_crs(2157).area.max() == pytest.approx(
             np.pi * (value * (1000 if crs == 4326 else 1)) ** 2, rel=0.003
         )
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "urn:ogc:def:crs:EPSG::3395",
+        "URN:OGC:DEF:CRS:EPSG:9.9.1:3395",
+        "epsg:3395",
+        "def/crs/EPSG/0/3395",
+    ],
+)
+def test_every_spelling_of_a_code(solve, name):
+    answer = solve(layer(3395, crs=named_crs(name)), "--json").json
+    assert (answer["crs"], answer["value"]) == ("EPSG:3395", pytest.approx(1000 * towns_radius()))
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3395", "ESRI:54009", "+proj=eqc +datum=WGS84"])
+def test_our_own_layers_come_back_in_their_system(solve, crs):
+    first = solve(table(crs), "--crs", crs, "--json", "--geojson", "out.geojson").json
+    again = solve(Path("out.geojson"), "--json").json
+    assert (again["crs"], again["value"]) == (first["crs"], pytest.approx(first["value"]))
+
+
+def test_a_system_in_a_heading(solve):
+    for header in ("x (EPSG:3857),y (EPSG:3857)", "x_3857,y_3857"):
+        assert solve(table(3857, header), "--json").json["value"] == pytest.approx(
+            1000 * towns_radius()
+        )
+
+
+def test_kilometres_in_a_system_of_metres(solve):
+    pytest.importorskip("pyproj")
+    content = "x (km),y (km),{}\n500,700,5\n600,700,5\n"
+    assert solve(content.format("radius_km"), "--crs", "2157", "--json").json["value"] == 55_000
+    for doubtful in ("radius", "setup", "weight"):
+        assert "could be in either" in solve(content.format(doubtful), "--crs", "2157").err
+
+
+def test_sites_that_cannot_be_in_the_system_of_the_points_get_a_note(run, save):
+    pytest.importorskip("highspy")
+    command = "cover", save(table(2157)), "--sites", "0", "--existing"
+    assert "seem to be degrees" in run(*command, save("x,y\n-8.47,53.27\n", "a")).err
+    err = run(*command, save(layer(3857, crs=named_crs("EPSG:3857")), "a")).err
+    assert "taken to be too" in err
+    assert "far from all the points" in err
+    assert "seem to be degrees" in run("solve", "points.csv", "--fixed", "1=53.35,-6.26").err
+
+
+@pytest.mark.parametrize(
+    ("crs", "lat", "lon"),
+    [
+        (8859, [40, 48, 35, -33, -34], [-74, 2, 139, 151, -58]),
+        (3832, [38.7, 37.7, 47.6, 64], [-9, -25.7, -52.7, -22]),
+        (3832, [-16, -19, -17], [177, -178, 179]),
+        (3031, [-90, -77.8, -64.8, -66, -70], [0, 166.7, -64, 110, 180]),
+        (3857, [80, 81, 79], [0, 120, -120]),
+        (3857, [-16, -19, -17], [177, -178, 179]),
+    ],
+)
+def test_the_reach_is_right_at_the_seam_and_the_pole_of_a_projection(run, save, crs, lat, lon):
+    pytest.importorskip("highspy")
+    geopandas = pytest.importorskip("geopandas")
+    places = list(zip(lat, lon, strict=True))
+    flags = (
+        "--crs",
+        str(crs),
+        "--reach",
+        "--geojson",
+        "a.geojson",
+        "--sites",
+        str(1 + (crs == 8859)),
+    )
+    assert run("cover", save(table(crs, places=places)), *flags).status == 0
+    circles = geopandas.read_file("a.geojson").query("role == 'reach'")
+    assert circles.is_valid.all()
+    assert (
+        geopandas.points_from_xy(*np.transpose(projected(places, crs)))
+        .within(circles.union_all())
+        .all()
+    )

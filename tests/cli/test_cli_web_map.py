@@ -168,3 +168,10 @@ def test_other_kinds_of_data(show, content, flags, has_tiles):
 def test_refusals(solve, content, flags, message):
     result = solve(content, *flags)
     assert (result.status, message in result.err, Path("a.html").exists()) == (2, True, False)
+
+
+def test_the_title_claims_only_what_is_proven(run, save):
+    assert run("cover", save(TOWNS_CSV), "--max-cost", "99", "--map", "a.html").status == 0
+    page = Path("a.html").read_text("utf-8")
+    assert "proven the fewest sites for at most 99" in page
+    assert "proven optimal" not in page

@@ -275,3 +275,11 @@ def test_sites_in_degrees_for_points_that_say_nothing():
     pytest.importorskip("highspy")
     message = said(lambda: ml.p_center(FRAME.to_numpy(), 1, candidates=layer(4326)))
     assert re.match("candidates is in degrees.*call minimaxloc.geo.p_center", message)
+
+
+def test_the_cure_for_a_layer_whose_columns_are_named():
+    points = geopandas.GeoDataFrame(
+        {"g": 7}, range(len(LAT)), geometry=geopandas.points_from_xy(LON, LAT), crs=4326
+    )
+    (cured,) = pasted(said(lambda: ml.solve_many(points, groups="g")), points=points, groups="g")
+    assert cured.values[0] == pytest.approx(ml.geo.solve(lat=LAT, lon=LON).value)

@@ -162,6 +162,7 @@ def test_angles_in_pieces(read, content, points):
     [
         ("Radius (m)", [], 0.001),
         ("radius_nm", [], 1.852),
+        ("radius/m", ["--radius", "3"], 0.001),
         ("radiusMiles", [], 1.609344),
         ("Radius [ft]", [], 0.0003048),
         ('"Radius\nin metres"', [], 0.001),
@@ -214,6 +215,7 @@ def test_a_stated_weight_is_converted_to_the_distances_and_the_setup(read):
     [
         ("x,y,v\n1,2,0\n", ["--speed", "v"], '"0" is not above zero'),
         ("x,y,v\n1,2,1e-320\n", ["--speed", "v"], "line 2.*too large or too small"),
+        ("x,y,pace (min/km)\n1,2,1\n", ["--speed", "3"], "Give --weight 3"),
         ("x,y,v\n1,2,1\n", ["--speed", "v", "--weight", "v"], "not both"),
         ("x,y,v (km/h),setup (m)\n1,2,1,1\n", ["--speed", "3"], "write its unit as min"),
         ("lat (m),lon (m)\n1,2\n", [], "is no angle.*--planar"),
@@ -264,6 +266,8 @@ def test_a_label_does_not_depend_on_line_endings(read):
         ("{number}07\t{name}\t{lat}\t{lon}\t5000", "--lat 3 --lon 4"),
         ("{number},12,1{lat},{lat}", "--lat 4 --lon 3"),
         ("{number},70{number}000,60{number}500", "--x 2 --y 3"),
+        ("{number},70{number}000,60{number}500,1{number}.4", "--x 2 --y 3"),
+        ("{name},53.2{number},-9.0{number},0.8333,1.6667", "--lat 2 --lon 3"),
     ],
 )
 def test_a_file_with_no_header_is_offered_its_likely_columns(read, row, cure):
@@ -277,6 +281,7 @@ def test_a_file_with_no_header_is_offered_its_likely_columns(read, row, cure):
         ("name,Coordinates", '{name},"{lat}, {lon}"'),
         ("name;geo_point_2d", "{name};{lat},{lon}"),
         ("name,lon/lat", '{name},"[{lon}, {lat}]"'),
+        ('"","name","geometry"', '"{number}","{name}",c({lon}, {lat})'),
         ("name,anything", "{name},{lat} {lon}"),
         ("name,Location 1", '{name},"{number} Main St\nTown, 01234\n({lat}, {lon})"'),
         ("Places,\nSaved today,by us\nWKT,name", '"POINT ({lon} {lat})",{name}'),
@@ -345,3 +350,25 @@ def test_a_heading_can_be_overruled_and_a_corner_of_a_box_is_no_hemisphere(read)
 )
 def test_a_column_that_may_matter_gets_a_note(read, content, note):
     assert note in read(content).table.notes[0]
+
+
+def test_a_setup_in_minutes_is_found_only_where_travel_is_time(read):
+    content = "x,y,v,setup_min\n1,2,3,4\n"
+    assert read(content).problems[0].setup is None
+    assert read(content, "--speed", "v").problems[0].setup.tolist() == [4]
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "value"),
+    [
+        ("name,stop_lat,stop_lon,A,B\np,48,8,30,50\nq,48,8,40,50\n", [], 40),
+        ("name,A (s),B (s),setup_min\np,600,900,5\nq,300,900,5\n", [], 900),
+        ("name,A (min),B (h)\np,30,1\nq,40,1\n", [], 40),
+        ("name,A (m),B (m),v (km/h)\np,3000,5000,60\nq,4000,5000,20\n", ["--speed", "4"], 0.2),
+        ("name,Flint (MI),Gary (IN)\np,30,50\nq,40,50\n", [], 40),
+    ],
+)
+def test_headings_of_a_wide_matrix(run, save, content, flags, value):
+    pytest.importorskip("highspy")
+    result = run("cover", save(content), "--matrix", "--sites", "1", "--json", *flags)
+    assert result.json["value"] == pytest.approx(value)

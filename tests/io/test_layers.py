@@ -325,4 +325,5 @@ def test_shapes_too_wide_for_their_vertices_get_a_note(run, save, command):
     tropics = [[-180, -23], [180, -23], [180, 23], [-180, 23], [-180, -23]]
     assert "the short way" in run(*command, save(collection(feature([tropics], "Polygon")))).err
     wide = [[-150, -60], [0, -60], [150, -60], [150, 60], [0, 60], [-150, 60], [-150, -60]]
-    assert "between its vertices" in run(*command, save(collection(feature([wide], "Polygon")))).err
+    result = run(*command, save(collection(feature([wide], "Polygon"))))
+    assert (result.status, "between its vertices" in result.err) == (3, True)

@@ -48,7 +48,7 @@ def solve_many(
 
     Returns:
         The sites, values and lower bounds as arrays, which mean what they do in `solve`. A problem
-        with a deciding point over 7,000 km from its site may be searched on its own, as by `solve`,
+        with a deciding point over 7,400 km from its site may be searched on its own, as by `solve`,
         which takes far longer. If any is not proven, one `ConvergenceWarning` says how many.
 
     Raises:

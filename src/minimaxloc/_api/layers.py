@@ -14,9 +14,16 @@ from minimaxloc._inputs.batch.forms import check_batch
 from minimaxloc._inputs.batch.shapes import by_vertex
 from minimaxloc._inputs.layers import Layer, geo_layer, parts_of
 from minimaxloc._inputs.places import check_places
-from minimaxloc._model import Demand, Floats, InputError, warn_caller
+from minimaxloc._model import Demand, Floats, Indices, InputError, warn_caller
+from minimaxloc._model.result import unproven
 from minimaxloc._spaces.globe import GLOBE
-from minimaxloc._spaces.shapes import enclosing_discs, vertex_doubt
+from minimaxloc._spaces.shapes import (
+    FAR_VERTEX,
+    LONG_EDGE,
+    enclosing_discs,
+    far_vertices,
+    long_edges,
+)
 
 P = ParamSpec("P")
 R = TypeVar("R", covariant=True)
@@ -36,8 +43,13 @@ class TwoForms(Protocol[P, R]):
     def __call__(self, first: Any, /, *args: Any, **kwargs: Any) -> R: ...
 
 
-def or_layer(on_layer: Function, after: int = 0) -> Callable[[Callable[P, R]], TwoForms[P, R]]:
-    """Let a function take `points` after so many arguments. `on_layer` then calls it."""
+def or_layer(
+    on_layer: Function, after: int = 0, more: int = 0
+) -> Callable[[Callable[P, R]], TwoForms[P, R]]:
+    """Let a function take `points` `after` so many arguments, and before so many `more`.
+
+    `on_layer` then calls it.
+    """
 
     def decorate(function: Callable[P, R]) -> TwoForms[P, R]:
         @functools.wraps(function)
@@ -46,6 +58,11 @@ def or_layer(on_layer: Function, after: int = 0) -> Callable[[Callable[P, R]], T
                 return function(*args, **given)
             if "lat" in given or "lon" in given:
                 raise InputError(BOTH)
+            if len(args) > after + more + ("points" not in given):
+                raise TypeError(
+                    f"{function.__name__}() has too many positional arguments; pass a layer and "
+                    "then keywords, or the keywords lat= and lon="
+                )
             return on_layer(function, *args, **given)
 
         return cast("TwoForms[P, R]", either)
@@ -70,15 +87,15 @@ def or_lat_lon(function: Callable[P, R]) -> TwoForms[P, R]:
 def solve_layer(function: Function, /, points: Any, **given: Any) -> Any:
     layer = _read(points, given, given.get("facilities"))
     solution = function(**_keywords(layer.demand), **given)
-    _warn_of_shapes(layer, lambda: solution._sites)
-    return dataclasses.replace(solution, support=layer.owners[solution.support])
+    solution = dataclasses.replace(solution, support=layer.owners[solution.support])
+    return unproven(solution) if len(undecided(layer, lambda: solution._sites)) else solution
 
 
 def costs_of_layer(function: Function, /, solution: Any, points: Any, **given: Any) -> Any:
     layer = _read(points, given, None)
-    return np.maximum.reduceat(
-        function(solution, **_keywords(layer.demand), **given), layer.cuts[:-1]
-    )
+    costs = function(solution, **_keywords(layer.demand), **given)
+    undecided(layer, lambda: solution._sites)
+    return np.maximum.reduceat(costs, layer.cuts[:-1])
 
 
 def solve_each(function: Function, /, points: Any, **given: Any) -> Any:
@@ -87,41 +104,43 @@ def solve_each(function: Function, /, points: Any, **given: Any) -> Any:
         layer, points, given.pop("offsets", None), given.pop("groups", None)
     )
     found = function(**_keywords(layer.demand), offsets=offsets, groups=groups, **given)
-
-    def sites() -> Floats:
-        batch = check_batch(layer.demand.points, None, None, None, 1, offsets, groups)
-        each = np.empty((layer.demand.m, 1, 2))
-        order = slice(None) if batch.order is None else batch.order
-        each[order, 0] = np.repeat(np.column_stack([found.lat, found.lon]), batch.sizes, axis=0)
-        return each
-
-    _warn_of_shapes(layer, sites)
-    return found
+    if not layer.has_shapes:
+        return found
+    problems = check_batch(layer.demand.points, None, None, None, 1, offsets, groups).problems()
+    sites = np.column_stack([found.lat, found.lon])
+    success = found.success.copy()
+    success[problems[undecided(layer, lambda: sites[problems, None])]] = False
+    return dataclasses.replace(found, success=success)
 
 
 def cover_layer(
     question: str, function: Function, /, points: Any, *asked: Any, **given: Any
 ) -> Any:
     """`question` is the name of the argument that may follow `points`."""
-    if len(asked) + (question in given) != 1:
-        raise TypeError(
-            f"{function.__name__}() takes points and {question}, and then only keywords"
-        )
-    layer = _read(points, given, None)
     given.update(zip([question], asked, strict=False))
+    layer = _read(points, given, None)
     if layer.has_shapes:
         warn_caller(
             "each line, polygon or multipoint was replaced by its enclosing disc, so that one site "
             "serves all of it; its true cost may be lower"
         )
     discs = as_discs(layer)
-    _warn_of_shapes(layer, lambda: discs.points[layer.owners, None])
-    return function(**_keywords(discs), **given)
+    is_doubtful = len(undecided(layer, lambda: discs.points[layer.owners, None])) > 0
+    cover = function(**_keywords(discs), **given)
+    return unproven(cover) if is_doubtful else cover
 
 
-def _warn_of_shapes(layer: Layer, sites: Callable[[], Floats]) -> None:
-    if layer.has_shapes and (doubt := vertex_doubt(layer.demand.points, parts_of(layer), sites())):
-        warn_caller(f"the geometry in row {layer.owners[doubt[0]]} {doubt[1]}")
+def undecided(layer: Layer, sites: Callable[[], Floats]) -> Indices:
+    """Warn of shapes that are too wide, and return the vertices that leave a cost in doubt."""
+    if not layer.has_shapes:
+        return np.zeros(0, np.intp)
+    places, parts = layer.demand.points, parts_of(layer)
+    far = far_vertices(places, parts, sites())
+    long = far[:0] if layer.is_projected else long_edges(places, parts)
+    for vertices, fault in ((long, LONG_EDGE), (far, FAR_VERTEX)):
+        if len(vertices):
+            warn_caller(f"the geometry in row {layer.owners[vertices[0]]} {fault}")
+    return far
 
 
 def as_discs(layer: Layer) -> Demand:

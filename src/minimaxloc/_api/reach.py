@@ -1,10 +1,10 @@
 """The circle that each site serves, as a polygon."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._api.layers import read_places
+from minimaxloc._api.layers import read_places, undecided
 from minimaxloc._inputs.batch.forms import unstacked
 from minimaxloc._inputs.batch.places import check_geo_batch
 from minimaxloc._inputs.batch.shapes import by_vertex, check_planar_batch
@@ -15,12 +15,25 @@ from minimaxloc._inputs.geometry import geometries_of
 from minimaxloc._inputs.layers import Layer, planar_layer
 from minimaxloc._inputs.libraries import crs_of
 from minimaxloc._inputs.problem import in_memory
-from minimaxloc._model import ArrayLike, Demand, Floats, InputError, Result
+from minimaxloc._model import ArrayLike, Demand, Floats, Indices, InputError, Result
 from minimaxloc._model.cover import CoverBase
 from minimaxloc._model.features import Mappable, collection
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._spaces.shapes import reaches
+
+
+class _Given(NamedTuple):
+    points: Any
+    lat: Any
+    lon: Any
+    weights: Any
+    radii: Any
+    groups: Any
+    offsets: Any
+
+    def places(self, k: int | None) -> Layer:
+        return read_places(self.points, self.lat, self.lon, self.weights, None, self.radii, k)
 
 
 def reach(
@@ -30,6 +43,7 @@ def reach(
     lat: ArrayLike | None = None,
     lon: ArrayLike | None = None,
     weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
     radii: ArrayLike | None = None,
     groups: ArrayLike | None = None,
     offsets: ArrayLike | None = None,
@@ -40,7 +54,7 @@ def reach(
     Args:
         result: From `solve`, `solve_many`, `p_center` or `fewest_sites`, planar or geographic.
         points: Those that were solved. For a geographic result a layer, or else `lat` and `lon`.
-        weights: As they were solved. Only zeros matter: a weightless point is left out.
+        weights, setup: As they were solved. Only a weight of zero matters: its point is left out.
         radii: As they were solved. A polygon holds each point's whole disc.
         groups, offsets: As they were given to `solve_many`.
         distance: In place of the points, the radius: one for all sites, or one for each. With
@@ -69,8 +83,12 @@ def reach(
         raise InputError("pass either the points that were solved, or distance=")
     if distance is not None:
         lengths = _distances(distance, len(sites))
+    elif not result._on_globe and (lat is not None or lon is not None):
+        raise InputError("the result is not on the globe; pass its points in place of lat and lon")
     else:
-        lengths = _measured(result, sites, points, lat, lon, weights, radii, groups, offsets)
+        given = _Given(points, lat, lon, weights, radii, groups, offsets)
+        read = _served if isinstance(result, Result | CoverBase) else _served_in_batch
+        lengths = reaches(space, *read(result, sites, given), sites)
     return collection(space.outlines(sites, lengths), {**properties, "radius": lengths.tolist()})
 
 
@@ -81,67 +99,41 @@ def _distances(distance: Any, count: int) -> Floats:
     return np.broadcast_to(lengths, count).copy()
 
 
-def _measured(
-    result: Mappable,
-    sites: Floats,
-    points: Any,
-    lat: Any,
-    lon: Any,
-    weights: Any,
-    radii: Any,
-    groups: Any,
-    offsets: Any,
-) -> Floats:
-    if not result._on_globe and (lat is not None or lon is not None):
-        raise InputError("the result is not on the globe; pass its points in place of lat and lon")
-    space = GLOBE if result._on_globe else PLANE
-    if not isinstance(result, Result | CoverBase):
-        return _of_batch(result, sites, points, lat, lon, weights, radii, groups, offsets)
-    if groups is not None or offsets is not None:
+def _served(result: Any, sites: Floats, given: _Given) -> tuple[Demand, Indices]:
+    """The points, and the (m, k) sites that each pays for."""
+    if given.groups is not None or given.offsets is not None:
         raise InputError("groups and offsets belong to the result of solve_many")
     k = len(sites) if isinstance(result, Result) else None
-    if result._on_globe:
-        layer = read_places(points, lat, lon, weights, None, radii, k)
+    layer = (
+        given.places(k)
+        if result._on_globe
+        else _planar(given.points, given.weights, given.radii, k)
+    )
+    if k is not None:
+        owners = np.broadcast_to(np.arange(k), (layer.demand.m, k))
+    elif (rows := len(layer.cuts) - 1) == len(result.assignment):
+        owners = result.assignment[layer.owners, None]
     else:
-        layer = _planar(points, weights, radii, k)
-    if isinstance(result, Result):
-        return reaches(
-            space,
-            layer.demand,
-            sites,
-            np.broadcast_to(np.arange(len(sites)), (layer.demand.m, len(sites))),
+        raise InputError(f"there are {rows} points, but the cover has {len(result.assignment)}")
+    if result._on_globe:
+        undecided(
+            layer,
+            lambda: np.where(owners[..., None] < 0, layer.demand.points[:, None], sites[owners]),
         )
-    if len(layer.cuts) - 1 != len(result.assignment):
-        raise InputError(
-            f"there are {len(layer.cuts) - 1} points, but the cover has {len(result.assignment)}"
-        )
-    return reaches(space, layer.demand, sites, result.assignment[layer.owners, None])
+    return layer.demand, owners
 
 
-def _of_batch(
-    result: Any,
-    sites: Floats,
-    points: Any,
-    lat: Any,
-    lon: Any,
-    weights: Any,
-    radii: Any,
-    groups: Any,
-    offsets: Any,
-) -> Floats:
-    k = len(sites) // max(len(result), 1)
+def _served_in_batch(result: Any, sites: Floats, given: _Given) -> tuple[Demand, Indices]:
+    points, lat, lon, weights, radii, groups, offsets = given
+    k, layer = len(sites) // max(len(result), 1), None
     if not result._on_globe:
         batch = check_planar_batch(points, weights, None, radii, k, offsets, groups)
         batch = unstacked(batch) if batch.offsets is None else batch
         _check_planar(batch.demand)
     else:
         if points is not None:
-            layer = read_places(points, lat, lon, weights, None, radii, 1)
-            (lat, lon), weights, radii = (
-                layer.demand.points.T,
-                layer.demand.weights,
-                layer.demand.radii,
-            )
+            layer = given.places(1)
+            (lat, lon), weights, _, radii = layer.demand.points.T, *layer.demand[1:4]
             offsets, groups = by_vertex(layer, points, offsets, groups)
         batch = check_geo_batch(lat, lon, weights, None, radii, offsets, groups)
     if len(batch.sizes) != len(result):
@@ -149,8 +141,9 @@ def _of_batch(
             f"the points make {len(batch.sizes)} problems, but the result has {len(result)}; pass "
             "them, and groups or offsets, as they were solved"
         )
-    owners = k * np.repeat(np.arange(len(result)), batch.sizes)[:, None] + np.arange(k)
-    return reaches(GLOBE if result._on_globe else PLANE, batch.demand, sites, owners)
+    if layer is not None:
+        undecided(layer, lambda: sites[batch.problems(), None])
+    return batch.demand, k * np.repeat(np.arange(len(result)), batch.sizes)[:, None] + np.arange(k)
 
 
 def _planar(points: Any, weights: Any, radii: Any, k: int | None) -> Layer:

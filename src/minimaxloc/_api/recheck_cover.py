@@ -46,7 +46,8 @@ def judge_cover(cover: CoverBase, problem: CoverProblem) -> tuple[float, bool]:
         )
     top, served = value + slack[worst], assignment != OUTLIER
     is_true = (
-        ((costs - slack <= claimed) & (claimed <= costs + slack)).all()
+        (cover.existing is None or np.array_equal(cover.existing, np.asarray(problem.existing)))
+        and ((costs - slack <= claimed) & (claimed <= costs + slack)).all()
         and (assigned <= np.minimum(costs, top) + slack)[served].all()
         and np.count_nonzero(~served) <= problem.outliers
         and value - slack[worst] <= cover.value <= top

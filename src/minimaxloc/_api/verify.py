@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._api import recheck, recheck_globe
-from minimaxloc._api.layers import LatLon, as_discs, or_lat_lon, read_places
+from minimaxloc._api.layers import LatLon, as_discs, or_lat_lon, read_places, undecided
 from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
 from minimaxloc._api.recheck_cover import judge_cover
 from minimaxloc._inputs.controls import check_controls, whole_number
@@ -87,9 +87,11 @@ def verify(
     if isinstance(solution, GeoCover):
         if metric is not None:
             raise InputError("metric belongs to a Cover; a GeoCover has geodesics")
-        discs = as_discs(_read_globe(points, weights, setup, radii, None))
+        layer = _read_globe(points, weights, setup, radii, None)
+        discs = as_discs(layer)
         terms = *discs.points.T, *discs[1:4], candidates, existing, outliers
         value, is_true = judge_cover(solution, read_geo_cover(*terms))
+        is_true &= len(undecided(layer, lambda: discs.points[layer.owners, None])) == 0
         return Verification(value, -math.inf, math.inf, is_true)
     if isinstance(solution, Solution | Cover) and isinstance(points, LatLon):
         raise InputError("the solution is not on the globe; pass its points, and no lat or lon")
@@ -160,7 +162,7 @@ def _judge_globe(
     value, gap, ok = recheck_globe.judge(solution, sites, layer.demand, layer.cuts, free, tol)
     if placement.sites is not None and (sites != placement.sites)[~free].any():
         return Verification(value, -math.inf, math.inf, False)
-    return Verification(value, value - gap, gap, ok)
+    return Verification(value, value - gap, gap, ok and len(undecided(layer, lambda: sites)) == 0)
 
 
 def _judge(

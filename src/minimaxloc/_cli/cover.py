@@ -19,7 +19,7 @@ from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.cover import count_candidates
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import STANDARD_STREAM, Layout
-from minimaxloc._io.read.meaning.discs import note_wide_shapes, with_discs
+from minimaxloc._io.read.meaning.discs import undecided_groups, with_discs
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import read_sites
 from minimaxloc._io.wording import count
@@ -28,6 +28,7 @@ from minimaxloc._io.write.covers import Covers, Curve
 from minimaxloc._model import Controls, ConvergenceWarning, InputError
 from minimaxloc._model.cover import COVER_TOL, OUTLIER, CoverBase, CoverProblem
 from minimaxloc._model.extras import require
+from minimaxloc._model.result import unproven
 from minimaxloc._terminal import Progress
 
 LEAST_SECONDS = (
@@ -47,8 +48,7 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
         _check_points(data)
         # One site that serves every vertex serves all between them.
         by_vertex = options.sites == 1 and options.existing is None and not options.outliers
-        if not by_vertex:
-            data = with_discs(data)
+        data, doubtful = (data, set()) if by_vertex else with_discs(data)
         candidates, existing = (
             None if path is None else read_sites(path, data, arguments.reading, progress)
             for path in site_paths
@@ -60,7 +60,9 @@ def run(arguments: Arguments, options: CoverOptions) -> bool:
     began = time.monotonic()
     answers = search.all()
     if by_vertex:
-        note_wide_shapes(data, lambda: (service := answers.service()).places[service.owners])
+        doubtful = undecided_groups(data, lambda: (found := answers.service()).places[found.owners])
+    for group in doubtful:
+        answers.covers[group] = unproven(answers.covers[group])
     if not search.interrupted:
         seconds = min(options.time_limit or math.inf, max(LEAST_SECONDS, time.monotonic() - began))
         briefly = dataclasses.replace(options, curve=False, time_limit=seconds)

@@ -8,12 +8,13 @@ from minimaxloc._cli.solving import solve_all
 from minimaxloc._cli.strays import note_strays
 from minimaxloc._cli.summary import Wording, describe_input, summary_lines
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.read.meaning.discs import note_wide_shapes
+from minimaxloc._io.read.meaning.discs import undecided_groups
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.write.costs import write_costs
 from minimaxloc._io.write.json import write_json
 from minimaxloc._io.write.layer import solution_features
 from minimaxloc._io.write.picture import write_plot
+from minimaxloc._model.result import unproven
 from minimaxloc._terminal import Progress
 
 
@@ -28,7 +29,11 @@ def run(arguments: Arguments, options: SolveOptions) -> bool:
 
     with Progress() as progress:
         answers = solve_all(data, options, progress)
-        note_wide_shapes(data, lambda: np.repeat(answers.sites, np.diff(data.offsets), axis=0))
+        sizes = np.diff(data.offsets)
+        doubtful = undecided_groups(data, lambda: np.repeat(answers.sites, sizes, axis=0))
+        answers.solutions = [
+            unproven(s) if i in doubtful else s for i, s in enumerate(answers.solutions)
+        ]
         note_strays(data, answers.deciding, lambda rest: _without(rest, options))
     writers = Writers(
         lambda: summary_lines(answers),

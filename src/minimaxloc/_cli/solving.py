@@ -12,6 +12,7 @@ from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.demand import count_facilities
 from minimaxloc._inputs.sites import PLAIN, check_placement
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.read.meaning.doubts import note_far_sites
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.wording import count, quote
 from minimaxloc._io.write.answers import Answers
@@ -26,6 +27,8 @@ def solve_all(data: Dataset, options: SolveOptions, progress: Progress) -> Answe
     if data.ground is not None and fixed:
         places = data.ground.sites(np.array(list(fixed.values())))
         fixed = dict(zip(fixed, map(tuple, places.tolist()), strict=True))
+    if fixed:
+        note_far_sites(data, np.array(list(fixed.values())), "the sites of --fixed")
     if options.method not in space.methods:
         where = space.coordinates if data.ground is None else "the ground. Add --planar"
         raise InputError(f"--method {options.method} works on x and y, not on {where}.")

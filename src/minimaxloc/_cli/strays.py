@@ -18,7 +18,9 @@ from minimaxloc._model import Flags, Floats, Indices, InputError, ellipsoid
 # How many times further from the middle than all the rest a stray lies.
 FAR = 5.0
 FAR_AMONG_FEW = 20.0  # With two or three others, FAR is often chance.
-FAR_WITH_A_CAUSE = 1.5  # At 0, 0, or among the rest once a sign or the order is changed.
+FAR_WITH_A_CAUSE = 3.0  # At 0, 0, or among the rest once a sign or the order is changed.
+AMONG = 1.5
+LEAST_GRID = 10_000  # Where all other coordinates are larger, 0, 0 is no place.
 FEWEST_OTHERS = 4
 # The same for a weight, a set-up or a radius. Populations span a wide range, but without a gap.
 LARGE = 50.0
@@ -26,6 +28,7 @@ LARGE = 50.0
 SHARE, SHARE_WITH_A_CAUSE, MOST_PLACES = 0.25, 0.4, 5
 SAMPLED, SAMPLED_OF_MANY = 99, 9  # Points of each group, whose median is its middle.
 MOST_EXAMINED, MOST_NOTES = 1000, 5
+NO_DATA = "0, 0 often means no data"
 
 
 class _Strays(NamedTuple):
@@ -40,7 +43,8 @@ def note_strays(data: Dataset, deciding: Indices, without: Callable[[Dataset], s
         return
     with np.errstate(all="ignore"):
         found = {
-            strays.group: strays for strays in (*_large(data, deciding), *_far(data, deciding))
+            strays.group: strays
+            for strays in (*_large(data, deciding), *_zeros(data, deciding), *_far(data, deciding))
         }
     for group, points, fault in list(found.values())[:MOST_NOTES]:
         lines = np.unique(data.table.lines[data.rows[points]], return_index=True)[1]
@@ -67,6 +71,22 @@ def _rest(data: Dataset, group: int, strays: Indices) -> Dataset:
         offsets=np.array([0, len(kept)]),
         given=None if data.given is None else data.given[kept],
     )
+
+
+def _zeros(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
+    """On a map, 0, 0 is suspect however near the rest it lies."""
+    if data.sites is not None or data.demand.n < 2:
+        return
+    xy = data.points[:, :2]
+    for group in sorted(set(data.group_of(deciding[~xy[deciding].any(axis=1)]).tolist()))[
+        :MOST_EXAMINED
+    ]:
+        own = xy[data.offsets[group] : data.offsets[group + 1]]
+        is_zero = ~own.any(axis=1)
+        others = np.abs(own[~is_zero])
+        is_mapped = others % 1 > 0 if data.table.columns.space.angles else others >= LEAST_GRID
+        if len(others) > is_zero.sum() and is_mapped.mean() > 0.75:
+            yield _Strays(group, data.offsets[group] + np.flatnonzero(is_zero), f"and {NO_DATA}")
 
 
 def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
@@ -112,17 +132,14 @@ def _sample(data: Dataset) -> Indices:
 def _cause(place: Floats, middle: Floats, edge: float) -> str:
     lat, lon = place
     if lat == lon == 0:
-        return "0, 0 often means no data"
+        return NO_DATA
     guesses = {
         "a sign may be lost": [(-lat, lon), (lat, -lon)],
         "the two may be swapped": [(lon, lat)],
     }
     for cause, places in guesses.items():
         steps = ellipsoid.to_sphere(np.array(places)) - middle
-        if (
-            abs(places[0][0]) <= 90
-            and np.linalg.norm(steps, axis=1).min() <= FAR_WITH_A_CAUSE * edge
-        ):
+        if abs(places[0][0]) <= 90 and np.linalg.norm(steps, axis=1).min() <= AMONG * edge:
             return cause
     return ""
 

@@ -19,6 +19,7 @@ class Layer(NamedTuple):
     demand: Demand
     cuts: Indices  # Row i has the vertices from cuts[i] up to cuts[i + 1].
     geometries: Array | None = None
+    is_projected: bool = False  # As it was given.
 
     @property
     def owners(self) -> Indices:
@@ -73,7 +74,9 @@ def geo_layer(points: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Laye
         cure = "check the row" if crs_of(points) else "call .set_crs() first"
         raise InputError(f"points has no latitude and longitude in row {row}; {cure}")
     layer = _layer(places.astype(np.float64), cuts, points, (weights, setup, radii), k)
-    return layer._replace(geometries=geometries)
+    return layer._replace(
+        geometries=geometries, is_projected=getattr(crs_of(points), "is_projected", False)
+    )
 
 
 def _vertices(geometries: Array) -> tuple[Floats, Indices]:

@@ -32,11 +32,14 @@ def names_of(value: Any) -> list[Any]:
 
 
 def by_names(value: Any, wanted: list[Any], name: str) -> Array:
-    """(m, n) rows with the wanted columns, which are a value's own names in any order."""
-    if isinstance(value, Mapping | np.ndarray | np.void):
-        columns = [value[key] for key in wanted]
-        return np.atleast_2d(as_array(columns, name).T)
+    """(m, n) rows with the wanted columns, which are among a value's own names."""
     names = names_of(value)
+    if isinstance(value, Mapping | np.ndarray | np.void) or len(wanted) < len(names):
+        columns = [value[names.index(k) if isinstance(value, tuple) else k] for k in wanted]
+        columns = (
+            [as_array(column, name) for column in columns] if len(wanted) < len(names) else columns
+        )
+        return np.atleast_2d(as_array(columns, name).T)
     return np.atleast_2d(as_array(value, name))[:, [names.index(key) for key in wanted]]
 
 

@@ -48,7 +48,7 @@ def check_nesting(text: bytes) -> None:
     depth, is_quoted = 0, False
     for start in range(0, len(marks), MEBIBYTE):
         block = marks[start : start + MEBIBYTE]
-        quoted = np.logical_xor.accumulate(block == ord('"')) ^ is_quoted
+        quoted = (np.cumsum(block == ord('"')) + is_quoted) % 2 == 1
         depths = depth + np.cumsum(_STEPS[block] * ~quoted)
         if depths.max() > MOST_NESTING:
             raise InputError(

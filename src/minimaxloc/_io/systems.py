@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.patterns import lazy
 from minimaxloc._io.units import KILOMETRES, METRES, Unit
 from minimaxloc._io.wording import printable, quote
@@ -45,7 +46,9 @@ class System:
 WGS84 = System("WGS 84", "EPSG:4326", Kind.DEGREES, KILOMETRES)
 WEB_MERCATOR = "EPSG:3857"
 
-_CODE = lazy(r"\b(EPSG|ESRI|IGNF|OGC|IAU_2015)(?:\.xml#|[:/ ]+(?:[\d.]*[:/](?=\d|CRS))?)(\w+)")
+_CODE = lazy(
+    r"\b(EPSG|ESRI|IGNF|OGC(?!:DEF)|IAU_2015)(?:\.xml#|[:/ ]+(?:[\d.]*[:/](?=\d|CRS))?)(\w+)"
+)
 _WGS84 = lazy(r"\b(CRS:?84H?|4326|4979|^WGS[ _]?(19)?84$)\b")
 _WEB_MERCATOR = lazy(r"\b(3857|3785|900913|102100|102113)\b")
 # PROJ opens the files that a definition names.
@@ -55,7 +58,7 @@ _NAMES_A_FILE = lazy(r'(grids|init|file|model)=\S*[/\\]|FILE\["[^"]*", ?"[^"]*[/
 def from_flag(text: str) -> System:
     if text.lower().endswith(".prj"):
         try:
-            text = Path(text).read_text("utf-8-sig", "replace")
+            text = to_utf8(Path(text).read_bytes(), None, []).decode()
         except OSError as error:
             raise InputError(f"--crs: cannot read {text}: {error.strerror}.") from error
     system = _read(text, None, is_needed=True)

@@ -111,6 +111,8 @@ def remarks(heading: str) -> list[str]:
 
 
 def length_of(heading: str) -> Unit | None:
+    if heading.casefold().partition("/")[0].strip() in ("x", "y", "z", "r", "radius"):
+        heading = heading.replace("/", " ")  # As physicists write it.
     found = _search(_LENGTH, heading)
     return None if found is None or _search(_PACE, heading) else _named(_LENGTHS, found[1])
 

@@ -56,5 +56,9 @@ def collection(
 
 
 def in_json(value: object) -> object:
-    """JSON has no infinity."""
+    """JSON has no infinity, and a label may be bytes or a date."""
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    if not isinstance(value, str | int | float | None):
+        return str(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value

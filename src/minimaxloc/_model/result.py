@@ -3,7 +3,7 @@
 import enum
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -150,6 +150,11 @@ def reading_saved(data: Mapping[str, Any]) -> Iterator[None]:
         raise InputError(f"the saved solution lacks the key {error}") from None
     except (OverflowError, TypeError, ValueError) as error:
         raise InputError(f"the saved solution is damaged: {error}") from None
+
+
+def unproven(result: Any) -> Any:
+    """A solution or a cover whose proof turns out to be for an easier problem."""
+    return replace(result, status=Status.STALLED) if result.success else result
 
 
 def briefly(array: Array) -> str:

@@ -25,6 +25,8 @@ def batch_table(batch: Any, sites: Floats, k: int) -> SiteTable:
     """k sites for each problem, in order."""
     columns = {"problem": np.arange(len(batch)), "group": batch.groups, "value": batch.values}
     columns |= {"lower_bound": batch.lower_bounds, "success": batch.success}
+    if batch.groups is not None and batch.groups.dtype.kind in "Mm":  # A list would have integers.
+        columns["group"] = batch.groups.astype(str)
     listed = {name: np.repeat(v, k).tolist() for name, v in columns.items() if v is not None}
     return SiteTable(sites, listed | {"site": list(range(k)) * len(batch)})
 

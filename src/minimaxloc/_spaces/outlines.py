@@ -21,6 +21,8 @@ MOST_HALVINGS = 48
 WHOLE_GLOBE = math.pi * ellipsoid.POLAR_RADIUS * (1 - 4 * MARGIN)
 WORLD = np.array([[-180.0, -90], [180, -90], [180, 90], [-180, 90]])
 
+Rings = list[Floats]  # Of one polygon, the outer first.
+
 
 def on_plane(centres: Floats, radii: Floats) -> list[Geometry]:
     turns = np.arange(EDGES) * (2 * math.pi / EDGES)
@@ -29,7 +31,7 @@ def on_plane(centres: Floats, radii: Floats) -> list[Geometry]:
     rings = centres[:, None] + outer[:, None, None] * np.column_stack(
         [np.cos(turns), np.sin(turns)]
     )
-    return [_polygons([ring]) for ring in rings]
+    return [as_geometry([ring]) for ring in rings]
 
 
 def on_globe(centres: Floats, radii: Floats) -> list[Geometry]:
@@ -46,7 +48,7 @@ def on_globe(centres: Floats, radii: Floats) -> list[Geometry]:
         i: _assembled(half, lon[i], *holds[i])
         for i, half in zip(drawn.tolist(), halves, strict=False)
     }
-    return [shapes.get(i) or _polygons([WORLD]) for i in range(len(radii))]
+    return [shapes.get(i) or as_geometry([WORLD]) for i in range(len(radii))]
 
 
 def _on_meridian(lat: Floats) -> Floats:
@@ -93,15 +95,15 @@ def _assembled(east: Floats, lon: float, holds_north: bool, holds_south: bool) -
         east, lon = east * [-1, 1] + [180, 0], lon - math.copysign(180, lon)
     ring = np.concatenate([east[::-1], east[1:-1] * [-1, 1]]) + np.array([lon, 0])
     if np.abs(ring[:, 0]).max() <= 180:
-        return _polygons([WORLD, ring[::-1]] if holds_north else [ring])
+        return as_geometry([WORLD, ring[::-1]] if holds_north else [ring])
     # The oval's part in the far east, and its part in the far west.
     before, after = (
         _side(ring + np.array([shift, 0]), side)
         for shift, side in ((360 * (lon < 0), 180), (-360 * (lon >= 0), -180))
     )
     if holds_north:
-        return _polygons([np.concatenate([WORLD[:2], before[::-1], WORLD[2:], after[::-1]])])
-    return _polygons(*([part] for part in (before, after) if len(part)))
+        return as_geometry([np.concatenate([WORLD[:2], before[::-1], WORLD[2:], after[::-1]])])
+    return as_geometry(*([part] for part in (before, after) if len(part)))
 
 
 def _side(ring: Floats, line: float) -> Floats:
@@ -127,11 +129,19 @@ def _cap(east: Floats, lon: float, pole: float) -> Geometry:
     lat = float(np.interp(180, *turns.T))
     edge = turns[np.abs(turns[:, 0]) < 180]
     ring = np.vstack([[-180, lat], edge, [180, lat], [180, pole], [-180, pole]])
-    return _polygons([ring if pole > 0 else ring[::-1]])
+    return as_geometry([ring if pole > 0 else ring[::-1]])
 
 
-def _polygons(*polygons: list[Floats]) -> Geometry:
+def as_geometry(*polygons: Rings) -> Geometry:
+    """It closes the rings."""
     closed = [[[*ring.tolist(), ring[0].tolist()] for ring in rings] for rings in polygons]
     if len(closed) == 1:
         return {"type": "Polygon", "coordinates": closed[0]}
     return {"type": "MultiPolygon", "coordinates": closed}
+
+
+def rings_of(outline: Geometry | None) -> list[Rings]:
+    if outline is None:
+        return []
+    parts = [outline["coordinates"]] if outline["type"] == "Polygon" else outline["coordinates"]
+    return [[np.array(ring) for ring in rings] for rings in parts]

@@ -10,6 +10,8 @@ from minimaxloc._spaces.space import Space
 
 # On the globe each round makes the centre about a hundred times better, for a disc of 1,000 km.
 GLOBE_ROUNDS = 4
+LONG_EDGE = "has an edge across 180 degrees of longitude or more, which was taken the short way"
+FAR_VERTEX = "reaches over 10,000 km from a site, so it may cost more between its vertices"
 
 
 def enclosing_discs(space: Space, demand: Demand, cuts: Indices) -> Demand:
@@ -26,7 +28,7 @@ def enclosing_discs(space: Space, demand: Demand, cuts: Indices) -> Demand:
     return discs._replace(points=centres, radii=radii + (0 if discs.radii is None else discs.radii))
 
 
-def reaches(space: Space, demand: Demand, sites: Floats, owners: Indices) -> Floats:
+def reaches(space: Space, demand: Demand, owners: Indices, sites: Floats) -> Floats:
     """The distance from each site to the far side of its farthest point. NaN if it has none.
 
     `owners` is (m, k): the sites that each point pays for, or -1. Weightless points do not count.
@@ -43,19 +45,19 @@ def reaches(space: Space, demand: Demand, sites: Floats, owners: Indices) -> Flo
     return found
 
 
-def vertex_doubt(places: Floats, parts: Indices, sites: Floats) -> tuple[int, str] | None:
-    """On the globe: a vertex of a shape that may cost more between its vertices, and why.
+def long_edges(places: Floats, parts: Indices) -> Indices:
+    """The vertices from which an edge seems to go the long way round.
 
-    `parts` numbers each vertex's line or polygon, or is -1. `sites` are (m, k, 2), or broadcast.
+    `parts` numbers each vertex's line or polygon, or is -1.
     """
     is_edge = (parts[1:] == parts[:-1]) & (parts[1:] >= 0) & (np.abs(places[1:, 0]) < 90)
-    if (is_long := is_edge & (np.abs(np.diff(places[:, 1])) >= 180)).any():
-        return int(
-            is_long.argmax()
-        ), "has an edge across 180 degrees of longitude or more, which was taken the short way"
+    return np.flatnonzero(is_edge & (np.abs(np.diff(places[:, 1])) >= 180))
+
+
+def far_vertices(places: Floats, parts: Indices, sites: Floats) -> Indices:
+    """Those of shapes that are beyond the hemisphere of one of their (m, k, 2) sites.
+
+    There a distance is not convex, so the costliest point of a shape need not be a vertex.
+    """
     cosines = (ellipsoid.to_sphere(places)[:, None] * ellipsoid.to_sphere(sites)).sum(axis=-1)
-    if (is_far := (parts >= 0) & (cosines < 0).any(axis=1)).any():
-        return int(
-            is_far.argmax()
-        ), "reaches over 10,000 km from a site, so it may cost more between its vertices"
-    return None
+    return np.flatnonzero((parts >= 0) & (cosines < 0).any(axis=1))

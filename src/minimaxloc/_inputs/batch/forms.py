@@ -27,6 +27,11 @@ class Batch(NamedTuple):
         label = "" if self.labels is None else f" (group {self.labels.item(problem)!r})"
         return f"problem {problem}{label}"
 
+    def problems(self) -> Indices:
+        """For flat rows: the problem of each, in the order given."""
+        problems = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return problems if self.order is None else problems[np.argsort(self.order)]
+
     def name_row(self, row: int) -> str:
         """For a batch of flat rows."""
         assert self.offsets is not None

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.degrees.recognise import lat_lon_of
+from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
 from minimaxloc._inputs.geometry import coordinates_of
 from minimaxloc._inputs.libraries import crs_of, is_lazy, is_list
+from minimaxloc._inputs.names import names_of
 
 QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites"}  # The function that takes each.
 _PER_POINT = ("weights", "setup", "radii")
@@ -72,6 +73,8 @@ def _sites(value: Any, name: str, places: Places) -> str:
             isinstance(value, list | tuple) and lat_lon_of(value[0], name) is not None
         )
         return name if is_named else f"numpy.atleast_2d({name})[:, {list(places.columns)}]"
+    if degree_columns(names_of(value)) is not None:
+        return name
     if coordinates_of(value, name) is None:
         return f"geopandas.GeoSeries.from_xy(*numpy.atleast_2d({name}).T, crs=points.crs)"
     return f"geopandas.GeoSeries({name}, crs=points.crs).explode()"

@@ -78,7 +78,8 @@ def _call(places: cures.Places, lat_lon: Callable[[Any], Array], given: Mapping[
         return cures.many_call(places._replace(layer="points"), given)
     if given.get("groups") is not None or given.get("offsets") is not None:
         if cures.has_one_facility(given):
-            return cures.many_call(places, given)
+            layer = None if places.columns else "points"  # Its arguments may name its columns.
+            return cures.many_call(places._replace(layer=layer), given)
         return cures.batch_call(places, given)
     locations, fixed = given.get("locations"), given.get("fixed")
     sites: dict[int, Any] = {}

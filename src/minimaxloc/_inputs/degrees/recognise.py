@@ -78,7 +78,7 @@ def lat_lon_of(value: Any, name: str) -> Array | None:
     if coordinates is not None:
         return coordinates[:, 1::-1]
     names = names_of(value)
-    columns = degree_columns(names) if len(names) == 2 else None
+    columns = degree_columns(names)
     if sorted(letters := [str(key).lower() for key in names]) == ["x", "y"]:
         columns = letters.index("y"), letters.index("x")
     return None if columns is None else by_names(value, [names[i] for i in columns], name)

@@ -146,6 +146,7 @@ def _choose(names: list[str], layer: str | None, notes: list[str]) -> tuple[str,
         raise InputError("there is no data: the zip archive has no table or layer.")
     kind = "NumPy .npz file" if all(name.endswith(".npy") for name in found) else "zip archive"
     inventory = f"The {kind} has {listing([quote(name) for name in found])}."
+    inventory += " To use several arrays, save them as one." * (kind != "zip archive")
     for spell in (str, str.casefold, _base, _stem) if layer is not None else ():
         named = [
             name

@@ -11,6 +11,7 @@ import numpy as np
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
 from minimaxloc._io.patterns import lazy
+from minimaxloc._io.read.meaning.doubts import note_far_sites
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
 from minimaxloc._io.systems import WGS84, Kind, convert
@@ -95,6 +96,7 @@ def _read_places(
             places = _like_the_points(sites, data, options.planar)
         except InputError as error:
             raise InputError(f"{sites.source}: {error}") from error
+        note_far_sites(data, places, f"the sites in {sites.source}")
         used = ", ".join(map(columns.label, columns.coordinates))
         names = sites.names(sites.rows) or [""] * len(sites.rows)
         return SiteList(places, names, f"{sites.source} ({used})"), sites.table
@@ -113,9 +115,12 @@ def _like_the_points(sites: Dataset, data: Dataset, planar: bool) -> Floats:
         xy = xy[:, :2]
     axes = [", ".join(d.table.columns.axes) for d in (sites, data)]
     if xy.shape[1] != data.points.shape[1] or (theirs is None and space.angles):
-        raise InputError(f"it has {axes[0]}, but the points have {axes[1]}.")
-    if ours is None and not planar and _are_degrees(sites, data):
-        raise InputError(f"it has lat, lon, but the points have {axes[1]}, in no declared system.")
+        cure = "" if any(sites.table.columns.headings) else f" Give it the headings {axes[1]}."
+        raise InputError(f"it has {axes[0]}, but the points have {axes[1]}.{cure}")
+    if not (planar or (ours and ours.is_on_earth)) and _are_degrees(sites, data):
+        raise InputError(f"it has lat, lon, but the points have {axes[1]}, in no known system.")
+    if theirs is not None and ours is None:
+        sites.table.notes.append(f"it is in {theirs.name}, and the points were taken to be too.")
     if theirs is not None and ours is not None and theirs != ours:
         xy = np.column_stack([convert(xy[:, :2], theirs, ours), xy[:, 2:]])
         sites.table.notes.append(f"its sites were converted from {theirs.name} to {ours.name}.")

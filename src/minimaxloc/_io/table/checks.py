@@ -18,8 +18,9 @@ NO_ROUTE = " (write inf where there is no route)"
 TOTAL_TOLERANCE = 1e-3
 # Among fewer points, one is often the sum of the others: the corners of a square, for instance.
 FEWEST_ROWS_SUMMED = 5
-# Few places lie beyond this latitude, and the longitudes of America's east and of India do.
-POLAR_LATITUDE = 60
+# Few places lie beyond these latitudes, and the longitudes of America's east and of India do.
+POLAR_LATITUDES = -60, 72
+NO_LATITUDE = {99, 99.9, 99.99, 99.999, 99.9999}  # They stand for no data.
 # With more longitudes past 90 than this, swapping the columns would not help.
 SWAPPED_SHARE = 0.05
 
@@ -68,15 +69,16 @@ def _refuse_if_swapped(table: Table) -> None:
     if not is_past.any() or is_past.all() or (np.abs(places[:, 1]) > 90).mean() > SWAPPED_SHARE:
         return
     past, others = places[is_past], places[~is_past]
+    low, high = others.min(axis=0), others.max(axis=0)
 
-    def gap(points: Floats) -> float:
-        beyond = np.maximum(others.min(axis=0) - points, points - others.max(axis=0))
-        return float(np.median(beyond.max(axis=1)))
+    def is_near(points: Floats, share: float) -> bool:
+        beyond = np.maximum(low - points, points - high).max(axis=1)
+        return bool(np.median(beyond) <= max(share * (high - low).max(), 1))
 
-    is_polar = np.median(np.abs(others[:, 0])) > POLAR_LATITUDE
-    is_many = len(past) > (len(others) / 10 if is_polar else max(1, len(others) / 4))
-    is_continued = gap(past) <= max(np.ptp(others[:, 0]) / 2, 1)
-    if (is_many or is_continued) and (gap(past) < gap(past[:, ::-1]) or len(past) > len(others)):
+    is_polar = not POLAR_LATITUDES[0] < np.median(others[:, 0]) < POLAR_LATITUDES[1]
+    are_several = len(set(np.abs(past[:, 0]).tolist()) - NO_LATITUDE) > 1
+    are_alone = is_near(past[:, ::-1], 2) and len(past) < len(others) and not is_polar
+    if (is_polar or are_several or is_near(past, 0.5)) and not are_alone:
         raise InputError(
             f"latitude and longitude seem to be swapped: the latitude is past 90 in "
             f"{table.places(rows[is_past])}, and the other rows would be as wrong. Give "

@@ -19,6 +19,7 @@ from minimaxloc._io.table.headings import (
 )
 from minimaxloc._io.table.positions import POSITION_COLUMNS, holds_positions
 from minimaxloc._io.table.suggestion import suggest_columns
+from minimaxloc._io.units import pace_of
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import InputError
 from minimaxloc._spaces.globe import GLOBE
@@ -92,6 +93,7 @@ class Chooser:
         if any(headings):
             check_columns(len(headings))
         self.headings, self._is_named = headings, bool(flags.coordinates)
+        self._has_times = bool(flags.speeds) or flags.layout is Layout.MATRIX
         self.keys = [heading_key(heading) for heading in headings]
         self._spellings: dict[Callable[[str], str], dict[str, list[int]]] = {}
         named: dict[str, Sequence[str | None]] = {
@@ -108,7 +110,13 @@ class Chooser:
 
     def column(self, role: str) -> int | None:
         found = self.flagged[role] or [c for c in self.free if self.keys[c] in HEADINGS[role]]
-        if not found and role in WITH_UNIT and f"{role}max" not in self.keys:
+        # A set-up in minutes goes only with travel in time.
+        fits = (
+            role != "setup"
+            or self._has_times
+            or any(pace_of(self.headings[c]) for c in self.weights())
+        )
+        if not found and role in WITH_UNIT and fits and f"{role}max" not in self.keys:
             found = [
                 c
                 for c in self.free

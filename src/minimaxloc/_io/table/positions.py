@@ -26,7 +26,7 @@ _ENCLOSED = lazy(r"[(\[]([^()\[\]]*)[)\]]$")  # Perhaps after an address.
 _SEPARATORS = lazy(";"), lazy(r",\s"), lazy("[/|]"), lazy(r"\s+")
 _LAST_SEPARATORS = lazy(r"(?<=[NSEW])[\s,]*(?=\d)|\s(?=[NSEW]\s?\d)", re.I), lazy(",")
 _POSITION = lazy(
-    r"co?ord|koord|loca|posi|ubica|point|punto|gps|geo|lat.*l[on]|l(on|ng).*lat|^x ?y$|wkt"
+    r"co?ord|koord|loca|posi|\bpos\b|ubica|point|punto|gps|geo|lat.*l[on]|l(on|ng).*lat|^x ?y$|wkt"
 )
 _FINE = lazy(r"\d\.\d{3}.*\d\.\d{3}")
 

@@ -9,17 +9,25 @@ from minimaxloc._io.table.positions import read_coordinate
 from minimaxloc._model import Floats
 
 MOST_COMPARED = 50
+LEAST_GRID = 10_000  # Eastings and northings are larger, and alike within a column.
 
 
 def suggest_columns(numeric: Sequence[int], sample: Callable[[int], list[str]]) -> str:
-    """The end of a sentence. Coordinates are neighbours with fractions, and do not count rows."""
+    """The end of a sentence. It takes the first neighbours that look like a map's coordinates."""
     values = {column: _numbers(sample(column)) for column in numeric[:MOST_COMPARED]}
 
     def merit(pair: tuple[int, int]) -> tuple[int, ...]:
         both = [values[column] for column in pair]
         fractions = sum(bool((numbers % 1).any()) for numbers in both)
-        precise = sum(bool((np.round(numbers, 2) != numbers).any()) for numbers in both)
-        return fractions, precise, -sum(map(_counts_rows, both)), pair[1] == pair[0] + 1
+        is_grid = all(len(v) and v.min() >= max(LEAST_GRID, v.max() / 10) for v in both)
+        is_fine = all((np.round(numbers, 1) != numbers).any() for numbers in both)
+        counters = sum(map(_counts_rows, both))
+        return (
+            -counters,
+            is_grid or is_fine,
+            fractions if not (is_grid or is_fine) else 2,
+            pair[1] == pair[0] + 1,
+        )
 
     if len(values) < 2:
         return ", with --x and --y, --lat and --lon, or --coords."
@@ -27,7 +35,7 @@ def suggest_columns(numeric: Sequence[int], sample: Callable[[int], list[str]]) 
     others = "(--z, --coords, --weight, --setup and --radius name others)"
     a, b = (np.abs(values[column]).max(initial=0) for column in pair)
     planar = f"--x {first + 1} --y {second + 1}"
-    if merit(pair)[0] == 2 and min(a, b) <= 90 and max(a, b) <= 180:
+    if merit(pair)[2] == 2 and min(a, b) <= 90 and max(a, b) <= 180:
         lat, lon = pair if a <= 90 else pair[::-1]
         swap = ", or the other way round," if max(a, b) <= 90 else ","
         return f", as in --lat {lat + 1} --lon {lon + 1}{swap} or on a plane {planar} {others}."

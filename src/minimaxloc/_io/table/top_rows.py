@@ -137,7 +137,7 @@ def find_table(rows: Sequence[Row], flags: ColumnFlags, unit: str) -> tuple[int 
     if first is None:
         raise InputError(
             f"there is no data: no numbers lie in or below {unit} {rows[0].line}, which begins "
-            f"{quote(rows[0].cells[0])}."
+            f"{quote(rows[0].cells[0])}. If a column has pairs of numbers, name it with --geometry."
             if len(rows) < SAMPLED_ROWS
             else f"found no numbers down to {unit} {rows[-1].line}. "
             "If there are some, give --delimiter or --skip-lines."

@@ -7,7 +7,14 @@ from minimaxloc._io.options import ColumnFlags, Layout
 from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.choosing import Chooser, Sample, choose_columns
 from minimaxloc._io.table.columns import Columns
-from minimaxloc._io.table.headings import HEADINGS, NUMBERED_WEIGHT, WITH_UNIT, heading_key
+from minimaxloc._io.table.headings import (
+    HEADINGS,
+    NUMBERED_WEIGHT,
+    WITH_UNIT,
+    angle_pairs,
+    heading_key,
+    planar_pairs,
+)
 from minimaxloc._io.table.numerals import is_infinity, is_number
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
@@ -167,7 +174,10 @@ def _long_columns(chooser: Chooser, free: list[int], numeric: Sequence[bool]) ->
 def _label_columns(chooser: Chooser, free: list[int], numeric: Sequence[bool]) -> list[int]:
     """Those of a wide table that hold no travel times."""
     keys = chooser.keys
-    labels = [column for column in free if not numeric[column] or LABEL.fullmatch(keys[column])]
+    pairs = angle_pairs(chooser.headings, free) + planar_pairs(chooser.headings, free)
+    # x and y, or x1 and y1, are as likely the names of two sites.
+    axes = {column for pair in pairs for column in pair if len(keys[column]) > 2}
+    labels = [c for c in free if not numeric[c] or c in axes or LABEL.fullmatch(keys[c])]
     if len(free) > 1 and free[0] not in labels and keys[free[0]]:
         first, *others = (chooser.headings[column] for column in free)
         if _heads_points(keys[free[0]]) or (not is_number(first) and all(map(is_number, others))):

@@ -15,6 +15,7 @@ from minimaxloc._io.write.layer import Feature, point_feature
 from minimaxloc._io.write.picture import Panel, write_panels
 from minimaxloc._io.write.service import Placed, Service
 from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._model.geo.cover import EXISTING_PLACES
 from minimaxloc._terminal import Progress
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ class Covers:
             *(self.data, sites, np.concatenate(places), np.concatenate(owners)[:, None]),
             lambda: np.concatenate([cover.costs for cover in self.covers]),
             all(cover.success for cover in self.covers),
+            self.covers[0].max_cost,
         )
 
 
@@ -98,12 +100,12 @@ def write_covers_json(file: BinaryIO, answers: Covers) -> None:
 
 
 def _saved(data: Dataset, cover: CoverBase) -> dict[str, Any]:
-    """One that was solved on the ground is saved as a `Cover`, in the layer's coordinates."""
+    """One that was solved on the ground is a `Cover` in the layer's coordinates too."""
     members, sites = cover.to_dict(), cover._sites
     if data.ground is not None and sites is not None:
-        del members["lat"], members["lon"]
         members["locations"] = data.positions(sites).tolist()
         if cover.existing is not None:
+            members[EXISTING_PLACES] = members["existing"]
             members["existing"] = data.positions(cover.existing).tolist()
     return members
 

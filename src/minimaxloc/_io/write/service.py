@@ -6,16 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.systems import WGS84, convert
 from minimaxloc._io.units import KILOMETRES
-from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._model import Floats, Indices
+from minimaxloc._model.costs import weights_of
 from minimaxloc._model.features import Geometry
 from minimaxloc._spaces.shapes import reaches
-
-# Most projections have no place for a pole itself.
-LAST_LATITUDE = 89.999
-# An edge that is straight in degrees bends in a projection, so it is cut into so many.
-PIECES = 8
 
 
 class Placed(NamedTuple):
@@ -33,40 +28,29 @@ class Service(NamedTuple):
     owners: Indices  # (m, k): the sites that each point pays for, or -1.
     costs: Callable[[], Floats]
     is_proven: bool
+    standard: float | None = None  # If the number of sites was sought, and not the least cost.
 
     def radii(self) -> Floats:
         """In the space of the problem. NaN for a site that serves nobody."""
-        return reaches(self.data.space, self.data.demand, self.places, self.owners)
+        return reaches(self.data.space, self.data.demand, self.owners, self.places)
 
 
 def reach_outlines(service: Service) -> Iterator[tuple[Placed, float, Geometry]]:
     """Each circle's radius and polygon, in the file's unit and coordinates."""
     data, radii = service.data, service.radii()
-    outlines = data.space.outlines(service.places, radii)
-    for site, radius, outline in zip(service.sites, radii.tolist(), outlines, strict=True):
-        if outline is not None and data.ground is None:
-            yield site, radius, outline
-        elif outline is not None and data.length is not None:
-            yield site, radius * KILOMETRES.size / data.length.size, _projected(outline, data)
+    if data.ground is None:
+        outlines = data.space.outlines(service.places, radii)
+        drawn = zip(service.sites, radii.tolist(), outlines, strict=True)
+        yield from ((site, radius, outline) for site, radius, outline in drawn if outline)
+        return
+    from minimaxloc._io.write.projected import projected_circle
 
-
-def polygons_of(outline: Geometry) -> list[list[Floats]]:
-    """The rings of each of its parts."""
-    parts = [outline["coordinates"]] if outline["type"] == "Polygon" else outline["coordinates"]
-    return [[np.array(ring) for ring in rings] for rings in parts]
-
-
-def _projected(outline: Geometry, data: Dataset) -> Geometry:
-    assert data.ground is not None
-    system = data.ground.system
-
-    def project(ring: Floats) -> object:
-        steps = np.linspace(0, len(ring) - 1, PIECES * (len(ring) - 1) + 1)
-        lon, lat = (np.interp(steps, np.arange(len(ring)), axis) for axis in ring.T)
-        xy = convert(np.column_stack([lon, lat.clip(-LAST_LATITUDE, LAST_LATITUDE)]), WGS84, system)
-        if not np.isfinite(xy).all():
-            raise InputError(f"--reach: a circle passes the edge of {system.name}. Give degrees.")
-        return xy.tolist()
-
-    parts = [list(map(project, rings)) for rings in polygons_of(outline)]
-    return outline | {"coordinates": parts[0] if outline["type"] == "Polygon" else parts}
+    assert data.length is not None
+    counts = weights_of(data.demand) > 0
+    for number in np.flatnonzero(~np.isnan(radii)).tolist():
+        site, radius = service.sites[number], float(radii[number])
+        rows = slice(*data.offsets[site.group : site.group + 2])
+        is_served = ((service.owners[rows] == number) & counts[rows]).any(axis=1)
+        served, place = data.demand.points[rows][is_served], service.places[number]
+        outline = projected_circle(place, radius, served, data.ground.system)
+        yield site, radius * KILOMETRES.size / data.length.size, outline

@@ -5,15 +5,17 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.systems import WEB_MERCATOR
 from minimaxloc._io.wording import count, printable, quote
 from minimaxloc._io.write.service import Service
-from minimaxloc._io.write.web_view import View, view_of
+from minimaxloc._io.write.web_view import METRES_PER_DEGREE, View, view_of
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._model.extras import require
 
 # OpenStreetMap's own servers, and CARTO's, refuse a page that is opened from a file.
 DEFAULT_TILES, NO_TILES = "OpenTopoMap", "none"
 MOST_POINTS = 50_000  # More make the page slow to pan.
+MOST_CIRCLES = 2000
 MOST_LABELS = 30
 MOST_TOOLTIPS = 4
 SHOWN_DIGITS = 6
@@ -28,14 +30,17 @@ def tile_source(tiles: str | None) -> Any:
     if tiles.lower() == NO_TILES:
         return None
     if all(f"{{{axis}}}" in tiles.lower() for axis in "xyz"):
-        return models.WMTSTileSource(url=tiles)
+        return models.WMTSTileSource(url=tiles.replace("{s}", "a").replace("{r}", ""))
     try:
-        provider = require("xyzservices", "--map", "map").providers.query_name(tiles)
+        name = "OpenStreetMap Mapnik" if tiles.lower() == "openstreetmap" else tiles
+        provider = require("xyzservices", "--map", "map").providers.query_name(name)
         url = provider.build_url()
+        if provider.get("crs", WEB_MERCATOR) != WEB_MERCATOR:
+            raise ValueError
     except ValueError:
         raise InputError(
-            f"--tiles: {quote(tiles)} is unknown, or needs a key. Give a name such as "
-            f"{DEFAULT_TILES}, a URL with {{z}}, {{x}} and {{y}}, or {NO_TILES}."
+            f"--tiles: {quote(tiles)} is unknown, needs a key, or is not Web Mercator. Give a name "
+            f"such as {DEFAULT_TILES}, a URL with {{z}}, {{x}} and {{y}}, or {NO_TILES}."
         ) from None
     most = provider.get("max_zoom", 19)
     return models.WMTSTileSource(url=url, attribution=provider.html_attribution, max_zoom=most)
@@ -51,7 +56,11 @@ def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
     from bokeh.models import HoverTool
     from bokeh.resources import INLINE
 
-    data, view = service.data, view_of(service)
+    data, radii = service.data, service.radii()
+    if len(radii) > MOST_CIRCLES:
+        radii[np.argsort(-radii)[MOST_CIRCLES:]] = np.nan
+        data.table.notes.append(f"--map shows the reach of the {MOST_CIRCLES:,} widest sites.")
+    view = view_of(service, radii)
     figure = _figure(service, view)
     if view.is_mercator and tiles is not None:
         figure.add_tile(tiles, alpha=0.55)
@@ -74,13 +83,17 @@ def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
 
 
 def _figure(service: Service, view: View) -> Any:
+    from bokeh.models import AdaptiveTicker, CustomJSTickFormatter
     from bokeh.plotting import figure
 
     worst = max(site.cost for site in service.sites if site.cost is not None)
-    verdict = "proven optimal" if service.is_proven else "NOT proven optimal"
-    text = (
-        f"{count(len(service.sites), 'site')}, worst cost {_cost(worst, service.data)}: {verdict}"
-    )
+    data, proven = service.data, "proven" if service.is_proven else "NOT proven"
+    claim = "optimal"
+    if service.standard is not None:
+        claim = f"the fewest sites for at most {_cost(service.standard, data)}"
+    text = f"{count(len(service.sites), 'site')}, worst cost {_cost(worst, data)}: {proven} {claim}"
+    if data.table.parts is not None:
+        text += ". Dots are the vertices of shapes, or the centres of their discs"
     axis: Any = "mercator" if view.is_mercator else "linear"
     made: Any = figure(
         title=text,
@@ -93,6 +106,12 @@ def _figure(service: Service, view: View) -> Any:
     )
     made.toolbar.logo, made.grid.grid_line_alpha = None, 0.4
     made.toolbar.active_scroll.zoom_on_axis = False
+    if view.is_mercator and np.abs(view.points[:, 0]).max() > 170 * METRES_PER_DEGREE:
+        # Bokeh's own ticks end at the date line.
+        ticker = AdaptiveTicker(mantissas=[step * METRES_PER_DEGREE / 1e5 for step in (1, 2, 5)])
+        code = "const d = tick / size; return `${+(d - 360 * Math.round(d / 360)).toFixed(6)}`"
+        made.xaxis.ticker = made.xgrid.ticker = ticker
+        made.xaxis.formatter = CustomJSTickFormatter(args={"size": METRES_PER_DEGREE}, code=code)
     made.xaxis.axis_label, made.yaxis.axis_label = view.labels
     return made
 
@@ -146,6 +165,8 @@ def _draw_sites(figure: Any, service: Service, view: View, colours: Any) -> Any:
             "text_font_size": "13px",
         }
         label |= {"background_fill_color": "white", "background_fill_alpha": 0.7}
+        if data.labels is not None and len(sites) == len(data.labels):
+            label["text"] = "group"
         figure.text(source=drawn.data_source, text_color="black", legend_label="Sites", **label)
     return drawn
 

@@ -5,17 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._io.systems import WGS84, convert, is_placed
-from minimaxloc._io.write.service import Service, polygons_of
+from minimaxloc._io.write.service import Service
 from minimaxloc._model import Floats, ellipsoid
-from minimaxloc._model.features import Geometry
 from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.outlines import Rings, rings_of
 from minimaxloc._spaces.plane import PLANE
 
 LAST_LATITUDE = 85.05112878  # Where the tiles of Web Mercator end.
 METRES_PER_RADIAN = 1000 * ellipsoid.EQUATORIAL_RADIUS
+METRES_PER_DEGREE = METRES_PER_RADIAN * np.pi / 180
 POLAR_CORNERS = 360
 
-Outline = list[list[Floats]]  # The rings of each part.
+Outline = list[Rings]
 
 
 class View(NamedTuple):
@@ -26,24 +27,26 @@ class View(NamedTuple):
     labels: tuple[str, str] = ("", "")
 
 
-def view_of(service: Service) -> View:
+def view_of(service: Service, radii: Floats) -> View:
     data, system = service.data, service.data.table.system
-    points, sites, radii = data.demand.points, service.places, service.radii()
+    points, sites = data.demand.points, service.places
     if data.space.angles:
         every = np.concatenate([points, sites])
         # Mercator has no poles, but is the better picture of data that spans both hemispheres.
         if np.abs(every[:, 0]).max() > LAST_LATITUDE and np.ptp(every[:, 0]) < 90:
             return _polar(points, sites, radii)
+        if np.abs(every[:, 0]).max() > LAST_LATITUDE:
+            data.table.notes.append("--map draws what lies beyond 85 degrees at the map's edge.")
         # The cut of the circles falls where there are no points.
         middle = _middle(every[:, 1])
-        outlines = _rings(GLOBE.outlines(sites - [0, middle], radii))
+        outlines = list(map(rings_of, GLOBE.outlines(sites - [0, middle], radii)))
         shifted = [
             [[ring + np.array([middle, 0]) for ring in rings] for rings in parts]
             for parts in outlines
         ]
         return _mercator(GLOBE.xy(points), GLOBE.xy(sites), shifted, middle)
 
-    outlines = _rings(PLANE.outlines(sites, radii))
+    outlines = list(map(rings_of, PLANE.outlines(sites, radii)))
     if system is not None and system.is_on_earth:
         places, centres = convert(points, system, WGS84), convert(sites, system, WGS84)
         if is_placed(GLOBE.xy(places)).all() and np.abs(places[:, 1]).max() < LAST_LATITUDE:
@@ -54,10 +57,6 @@ def view_of(service: Service) -> View:
             ]
             return _mercator(places, centres, rings, middle)
     return View(points, sites, outlines, False, ("x", "y"))
-
-
-def _rings(outlines: list[Geometry | None]) -> list[Outline]:
-    return [[] if outline is None else polygons_of(outline) for outline in outlines]
 
 
 def _middle(lon: Floats) -> float:

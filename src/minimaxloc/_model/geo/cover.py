@@ -7,6 +7,9 @@ from typing import Any, Self
 from minimaxloc._model.cover import CoverBase
 from minimaxloc._model.geo.solution import LatLon, as_columns, saved_places
 
+# Where the command saves (lat, lon) rows, if "existing" is in a projected layer's coordinates.
+EXISTING_PLACES = "existing_lat_lon"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GeoCover(CoverBase, LatLon):
@@ -27,6 +30,13 @@ class GeoCover(CoverBase, LatLon):
     @classmethod
     def _at(cls, *values: Any) -> Self:
         return cls(*as_columns(values[0]), *values[1:])
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_dict` wrote. Unknown keys are ignored."""
+        if isinstance(data, Mapping) and EXISTING_PLACES in data:
+            data = {**data, "existing": data[EXISTING_PLACES]}
+        return super().from_dict(data)
 
     @staticmethod
     def _saved_sites(data: Mapping[str, Any]) -> Any:

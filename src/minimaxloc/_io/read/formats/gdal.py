@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.read.formats.kml import flattened
 from minimaxloc._io.read.formats.layer import layer_table
@@ -34,6 +35,8 @@ def read_layer(kind: Format, files: Mapping[str, bytes], options: ReadOptions) -
     if kind is KML:
         flat, folders = flattened(files[kind.suffix], options, notes)
         files, name, encoding, more = {kind.suffix: flat}, None, None, {"folder": folders}
+    if ".prj" in files:
+        files = {**files, ".prj": to_utf8(files[".prj"], None, [])}
     if kind is SHAPEFILE and ".dbf" not in files:
         notes.append("the shapefile has no .dbf file beside it, and so no names or weights.")
     layer = isolated.read_layer(kind.name, kind.driver, kind.suffix, files, name, encoding)

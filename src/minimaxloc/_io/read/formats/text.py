@@ -1,5 +1,6 @@
 """Read CSV, TSV and their relatives."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -24,11 +25,15 @@ DELIMITERS = "\t;,| "
 COMPARED_CELLS = 1000  # Of each row, to choose among them.
 # It stands for a quote that is only text. No text that reaches this reader has one of its own.
 PLAIN_QUOTE = "\0"
+_SF_HEADER = lazy(rb'[^\r\n]{0,9999},"?geom(etry)?\b', re.IGNORECASE)
+_SF_POINT = lazy(rb',(c\([^()",\r\n]+,[^()",\r\n]+\))', re.IGNORECASE)
 _BLANK_LINES = lazy(rb"[\r\n]+")
 
 
 def read_text(data: bytes, options: ReadOptions, progress: Progress) -> Table:
     """Read delimited text that is already UTF-8."""
+    if _SF_HEADER.match(data):  # R's sf writes a point as c(x, y), without quotes.
+        data = _SF_POINT.sub(rb',"\1"', data)
     delimiter = options.delimiter or _choose_delimiter(data, options)
     table, is_even = _read(data, delimiter, options, progress)
     if delimiter == "\t" and not is_even and b'"' in data:
@@ -129,6 +134,8 @@ def _delimiter_of_positions(samples: dict[str, list[Row]], flags: ColumnFlags) -
             continue
         header, first = found[0], rows[found[1]]
         top = first.cells[0]
+        if top.startswith('"'):
+            continue  # It has left several cells as one.
         if len(first.cells) == 1 and not (first.is_quoted or is_geometry(top) or top[0] in "(["):
             if flags.geometry is None:
                 continue  # Two numbers alone on a line are two cells.

@@ -70,7 +70,7 @@ def check_widths(table: Table, widths: NDArray[np.int32], filled: NDArray[np.int
             np.flatnonzero(too_long),
             lambda row: (
                 f"it has {widths[row]} cells, but {model} has {width} "
-                "(a cell that holds the delimiter needs quotes)"
+                "(a cell that holds the delimiter needs quotes, and row names need a heading)"
             ),
         )
     )

@@ -10,38 +10,50 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._model import Floats
-from minimaxloc._spaces.shapes import enclosing_discs, vertex_doubt
+from minimaxloc._spaces.shapes import (
+    FAR_VERTEX,
+    LONG_EDGE,
+    enclosing_discs,
+    far_vertices,
+    long_edges,
+)
 
 
-def with_discs(data: Dataset) -> Dataset:
+def with_discs(data: Dataset) -> tuple[Dataset, set[int]]:
+    """With it come the groups that have a disc which may not hold its shape."""
     if data.table.parts is None:
-        return data
+        return data, set()
     parts = data.table.parts[data.rows]
     starts = np.flatnonzero((parts < 0) | (np.diff(parts, prepend=-1) != 0))
     discs = enclosing_discs(data.space, data.demand, np.append(starts, len(parts)))
-    note_wide_shapes(
-        data, lambda: np.repeat(discs.points, np.diff(starts, append=len(parts)), axis=0)[:, None]
-    )
     is_disc = parts[starts] >= 0
+    sizes = np.diff(starts, append=len(parts))
+    doubtful = undecided_groups(data, lambda: np.repeat(discs.points, sizes, axis=0)[:, None])
     given = None
     if data.given is not None:
         given = np.where(is_disc[:, None], data.positions(discs.points), data.given[starts])
     data.table.notes.append(
-        f"each line or polygon ({is_disc.sum():,} in all) was replaced by its enclosing disc, so "
+        f"each part that is a line or polygon ({is_disc.sum():,}) became its enclosing disc, so "
         "that one site serves all of it. Its true cost may be lower."
     )
     offsets = np.searchsorted(starts, data.offsets)
     return dataclasses.replace(
         data, demand=discs, rows=data.rows[starts], offsets=offsets, given=given
-    )
+    ), doubtful
 
 
-def note_wide_shapes(data: Dataset, sites: Callable[[], Floats]) -> None:
-    """`sites` gives those of each vertex, as (m, k, 2)."""
+def undecided_groups(data: Dataset, sites: Callable[[], Floats]) -> set[int]:
+    """Note the shapes that are too wide, and return the groups whose costs they leave in doubt.
+
+    `sites` gives those of each vertex, as (m, k, 2).
+    """
     table = data.table
-    if (
-        table.parts is not None
-        and data.space.angles
-        and (doubt := vertex_doubt(data.demand.points, table.parts[data.rows], sites()))
-    ):
-        table.notes.append(f"{table.place(data.rows[doubt[0]])} {doubt[1]}.")
+    if table.parts is None or not data.space.angles:
+        return set()
+    places, parts = data.demand.points, table.parts[data.rows]
+    far = far_vertices(places, parts, sites())
+    long = long_edges(places, parts) if data.ground is None else far[:0]
+    for vertices, fault in ((long, LONG_EDGE), (far, FAR_VERTEX)):
+        if len(vertices):
+            table.notes.append(f"{table.place(data.rows[vertices[0]])} {fault}.")
+    return set(data.group_of(far).tolist())

@@ -2,20 +2,23 @@
 
 import os
 import shlex
+from contextlib import suppress
 
 import numpy as np
 
+from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import LAT_LON, LON_LAT, ReadOptions
 from minimaxloc._io.patterns import lazy
 from minimaxloc._io.systems import Kind
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
+from minimaxloc._io.table.degrees import SAMPLED_POINTS, fit_degrees, look_like_degrees
 from minimaxloc._io.table.headings import angle_pairs
 from minimaxloc._io.table.positions import POSITION_COLUMNS
 from minimaxloc._io.units import angle_of, length_of, words
 from minimaxloc._io.wording import listing
-from minimaxloc._model import Indices
+from minimaxloc._model import Floats, Indices, InputError
 
+FAR_SITES = 5  # Times the extent of the points.
 _SYSTEM_COLUMN = lazy(r"(utm ?)(zon[ea]|huso|fuso)|(crs|srs|srid|epsg)( ?(code|id))?")
 
 
@@ -30,7 +33,7 @@ def note_if_degrees(table: Table, rows: Indices, options: ReadOptions) -> None:
     is_sure = (system is not None and system.kind in (Kind.DEGREES, Kind.OTHER_ANGLES)) or all(
         map(angle_of, headings)
     )
-    some = rows[:: 1 + len(rows) // 1000]
+    some = rows[:: 1 + len(rows) // SAMPLED_POINTS]
     xy = np.column_stack([table.numbers[column].values[some] for column in (x, y)])
     is_sure = is_sure or (fit_degrees(xy) and (bool(named) or table.order in (LAT_LON, LON_LAT)))
     if options.planar:
@@ -85,3 +88,21 @@ def note_unused_system(table: Table, rows: Indices, path: str) -> None:
     beside = os.path.splitext(path)[0] + ".prj"
     if table.system is None and os.path.isfile(beside):
         table.notes.append(f"{beside} was not used. For that, give --crs {shlex.quote(beside)}.")
+
+
+def note_far_sites(data: Dataset, sites: Floats, what: str) -> None:
+    """`sites` are in the space of the problem. Those in another system or unit lie far away."""
+    points = data.demand.points[:: 1 + data.demand.m // SAMPLED_POINTS]
+    with np.errstate(all="ignore"), suppress(InputError):
+        extent = data.space.rough_distances(points[0], points).max()
+        is_far = data.space.rough_distances(points[0], sites).min() > FAR_SITES * extent > 0
+        shown = data.positions(sites)[:, :2]
+        is_planar = sites.shape[1] > 1 and not data.table.columns.space.angles
+        if is_planar and look_like_degrees(shown) and not fit_degrees(data.points[:, :2]):
+            data.table.notes.append(
+                f"{what} seem to be degrees, but were read like the points' x and y."
+            )
+        elif is_far:
+            data.table.notes.append(
+                f"{what} lie far from all the points. Check their system and unit."
+            )

@@ -1,5 +1,6 @@
 """Gather the usable rows into a demand whose lengths, rates and set-ups agree in their units."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from minimaxloc._io.units import HOURS, KILOMETRES, MILES, NM, Rate, Unit
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Demand, Floats, Indices, InputError
 
+MOST_COMPARED = 100
 ROAD_LENGTHS = (KILOMETRES, MILES, units.NAUTICAL_MILES, NM)  # Speeds in these are per hour.
 
 
@@ -27,15 +29,26 @@ def measure(table: Table, chosen: Indices | slice) -> Measured:
         return _Gatherer(table, chosen).gather()
 
 
+def _is_same(first: Unit, second: Unit) -> bool:
+    return math.isclose(first.size, second.size, rel_tol=1e-12)
+
+
+def _all_state_units(names: list[str]) -> bool:
+    """Of a matrix's sites, whose names may also end in (MI) for Michigan, or (S) for small."""
+    ends = [units.words("".join(units.remarks(name)[-1:])) for name in names[:MOST_COMPARED]]
+    return all(end in ("km", "m", "miles") for end in ends) or all(map(units.time_of, ends))
+
+
 class _Gatherer:
     """Distances are in the coordinates' unit. Times are in the set-up's, if it states one."""
 
     def __init__(self, table: Table, chosen: Indices | slice) -> None:
         self._table, self._columns, self._chosen = table, table.columns, chosen
         columns, system = table.columns, table.system
-        # The headings of a wide matrix are names.
+        self._axes = () if columns.space.angles else columns.coordinates
         is_wide = columns.layout is Layout.MATRIX and columns.destination is None
-        self._axes = () if is_wide or columns.space.angles else columns.coordinates
+        if is_wide and not _all_state_units([columns.headings[c] for c in self._axes]):
+            self._axes = ()
         self._is_on_earth = bool(columns.space.angles) or (
             system is not None and system.is_on_earth
         )
@@ -47,7 +60,7 @@ class _Gatherer:
         columns = self._columns
         axes = set(self._axes)
         points = np.column_stack(
-            [self._lengths(c) if c in axes else self._values(c) for c in columns.coordinates]
+            [self._coordinates(c) if c in axes else self._values(c) for c in columns.coordinates]
         )
         radii = None if columns.radius is None else self._radii(columns.radius)
         stated = None if columns.setup is None else units.time_of(columns.stated(columns.setup))
@@ -98,11 +111,7 @@ class _Gatherer:
         return values
 
     def _ratio(self, column: int, stated: Unit | None, wanted: Unit | None) -> float:
-        if (
-            stated is None
-            or wanted is None
-            or np.isclose(stated.size, wanted.size, rtol=1e-12, atol=0)
-        ):
+        if stated is None or wanted is None or _is_same(stated, wanted):
             return 1.0
         other = wanted if stated == NM else stated
         if NM in (stated, wanted) and not self._is_on_earth and other.size < KILOMETRES.size:
@@ -115,6 +124,38 @@ class _Gatherer:
         )
         self._note(f"{self._columns.place(column)} was converted from {' to '.join(names)}.")
         return stated.size / wanted.size
+
+    def _coordinates(self, column: int) -> Floats:
+        columns = self._columns
+        heading = columns.stated(column)
+        if columns.layout is Layout.MATRIX and (time := units.time_of(heading)):
+            first = units.time_of(columns.stated(self._axes[0]))
+            return self._values(column, self._ratio(column, time, first))
+        stated, system = units.length_of(heading), self._table.system
+        if (
+            stated
+            and system
+            and system.unit
+            and column == self._axes[0]
+            and not _is_same(stated, system.unit)
+        ):
+            has_radius = columns.radius is not None and not units.length_of(
+                columns.stated(columns.radius)
+            )
+            if (
+                has_radius
+                or columns.setup is not None
+                or not all(rate.length for rate in self._rates.values())
+            ):
+                raise InputError(
+                    f"{columns.place(column)} is in {stated.name}, but {system.name} is in "
+                    f"{system.unit.name}, so the other columns could be in either. Convert the "
+                    "coordinates, or leave out --crs."
+                )
+            self._note(
+                f"sites and costs, given or found, are in {system.unit.name}, like the system."
+            )
+        return self._lengths(column)
 
     def _lengths(self, column: int) -> Floats:
         stated = units.length_of(self._columns.stated(column))
@@ -132,6 +173,13 @@ class _Gatherer:
                 self._is_on_earth and heading_key(heading) not in HEADINGS["radius"]
             ):
                 self._note(f"{place} states no known length, and was read as {self._length.name}.")
+        own = heading_key(self._columns.headings[column])
+        for other in self._columns.ignored[:MOST_COMPARED]:
+            if heading_key(self._columns.headings[other]).removeprefix(own) in ("unit", "units"):
+                self._note(
+                    f"{self._columns.place(other)} was not used. State the unit of {place} in "
+                    "its heading, as in radius (m)."
+                )
         return self._lengths(column)
 
     def _completed(self, column: int, setup: Unit | None) -> Rate:
@@ -145,6 +193,11 @@ class _Gatherer:
                     f"give {cure}."
                 )
             return rate
+        if rate.time is None and units.pace_of(columns.stated(column)):
+            raise InputError(
+                f"{columns.place(column)} is per distance, and so is no speed. Give "
+                f"--weight {columns.word(column)} in place of --speed."
+            )
         if rate.time is None and (time := HOURS if self._length in ROAD_LENGTHS else setup):
             length = self._length.name if self._length else "units of distance"
             self._note(

@@ -5,7 +5,8 @@ import dataclasses
 import numpy as np
 
 from minimaxloc._io.options import LAT_LON, X_Y, Y_X, ReadOptions
-from minimaxloc._io.systems import Kind, System, from_flag
+from minimaxloc._io.patterns import lazy
+from minimaxloc._io.systems import Kind, System, from_file, from_flag
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
 from minimaxloc._io.table.headings import angle_pairs
@@ -13,6 +14,8 @@ from minimaxloc._io.units import DEGREES, angle_of, words
 from minimaxloc._model import Floats, InputError
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
+
+_CODE = lazy(r"epsg ?(\d{4,6})|(?<!\d)(3857|4326)(?!\d)")
 
 
 def locate(table: Table, options: ReadOptions, fallback: System | None) -> None:
@@ -35,6 +38,8 @@ def locate(table: Table, options: ReadOptions, fallback: System | None) -> None:
         table.system = None
         return
 
+    if table.system is None and not columns.space.angles:
+        table.system = _stated_system(table)
     is_turned = bool(columns.space.angles) or table.order in (LAT_LON, Y_X)
     plain = columns.coordinates[::-1] if is_turned else columns.coordinates
     if columns.space.angles:
@@ -70,6 +75,18 @@ def _check_angles(table: Table, options: ReadOptions) -> None:
             f"it out, or if they are in that system, give --x {lon} --y {lat}."
         )
     table.system = None
+
+
+def _stated_system(table: Table) -> System | None:
+    """As in x (EPSG:3857), or x_3857."""
+    column = table.columns.coordinates[0]
+    heading = table.columns.stated(column)
+    code = None if heading.isalpha() else _CODE.search(words(heading))
+    if code is None:
+        return None
+    system = from_file(f"EPSG:{code[1] or code[2]}")
+    table.notes.append(f"{table.columns.place(column)} was taken to declare {system.name}.")
+    return system
 
 
 def _stated_degrees(table: Table, options: ReadOptions) -> tuple[int, ...] | None:
@@ -110,10 +127,10 @@ def _are_degrees(
         fits = fit_degrees(xy)
         table.system = None if fits else fallback
         if table.system is None:
-            reading, cure = ("degrees", "--planar") if fits else ("a plane", "--crs EPSG:4326")
+            reading, cure = ("degrees", "--planar, or ") if fits else ("a plane", "")
             table.notes.append(
                 f"it declares no coordinate system, and was read as {reading}. If that is wrong, "
-                f"give {cure}, or its own --crs."
+                f"give {cure}its --crs."
             )
         return fits
     if not (fit_degrees(xy) and _is_mislabelled(system, xy)):

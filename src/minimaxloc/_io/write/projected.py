@@ -1,0 +1,73 @@
+"""A circle on the ground as a polygon in a layer's projection, which has a seam of its own."""
+
+import numpy as np
+
+from minimaxloc._io.systems import WGS84, System, convert
+from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._model.features import Geometry
+from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.outlines import EDGES, LEAST_MARGIN, MARGIN, Rings, as_geometry, rings_of
+
+# Most projections have no place for a pole, and two for their seam.
+LAST_LATITUDE, LAST_LONGITUDE = 89.999, 180 - 1e-9
+PIECES = 8  # Of each edge, since it bends in a projection.
+JUMP = 20  # An edge so many times as long as both its neighbours crosses the seam.
+MOST_CHECKED = 200
+
+
+def projected_circle(site: Floats, radius: float, served: Floats, system: System) -> Geometry:
+    """`site` and `served` are (lat, lon). The polygon is checked to hold the farthest of them."""
+    farthest = served[np.argsort(GLOBE.rough_distances(site, served))[-MOST_CHECKED:]]
+    inside = convert(GLOBE.xy(np.vstack([site, farthest])), WGS84, system)
+    for draw in (_whole, _cut):
+        parts = [
+            [convert(ring, WGS84, system) for ring in rings] for rings in draw(site, radius, system)
+        ]
+        rings = [ring for rings in parts for ring in rings]
+        is_sound = all(np.isfinite(ring).all() for ring in rings) and (
+            draw is _cut or not _jumps(rings[0])
+        )
+        if is_sound and np.all(sum(_crossings(ring, inside) for ring in rings) % 2):
+            return as_geometry(*parts)
+    raise InputError(
+        f"--reach: a circle cannot be drawn in {system.name}. Give the points in degrees."
+    )
+
+
+def _whole(site: Floats, radius: float, system: System) -> list[Rings]:
+    turns = np.linspace(0, 2 * np.pi, PIECES * EDGES, endpoint=False)
+    outer = radius + max(radius * MARGIN, LEAST_MARGIN)
+    return [[GLOBE.xy(GLOBE.moved(site, outer * np.column_stack([np.cos(turns), np.sin(turns)])))]]
+
+
+def _cut(site: Floats, radius: float, system: System) -> list[Rings]:
+    """Opposite the central meridian."""
+    operation = getattr(
+        system.crs.source_crs if system.crs.is_bound else system.crs, "coordinate_operation", None
+    )
+    named = (p for p in getattr(operation, "params", ()) if p.name.startswith("Longitude of"))
+    middle = next((np.degrees(p.value * p.unit_conversion_factor) for p in named), 0.0)
+    (outline,) = GLOBE.outlines(site[None] - [0, middle], np.array([radius]))
+
+    def refined(ring: Floats) -> Floats:
+        steps = np.arange(PIECES * (len(ring) - 1)) / PIECES
+        lon, lat = (np.interp(steps, np.arange(len(ring)), axis) for axis in ring.T)
+        lon = lon.clip(-LAST_LONGITUDE, LAST_LONGITUDE) + middle
+        return np.column_stack([lon, lat.clip(-LAST_LATITUDE, LAST_LATITUDE)])
+
+    return [list(map(refined, rings)) for rings in rings_of(outline)]
+
+
+def _jumps(ring: Floats) -> bool:
+    lengths = np.hypot(*(ring - np.roll(ring, 1, axis=0)).T)
+    return bool((lengths > JUMP * np.maximum(np.roll(lengths, 1), np.roll(lengths, -1))).any())
+
+
+def _crossings(ring: Floats, points: Floats) -> Indices:
+    """Of a ray from each point toward the east."""
+    (x, y), (x_next, y_next) = (
+        np.moveaxis(r - points[:, None], -1, 0) for r in (ring, np.roll(ring, -1, axis=0))
+    )
+    crosses = ((y > 0) != (y_next > 0)) & ((x * y_next > x_next * y) == (y_next > y))
+    counts: Indices = crosses.sum(axis=1)
+    return counts
