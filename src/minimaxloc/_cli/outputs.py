@@ -1,5 +1,6 @@
 """Where a command's outputs go, and what it says on standard error."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
@@ -8,7 +9,7 @@ from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.wording import LONGEST_LIST
-from minimaxloc._io.write import layer, web_map
+from minimaxloc._io.write import layer
 from minimaxloc._io.write.files import Writer, check_destinations, write_all
 from minimaxloc._io.write.layer import Feature
 from minimaxloc._io.write.picture import check_drawable, picture_format
@@ -38,7 +39,10 @@ class Outputs:
             raise InputError("--reach needs --geojson FILE or --gpkg FILE.")
         if options.tiles is not None and options.map is None:
             raise InputError("--tiles needs --map FILE.html.")
-        self._tiles = None if options.map is None else web_map.tile_source(options.tiles)
+        if options.map is not None:
+            from minimaxloc._io.write.web_map import tile_source, write_map
+
+            self._write_map = functools.partial(write_map, tiles=tile_source(options.tiles))
         if options.gpkg is not None:
             layer.import_geopackage_writer()
         self._report = destinations.get(_report_flag(options))
@@ -50,8 +54,8 @@ class Outputs:
         for flag, path in (("--geojson", self._options.geojson), ("--gpkg", self._options.gpkg)):
             if path is not None:
                 layer.check_mappable(data, flag)
-        if self._options.map is not None:
-            web_map.check_viewable(data)
+        if self._options.map is not None and (data.sites is not None or data.demand.n != 2):
+            raise InputError("--map needs points with two coordinates.")
         if self._options.reach and data.demand.n != 2:
             raise InputError(f"--reach needs two coordinates, but the points have {data.demand.n}.")
 
@@ -82,7 +86,7 @@ class Outputs:
             (options.costs, lambda file: writers.costs(file, progress)),
             (self._report, write_report),
             (options.plot, lambda file: writers.plot(file, self._picture)),
-            (options.map, lambda file: web_map.write_map(file, writers.service(), self._tiles)),
+            (options.map, lambda file: self._write_map(file, writers.service())),
         ]
         with Progress() as progress:
             write_all([(path, write) for path, write in wanted if path is not None])

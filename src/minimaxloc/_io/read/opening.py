@@ -8,10 +8,10 @@ from pathlib import Path
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
 from minimaxloc._io.patterns import lazy
-from minimaxloc._io.read import packing, strangers
+from minimaxloc._io.read import strangers
+from minimaxloc._io.read.content import GZIP, ZIP, Content, on_disk
 from minimaxloc._io.read.formats.text import read_text
 from minimaxloc._io.read.formats.tsplib import is_tsplib, read_tsplib
-from minimaxloc._io.read.packing import Content
 from minimaxloc._io.table.cells import Table
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
@@ -32,20 +32,21 @@ def read_table(path: str, options: ReadOptions, progress: Progress) -> Table:
     data = _read_bytes(path, progress)
     is_piped = path == STANDARD_STREAM
     content = (
-        Content(data, path, layer=options.layer)
-        if is_piped
-        else packing.on_disk(data, path, options.layer)
+        Content(data, path, layer=options.layer) if is_piped else on_disk(data, path, options.layer)
     )
-    content = packing.unpack(content, notes)
+    if data.startswith((GZIP, *ZIP)):
+        from minimaxloc._io.read.packing import unpack
+
+        content = unpack(content, notes)
     options = dataclasses.replace(options, layer=content.layer)
     table = _read_binary(content, options, progress) or _read_text(
         content, options, progress, notes
     )
     table.notes[:0] = notes
     if table.columns.geometry is not None and not table.columns.coordinates:
-        from minimaxloc._io.read.geometry.column import unpack
+        from minimaxloc._io.read.geometry.column import with_positions
 
-        return unpack(table, options)
+        return with_positions(table, options)
     return table
 
 

@@ -1,23 +1,20 @@
-"""Take a file out of gzip and zip, and find the files that go with it."""
+"""Take a file out of gzip and zip."""
 
 import gzip
 import io
-import os
 import re
-import stat
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
 
 from minimaxloc._io.limits import MEBIBYTE, MOST_WRAPPINGS, check_unpacked
 from minimaxloc._io.patterns import lazy
+from minimaxloc._io.read.content import GZIP, ZIP, Content
 from minimaxloc._io.wording import listing, printable, quote
 from minimaxloc._model import InputError
 
-GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 USUAL_GROWTH = 30
 # The table of places in a GTFS feed and in a Darwin Core archive, and a KMZ's main document.
 MAIN_MEMBERS = ("stops.txt", "occurrence.txt", "doc.kml")
@@ -33,28 +30,6 @@ _NOT_DATA = lazy(
     r"\.(shx|dbf|prj|cpg|sb[nx]|qix|qpj|qml|qmd|sld|lyr|csvt|xml|html?|pdf|md|docx?|png|jpe?g|gif)$"
 )
 _IS_DATA = lazy(r"\.(shp|[ct]sv|xlsx|(geo)?json|gpkg|km[lz]|fgb|parquet|zip)$", re.IGNORECASE)
-
-
-class Content(NamedTuple):
-    data: bytes
-    name: str
-    beside: Callable[[str], bytes | None] = lambda ending: None  # Its namesake with that ending.
-    layer: str | None = None  # The user's --layer, unless that has chosen a file of a zip.
-    is_workbook: bool = False
-
-
-def on_disk(data: bytes, path: str, layer: str | None) -> Content:
-    def beside(ending: str) -> bytes | None:
-        wanted = Path(path).with_suffix("").name.lower() + ending
-        with suppress(FileNotFoundError):
-            for other in sorted(
-                Path(path).parent.iterdir(), key=lambda p: p.stem != Path(path).stem
-            ):
-                if other.name.lower() == wanted and stat.S_ISREG(os.stat(other).st_mode):
-                    return other.read_bytes()
-        return None
-
-    return Content(data, path, beside, layer)
 
 
 def unpack(content: Content, notes: list[str]) -> Content:

@@ -74,12 +74,16 @@ def find_named_header(rows: Sequence[Row], flags: ColumnFlags) -> int | None:
     enough = 1 if len(flags.coords) == 1 else 2
 
     def as_usual(cells: list[str]) -> Sequence[int]:
+        if len(cells) < enough:
+            return ()
         named = {c: key for c, cell in enumerate(cells) if (key := heading_key(cell)) in keys}
         # In Spanish, y is a word.
         is_prose = len(named) > 1 and set(named.values()) == {"y"}
         return list(named) if len(named) >= enough and not is_prose else ()
 
     def as_exported(cells: list[str]) -> Sequence[int]:
+        if len(cells) < 2:
+            return ()
         columns = range(len(cells))
         return sum((angle_pairs(cells, columns) or planar_pairs(cells, columns))[:9], ())
 

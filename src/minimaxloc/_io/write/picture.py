@@ -11,7 +11,6 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.wording import printable
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._model import InputError
-from minimaxloc._plot import import_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +28,8 @@ def picture_format(path: str) -> str:
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix not in PICTURE_FORMATS:
         raise InputError(f"--plot: the name {path} must end in .png, .svg, .pdf or .jpg.")
+    from minimaxloc._plot import import_matplotlib
+
     import_matplotlib("--plot")
     return suffix
 

@@ -1,7 +1,6 @@
 """Put a new file in the place of an old one, in a way that can be undone."""
 
 import os
-import secrets
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,7 +12,7 @@ class Replacement:
     """
 
     def __init__(self, target: Path) -> None:
-        stem = f".minimaxloc-{secrets.token_hex(8)}"
+        stem = f".minimaxloc-{os.urandom(8).hex()}"
         self.target = target
         self.draft = target.with_name(f"{stem}.tmp")
         self.backup = target.with_name(f"{stem}.old")

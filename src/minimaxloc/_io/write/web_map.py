@@ -46,11 +46,6 @@ def tile_source(tiles: str | None) -> Any:
     return models.WMTSTileSource(url=url, attribution=provider.html_attribution, max_zoom=most)
 
 
-def check_viewable(data: Dataset) -> None:
-    if data.sites is not None or data.demand.n != 2:
-        raise InputError("--map needs points with two coordinates.")
-
-
 def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
     from bokeh.embed import file_html
     from bokeh.models import HoverTool

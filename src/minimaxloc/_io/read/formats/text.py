@@ -36,7 +36,7 @@ def read_text(data: bytes, options: ReadOptions, progress: Progress) -> Table:
         data = _SF_POINT.sub(rb',"\1"', data)
     delimiter = options.delimiter or _choose_delimiter(data, options)
     table, is_even = _read(data, delimiter, options, progress)
-    if delimiter == "\t" and not is_even and b'"' in data:
+    if not is_even and b'"' in data:
         with suppress(InputError):  # Many programs never quote between tabs.
             unquoted = data.replace(b'"', PLAIN_QUOTE.encode())
             other, is_even = _read(unquoted, delimiter, options, progress)
@@ -47,7 +47,7 @@ def read_text(data: bytes, options: ReadOptions, progress: Progress) -> Table:
 def _read(
     data: bytes, delimiter: str, options: ReadOptions, progress: Progress
 ) -> tuple[Table, bool]:
-    """The table, and whether its quotes are sound and every row is as wide as the header."""
+    """The table, and False if it has tabs, and unsound quotes or rows of other widths."""
     notes: list[str] = []
     sample = top_rows(_rows(data, delimiter, options.skip_lines))
     columns, first = read_header(sample, options.columns, "line", notes)
@@ -80,9 +80,10 @@ def _read(
         return table, True
     check_quotes(table, quoting, delimiter, written)
     check_widths(table, widths, filled)
-    return table, not any(len(fault.rows) for fault in table.faults) and widths.min(
-        initial=width
-    ) >= width
+    if delimiter != "\t":
+        return table, True
+    has_faults = any(len(fault.rows) for fault in table.faults)
+    return table, not has_faults and widths.min(initial=width) >= width
 
 
 def _rows(data: bytes, delimiter: str, skip_lines: int) -> Iterator[Row]:

@@ -31,7 +31,7 @@ _ORDERS = {
 }
 
 
-def unpack(table: Table, options: ReadOptions) -> Table:
+def with_positions(table: Table, options: ReadOptions) -> Table:
     column = table.columns.geometry
     assert column is not None
     cells = table.texts(column, np.arange(len(table.lines)))
