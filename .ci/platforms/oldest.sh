@@ -38,13 +38,13 @@ install_in() { pip --python "$1" install --no-compile --only-binary :all: "${@:2
 # versions ENVIRONMENT MODULE...: import each, since the tests would skip one that is broken.
 versions() {
     "$1/bin/python" - numpy "${@:2}" <<'END'
-import importlib
+import importlib.metadata
 import sys
 
 for name in sys.argv[1:]:
     importlib.import_module(name)
 packages = [name.partition(".")[0] for name in sys.argv[1:]]
-print("with", ", ".join(f"{name} {sys.modules[name].__version__}" for name in packages))
+print("with", ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages))
 END
 }
 

@@ -28,7 +28,10 @@ windows_tools() {
     windows_python -m pip install --no-index --no-compile --find-links windows/wheels \
         "${windows_packages[@]}"
 }
-windows_packages=(numpy hypothesis pytest colorama tzdata highspy matplotlib openpyxl pyarrow pyproj)
+windows_packages=(
+    numpy hypothesis pytest colorama tzdata
+    bokeh geopandas highspy matplotlib openpyxl pyarrow pyogrio pyproj
+)
 
 windows_wheel() {
     local python=$work/windows/python

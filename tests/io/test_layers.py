@@ -45,6 +45,7 @@ def layer(geopandas):
 
 def write(layer, name):
     if name.endswith(".parquet"):
+        pytest.importorskip("pyarrow")
         layer.to_parquet(name)
     else:
         layer.to_file(name, driver="LIBKML" if name.endswith(".kml") else None)
@@ -170,7 +171,7 @@ def test_a_circle_for_each_shape_however_it_is_written(solve, geopandas, geometr
         for name, shape in (("a", geometry), ("b", dot), ("c", same[1]))
     ]
     frame = geopandas.GeoDataFrame.from_features(features)
-    frame.to_parquet("wkb.parquet")
+    write(frame, "wkb.parquet")
     contents = [collection(*features), frame.to_wkt().to_csv(), Path("wkb.parquet")]
     if geometry["type"] != "GeometryCollection":
         frame.iloc[[0, 0]].to_parquet("arrow.parquet", geometry_encoding="geoarrow")
@@ -212,7 +213,7 @@ def test_postgis_cells_carry_their_system(read, layer):
 
 def test_ordinary_columns_of_a_geoparquet_come_first_and_share_its_system(solve, layer):
     mercator = layer.to_crs(3857)
-    mercator.assign(x=mercator.geometry.x, y=mercator.geometry.y).to_parquet("a.parquet")
+    write(mercator.assign(x=mercator.geometry.x, y=mercator.geometry.y), "a.parquet")
     result = solve(Path("a.parquet"), "--json")
     assert result.json["value"] == pytest.approx(2000 * towns_radius(), rel=1e-9)
     assert "--geometry geometry" in result.err
