@@ -201,7 +201,7 @@ def test_speeds_give_times_in_the_unit_of_the_setup(solve, speed, setup, per_kil
     flags = "--speed", "3", "--setup", "4"
     value = 5 + per_kilometre * kilometres(*PLACES[:2]) / 2
     assert solve(content, *flags, "--json").json["value"] == pytest.approx(value, rel=1e-11)
-    assert f"Cost unit   {unit}\n" in solve(content, *flags).out
+    assert f"Cost unit   {unit}" in solve(content, *flags).out.splitlines()
 
 
 def test_a_stated_weight_is_converted_to_the_distances_and_the_setup(read):

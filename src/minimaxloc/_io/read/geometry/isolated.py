@@ -134,7 +134,7 @@ def _run(
         raise InputError(f"this is not {what}: reading did not end in {seconds:.0f} s.") from None
     except OSError as error:
         raise InputError(f"cannot read it through a temporary folder: {error}.") from error
-    if done.returncode != 0:
+    if done.returncode != 0 or not done.stdout:
         raise InputError(f"this is not {what}: its reader failed, with status {done.returncode}.")
     failure, answer = pickle.loads(done.stdout)
     if failure is not None:
