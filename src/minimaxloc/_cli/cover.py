@@ -31,9 +31,8 @@ from minimaxloc._model.extras import require
 from minimaxloc._model.result import unproven
 from minimaxloc._terminal import Progress
 
-LEAST_SECONDS = (
-    1.0  # For the answer without a stray row, which otherwise gets the first one's time.
-)
+# For the answer without a stray row, which otherwise gets as long as the answer with it took.
+LEAST_SECONDS = 1.0
 
 
 def run(arguments: Arguments, options: CoverOptions) -> bool:

@@ -21,9 +21,7 @@ from minimaxloc._io.table.positions import (
     holds_positions,
     names_positions,
 )
-from minimaxloc._io.table.travel import (
-    pair_columns,
-)
+from minimaxloc._io.table.travel import pair_columns
 from minimaxloc._io.units import is_unit
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError

@@ -137,7 +137,7 @@ def _are_degrees(
         if system.kind is Kind.UNKNOWN:
             table.notes.append(
                 f"the system {system.name} is not known, so it was read as a plane whose scale is "
-                "true. To have that checked, install the geo extra, or give --crs."
+                "true. To have that checked, give its --crs, which needs the geo extra."
             )
         return False
     table.notes.append(
