@@ -40,6 +40,8 @@ linux_part() {
 
     # Nehalem has no AVX. Sandy Bridge has AVX, but neither AVX2 nor FMA.
     for cpu in Nehalem SandyBridge; do
-        check "gcc wheel on an emulated $cpu" qemu-x86_64 -cpu $cpu env0/bin/python smoke.py scalar
+        # Left to guess under the emulator, NumPy's OpenBLAS can pick code that the processor lacks.
+        check "gcc wheel on an emulated $cpu" env OPENBLAS_CORETYPE=$cpu \
+            qemu-x86_64 -cpu $cpu env0/bin/python smoke.py scalar
     done
 }
