@@ -17,13 +17,7 @@ from minimaxloc._inputs.places import check_places
 from minimaxloc._model import Demand, Floats, Indices, InputError, warn_caller
 from minimaxloc._model.result import unproven
 from minimaxloc._spaces.globe import GLOBE
-from minimaxloc._spaces.shapes import (
-    FAR_VERTEX,
-    LONG_EDGE,
-    enclosing_discs,
-    far_vertices,
-    long_edges,
-)
+from minimaxloc._spaces.shapes import enclosing_discs, undecided_vertices
 
 P = ParamSpec("P")
 R = TypeVar("R", covariant=True)
@@ -134,13 +128,13 @@ def undecided(layer: Layer, sites: Callable[[], Floats]) -> Indices:
     """Warn of shapes that are too wide, and return the vertices that leave a cost in doubt."""
     if not layer.has_shapes:
         return np.zeros(0, np.intp)
-    places, parts = layer.demand.points, parts_of(layer)
-    far = far_vertices(places, parts, sites())
-    long = far[:0] if layer.is_projected else long_edges(places, parts)
-    for vertices, fault in ((long, LONG_EDGE), (far, FAR_VERTEX)):
-        if len(vertices):
-            warn_caller(f"the geometry in row {layer.owners[vertices[0]]} {fault}")
-    return far
+
+    def tell(vertex: int, fault: str) -> None:
+        warn_caller(f"the geometry in row {layer.owners[vertex]} {fault}")
+
+    return undecided_vertices(
+        layer.demand.points, parts_of(layer), sites(), layer.is_projected, tell
+    )
 
 
 def as_discs(layer: Layer) -> Demand:

@@ -12,6 +12,7 @@ import numpy as np
 
 from minimaxloc._cli.summary import full_titles
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.table.degrees import LEAST_GRID
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import Flags, Floats, Indices, InputError, ellipsoid
 
@@ -20,7 +21,6 @@ FAR = 5.0
 FAR_AMONG_FEW = 20.0  # With two or three others, FAR is often chance.
 FAR_WITH_A_CAUSE = 3.0  # At 0, 0, or among the rest once a sign or the order is changed.
 AMONG = 1.5
-LEAST_GRID = 10_000  # Where all other coordinates are larger, 0, 0 is no place.
 FEWEST_OTHERS = 4
 # The same for a weight, a set-up or a radius. Populations span a wide range, but without a gap.
 LARGE = 50.0

@@ -13,6 +13,7 @@ from minimaxloc._inputs.libraries import crs_of, is_lazy
 from minimaxloc._inputs.names import column_names, names_of
 from minimaxloc._inputs.places import check_places
 from minimaxloc._model import Array, Demand, Floats, Indices, InputError
+from minimaxloc._model.ellipsoid import is_placed
 
 
 class Layer(NamedTuple):
@@ -69,7 +70,7 @@ def geo_layer(points: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Laye
             f"points is a {type(points).__name__} that does not say which is the latitude; pass a "
             "GeoSeries or a GeoDataFrame, or else lat= and lon="
         )
-    if not (is_inside := (np.abs(places) <= [90, 360]).all(axis=1)).all():
+    if not (is_inside := is_placed(places)).all():
         row = np.searchsorted(cuts, is_inside.argmin(), side="right") - 1
         cure = "check the row" if crs_of(points) else "call .set_crs() first"
         raise InputError(f"points has no latitude and longitude in row {row}; {cure}")

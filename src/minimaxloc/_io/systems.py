@@ -14,6 +14,7 @@ from minimaxloc._io.patterns import lazy
 from minimaxloc._io.units import KILOMETRES, METRES, Unit
 from minimaxloc._io.wording import printable, quote
 from minimaxloc._model import Floats, InputError
+from minimaxloc._model.ellipsoid import is_placed
 from minimaxloc._model.extras import ExtraError, require
 
 
@@ -174,7 +175,3 @@ class Ground:
         if not np.isfinite(xy).all():
             raise InputError(f"a site lies outside {self.system.name}. Give the points in degrees.")
         return xy.reshape(places.shape)
-
-
-def is_placed(places: Floats) -> Any:
-    return (np.abs(places) <= [90, 360]).all(axis=1)

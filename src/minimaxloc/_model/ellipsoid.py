@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from minimaxloc._model.extras import importing
-from minimaxloc._types import Array, Floats
+from minimaxloc._types import Array, Flags, Floats
 
 if TYPE_CHECKING:
     from pyproj import Geod
@@ -70,6 +70,11 @@ def moved(origins: Floats, steps: Floats) -> Floats:
     """Where geodesics end that leave the origins with the given (east, north) steps."""
     east, north = steps[..., 0], steps[..., 1]
     return along(origins, np.arctan2(east, north), np.hypot(east, north))
+
+
+def is_placed(places: Floats) -> Flags:
+    """Which rows are within the limits of both angles."""
+    return np.asarray((np.abs(places) <= [angle.limit for angle in ANGLES]).all(axis=1))
 
 
 def wrapped(places: Floats) -> Floats:

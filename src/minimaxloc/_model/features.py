@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from minimaxloc._model.ellipsoid import wrapped
 from minimaxloc._types import Floats
 
 Geometry = dict[str, Any]
@@ -35,7 +34,7 @@ class Mappable:
         if sites is None or sites.shape[1] not in (2, 3):
             raise AttributeError("only sites with two or three coordinates have __geo_interface__")
         if self._on_globe:
-            sites = np.column_stack([sites[:, 1] - 360 * np.round(sites[:, 1] / 360), sites[:, 0]])
+            sites = wrapped(sites)[:, ::-1]
         return collection(
             ({"type": "Point", "coordinates": xy} for xy in sites.tolist()), properties
         )

@@ -1,5 +1,7 @@
 """How far lines and polygons, and the points that a site serves, extend."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from minimaxloc._model import Controls, Demand, Floats, Indices, ellipsoid
@@ -45,7 +47,23 @@ def reaches(space: Space, demand: Demand, owners: Indices, sites: Floats) -> Flo
     return found
 
 
-def long_edges(places: Floats, parts: Indices) -> Indices:
+def undecided_vertices(
+    places: Floats,
+    parts: Indices,
+    sites: Floats,
+    is_projected: bool,
+    tell: Callable[[int, str], object],
+) -> Indices:
+    """Those that leave a cost in doubt. `tell` gets a vertex with each fault, and the fault."""
+    far = _far_vertices(places, parts, sites)
+    long = far[:0] if is_projected else _long_edges(places, parts)
+    for vertices, fault in ((long, LONG_EDGE), (far, FAR_VERTEX)):
+        if len(vertices):
+            tell(int(vertices[0]), fault)
+    return far
+
+
+def _long_edges(places: Floats, parts: Indices) -> Indices:
     """The vertices from which an edge seems to go the long way round.
 
     `parts` numbers each vertex's line or polygon, or is -1.
@@ -54,7 +72,7 @@ def long_edges(places: Floats, parts: Indices) -> Indices:
     return np.flatnonzero(is_edge & (np.abs(np.diff(places[:, 1])) >= 180))
 
 
-def far_vertices(places: Floats, parts: Indices, sites: Floats) -> Indices:
+def _far_vertices(places: Floats, parts: Indices, sites: Floats) -> Indices:
     """Those of shapes that are beyond the hemisphere of one of their (m, k, 2) sites.
 
     There a distance is not convex, so the costliest point of a shape need not be a vertex.

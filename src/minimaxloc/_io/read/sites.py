@@ -14,7 +14,7 @@ from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.meaning.doubts import note_far_sites
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
-from minimaxloc._io.systems import WGS84, Kind, convert
+from minimaxloc._io.systems import Kind, convert
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.choosing import column_number
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
@@ -105,9 +105,7 @@ def _read_places(
 
 def _like_the_points(sites: Dataset, data: Dataset, planar: bool) -> Floats:
     """The sites in the space of the problem."""
-    theirs, ours = (
-        d.table.system or (WGS84 if d.table.columns.space.angles else None) for d in (sites, data)
-    )
+    theirs, ours = sites.table.known_system, data.table.known_system
     xy, space = sites.space.xy(sites.demand.points), data.table.columns.space
     if sites.table.system is None and theirs and ours and ours.kind is Kind.DEGREES:
         theirs = ours

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minimaxloc._io.encoding import decode_label
-from minimaxloc._io.systems import System
+from minimaxloc._io.systems import WGS84, System
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import Form
 from minimaxloc._io.table.positions import POSITION_ROWS
@@ -56,6 +56,11 @@ class Table:
     parts: Indices | None = None  # The line or polygon that each row is a vertex of, or -1.
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def known_system(self) -> System | None:
+        """Degrees that declare none are on WGS84."""
+        return self.system or (WGS84 if self.columns.space.angles else None)
 
     def text(self, column: int, row: int) -> str:
         return self.texts(column, np.array([row]))[0]

@@ -10,6 +10,7 @@ NO_DATA = 999  # As in -999 and 9999.
 NEAREST_LAND = 4.0
 # Nearer the equator, small planar data would be suspected too, unless it has a map's decimals.
 SUSPECT_LATITUDE = 15.0
+LEAST_GRID = 10_000  # The eastings and northings of a national grid are larger.
 
 
 def fit_degrees(xy: Floats) -> bool:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from minimaxloc._io.table.degrees import LEAST_GRID
 from minimaxloc._io.table.positions import read_coordinate
 from minimaxloc._model import Floats
 
 MOST_COMPARED = 50
-LEAST_GRID = 10_000  # Eastings and northings are larger, and alike within a column.
 
 
 def suggest_columns(numeric: Sequence[int], sample: Callable[[int], list[str]]) -> str:

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.systems import WGS84, Kind, System
+from minimaxloc._io.systems import WGS84, Kind
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._io.write.json import write_with_list
 from minimaxloc._io.write.service import Service, reach_outlines
@@ -27,7 +27,7 @@ def check_mappable(data: Dataset, flag: str) -> None:
     n = data.demand.n
     if n not in (2, 3):
         raise InputError(f"{flag} needs two or three coordinates, but the points have {n}.")
-    if _system(data) is None and flag == "--geojson":
+    if data.table.known_system is None and flag == "--geojson":
         data.table.notes.append(
             "the GeoJSON holds x and y as given. A GIS will take them for degrees until you set "
             "the layer's coordinate system, or give --crs."
@@ -56,7 +56,7 @@ def import_geopackage_writer() -> tuple[Any, Any]:
 
 def write_geopackage(file: BinaryIO, data: Dataset, features: Iterator[Feature]) -> None:
     raw, shapely = import_geopackage_writer()
-    found, system = list(features), _system(data)
+    found, system = list(features), data.table.known_system
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in found]
     point = "Point Z" if data.points.shape[1] == 3 else "Point"
     names = list(dict.fromkeys(name for feature in found for name in feature["properties"]))
@@ -78,10 +78,6 @@ def write_geopackage(file: BinaryIO, data: Dataset, features: Iterator[Feature])
             crs=system.definition if system and system.kind is not Kind.UNKNOWN else None,
         )
     file.write(buffer.getvalue())
-
-
-def _system(data: Dataset) -> System | None:
-    return data.table.system or (WGS84 if data.table.columns.space.angles else None)
 
 
 def point_feature(

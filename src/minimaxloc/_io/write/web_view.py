@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._io.systems import WGS84, convert, is_placed
+from minimaxloc._io.systems import WGS84, convert
 from minimaxloc._io.write.service import Service
 from minimaxloc._model import Floats, ellipsoid
+from minimaxloc._model.ellipsoid import is_placed
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.outlines import Rings, rings_of
 from minimaxloc._spaces.plane import PLANE

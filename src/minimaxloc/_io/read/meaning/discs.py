@@ -10,13 +10,7 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._model import Floats
-from minimaxloc._spaces.shapes import (
-    FAR_VERTEX,
-    LONG_EDGE,
-    enclosing_discs,
-    far_vertices,
-    long_edges,
-)
+from minimaxloc._spaces.shapes import enclosing_discs, undecided_vertices
 
 
 def with_discs(data: Dataset) -> tuple[Dataset, set[int]]:
@@ -50,10 +44,10 @@ def undecided_groups(data: Dataset, sites: Callable[[], Floats]) -> set[int]:
     table = data.table
     if table.parts is None or not data.space.angles:
         return set()
-    places, parts = data.demand.points, table.parts[data.rows]
-    far = far_vertices(places, parts, sites())
-    long = long_edges(places, parts) if data.ground is None else far[:0]
-    for vertices, fault in ((long, LONG_EDGE), (far, FAR_VERTEX)):
-        if len(vertices):
-            table.notes.append(f"{table.place(data.rows[vertices[0]])} {fault}.")
+
+    def tell(vertex: int, fault: str) -> None:
+        table.notes.append(f"{table.place(data.rows[vertex])} {fault}.")
+
+    parts, is_projected = table.parts[data.rows], data.ground is not None
+    far = undecided_vertices(data.demand.points, parts, sites(), is_projected, tell)
     return set(data.group_of(far).tolist())

@@ -6,9 +6,10 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.meaning.space import drop_height
-from minimaxloc._io.systems import Ground, Kind, is_placed
+from minimaxloc._io.systems import Ground, Kind
 from minimaxloc._io.units import KILOMETRES
 from minimaxloc._model import OVERFLOW, InputError
+from minimaxloc._model.ellipsoid import is_placed
 
 
 def grounded(data: Dataset, planar: bool) -> Dataset:
