@@ -1,0 +1,139 @@
+"""The same data gives the same answer from the command and from Python, for each kind of input."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import minimaxloc as ml
+
+pd = pytest.importorskip("pandas")
+geopandas = pytest.importorskip("geopandas")
+shapely = pytest.importorskip("shapely")
+pytest.importorskip("highspy")
+pytest.importorskip("pyogrio")
+
+RNG = np.random.default_rng(22)
+TOWNS = pd.DataFrame(
+    {
+        "lat": RNG.uniform(52, 55, 30),
+        "lon": RNG.uniform(-9.5, -6.5, 30),
+        "x": RNG.uniform(0, 900, 30),
+        "y": RNG.uniform(0, 900, 30),
+        "z": RNG.uniform(0, 900, 30),
+        "weight": RNG.uniform(1, 2, 30),
+        "setup": RNG.uniform(0, 20, 30),
+        "radius": RNG.uniform(0, 9, 30),
+    },
+    pd.Index([f"town {i}" for i in range(30)], name="name"),
+)
+TERMS = ["weight", "setup", "radius"]
+MODEL = {"weights": TOWNS.weight, "setup": TOWNS.setup, "radii": TOWNS.radius}
+TIMES = pd.DataFrame(RNG.integers(5, 90, (30, 8)), TOWNS.index, list("ABCDEFGH"))
+PLACES = geopandas.GeoDataFrame(geometry=geopandas.points_from_xy(TOWNS.lon, TOWNS.lat), crs=4326)
+BOXES = shapely.box(TOWNS.lon, TOWNS.lat, TOWNS.lon + 0.2, TOWNS.lat + 0.1).to_numpy()
+ISLANDS = geopandas.GeoDataFrame(geometry=shapely.multipolygons(BOXES.reshape(-1, 2)), crs=4326)
+
+
+def table(columns):
+    """A file of these columns, and the Python module and arguments for the same."""
+    module = ml.geo if "lat" in columns else ml
+    return TOWNS[columns + TERMS], module, TOWNS[columns], MODEL
+
+
+# What is saved, the module, its points and other arguments, and the command's unit in the call's.
+KINDS = {
+    "plane": (*table(["x", "y"]), 1),
+    "space": (*table(["x", "y", "z"]), 1),
+    "degrees": (*table(["lat", "lon"]), 1),
+    "layer in degrees": (PLACES, ml.geo, PLACES, {}, 1),
+    "layer on a grid": (PLACES.to_crs(2157), ml, PLACES.to_crs(2157), {}, 1),
+    "distorted layer": (PLACES.to_crs(3857), ml.geo, PLACES.to_crs(3857), {}, 1e-3),
+    "polygons": (ISLANDS, ml.geo, ISLANDS.explode(), {}, 1),
+}
+QUESTIONS = {
+    "p": (["--sites", "3"], lambda module, points, **given: module.p_center(points, 3, **given)),
+    "outliers": (
+        ["--sites", "2", "--outliers", "2"],
+        lambda module, points, **given: module.p_center(points, 2, outliers=2, **given),
+    ),
+}
+
+
+@pytest.fixture
+def saved(save):
+    def saved(content, stem="points"):
+        if isinstance(content, geopandas.GeoDataFrame):
+            content.to_file(name := f"{stem}.gpkg")
+            return name
+        return save(content.to_csv(), f"{stem}.csv")
+
+    return saved
+
+
+def assert_same_cover(answer, cover, unit=1):
+    assert (answer["status"], answer["p"]) == (cover.status, cover.p)
+    assert answer["value"] * unit == pytest.approx(cover.value, rel=1e-8)
+    assert_allclose(np.multiply(answer["costs"], unit), cover.costs, atol=1e-6 * cover.value)
+    assert answer["assignment"] == cover.assignment.tolist()
+    assert answer["chosen"] == (None if cover.chosen is None else cover.chosen.tolist())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_solve(run, saved, kind):
+    content, module, points, model, unit = KINDS[kind]
+    answer, solution = run("solve", saved(content), "--json").json, module.solve(points, **model)
+    assert answer["status"] == solution.status == "optimal"
+    assert answer["value"] * unit == pytest.approx(solution.value, rel=1e-10)
+    for field in ("lat", "lon") if module is ml.geo else ("locations",):
+        assert_allclose(answer[field], getattr(solution, field), atol=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["plane", "degrees"])
+def test_a_fixed_facility(run, saved, kind):
+    content, module, points, model, _ = KINDS[kind]
+    answer = run("solve", saved(content), "--facilities", "2", "--fixed", "2=53,-7", "--json").json
+    solution = module.solve(points, **model, facilities=2, fixed={1: (53, -7)})
+    assert answer["value"] == pytest.approx(solution.value, rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["plane", "degrees"])
+def test_groups(run, saved, kind):
+    content, module, points, model, _ = KINDS[kind]
+    groups = np.arange(30) % 4
+    answer = run("solve", saved(content.assign(g=groups)), "--group-by", "g", "--json").json
+    found = module.solve_many(points, **model, groups=groups)
+    assert_allclose([group["value"] for group in answer["groups"]], found.values, rtol=1e-10)
+
+
+@pytest.mark.filterwarnings("ignore:.*enclosing disc")
+@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_p_center(run, saved, kind, question):
+    (content, module, points, model, unit), (flags, ask) = KINDS[kind], QUESTIONS[question]
+    answer = run("cover", saved(content), *flags, "--json").json
+    assert_same_cover(answer, ask(module, points, **model), unit)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "polygons"])
+def test_candidates_and_existing_sites(run, saved, kind):
+    content, module, points, model, unit = KINDS[kind]
+    sites = {"candidates": points[:12], "existing": points[-2:]}
+    flags = [word for name, value in sites.items() for word in (f"--{name}", saved(value, name))]
+    answer = run("cover", saved(content), "--sites", "3", *flags, "--json").json
+    assert_same_cover(answer, module.p_center(points, 3, **model, **sites), unit)
+
+
+@pytest.mark.parametrize("kind", ["plane", "degrees", "layer on a grid"])
+def test_fewest_sites(run, saved, kind):
+    content, module, points, model, _ = KINDS[kind]
+    standard = 1.001 * module.p_center(points, 4, **model).value
+    answer = run("cover", saved(content), "--max-cost", repr(standard), "--json").json
+    assert_same_cover(answer, module.fewest_sites(points, standard, **model))
+
+
+@pytest.mark.parametrize("shape", ["wide", "long"])
+def test_travel_times(run, saved, save, shape):
+    pairs = TIMES.rename_axis(index="origin", columns="destination").stack().rename("minutes")
+    path, existing = saved(TIMES if shape == "wide" else pairs), save("site\nC\n", "existing.csv")
+    answer = run("cover", path, "--matrix", "--sites", "2", "--existing", existing, "--json").json
+    assert_same_cover(answer, ml.p_center(TIMES, 2, existing=["C"], metric="precomputed"))
