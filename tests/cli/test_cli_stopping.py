@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from minimaxloc._cli import outputs, schedule, signals, solving, strays
+from minimaxloc._cli import outlier_warnings, outputs, schedule, signals, solving
 from minimaxloc._cli.schedule import Budget, take_turns
 from minimaxloc._cover import run as search
 from minimaxloc._spaces.plane import Plane
@@ -115,7 +115,13 @@ def test_ctrl_c_before_any_answer_leaves_the_old_file(start, save, at_call, kind
 
 @pytest.mark.parametrize("words", ["solve", "cover --sites 2"])
 @pytest.mark.parametrize(
-    ("owner", "name"), [(strays, "_far"), (strays, "_rest"), (outputs, "write_all"), (os, "fsync")]
+    ("owner", "name"),
+    [
+        (outlier_warnings, "_far"),
+        (outlier_warnings, "_rest"),
+        (outputs, "write_all"),
+        (os, "fsync"),
+    ],
 )
 def test_ctrl_c_after_the_solving_loses_nothing(start, at_call, words, owner, name):
     whole = start(f"{words} --json", STRAY).json

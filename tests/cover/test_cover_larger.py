@@ -7,7 +7,8 @@ import pytest
 from cover_problems import assert_centred, assert_true, cost_table, standing_costs
 
 import minimaxloc as ml
-from minimaxloc._cover import highs, pool, sites
+from minimaxloc._cover import highs, pool
+from minimaxloc._domains import sites
 from minimaxloc._kernels.cover import _clients
 
 
@@ -57,7 +58,7 @@ def test_covers_that_only_the_mip_finds(monkeypatch, rng):
         trial.hunted += work
         return work
 
-    monkeypatch.setattr("minimaxloc._cover.trials.SetCover._swap", idle)
+    monkeypatch.setattr("minimaxloc._cover.feasibility.SetCover._swap", idle)
     cover = ml.p_center(matrix, 4, metric="precomputed")
     assert (cover.value, cover.success) == (expected, True)
 
@@ -110,7 +111,7 @@ def test_a_set_cover_too_large_to_build_is_not_called_optimal(rng, monkeypatch):
     anywhere = ml.p_center(points, 3).value
     monkeypatch.setattr(sites, "MOST_ENTRIES", 1)
     assert ml.p_center(points, 3).value == pytest.approx(anywhere, rel=1e-9)  # By branching.
-    monkeypatch.setattr("minimaxloc._cover.families.Maximal.add", lambda *arguments: False)
+    monkeypatch.setattr("minimaxloc._domains.families.Maximal.add", lambda *arguments: False)
     with pytest.warns(ml.ConvergenceWarning, match="too much memory"):
         cover = ml.p_center(p=6, **problem)
     assert cover.status == "stalled"

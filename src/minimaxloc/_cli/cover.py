@@ -9,17 +9,17 @@ import numpy as np
 from minimaxloc import _cover
 from minimaxloc._cli.arguments import Arguments, CoverOptions
 from minimaxloc._cli.cover_summary import cover_lines, describe_inputs
+from minimaxloc._cli.outlier_warnings import note_strays
 from minimaxloc._cli.outputs import Outputs, Writers
 from minimaxloc._cli.schedule import Budget, solved_part, take_turns
 from minimaxloc._cli.signals import Signals
 from minimaxloc._cli.solving import retell, telling
-from minimaxloc._cli.strays import note_strays
 from minimaxloc._cli.summary import Wording, full_titles
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.cover import count_candidates
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import STANDARD_STREAM, Layout
-from minimaxloc._io.read.meaning.discs import undecided_groups, with_discs
+from minimaxloc._io.read.crs_and_units.discs import undecided_groups, with_discs
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import SiteFile, read_sites
 from minimaxloc._io.read.travel.matrix import note_code

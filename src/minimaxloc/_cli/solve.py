@@ -3,14 +3,14 @@
 import numpy as np
 
 from minimaxloc._cli.arguments import Arguments, SolveOptions
+from minimaxloc._cli.outlier_warnings import note_strays
 from minimaxloc._cli.outputs import Outputs, Writers
 from minimaxloc._cli.schedule import Budget
 from minimaxloc._cli.signals import Signals
 from minimaxloc._cli.solving import solve_all
-from minimaxloc._cli.strays import note_strays
 from minimaxloc._cli.summary import Wording, describe_input, summary_lines
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.read.meaning.discs import undecided_groups
+from minimaxloc._io.read.crs_and_units.discs import undecided_groups
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.write.costs import write_costs
 from minimaxloc._io.write.json import write_json

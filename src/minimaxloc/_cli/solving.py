@@ -14,7 +14,7 @@ from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.demand import count_facilities
 from minimaxloc._inputs.sites import PLAIN, check_placement
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.read.meaning.doubts import note_far_sites
+from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.wording import count, quote
 from minimaxloc._io.write.answers import Answers

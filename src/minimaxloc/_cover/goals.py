@@ -9,9 +9,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from minimaxloc._cover.feasibility import Refuted
 from minimaxloc._cover.pool import Plan, Pool
-from minimaxloc._cover.sites import SETUP, WEIGHT
-from minimaxloc._cover.trials import Refuted
+from minimaxloc._domains.sites import SETUP, WEIGHT
 from minimaxloc._model import Array, Indices, InputError
 
 COST_ROUNDING = 4 * sys.float_info.epsilon  # As a share of the cost.

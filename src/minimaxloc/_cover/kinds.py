@@ -4,8 +4,17 @@ import math
 
 import numpy as np
 
-from minimaxloc._cover.clock import Clock
-from minimaxloc._cover.sites import RADIUS, SETUP, STANDING, WEIGHT, Anywhere, Arrays, Listed, Sites
+from minimaxloc._domains.clock import Clock
+from minimaxloc._domains.sites import (
+    RADIUS,
+    SETUP,
+    STANDING,
+    WEIGHT,
+    Anywhere,
+    Arrays,
+    Listed,
+    Sites,
+)
 from minimaxloc._inputs.cover import open_columns
 from minimaxloc._model import OVERFLOW, Floats, InputError, ellipsoid
 from minimaxloc._model.cover import CoverProblem
@@ -32,8 +41,8 @@ def _kind(problem: CoverProblem, arrays: Arrays, clock: Clock) -> Sites:
     listed = open_columns(problem) if problem.precomputed else problem.candidates
     if not problem.on_globe:
         return Anywhere(arrays, clock) if listed is None else Listed(arrays, listed, clock)
-    from minimaxloc._cover.globe.anywhere import AnyPlace
-    from minimaxloc._cover.globe.listed import ListedPlaces
+    from minimaxloc._domains.globe.anywhere import AnyPlace
+    from minimaxloc._domains.globe.listed import ListedPlaces
 
     arrays = ellipsoid.wrapped(arrays[0]), arrays[1]
     return AnyPlace(arrays, clock) if listed is None else ListedPlaces(arrays, listed, clock)

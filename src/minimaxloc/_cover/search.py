@@ -4,10 +4,7 @@ import math
 
 import numpy as np
 
-from minimaxloc._cover.goals import Goal
-from minimaxloc._cover.pool import Plan, costliest
-from minimaxloc._cover.sites import Anywhere
-from minimaxloc._cover.trials import (
+from minimaxloc._cover.feasibility import (
     Branching,
     Found,
     Intervals,
@@ -17,6 +14,9 @@ from minimaxloc._cover.trials import (
     Trial,
     Verdict,
 )
+from minimaxloc._cover.goals import Goal
+from minimaxloc._cover.pool import Plan, costliest
+from minimaxloc._domains.sites import Anywhere
 from minimaxloc._model import Indices
 
 # Bisection ends when its interval is this share of the mark.

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from minimaxloc._inputs.headings.units import Unit
 from minimaxloc._io.systems import Ground
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.units import Unit
 from minimaxloc._model import Array, Demand, Floats, Indices
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.space import Space

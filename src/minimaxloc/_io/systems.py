@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.units import KILOMETRES, METRES, Unit
 from minimaxloc._io.encoding import to_utf8
-from minimaxloc._io.patterns import lazy
-from minimaxloc._io.units import KILOMETRES, METRES, Unit
 from minimaxloc._io.wording import printable, quote
 from minimaxloc._model import Floats, InputError
 from minimaxloc._model.ellipsoid import is_placed

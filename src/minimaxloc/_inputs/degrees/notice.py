@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._inputs.convert import as_array
-from minimaxloc._inputs.degrees import cures
+from minimaxloc._inputs.degrees import hints
 from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
 from minimaxloc._inputs.geometry import coordinates_of, has_shapes
 from minimaxloc._inputs.libraries import crs_of, is_lazy
@@ -21,7 +21,7 @@ MAX_DISTORTION = 0.01
 class _Finding(NamedTuple):
     problem: str  # What is wrong, to follow the argument's name.
     is_error: bool
-    places: cures.Places | None  # None if the points are not on the Earth.
+    places: hints.Places | None  # None if the points are not on the Earth.
     lat_lon: Callable[[Any], Array]  # Of sites that are given as the points are.
 
 
@@ -47,17 +47,17 @@ def check_list(problems: list[Any], given: Mapping[str, Any]) -> None:
         alike = [i for i, found in findings.items() if found.places == findings[first].places]
         given = {**given, "points": problems}
         name = "points" if len(alike) == len(problems) else f"points[{first}]"
-        _report(name, findings[first], given, lambda places: cures.list_call(places, given, alike))
+        _report(name, findings[first], given, lambda places: hints.list_call(places, given, alike))
 
 
 def _report(
-    name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[cures.Places], str]
+    name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[hints.Places], str]
 ) -> None:
     message = f"{name} {finding.problem}"
     nearest = given.get("nearest")
-    if finding.places is None or (given.get("by_vertex") and not cures.has_one_facility(given)):
+    if finding.places is None or (given.get("by_vertex") and not hints.has_one_facility(given)):
         message += "; project it to a system that is made for its area"
-    elif nearest is not None and not nearest.keys() & cures.QUESTIONS:
+    elif nearest is not None and not nearest.keys() & hints.QUESTIONS:
         message += (
             "; for kilometres on the globe, call minimaxloc.geo.p_center or "
             "minimaxloc.geo.fewest_sites, or else project all to a system that is made for the area"
@@ -71,25 +71,25 @@ def _report(
     warn_caller(message)
 
 
-def _call(places: cures.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
+def _call(places: hints.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
     if "nearest" in given:
-        return cures.cover_call(places, given)
+        return hints.cover_call(places, given)
     if given.get("by_vertex"):
-        return cures.many_call(places._replace(layer="points"), given)
+        return hints.many_call(places._replace(layer="points"), given)
     if given.get("groups") is not None or given.get("offsets") is not None:
-        if cures.has_one_facility(given):
+        if hints.has_one_facility(given):
             layer = None if places.columns else "points"  # Its arguments may name its columns.
-            return cures.many_call(places._replace(layer=layer), given)
-        return cures.batch_call(places, given)
+            return hints.many_call(places._replace(layer=layer), given)
+        return hints.batch_call(places, given)
     locations, fixed = given.get("locations"), given.get("fixed")
     sites: dict[int, Any] = {}
     with contextlib.suppress(ValueError, TypeError, IndexError):  # The caller explains bad sites.
         if locations is not None:
             sites = dict(enumerate(map(tuple, lat_lon(locations).tolist())))
-            return cures.costs_call(places, given, sites)
+            return hints.costs_call(places, given, sites)
         if isinstance(fixed, Mapping):
             sites = {int(j): tuple(lat_lon(site)[0].tolist()) for j, site in fixed.items()}
-    return cures.solve_call(places, given, sites)
+    return hints.solve_call(places, given, sites)
 
 
 def _examine(points: Any, name: str) -> _Finding | None:
@@ -122,7 +122,7 @@ def _examine_frame(frame: Any, name: str) -> _Finding | None:
         f"has the columns {first} and {second}, but degrees are not a plane, and as one they give "
         "wrong sites and costs",
         False,
-        cures.Places(f"{name}[{first}]", f"{name}[{second}]", (lat, lon)),
+        hints.Places(f"{name}[{first}]", f"{name}[{second}]", (lat, lon)),
         lat_lon,
     )
 
@@ -144,7 +144,7 @@ def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
 
     degrees = name if crs.srs.upper() == "EPSG:4326" else f"{name}.to_crs(4326)"
     degrees += ".geometry" if layer.ndim == 2 else ""
-    places = cures.Places(f"{degrees}.y", f"{degrees}.x")
+    places = hints.Places(f"{degrees}.y", f"{degrees}.x")
     if has_shapes(layer):
         places = places._replace(layer=name)
     else:

@@ -5,10 +5,10 @@ import re
 import sys
 from pathlib import Path
 
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
-from minimaxloc._io.patterns import lazy
-from minimaxloc._io.read import strangers
+from minimaxloc._io.read import unsupported
 from minimaxloc._io.read.content import GZIP, ZIP, Content, on_disk
 from minimaxloc._io.read.formats.text import read_text
 from minimaxloc._io.read.formats.tsplib import is_tsplib, read_tsplib
@@ -85,10 +85,10 @@ def _read_binary(content: Content, options: ReadOptions, progress: Progress) -> 
     if _DBASE_START.match(data):
         return _read_layer(".dbf", content, options, "encoding")
     if _KML_START.match(
-        data[: strangers.HEAD_BYTES].replace(b"\0", b"")
+        data[: unsupported.HEAD_BYTES].replace(b"\0", b"")
     ):  # In any Unicode encoding.
         return _read_layer(".kml", content, options, "encoding", "layer")
-    strangers.refuse_binary(data)
+    unsupported.refuse_binary(data)
     return None
 
 
@@ -123,7 +123,7 @@ def _read_text(
     _allow_flags(options, "text", "delimiter", "encoding", "skip_lines")
     if is_tsplib(data) and not options.skip_lines:
         return read_tsplib(data, options, progress)
-    strangers.refuse_text(data, is_explained=bool(options.columns.coordinates))
+    unsupported.refuse_text(data, is_explained=bool(options.columns.coordinates))
     return read_text(data, options, progress)
 
 

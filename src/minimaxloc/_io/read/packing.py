@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.limits import MEBIBYTE, MOST_WRAPPINGS, check_unpacked
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.content import GZIP, ZIP, Content
 from minimaxloc._io.wording import listing, printable, quote
 from minimaxloc._model import InputError

@@ -6,11 +6,11 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
-from minimaxloc._io.read.meaning.angles import read_angles
-from minimaxloc._io.read.meaning.doubts import note_if_degrees, note_unused_system
-from minimaxloc._io.read.meaning.ground import grounded
-from minimaxloc._io.read.meaning.measures import measure
-from minimaxloc._io.read.meaning.space import locate
+from minimaxloc._io.read.crs_and_units.angles import read_angles
+from minimaxloc._io.read.crs_and_units.crs import locate
+from minimaxloc._io.read.crs_and_units.crs_warnings import note_if_degrees, note_unused_system
+from minimaxloc._io.read.crs_and_units.measures import measure
+from minimaxloc._io.read.crs_and_units.reproject import grounded
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.systems import System
 from minimaxloc._io.table.cells import Table

@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import angle_pairs, fold, heading_key
+from minimaxloc._inputs.headings.travel import LABEL
 from minimaxloc._io.dataset import Dataset, SiteList
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
-from minimaxloc._io.patterns import lazy
-from minimaxloc._io.read.meaning.doubts import note_far_sites
-from minimaxloc._io.read.meaning.measures import height_unit
+from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
+from minimaxloc._io.read.crs_and_units.measures import height_unit
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
 from minimaxloc._io.read.travel.cells import label_key
-from minimaxloc._io.read.travel.headings import LABEL
 from minimaxloc._io.read.travel.names import find_sites
 from minimaxloc._io.systems import Kind, convert
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.choosing import column_number
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
-from minimaxloc._io.table.headings import angle_pairs, fold, heading_key
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._terminal import Progress

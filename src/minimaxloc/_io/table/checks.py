@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.options import LAT_LON, LON_LAT, Layout
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import count, quote
 from minimaxloc._model import Flags, Floats, Indices, InputError

@@ -3,10 +3,7 @@
 import re
 from collections.abc import Callable, Container, Sequence
 
-from minimaxloc._io.limits import check_columns
-from minimaxloc._io.options import ColumnFlags, Layout
-from minimaxloc._io.table.columns import Columns, flag_word, unassigned
-from minimaxloc._io.table.headings import (
+from minimaxloc._inputs.headings.points import (
     HEADINGS,
     NUMBERED_WEIGHT,
     WITH_UNIT,
@@ -17,9 +14,12 @@ from minimaxloc._io.table.headings import (
     heading_key,
     planar_pairs,
 )
+from minimaxloc._inputs.headings.units import pace_of
+from minimaxloc._io.limits import check_columns
+from minimaxloc._io.options import ColumnFlags, Layout
+from minimaxloc._io.table.columns import Columns, flag_word, unassigned
 from minimaxloc._io.table.positions import POSITION_COLUMNS, holds_positions
 from minimaxloc._io.table.suggestion import suggest_columns
-from minimaxloc._io.units import pace_of
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import InputError
 from minimaxloc._spaces.globe import GLOBE

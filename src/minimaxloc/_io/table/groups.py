@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._io.patterns import lazy
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Indices

@@ -3,11 +3,11 @@
 import dataclasses
 from collections.abc import Sequence
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import heading_key
 from minimaxloc._io.options import ColumnFlags
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.choosing import choose_columns
 from minimaxloc._io.table.columns import Columns
-from minimaxloc._io.table.headings import heading_key
 from minimaxloc._io.table.numerals import is_number
 from minimaxloc._io.table.positions import POSITION_ROWS
 from minimaxloc._io.table.top_rows import (

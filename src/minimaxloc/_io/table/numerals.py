@@ -4,7 +4,7 @@ import math
 import re
 from enum import IntEnum
 
-from minimaxloc._io.patterns import lazy
+from minimaxloc._inputs.headings.patterns import lazy
 
 
 class Form(IntEnum):

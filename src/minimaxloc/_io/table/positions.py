@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from minimaxloc._io.patterns import lazy
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.units import words
 from minimaxloc._io.table.numerals import is_missing, read_angle, read_number
-from minimaxloc._io.units import words
 
 LONGEST_PAIR = 120
 # Positions are looked for in so many rows, and so many columns.

@@ -4,16 +4,17 @@ import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from minimaxloc._io.limits import MOST_COLUMNS, check_columns
-from minimaxloc._io.options import ColumnFlags
-from minimaxloc._io.table.choosing import Sample, column_number
-from minimaxloc._io.table.headings import (
+from minimaxloc._inputs.headings.points import (
     COORDINATE_HEADINGS,
     angle_pairs,
     fold,
     heading_key,
     planar_pairs,
 )
+from minimaxloc._inputs.headings.units import is_unit
+from minimaxloc._io.limits import MOST_COLUMNS, check_columns
+from minimaxloc._io.options import ColumnFlags
+from minimaxloc._io.table.choosing import Sample, column_number
 from minimaxloc._io.table.numerals import is_number
 from minimaxloc._io.table.positions import (
     POSITION_COLUMNS,
@@ -21,7 +22,6 @@ from minimaxloc._io.table.positions import (
     holds_positions,
     names_positions,
 )
-from minimaxloc._io.units import is_unit
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
 

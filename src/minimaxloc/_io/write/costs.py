@@ -5,8 +5,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._model import Array
 from minimaxloc._terminal import Progress

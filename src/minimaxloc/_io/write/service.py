@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from minimaxloc._inputs.headings.units import KILOMETRES
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.units import KILOMETRES
 from minimaxloc._model import Floats, Indices
 from minimaxloc._model.costs import weights_of
 from minimaxloc._model.features import Geometry

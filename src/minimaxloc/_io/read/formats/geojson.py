@@ -5,13 +5,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import fold
 from minimaxloc._io.limits import check_cells, check_nesting
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.formats.layer import layer_table
 from minimaxloc._io.read.geometry.json_shapes import JsonShapes, kind_of, member
 from minimaxloc._io.table.cells import Cells, Table, cell_text
-from minimaxloc._io.table.headings import fold
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
 

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.limits import MOST_NESTING
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.table.positions import PLAIN_NUMBER
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from minimaxloc._inputs.headings.points import fold
 from minimaxloc._io.limits import EXACT_INTEGERS
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.read.geometry.shapes import Shapes, lies_within, with_shapes
 from minimaxloc._io.systems import System
 from minimaxloc._io.table.cells import Cells, Table, first_texts, table_of_cells
 from minimaxloc._io.table.choosing import choose_columns, choose_for_layout
-from minimaxloc._io.table.headings import fold
 
 GEOMETRY_HEADINGS = ("geometry[0]", "geometry[1]")
 UNIT = "feature"  # As the column to group by, it gives each a problem of its own.

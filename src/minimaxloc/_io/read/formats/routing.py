@@ -3,11 +3,11 @@
 import json
 from typing import Any
 
+from minimaxloc._inputs.headings.units import SECONDS
 from minimaxloc._io.limits import check_columns, check_nesting
 from minimaxloc._io.options import Layout, ReadOptions
 from minimaxloc._io.table.cells import Table, table_of_cells
 from minimaxloc._io.table.columns import unassigned
-from minimaxloc._io.units import SECONDS
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
 

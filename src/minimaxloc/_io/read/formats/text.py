@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.limits import MOST_COLUMNS
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.formats.text_body import read_body
 from minimaxloc._io.read.formats.text_faults import check_quotes, check_widths
 from minimaxloc._io.table.cells import Numbers, Table
@@ -119,7 +119,7 @@ def _choose_delimiter(data: bytes, options: ReadOptions) -> str:
         if flags.layout.has_places and find_named_header(rows, flags) is not None:
             return delimiter
         if flags.layout is Layout.MATRIX:
-            from minimaxloc._io.read.travel.headings import names_pair
+            from minimaxloc._inputs.headings.travel import names_pair
 
             if any(names_pair(row.cells) for row in rows[:9]):
                 return delimiter

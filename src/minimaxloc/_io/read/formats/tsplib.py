@@ -3,8 +3,8 @@
 import dataclasses
 import re
 
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.formats.text import read_text
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.wording import count, quote

@@ -9,12 +9,12 @@ from contextlib import closing
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.travel import names_pair
 from minimaxloc._io.limits import check_cells
 from minimaxloc._io.options import Layout, ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.travel.cells import label_key
 from minimaxloc._io.read.travel.header import holds_costs, read_travel_header
-from minimaxloc._io.read.travel.headings import names_pair
 from minimaxloc._io.table.cells import Cells, Table, cell_text, table_of_cells
 from minimaxloc._io.table.header import read_header
 from minimaxloc._io.table.top_rows import Row, find_named_header, find_positions, top_rows

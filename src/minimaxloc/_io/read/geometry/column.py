@@ -7,9 +7,10 @@ import re
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.units import words
 from minimaxloc._io.limits import check_nesting
 from minimaxloc._io.options import LAT_LON, LON_LAT, X_Y, Y_X, ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.read.geometry.isolated import decode
 from minimaxloc._io.read.geometry.json_shapes import JsonShapes
 from minimaxloc._io.read.geometry.shapes import Shapes, with_shapes
@@ -17,7 +18,6 @@ from minimaxloc._io.systems import Kind, from_flag
 from minimaxloc._io.table import positions
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.degrees import fit_degrees
-from minimaxloc._io.units import words
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Container
 from enum import IntEnum
 
-from minimaxloc._io.patterns import lazy
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.units import is_unit
 from minimaxloc._io.table.numerals import Form, read_number
-from minimaxloc._io.units import is_unit
 
 LONGEST_MARK = 100
 INFINITIES = ("inf", "+inf", "infinity", "+infinity", "\N{INFINITY}")

@@ -4,10 +4,10 @@ import itertools
 import math
 from collections.abc import Sequence
 
+from minimaxloc._inputs.headings.travel import names_pair, names_points
 from minimaxloc._io.options import ColumnFlags, Layout
 from minimaxloc._io.read.travel.cells import is_padded
 from minimaxloc._io.read.travel.costs import is_cost
-from minimaxloc._io.read.travel.headings import names_pair, names_points
 from minimaxloc._io.table.columns import Columns, unassigned
 from minimaxloc._io.table.header import note_if_counting, note_skipped, with_units
 from minimaxloc._io.table.numerals import read_number

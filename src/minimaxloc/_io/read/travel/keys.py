@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._io.read.travel.cells import Column, has_fraction
-from minimaxloc._io.read.travel.headings import (
+from minimaxloc._inputs.headings.points import heading_key
+from minimaxloc._inputs.headings.travel import (
     MOST_COLUMNS,
     NO_COST,
     PEOPLE,
@@ -16,7 +16,7 @@ from minimaxloc._io.read.travel.headings import (
     names_key,
     names_pair,
 )
-from minimaxloc._io.table.headings import heading_key
+from minimaxloc._io.read.travel.cells import Column, has_fraction
 from minimaxloc._model import Indices
 
 MOST_KEYS = 16  # Of the columns that repeat, so many are tried in pairs.

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from minimaxloc._io.read.travel.cells import Column, agree
-from minimaxloc._io.read.travel.headings import (
+from minimaxloc._inputs.headings.points import heading_key
+from minimaxloc._inputs.headings.travel import (
     LABEL,
     NO_COST,
     PEOPLE,
@@ -17,8 +17,8 @@ from minimaxloc._io.read.travel.headings import (
     names_summary,
     names_term,
 )
+from minimaxloc._io.read.travel.cells import Column, agree
 from minimaxloc._io.read.travel.keys import HEAD_ROWS, Key, is_rank, tells_apart
-from minimaxloc._io.table.headings import heading_key
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import Indices, InputError
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from minimaxloc._inputs.headings.points import fold, heading_key
+from minimaxloc._inputs.headings.travel import DESTINATION, LABEL, SITE, VENUE
 from minimaxloc._io.read.travel.cells import label_key
 from minimaxloc._io.read.travel.costs import is_cost
-from minimaxloc._io.read.travel.headings import DESTINATION, LABEL, SITE, VENUE
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.header import note_skipped
-from minimaxloc._io.table.headings import fold, heading_key
 from minimaxloc._io.table.top_rows import SAMPLED_ROWS
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import Indices, InputError

@@ -5,6 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from minimaxloc._inputs.headings.points import heading_key
+from minimaxloc._inputs.headings.travel import SITE, VENUE, names_cost
+from minimaxloc._inputs.headings.units import MINUTES
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.read.travel import wide
@@ -16,7 +19,6 @@ from minimaxloc._io.read.travel.cells import (
     note_no_route,
 )
 from minimaxloc._io.read.travel.costs import Cell
-from minimaxloc._io.read.travel.headings import SITE, VENUE, names_cost
 from minimaxloc._io.read.travel.keys import find_keys
 from minimaxloc._io.read.travel.long import choose_roles
 from minimaxloc._io.read.travel.matrix import transposed
@@ -26,8 +28,6 @@ from minimaxloc._io.read.travel.summaries import count_summary_rows
 from minimaxloc._io.table.cells import Table, typed_numbers
 from minimaxloc._io.table.choosing import Chooser
 from minimaxloc._io.table.decimals import settle_numbers
-from minimaxloc._io.table.headings import heading_key
-from minimaxloc._io.units import MINUTES
 from minimaxloc._io.wording import count
 from minimaxloc._model import Indices, InputError
 from minimaxloc._terminal import Progress

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from minimaxloc._inputs.headings.travel import names_summary
 from minimaxloc._io.read.travel.cells import Column, agree
-from minimaxloc._io.read.travel.headings import names_summary
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats
 

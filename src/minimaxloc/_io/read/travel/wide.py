@@ -5,9 +5,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from minimaxloc._io.read.travel.cells import Column, has_fraction, label_key
-from minimaxloc._io.read.travel.costs import Cell
-from minimaxloc._io.read.travel.headings import (
+from minimaxloc._inputs.headings.points import angle_pairs, heading_key, planar_pairs
+from minimaxloc._inputs.headings.travel import (
     LABEL,
     NO_SITE,
     PEOPLE,
@@ -18,9 +17,10 @@ from minimaxloc._io.read.travel.headings import (
     names_summary,
     names_term,
 )
+from minimaxloc._inputs.headings.units import length_of, time_of
+from minimaxloc._io.read.travel.cells import Column, has_fraction, label_key
+from minimaxloc._io.read.travel.costs import Cell
 from minimaxloc._io.read.travel.summaries import MARGIN, SAMPLED_CELLS, Sample, summarises
-from minimaxloc._io.table.headings import angle_pairs, heading_key, planar_pairs
-from minimaxloc._io.units import length_of, time_of
 from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import Floats, InputError
 

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from minimaxloc._io.patterns import lazy
-from minimaxloc._io.read.meaning.pieces import add_pieces, side_words
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import COORDINATE_HEADINGS
+from minimaxloc._inputs.headings.units import DEGREES, angle_of, length_of, remarks, words
+from minimaxloc._io.read.crs_and_units.dms import add_pieces, side_words
 from minimaxloc._io.table.cells import Fault, Table
-from minimaxloc._io.table.headings import COORDINATE_HEADINGS
 from minimaxloc._io.table.numerals import Form
-from minimaxloc._io.units import DEGREES, angle_of, length_of, remarks, words
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Flags, Floats, InputError
 

@@ -2,7 +2,7 @@
 
 import re
 
-from minimaxloc._io.patterns import lazy
+from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._model import InputError
 
 HEAD_BYTES = 4096

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minimaxloc._cover.sites import RADIUS, SETUP, STANDING, WEIGHT, Check, Sites
+from minimaxloc._domains.sites import RADIUS, SETUP, STANDING, WEIGHT, Check, Sites
 from minimaxloc._kernels.cover import _clients
 from minimaxloc._model import Array, Floats, Indices, ellipsoid
 from minimaxloc._model.costs import BLOCK_ROWS, in_blocks

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from minimaxloc._io.patterns import lazy
+from minimaxloc._inputs.headings.patterns import lazy
 
 # No real heading is longer. It keeps the patterns quick on a cell that is no heading at all.
 LONGEST_HEADING = 200

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from minimaxloc._cover import families
-from minimaxloc._cover.globe.arcs import GROWTH, Discs, arcs_on
-from minimaxloc._cover.globe.centres import centres
-from minimaxloc._cover.globe.lengths import GEODESIC_WORK, Geodesic, priced
-from minimaxloc._cover.sites import (
+from minimaxloc._domains import families
+from minimaxloc._domains.globe.arcs import GROWTH, Discs, arcs_on
+from minimaxloc._domains.globe.centres import centres
+from minimaxloc._domains.globe.lengths import GEODESIC_WORK, Geodesic, priced
+from minimaxloc._domains.sites import (
     MOST_ENTRIES,
     WEIGHT,
     Columns,

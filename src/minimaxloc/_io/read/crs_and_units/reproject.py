@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 
+from minimaxloc._inputs.headings.units import KILOMETRES
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.read.meaning.space import drop_height
+from minimaxloc._io.read.crs_and_units.crs import drop_height
 from minimaxloc._io.systems import Ground, Kind
-from minimaxloc._io.units import KILOMETRES
 from minimaxloc._model import OVERFLOW, InputError
 from minimaxloc._model.ellipsoid import is_placed
 

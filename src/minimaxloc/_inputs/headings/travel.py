@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from minimaxloc._io.patterns import lazy
-from minimaxloc._io.table.headings import HEADINGS, NUMBERED_WEIGHT, WITH_UNIT, heading_key
-from minimaxloc._io.units import length_of, time_of
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import HEADINGS, NUMBERED_WEIGHT, WITH_UNIT, heading_key
+from minimaxloc._inputs.headings.units import length_of, time_of
 
 MOST_COLUMNS = 200  # Of a long table.
 

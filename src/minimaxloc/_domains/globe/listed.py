@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minimaxloc._cover import families
-from minimaxloc._cover.globe.lengths import BLOCK_PAIRS, GEODESIC_WORK, Geodesic, bracket, priced
-from minimaxloc._cover.sites import Listed
+from minimaxloc._domains import families
+from minimaxloc._domains.globe.lengths import BLOCK_PAIRS, GEODESIC_WORK, Geodesic, bracket, priced
+from minimaxloc._domains.sites import Listed
 from minimaxloc._model import Array, Floats, Indices, ellipsoid
 from minimaxloc._types import Family
 

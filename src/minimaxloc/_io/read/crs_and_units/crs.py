@@ -5,13 +5,13 @@ import re
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import angle_pairs
+from minimaxloc._inputs.headings.units import DEGREES, angle_of, words
 from minimaxloc._io.options import LAT_LON, X_Y, Y_X, ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.systems import Kind, System, from_file, from_flag
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
-from minimaxloc._io.table.headings import angle_pairs
-from minimaxloc._io.units import DEGREES, angle_of, words
 from minimaxloc._model import Floats, InputError
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE

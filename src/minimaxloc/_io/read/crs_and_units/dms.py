@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from minimaxloc._io.patterns import lazy
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.units import words
 from minimaxloc._io.table.cells import Fault, Table
 from minimaxloc._io.table.numerals import read_number
 from minimaxloc._io.table.positions import POSITION_COLUMNS, POSITION_ROWS
-from minimaxloc._io.units import words
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Flags, Floats
 

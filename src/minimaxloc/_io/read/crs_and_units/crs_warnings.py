@@ -6,15 +6,15 @@ from contextlib import suppress
 
 import numpy as np
 
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import angle_pairs
+from minimaxloc._inputs.headings.units import angle_of, length_of, words
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import LAT_LON, LON_LAT, ReadOptions
-from minimaxloc._io.patterns import lazy
 from minimaxloc._io.systems import Kind
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.degrees import SAMPLED_POINTS, fit_degrees, look_like_degrees
-from minimaxloc._io.table.headings import angle_pairs
 from minimaxloc._io.table.positions import POSITION_COLUMNS
-from minimaxloc._io.units import angle_of, length_of, words
 from minimaxloc._io.wording import listing
 from minimaxloc._model import Floats, Indices, InputError
 

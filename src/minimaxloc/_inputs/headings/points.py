@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from minimaxloc._io.patterns import lazy
-from minimaxloc._io.units import LENGTH, TIME, length_of, spell_primes, words
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.units import LENGTH, TIME, length_of, spell_primes, words
 
 HEADINGS = {
     "x": ("x", "easting"),

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._io import units
+from minimaxloc._inputs.headings import units
+from minimaxloc._inputs.headings.points import HEADINGS, heading_key
+from minimaxloc._inputs.headings.units import HOURS, KILOMETRES, MILES, NM, Rate, Unit
 from minimaxloc._io.options import Layout
 from minimaxloc._io.systems import Kind
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.table.headings import HEADINGS, heading_key
-from minimaxloc._io.units import HOURS, KILOMETRES, MILES, NM, Rate, Unit
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Demand, Floats, Indices, InputError
 

@@ -1,0 +1,1 @@
+"""Where new sites may stand in each space, and what the search asks about them."""
