@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from geo_problems import GEOD, around, worldwide
 
-from minimaxloc._domains.clock import Clock
 from minimaxloc._domains.globe.arcs import Discs, arcs_on
+from minimaxloc._domains.work import Clock
 from minimaxloc._model import Controls, ellipsoid
 
 COUNT = 12

@@ -59,7 +59,7 @@ def test_with_no_time_there_is_still_an_answer(rng):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_first_answer_in_a_hurry(rng, monkeypatch, kind):
-    monkeypatch.setattr("minimaxloc._domains.clock.FIRST_ANSWER_WORK", 0)
+    monkeypatch.setattr("minimaxloc._domains.work.FIRST_ANSWER_WORK", 0)
     for extras in COMBINATIONS[::3]:
         problem = random_problem(rng, kind, extras)
         if (standard := optima(problem, 3)[3] + 1e-9) < np.inf:
@@ -77,7 +77,7 @@ def test_a_first_answer_in_a_hurry(rng, monkeypatch, kind):
 
 
 def test_a_hurried_answer_does_not_give_each_point_a_site(rng, monkeypatch):
-    monkeypatch.setattr("minimaxloc._domains.clock.FIRST_ANSWER_WORK", 0)
+    monkeypatch.setattr("minimaxloc._domains.work.FIRST_ANSWER_WORK", 0)
     with pytest.warns(ml.ConvergenceWarning):
         assert ml.fewest_sites(rng.random((20_000, 2)), 0.1, time_limit=0).p <= 1 + 8 * 8
 

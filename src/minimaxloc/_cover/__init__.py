@@ -1,8 +1,8 @@
 """The search for sites of which each point uses the nearest.
 It may import `_spaces`, `_methods`, `_sources`, `_inputs`, `_model`, `_kernels` and `_terminal`."""
 
-from minimaxloc._cover.goals import Unservable
 from minimaxloc._cover.highs import require_solver
+from minimaxloc._cover.objectives import Unservable
 from minimaxloc._cover.run import GRACE_SECONDS, Outcome, fewest_sites, p_center
 
 __all__ = ["GRACE_SECONDS", "Outcome", "Unservable", "fewest_sites", "p_center", "require_solver"]

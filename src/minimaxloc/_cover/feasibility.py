@@ -8,8 +8,8 @@ import numpy as np
 
 from minimaxloc._cover import highs
 from minimaxloc._domains import families
-from minimaxloc._domains.clock import Clock
 from minimaxloc._domains.sites import Anywhere, Columns
+from minimaxloc._domains.work import Clock
 from minimaxloc._kernels.cover import _branch, _centres, _clients, _dominance, _family, _swaps
 from minimaxloc._model import Array, Floats, Indices
 

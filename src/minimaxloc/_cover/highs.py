@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.clock import Clock, Stopped
+from minimaxloc._domains.work import Clock, Stopped
 from minimaxloc._model import Floats, Indices
 from minimaxloc._model.extras import require
 from minimaxloc._types import Family

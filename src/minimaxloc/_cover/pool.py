@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._domains.clock import Clock
 from minimaxloc._domains.sites import Sites
+from minimaxloc._domains.work import Clock
 from minimaxloc._kernels.cover import _centres
 from minimaxloc._model import Array, Flags, Floats, Indices
 from minimaxloc._sources.threads import Check, run_tasks, thread_count

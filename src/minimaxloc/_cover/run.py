@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._cover.goals import Goal, LeastCost, LeastCount
-from minimaxloc._cover.kinds import sites_of
+from minimaxloc._cover.domains import sites_of
+from minimaxloc._cover.objectives import Goal, LeastCost, LeastCount
 from minimaxloc._cover.pool import Plan, Pool, served
 from minimaxloc._cover.search import Search
-from minimaxloc._domains.clock import Clock, Stopped
+from minimaxloc._domains.work import Clock, Stopped
 from minimaxloc._inputs.cover import open_columns
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._model import (

@@ -14,7 +14,7 @@ from minimaxloc._cover.feasibility import (
     Trial,
     Verdict,
 )
-from minimaxloc._cover.goals import Goal
+from minimaxloc._cover.objectives import Goal
 from minimaxloc._cover.pool import Plan, costliest
 from minimaxloc._domains.sites import Anywhere
 from minimaxloc._model import Indices

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minimaxloc._domains.clock import Clock
+from minimaxloc._domains.work import Clock
 from minimaxloc._kernels.cover import _dominance, _family
 from minimaxloc._model import Indices
 from minimaxloc._types import Family

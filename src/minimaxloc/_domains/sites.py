@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.clock import Clock
+from minimaxloc._domains.work import Clock
 from minimaxloc._kernels.cover import _centres, _clients, _family, _sweep
 from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._types import Family

@@ -22,8 +22,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._domains.clock import Clock
 from minimaxloc._domains.globe.lengths import GEODESIC_WORK, bracket
+from minimaxloc._domains.work import Clock
 from minimaxloc._model import Flags, Floats, Indices, ellipsoid
 from minimaxloc._model.ellipsoid import DISTANCE_ERROR, EQUATORIAL_RADIUS, POLAR_RADIUS
 from minimaxloc._types import Family

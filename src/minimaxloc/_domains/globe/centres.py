@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.clock import Clock
 from minimaxloc._domains.globe.lengths import GEODESIC_WORK, priced
 from minimaxloc._domains.sites import RADIUS, Arrays
+from minimaxloc._domains.work import Clock
 from minimaxloc._kernels.cover import _centres
 from minimaxloc._methods.globe.descent import MAX_IDLE_STEPS, MAX_STEPS
 from minimaxloc._model import Floats, Indices, ellipsoid

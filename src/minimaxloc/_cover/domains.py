@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from minimaxloc._domains.clock import Clock
 from minimaxloc._domains.sites import (
     RADIUS,
     SETUP,
@@ -15,6 +14,7 @@ from minimaxloc._domains.sites import (
     Listed,
     Sites,
 )
+from minimaxloc._domains.work import Clock
 from minimaxloc._inputs.cover import open_columns
 from minimaxloc._model import OVERFLOW, Floats, InputError, ellipsoid
 from minimaxloc._model.cover import CoverProblem
@@ -41,8 +41,8 @@ def _kind(problem: CoverProblem, arrays: Arrays, clock: Clock) -> Sites:
     listed = open_columns(problem) if problem.precomputed else problem.candidates
     if not problem.on_globe:
         return Anywhere(arrays, clock) if listed is None else Listed(arrays, listed, clock)
-    from minimaxloc._domains.globe.anywhere import AnyPlace
-    from minimaxloc._domains.globe.listed import ListedPlaces
+    from minimaxloc._domains.globe.continuous import AnyPlace
+    from minimaxloc._domains.globe.discrete import ListedPlaces
 
     arrays = ellipsoid.wrapped(arrays[0]), arrays[1]
     return AnyPlace(arrays, clock) if listed is None else ListedPlaces(arrays, listed, clock)
