@@ -259,7 +259,7 @@ def test_a_stopped_run_writes_its_answer(cover, rng, monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("minimaxloc._cover.search.Search._press", interrupt)
+    monkeypatch.setattr("minimaxloc._cover.search.Search._prove", interrupt)
     result = cover(content, "--sites 30 --json")
     assert (result.status, json.loads(result.out)["status"]) == (130, "limit")
 

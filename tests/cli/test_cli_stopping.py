@@ -23,8 +23,8 @@ STRAY = GROUPS + "a,500,500\n"
 RUNS = {
     "solve": ("solve --method exchange", Plane, "solve"),
     "batches": ("solve", Plane, "solve_groups"),
-    "cover": ("cover --sites 2", search, "sites_of"),
-    "fewest": ("cover --max-cost 3", search, "sites_of"),
+    "cover": ("cover --sites 2", search, "domain_of"),
+    "fewest": ("cover --max-cost 3", search, "domain_of"),
 }
 
 
@@ -152,7 +152,7 @@ def test_ctrl_c_that_a_loading_module_disguises(start, at_call):
 
 
 def test_ctrl_c_between_the_steps_of_a_curve(start, at_call):
-    at_call(search, "sites_of", 2)  # The step with one site needs none.
+    at_call(search, "domain_of", 2)  # The step with one site needs none.
     result = start("cover --sites 4 --curve --json")
     (group,) = json.loads(result.out)["groups"]
     assert (result.status, [step["p"] for step in group["curve"]]) == (130, [1, 2, 4])
@@ -175,8 +175,8 @@ def test_unused_time_goes_to_later_groups_and_then_back(clock):
     ("words", "owner", "name", "count"),
     [
         ("solve --method exchange", Plane, "solve", 4),
-        ("cover --sites 2", search, "Clock", 4),
-        ("cover --sites 3 --curve --outliers 1", search, "Clock", 12),
+        ("cover --sites 2", search, "Monitor", 4),
+        ("cover --sites 3 --curve --outliers 1", search, "Monitor", 12),
     ],
 )
 def test_searches_that_use_all_their_time_share_one_limit(

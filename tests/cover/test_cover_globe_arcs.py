@@ -5,8 +5,8 @@ import pytest
 from geo_problems import GEOD, around, worldwide
 
 from minimaxloc._domains.globe.arcs import Discs, arcs_on
-from minimaxloc._domains.work import Clock
-from minimaxloc._model import Controls, ellipsoid
+from minimaxloc._domains.work import WorkMeter
+from minimaxloc._model import ellipsoid
 
 COUNT = 12
 
@@ -22,7 +22,7 @@ def excess(discs, circle, azimuths):
 
 def arcs_of(discs, circle):
     """(starts, widths), with a width below zero for a disc that holds none of the circle."""
-    arcs = arcs_on(np.array([circle]), discs, Clock(Controls(0), lambda standing: None))
+    arcs = arcs_on(np.array([circle]), discs, WorkMeter())
     starts, widths = np.zeros(COUNT), np.full(COUNT, -1.0)
     starts[arcs.rows[1]], widths[arcs.rows[1]] = arcs.starts, arcs.widths
     return starts[:, None], widths[:, None]

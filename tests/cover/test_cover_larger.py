@@ -7,7 +7,7 @@ import pytest
 from cover_problems import assert_centred, assert_true, cost_table, standing_costs
 
 import minimaxloc as ml
-from minimaxloc._cover import highs, pool
+from minimaxloc._cover import highs, run
 from minimaxloc._domains import sites
 from minimaxloc._kernels.cover import _clients
 
@@ -32,8 +32,10 @@ def crossings(points, radius):
 
 
 def test_matrices_that_need_the_mip(monkeypatch):
-    decisions, decide = [], highs.decide
-    monkeypatch.setattr(highs, "decide", lambda *a: decisions.append(decide(*a)) or decisions[-1])
+    decisions, solve_mip = [], highs.solve_mip
+    monkeypatch.setattr(
+        highs, "solve_mip", lambda *a: decisions.append(solve_mip(*a)) or decisions[-1]
+    )
     for seed, spare in itertools.product(range(7), (0, 2)):
         rng = np.random.default_rng(seed)
         matrix = rng.random((36, 24))
@@ -54,8 +56,8 @@ def test_covers_that_only_the_mip_finds(monkeypatch, rng):
     matrix = rng.random((30, 20))
     expected = min(matrix[:, c].min(axis=1).max() for c in itertools.combinations(range(20), 4))
 
-    def idle(trial, work, should_stop):
-        trial.hunted += work
+    def idle(problem, work, should_stop):
+        problem.search_work += work
         return work
 
     monkeypatch.setattr("minimaxloc._cover.feasibility.SetCover._swap", idle)
@@ -91,7 +93,7 @@ def test_a_sample_gives_what_all_rows_give(rng, monkeypatch, extras):
     assert_true(sampled, problem)
     assert_centred(sampled, problem)
     assert ml.fewest_sites(max_cost=sampled.value, **problem).p == 3
-    monkeypatch.setattr(pool, "WHOLE_ROWS", 10**6)
+    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(full_pool_rows=10**6))
     assert sampled.value == pytest.approx(ml.p_center(p=3, **problem).value, rel=1e-9)
 
 
@@ -109,9 +111,9 @@ def test_a_set_cover_too_large_to_build_is_not_called_optimal(rng, monkeypatch):
     problem = {"points": points, "candidates": rng.random((300, 2))}
     optimum = ml.p_center(p=6, **problem).value
     anywhere = ml.p_center(points, 3).value
-    monkeypatch.setattr(sites, "MOST_ENTRIES", 1)
+    monkeypatch.setattr(sites, "MAX_ENTRIES", 1)
     assert ml.p_center(points, 3).value == pytest.approx(anywhere, rel=1e-9)  # By branching.
-    monkeypatch.setattr("minimaxloc._domains.families.Maximal.add", lambda *arguments: False)
+    monkeypatch.setattr("minimaxloc._domains.families.MaximalSets.add", lambda *arguments: False)
     with pytest.warns(ml.ConvergenceWarning, match="too much memory"):
         cover = ml.p_center(p=6, **problem)
     assert cover.status == "stalled"
@@ -122,7 +124,7 @@ def test_a_set_cover_too_large_to_build_is_not_called_optimal(rng, monkeypatch):
 def test_the_nearest_of_many_sorted_sites(rng, n):
     points, places = rng.integers(-9, 40, (500, n)) * 1.0, rng.integers(0, 30, (400, n)) * 1.0
     terms = np.tile([1, 0, 0, np.inf], (500, 1))
-    costs, owners = _clients.nearest((points, terms), np.arange(500), places)
+    costs, assignment = _clients.nearest((points, terms), np.arange(500), places)
     squares = ((points[:, None] - places) ** 2).sum(axis=2)
-    assert owners.tolist() == squares.argmin(axis=1).tolist()
+    assert assignment.tolist() == squares.argmin(axis=1).tolist()
     assert costs.tolist() == np.sqrt(squares.min(axis=1)).tolist()

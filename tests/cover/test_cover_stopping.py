@@ -13,7 +13,7 @@ from cover_problems import COMBINATIONS, KINDS, assert_true, optima, random_prob
 
 import minimaxloc as ml
 from minimaxloc import _terminal
-from minimaxloc._cover import highs
+from minimaxloc._cover import highs, run
 
 # No proof for it would ever end.
 ENDLESS = {"points": np.random.default_rng(0).random((600, 600)), "metric": "precomputed"}
@@ -59,7 +59,7 @@ def test_with_no_time_there_is_still_an_answer(rng):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_first_answer_in_a_hurry(rng, monkeypatch, kind):
-    monkeypatch.setattr("minimaxloc._domains.work.FIRST_ANSWER_WORK", 0)
+    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(first_answer_work=0))
     for extras in COMBINATIONS[::3]:
         problem = random_problem(rng, kind, extras)
         if (standard := optima(problem, 3)[3] + 1e-9) < np.inf:
@@ -77,7 +77,7 @@ def test_a_first_answer_in_a_hurry(rng, monkeypatch, kind):
 
 
 def test_a_hurried_answer_does_not_give_each_point_a_site(rng, monkeypatch):
-    monkeypatch.setattr("minimaxloc._domains.work.FIRST_ANSWER_WORK", 0)
+    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(first_answer_work=0))
     with pytest.warns(ml.ConvergenceWarning):
         assert ml.fewest_sites(rng.random((20_000, 2)), 0.1, time_limit=0).p <= 1 + 8 * 8
 
@@ -86,7 +86,7 @@ def test_ctrl_c_after_the_proof_is_not_lost(rng, monkeypatch):
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(np, "bincount", interrupt)  # Only settling the sites calls it.
+    monkeypatch.setattr(np, "bincount", interrupt)  # Only the final centring calls it.
     with pytest.warns(ml.ConvergenceWarning, match="after its proof"):
         assert ml.fewest_sites(rng.random((50, 2)), 0.3).success
 
@@ -94,9 +94,9 @@ def test_ctrl_c_after_the_proof_is_not_lost(rng, monkeypatch):
 @pytest.fixture
 def in_highs(monkeypatch):
     """Goes early to the MIP, and is set once it has."""
-    entered, decide = threading.Event(), highs.decide
-    monkeypatch.setattr("minimaxloc._cover.search.TINY_LP_WORK", np.inf)
-    monkeypatch.setattr(highs, "decide", lambda *a: entered.set() or decide(*a))
+    entered, solve_mip = threading.Event(), highs.solve_mip
+    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(tiny_lp_work=np.inf))
+    monkeypatch.setattr(highs, "solve_mip", lambda *a: entered.set() or solve_mip(*a))
     yield entered
     for thread in threading.enumerate():
         if thread.name == "minimaxloc":

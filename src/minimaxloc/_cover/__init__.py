@@ -1,5 +1,4 @@
-"""The search for sites of which each point uses the nearest.
-It may import `_spaces`, `_methods`, `_sources`, `_inputs`, `_model`, `_kernels` and `_terminal`."""
+"""The search for sites of which each point uses the nearest."""
 
 from minimaxloc._cover.highs import require_solver
 from minimaxloc._cover.objectives import Unservable

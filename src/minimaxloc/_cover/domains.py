@@ -1,20 +1,11 @@
-"""Pick the kind of site that a problem has."""
+"""Pick the site domain of a problem."""
 
 import math
 
 import numpy as np
 
-from minimaxloc._domains.sites import (
-    RADIUS,
-    SETUP,
-    STANDING,
-    WEIGHT,
-    Anywhere,
-    Arrays,
-    Listed,
-    Sites,
-)
-from minimaxloc._domains.work import Clock
+from minimaxloc._domains.sites import EXISTING, Arrays, Discrete, Euclidean, SiteDomain
+from minimaxloc._domains.work import WorkMeter
 from minimaxloc._inputs.cover import open_columns
 from minimaxloc._model import OVERFLOW, Floats, InputError, ellipsoid
 from minimaxloc._model.cover import CoverProblem
@@ -23,29 +14,29 @@ from minimaxloc._model.cover import CoverProblem
 HEADROOM = 16
 
 
-def sites_of(problem: CoverProblem, clock: Clock) -> Sites:
+def domain_of(problem: CoverProblem, work: WorkMeter) -> SiteDomain:
     demand = problem.demand
     points, terms = np.require(demand.points, np.float64, ["C", "A", "E"]), np.empty((demand.m, 4))
     terms[:] = 1, 0, 0, math.inf
-    for column, given in (WEIGHT, demand.weights), (RADIUS, demand.radii), (SETUP, demand.setup):
+    for column, given in enumerate((demand.weights, demand.radii, demand.setup)):
         if given is not None:
             terms[:, column] = given
     _check_range(problem, points)
-    kind = _kind(problem, (points, terms), clock)
+    domain = _domain(problem, (points, terms), work)
     if problem.existing is not None:
-        terms[:, STANDING] = kind.nearest(np.arange(demand.m), problem.existing, True)[0]
-    return kind
+        terms[:, EXISTING] = domain.distances(np.arange(demand.m), problem.existing)[0]
+    return domain
 
 
-def _kind(problem: CoverProblem, arrays: Arrays, clock: Clock) -> Sites:
+def _domain(problem: CoverProblem, arrays: Arrays, work: WorkMeter) -> SiteDomain:
     listed = open_columns(problem) if problem.precomputed else problem.candidates
     if not problem.on_globe:
-        return Anywhere(arrays, clock) if listed is None else Listed(arrays, listed, clock)
-    from minimaxloc._domains.globe.continuous import AnyPlace
-    from minimaxloc._domains.globe.discrete import ListedPlaces
+        return Euclidean(arrays, work) if listed is None else Discrete(arrays, listed, work)
+    from minimaxloc._domains.globe.continuous import ContinuousGlobe
+    from minimaxloc._domains.globe.discrete import DiscreteGlobe
 
     arrays = ellipsoid.wrapped(arrays[0]), arrays[1]
-    return AnyPlace(arrays, clock) if listed is None else ListedPlaces(arrays, listed, clock)
+    return ContinuousGlobe(arrays, work) if listed is None else DiscreteGlobe(arrays, listed, work)
 
 
 def _check_range(problem: CoverProblem, points: Floats) -> None:

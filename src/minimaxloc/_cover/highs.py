@@ -5,24 +5,24 @@ the caller's own models or of a parent process. And the calling thread stays fre
 and Ctrl-C, which HiGHS may ignore for seconds.
 """
 
-import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from minimaxloc._cover.monitor import Monitor, Stopped
 from minimaxloc._domains import families
-from minimaxloc._domains.work import Clock, Stopped
 from minimaxloc._model import Floats, Indices
 from minimaxloc._model.extras import require
 from minimaxloc._types import Family
 
+Options = dict[str, Any]
 POLL_SECONDS = 0.01
-# How long a cancelled run is waited for. After that its thread ends by itself, at its next look.
-PARTING_SECONDS = 0.05
-MOST_SIMPLEX_ROWS = 400  # Beyond these the interior-point method is quicker.
+# How long a cancelled run is waited for. After that its thread ends by itself, at its next poll.
+CANCEL_SECONDS = 0.05
+MAX_SIMPLEX_ROWS = 400  # Beyond these the interior-point method is quicker.
 SIMPLEX_OPTIONS = {"presolve": "off"}
-INTERIOR_OPTIONS = {"presolve": "off", "solver": "ipm", "run_crossover": "off"}
+IPM_OPTIONS = {"presolve": "off", "solver": "ipm", "run_crossover": "off"}
 MIP_OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_pool_soft_limit": 1,  # Stored cuts slow each node more than they shrink the tree.
@@ -35,82 +35,62 @@ MIP_OPTIONS = {
 }
 
 
-class Relaxation(NamedTuple):
-    prices: Floats  # Of the rows. They prove nothing until they are checked.
-    work: float
+class Model(NamedTuple):
+    """Cover all rows but the outliers with the fewest columns."""
 
-
-class Decision(NamedTuple):
-    decided: bool
-    cover: Indices | None = None
+    columns: Family
+    rows: int
+    outliers: int
 
 
 def require_solver(purpose: str) -> Any:
     return require("highspy", purpose)
 
 
-def relax(columns: Family, rows: int, spare: int, clock: Clock) -> Relaxation:
-    """The fewest columns, in fractions, that cover all rows but `spare`."""
-    is_small, entries = rows <= MOST_SIMPLEX_ROWS, len(columns[1])
-    run = _Run(columns, rows, spare, None, SIMPLEX_OPTIONS if is_small else INTERIOR_OPTIONS, clock)
-    if rows * entries > 1e7:  # A smaller one is over before anyone would ask.
-        run.highs.cbSimplexInterrupt += run.answer_cancel
-        run.highs.cbIpmInterrupt += run.answer_cancel
+def solve_lp(model: Model, monitor: Monitor) -> tuple[Floats, float]:
+    """The duals of the rows, which prove nothing until they are checked, and the work done."""
+    rows, entries = model.rows, len(model.columns[1])
+    run = _Run(model, None, SIMPLEX_OPTIONS if rows <= MAX_SIMPLEX_ROWS else IPM_OPTIONS, monitor)
+    if rows * entries > 1e7:  # A smaller LP ends too soon to need cancelling.
+        run.highs.cbSimplexInterrupt += run.on_interrupt
+        run.highs.cbIpmInterrupt += run.on_interrupt
     run.finish()
-    prices = np.array(run.highs.getSolution().row_dual[:rows])
+    duals = np.array(run.highs.getSolution().row_dual[:rows])
     work = 800_000 + rows * (15_000 + 5 * entries)
-    return Relaxation(prices if len(prices) == rows else np.zeros(rows), work)
+    return duals if len(duals) == rows else np.zeros(rows), work
 
 
-def decide(
-    columns: Family,
-    rows: int,
-    spare: int,
-    p: int,
-    clock: Clock,
-    meanwhile: Callable[[int, Callable[[], bool]], bool],
-) -> Decision:
-    """Whether p columns cover all rows but `spare`.
+def solve_mip(
+    model: Model, p: int, monitor: Monitor, interleave: Callable[[int, Callable[[], bool]], bool]
+) -> tuple[bool, Indices | None]:
+    """Whether HiGHS decided if p columns are enough, and the cover if it found one.
 
-    `meanwhile(nodes, is_cancelled)` is given turns, on the other thread. True ends the run.
+    `interleave(nodes, is_cancelled)` is called on HiGHS's thread, and returns True to end the run.
     """
-    run = _Run(columns, rows, spare, p, MIP_OPTIONS | {"objective_target": p + 0.5}, clock)
-
-    def take_turn(event: Any) -> None:
-        if run.cancelled or meanwhile(event.data_out.mip_node_count, lambda: run.cancelled):
-            event.interrupt()
-
-    run.highs.cbMipInterrupt += take_turn
+    run = _Run(model, p, MIP_OPTIONS | {"objective_target": p + 0.5}, monitor)
+    run.should_end = lambda event: interleave(event.data_out.mip_node_count, lambda: run.cancelled)
+    run.highs.cbMipInterrupt += run.on_interrupt
     run.finish()
     if run.highs.getModelStatus() == run.highspy.HighsModelStatus.kInfeasible:
-        return Decision(True)
+        return True, None
     solution = run.highs.getSolution()
     if not solution.value_valid:
-        return Decision(False)
-    return Decision(
-        True, np.flatnonzero(np.array(solution.col_value[: families.count(columns)]) > 0.5)
-    )
+        return False, None
+    return True, np.flatnonzero(np.array(solution.col_value[: families.count(model.columns)]) > 0.5)
 
 
 class _Run:
     """The variables are the columns, and then one for each row that may be left out."""
 
-    def __init__(
-        self,
-        columns: Family,
-        rows: int,
-        spare: int,
-        p: int | None,
-        options: dict[str, Any],
-        clock: Clock,
-    ) -> None:
-        self.highspy, self._clock, self.cancelled = require_solver("the search"), clock, False
+    def __init__(self, model: Model, p: int | None, options: Options, monitor: Monitor) -> None:
+        (starts, items), rows, outliers = model
+        self.highspy, self._poll, self.cancelled = require_solver("the search"), monitor.poll, False
+        self.should_end: Callable[[Any], bool] = lambda event: False
         self.highs = highs = self.highspy.Highs()
-        basics = {"output_flag": False, "threads": 1, "time_limit": clock.seconds_left()}
-        for name, value in (basics | options).items():
+        common = {"output_flag": False, "threads": 1, "time_limit": monitor.limits.seconds_left()}
+        for name, value in (common | options).items():
             highs.setOptionValue(name, value)
-        count, extra = families.count(columns), rows if spare else 0
-        starts, items = columns
+        count, extra = len(starts) - 1, rows if outliers else 0
         starts = np.concatenate([starts[:-1], len(items) + np.arange(extra)]).astype(np.int32)
         items = np.concatenate([items, np.arange(extra)]).astype(np.int32)
         size, is_column = count + extra, np.arange(count + extra) < count
@@ -121,8 +101,8 @@ class _Run:
             *(starts, items, np.ones(len(items))),
             np.full(size, p is not None, np.int32),
         )
-        if spare:
-            self._limit_sum(count, size, spare)
+        if outliers:
+            self._limit_sum(count, size, outliers)
         if p is not None:
             self._limit_sum(0, count, p)
 
@@ -130,8 +110,8 @@ class _Run:
         variables = np.arange(first, stop, dtype=np.int32)
         self.highs.addRow(-np.inf, most, len(variables), variables, np.ones(len(variables)))
 
-    def answer_cancel(self, event: Any) -> None:
-        if self.cancelled:
+    def on_interrupt(self, event: Any) -> None:
+        if self.cancelled or self.should_end(event):
             event.interrupt()
 
     def finish(self) -> None:
@@ -155,11 +135,11 @@ class _Run:
             except RuntimeError:  # If no thread can be had, do without.
                 self.highs.run()
                 ended.set()
-            for _ in iter(functools.partial(ended.wait, POLL_SECONDS), True):
-                self._clock.check()
+            while not ended.wait(POLL_SECONDS):
+                self._poll()
         except BaseException:
             self.cancelled = True
-            ended.wait(PARTING_SECONDS)
+            ended.wait(CANCEL_SECONDS)
             raise
         if errors:
             raise errors[0]

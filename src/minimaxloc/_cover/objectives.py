@@ -1,6 +1,7 @@
-"""What a search makes small: the cost of p sites, or the number of sites within a cost.
+"""What a search minimises: the largest cost of p sites, or the number of sites within a cost.
 
-Either is called its mark. A goal holds the best plan and the best bound, both always true.
+A threshold is a trial value of the objective. The incumbent and the bound are valid at all times,
+so the search may be stopped anywhere.
 """
 
 import math
@@ -9,13 +10,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from minimaxloc._cover.feasibility import Refuted
-from minimaxloc._cover.pool import Plan, Pool
+from minimaxloc._cover.feasibility import Infeasible
+from minimaxloc._cover.pool import Placement, Pool
 from minimaxloc._domains.sites import SETUP, WEIGHT
 from minimaxloc._model import Array, Indices, InputError
 
 COST_ROUNDING = 4 * sys.float_info.epsilon  # As a share of the cost.
-MOST_CONFIRMATIONS = 8  # Passes over all rows for one offer.
 
 
 class Unservable(InputError):
@@ -35,180 +35,175 @@ class Unservable(InputError):
 
 
 class Bound(NamedTuple):
-    mark: float
-    rows: Indices
+    value: float
+    rows: Indices  # These alone force the bound.
 
 
-class Goal(Protocol):
+class Objective(Protocol):
     pool: Pool
-    best: Plan  # On all rows.
+    incumbent: Placement  # It is evaluated on all rows.
     bound: Bound
 
-    def mark(self) -> float:
-        """Of the best plan."""
+    def value(self) -> float:
+        """The objective value of the incumbent."""
 
-    def is_met(self) -> bool:
-        """Whether the bound proves the best plan."""
+    def is_proven(self) -> bool:
+        """Whether the bound proves the incumbent optimal."""
 
-    def next_best(self) -> float:
-        """The mark whose refutation would meet the goal."""
+    def proof_threshold(self) -> float:
+        """The threshold whose infeasibility would prove the incumbent optimal."""
 
-    def between(self, low: float, high: float, share: float) -> float | None:
-        """A mark from `low` up to `high`, unless they are within that share of each other."""
+    def midpoint(self, low: float, high: float, share: float) -> float | None:
+        """A threshold between the two, or None if they are within that share of each other."""
 
-    def terms(self, mark: float) -> tuple[float, int]:
-        """The level and the number of sites."""
+    def limits(self, threshold: float) -> tuple[float, int]:
+        """The level and the number of sites that the threshold allows."""
 
-    def offer(self, sites: Array) -> Plan:
-        """Polish sites, keep them if they are the best, and return them priced on the pool."""
+    def improve(self, sites: Array) -> Placement:
+        """Polish the sites, update the incumbent, and return them evaluated on the pool."""
 
-    def refute(self, mark: float, refuted: Refuted) -> None: ...
+    def refute(self, threshold: float, proof: Infeasible) -> None:
+        """Raise the bound, given that the threshold is infeasible."""
+        self.record(proof)
 
-    def note(self, needed: Refuted) -> None:
-        """Take in a proof that some sites are needed, though no more than were asked about."""
+    def record(self, proof: Infeasible) -> None:
+        """Use a bound on the number of sites, even one that does not refute its threshold."""
         return
 
 
-class LeastCost(Goal):
-    def __init__(self, pool: Pool, p: int, tol: float, start: Plan) -> None:
+class MinimaxCost(Objective):
+    def __init__(self, pool: Pool, p: int, tol: float, start: Placement) -> None:
         self.pool, self._p, self._tol = pool, p, tol
-        self._highest_setup = float(pool.kind.arrays[1][:, SETUP].max())
-        self._allowed: tuple[Plan | None, float] = None, 0.0
-        self.best = start
-        rows = pool.rows
-        floors = np.minimum(pool.floors, self.best.costs[rows]) if p else self.best.costs[rows]
-        hardest = (-floors).argsort(kind="stable")[: pool.outliers + 1]
-        self.bound = Bound(float(floors[hardest[-1]]), rows[hardest])
-        if self.bound.mark == math.inf:
-            can_gain = pool.floors[hardest].min() < math.inf
-            raise _no_route(
-                int(rows[hardest[pool.floors[hardest].argmin()]]), p if can_gain else None
-            )
+        self._highest_setup = float(pool.domain.arrays[1][:, SETUP].max())
+        self._cached_gap: tuple[Placement | None, float] = None, 0.0
+        self.incumbent = start
+        rows, costs = pool.rows, start.costs[pool.rows]
+        min_costs = np.minimum(pool.min_costs, costs) if p else costs
+        costliest = (-min_costs).argsort(kind="stable")[: pool.outliers + 1]
+        self.bound = Bound(float(min_costs[costliest[-1]]), rows[costliest])
+        if self.bound.value == math.inf:
+            easiest = costliest[pool.min_costs[costliest].argmin()]
+            raise _no_route(int(rows[easiest]), p if pool.min_costs[easiest] < math.inf else None)
 
-    def mark(self) -> float:
-        return self.best.value
+    def value(self) -> float:
+        return self.incumbent.value
 
-    def is_met(self) -> bool:
-        gap = self.best.value - self.bound.mark
-        return gap <= self._allowed_gap() or (self.pool.kind.count is None and gap <= math.ulp(0))
+    def is_proven(self) -> bool:
+        floor = math.ulp(0) if self.pool.domain.has_rounded_sites else 0
+        return self.incumbent.value - self.bound.value <= max(self._allowed_gap(), floor)
 
-    def next_best(self) -> float:
-        value = self.best.value
+    def proof_threshold(self) -> float:
+        value = self.incumbent.value
         return min(value - self._allowed_gap() / 2, math.nextafter(value, -math.inf))
 
-    def between(self, low: float, high: float, share: float) -> float | None:
+    def midpoint(self, low: float, high: float, share: float) -> float | None:
         middle = low / 2 + high / 2
         is_wide = high - low > max(share * self._scale(), 2 * self._allowed_gap())
         return middle if is_wide and low < middle < high else None
 
-    def terms(self, mark: float) -> tuple[float, int]:
-        return mark, self._p
+    def limits(self, threshold: float) -> tuple[float, int]:
+        return threshold, self._p
 
-    def offer(self, sites: Array) -> Plan:
+    def improve(self, sites: Array) -> Placement:
         pool = self.pool
-        plan = pool.polish(pool.spread(pool.price(sites), self._p))
-        for _ in range(MOST_CONFIRMATIONS):
-            if plan.value >= self.best.value:
+        placement = pool.polish(pool.farthest_first(pool.evaluate(sites), self._p))
+        for _ in range(pool.parameters.max_full_passes):
+            if placement.value >= self.incumbent.value:
                 break
-            whole = pool.confirm(plan)
-            if whole.value < self.best.value:
-                self.best = whole
-            if whole.value == plan.value:
+            full = pool.evaluate_all(placement)
+            if full.value < self.incumbent.value:
+                self.incumbent = full
+            if full.value == placement.value:
                 break
-            plan = pool.polish(pool.price(plan.sites))
-        return plan
+            placement = pool.polish(pool.evaluate(placement.sites))
+        return placement
 
-    def refute(self, mark: float, refuted: Refuted) -> None:
-        bound = self.pool.kind.bound_above(refuted.rows, mark)
+    def refute(self, threshold: float, proof: Infeasible) -> None:
+        bound = self.pool.domain.bound_above(proof.rows, threshold)
         if bound == math.inf:
-            row = refuted.rows[self.best.costs[refuted.rows].argmax()]
-            raise _no_route(int(row), self._p if refuted.least < math.inf else None)
-        self.bound = Bound(bound, refuted.rows)
+            row = proof.rows[self.incumbent.costs[proof.rows].argmax()]
+            raise _no_route(int(row), self._p if proof.min_sites < math.inf else None)
+        self.bound = Bound(bound, proof.rows)
 
     def _scale(self) -> float:
-        """What `tol` is a share of. A large set-up does not make it larger than any travel."""
-        value = self.best.value
+        """The size that `tol` is relative to. A large set-up never lifts it above the travel."""
+        value = self.incumbent.value
         if value == math.inf:
             return 0.0
-        travel = value - float(self.pool.kind.arrays[1][_worst(self.best), SETUP])
+        travel = value - float(self.pool.domain.arrays[1][self.incumbent.worst(), SETUP])
         return min(travel, max(abs(value), value - self._highest_setup))
 
     def _allowed_gap(self) -> float:
-        best = self.best
-        if self._allowed[0] is not best:
-            self._allowed = best, max(self._tol * self._scale(), 4 * rounding(self.pool, best))
-        return self._allowed[1]
+        if self._cached_gap[0] is not self.incumbent:
+            gap = max(self._tol * self._scale(), 4 * rounding(self.pool, self.incumbent))
+            self._cached_gap = self.incumbent, gap
+        return self._cached_gap[1]
 
 
-class LeastCount(Goal):
+class SiteCount(Objective):
     def __init__(self, pool: Pool, max_cost: float, has_existing: bool) -> None:
         self.pool, self._max_cost = pool, max_cost
-        # So that the value of p sites that stand anywhere is a standard which p can meet.
-        slack = COST_ROUNDING * abs(max_cost) if pool.kind.count is None else 0
+        # The slack lets p sites meet a `max_cost` that is their own rounded optimum.
+        slack = COST_ROUNDING * abs(max_cost) if pool.domain.has_rounded_sites else 0
         self._level = level = min(max_cost + slack, sys.float_info.max)
         # Even a point of no weight uses some site.
-        sites = pool.kind.none if has_existing else pool.homes[:1]
+        sites = pool.domain.no_sites if has_existing else pool.best_sites[:1]
         self.bound = Bound(len(sites), np.arange(len(sites) * (pool.outliers + 1)))
-        for _ in range(pool.m + 1):  # Each pass brings new rows into the pool.
-            plan = pool.spread(pool.price(sites), pool.m, level)
-            is_hurried = pool.clock.must_hurry()
-            if plan.value > level and not is_hurried:
-                raise self._out_of_reach(plan)
-            self.best, sites = pool.confirm(plan), plan.sites
-            if is_hurried:
-                self.best = pool.completed(self.best, level)
-                if self.best.value > level:
-                    raise self._out_of_reach(self.best)
-            if self.best.value <= level:
+        while True:  # Each pass that fails brings new rows into the pool.
+            placement = pool.farthest_first(pool.evaluate(sites), pool.m, level)
+            sites = placement.sites
+            if pool.must_hurry():
+                placement = pool.repair(pool.evaluate_all(placement), level)
+            if placement.value > level:
+                raise self._out_of_reach(placement)
+            self.incumbent = pool.evaluate_all(placement)  # After a repair, this changes nothing.
+            if self.incumbent.value <= level:
                 break
 
-    def mark(self) -> float:
-        return len(self.best.sites)
+    def value(self) -> float:
+        return len(self.incumbent.sites)
 
-    def is_met(self) -> bool:
-        return self.bound.mark >= self.mark()
+    def is_proven(self) -> bool:
+        return self.bound.value >= self.value()
 
-    def next_best(self) -> float:
-        return self.mark() - 1
+    def proof_threshold(self) -> float:
+        return self.value() - 1
 
-    def between(self, low: float, high: float, share: float) -> float | None:
+    def midpoint(self, low: float, high: float, share: float) -> float | None:
         return (low + high) // 2 if high - low > max(1, share * high) else None
 
-    def terms(self, mark: float) -> tuple[float, int]:
-        return self._level, int(mark)
+    def limits(self, threshold: float) -> tuple[float, int]:
+        return self._level, int(threshold)
 
-    def offer(self, sites: Array) -> Plan:
+    def improve(self, sites: Array) -> Placement:
         pool = self.pool
-        plan = pool.polish(pool.price(sites))
-        for _ in range(MOST_CONFIRMATIONS):
-            if self._serves(plan):
-                trying = plan
-            elif len(plan.sites) + 1 < self.mark():  # A few more sites may mend it.
-                trying = pool.spread(plan, int(self.next_best()), self._level)
+        placement = pool.polish(pool.evaluate(sites))
+        for _ in range(pool.parameters.max_full_passes):
+            if self._is_feasible(placement):
+                candidate = placement
+            elif len(placement.sites) + 1 < self.value():  # A few more sites may make it feasible.
+                candidate = pool.farthest_first(placement, int(self.proof_threshold()), self._level)
             else:
                 break
-            if not (len(trying.sites) < self.mark() and self._serves(trying)):
+            if not (len(candidate.sites) < self.value() and self._is_feasible(candidate)):
                 break
-            whole = pool.confirm(trying)
-            if self._serves(whole):
-                self.best = whole
+            full = pool.evaluate_all(candidate)
+            if self._is_feasible(full):
+                self.incumbent = full
                 break
-            plan = pool.polish(pool.price(plan.sites))
-        return plan
+            placement = pool.polish(pool.evaluate(placement.sites))
+        return placement
 
-    def refute(self, mark: float, refuted: Refuted) -> None:
-        self.note(refuted)
+    def record(self, proof: Infeasible) -> None:
+        if proof.min_sites > self.bound.value:
+            self.bound = Bound(proof.min_sites, proof.rows)
 
-    def note(self, needed: Refuted) -> None:
-        if needed.least > self.bound.mark:
-            self.bound = Bound(needed.least, needed.rows)
+    def _is_feasible(self, placement: Placement) -> bool:
+        excess = placement.value - self._level
+        return excess <= 0 or excess <= rounding(self.pool, placement)
 
-    def _serves(self, plan: Plan) -> bool:
-        excess = plan.value - self._level
-        return excess <= 0 or excess <= rounding(self.pool, plan)
-
-    def _out_of_reach(self, plan: Plan) -> Unservable:
-        row, value = int(plan.rows[_worst(plan)]), plan.value
+    def _out_of_reach(self, placement: Placement) -> Unservable:
+        row, value = int(placement.rows[placement.worst()]), placement.value
         if value == math.inf:
             return _no_route(row, None)
         return Unservable(
@@ -218,22 +213,18 @@ class LeastCount(Goal):
         )
 
 
-def rounding(pool: Pool, plan: Plan) -> float:
-    """How much of a plan's value may be due to float64's placing of its worst site."""
-    if pool.kind.count is not None or plan.value == math.inf:
+def rounding(pool: Pool, placement: Placement) -> float:
+    """How much of the value may be due to the rounding of the worst row's site."""
+    if not pool.domain.has_rounded_sites or placement.value == math.inf:
         return 0.0
-    worst = _worst(plan)
-    travel = plan.value - float(pool.kind.arrays[1][plan.rows[worst], SETUP])
-    owner, floor = plan.owners[worst], COST_ROUNDING * max(abs(plan.value), travel)
-    if owner < 0:
-        weight = float(pool.kind.arrays[1][plan.rows[worst], WEIGHT])
-        return floor + weight * pool.kind.length_error
-    own = np.flatnonzero((plan.owners == owner) & (plan.costs <= plan.value))
-    return floor + pool.kind.rounding(plan.rows[own], plan.sites[owner])
-
-
-def _worst(plan: Plan) -> int:
-    return int((plan.costs == plan.value).argmax())
+    worst = placement.worst()
+    row = pool.domain.arrays[1][placement.rows[worst]]
+    travel = placement.value - float(row[SETUP])
+    site, floor = placement.assignment[worst], COST_ROUNDING * max(abs(placement.value), travel)
+    if site < 0:
+        return floor + float(row[WEIGHT]) * pool.domain.length_error
+    own = (placement.assignment == site) & placement.served()
+    return floor + pool.domain.rounding(placement.rows[own], placement.sites[site])
 
 
 def _no_route(row: int, p: int | None) -> Unservable:

@@ -1,215 +1,216 @@
-"""Sites judged and improved on the rows that matter, and confirmed on all."""
+"""The pool: a subset of the rows on which heuristics run, between passes over all rows."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._domains.sites import Sites
-from minimaxloc._domains.work import Clock
+from minimaxloc._cover.monitor import Monitor
+from minimaxloc._cover.parameters import Parameters
+from minimaxloc._domains.sites import SiteDomain
 from minimaxloc._kernels.cover import _centres
 from minimaxloc._model import Array, Flags, Floats, Indices
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
-# A pass over so few rows costs less than the Python around it, so the pool has them all.
-WHOLE_ROWS, WHOLE_PAIRS = 4096, 1 << 25
-SAMPLE_ROWS = 1024  # Otherwise it starts with these,
-ROWS_PER_SITE = 16  # and each pass over all rows adds each site's costliest.
-SLOW_ROWS = 256  # In place of both counts, where each row costs a geodesic.
-SORTED_ROWS = 1 << 15  # The most that are sorted to find them.
-MOST_MOVES = 8  # Of all sites to their centres, in one polish.
-FEW_SITES = 6  # Up to these, farthest-first adds one site in a round,
-MOST_PICKS = 4096  # and after that it looks at half the sites' costliest rows, up to so many.
 
-
-class Plan(NamedTuple):
-    """Sites, and what they mean for some rows."""
+class Placement(NamedTuple):
+    """Sites, evaluated on some rows. A position is an index into those rows."""
 
     sites: Array
-    value: float
+    value: float  # The largest cost, leaving out the outliers.
     rows: Indices
     costs: Floats
-    owners: Indices  # -1 where an existing site is nearest.
+    assignment: Indices  # Each row's nearest site, or -1 if that is an existing one.
+
+    def served(self) -> Flags:
+        return (self.costs <= self.value) & (self.costs < math.inf)
+
+    def worst(self) -> int:
+        """The position of a row that sets the value."""
+        return int((self.costs == self.value).argmax())
+
+    def costliest(self, positions: Indices, per_site: int) -> Indices:
+        """The costliest few of the positions at each site, in descending order of cost."""
+        positions = positions[(-self.costs[positions]).argsort(kind="stable")]
+        starts, items = _centres.grouped(self.assignment[positions] + 1, len(self.sites) + 1)
+        ranks = np.arange(len(items)) - starts[:-1].repeat(starts[1:] - starts[:-1])
+        return positions[np.sort(items[ranks < per_site])]
 
 
 class Pool:
-    """A value on its rows is never above the value on all."""
+    """It holds the working rows and more. A value on its rows is never above that on all rows."""
 
-    def __init__(self, kind: Sites, outliers: int, p: int, clock: Clock) -> None:
+    def __init__(
+        self, domain: SiteDomain, outliers: int, p: int, monitor: Monitor, parameters: Parameters
+    ) -> None:
         """`p` is how many sites to expect."""
-        self.kind, self.outliers, self.clock = kind, outliers, clock
-        self.m = m = len(kind.arrays[0])
-        self.everything = np.arange(m)
-        most = WHOLE_PAIRS // (kind.count or 1)
-        sample, whole = (SLOW_ROWS, SLOW_ROWS) if kind.is_slow else (SAMPLE_ROWS, WHOLE_ROWS)
-        size = min(max(sample, ROWS_PER_SITE * p), most) + 2 * outliers + 1
-        is_line = kind.count is None and kind.none.shape[1] == 1  # Where rows cost little.
-        size = m if is_line or m <= min(whole, most) else size
-        self.rows = self.everything[:: max(m // size, 1)].copy()
-        self.floors, self.homes = kind.homes(self.rows)
+        self.domain, self.outliers = domain, outliers
+        self.monitor, self.parameters = monitor, parameters
+        self.m = m = len(domain.arrays[0])
+        self._all_rows = np.arange(m)
+        most = parameters.max_pool_pairs // (domain.best_site_scan or 1)
+        sample, full = parameters.sample_rows, parameters.full_pool_rows
+        if domain.has_slow_distances:
+            sample = full = parameters.slow_pool_rows
+        size = min(max(sample, parameters.rows_per_site * p), most) + 2 * outliers + 1
+        size = m if domain.has_interval_rows or m <= min(full, most) else size
+        self.rows = self._all_rows[:: max(m // size, 1)].copy()
+        self.min_costs, self.best_sites = domain.best_sites(self.rows)  # For each row alone.
         self._has = np.zeros(m, np.bool_)
         self._has[self.rows] = True
-        self.far_apart: list[Indices] | None = []  # The rows that `spread` picked, until taken.
+        # The picks of `farthest_first`, which are recorded until the search sets this to None.
+        self.farthest_rows: list[Indices] | None = []
 
-    def admit(self, rows: Indices) -> None:
-        """Plans keep their meaning, as new rows come last."""
+    def add(self, rows: Indices) -> None:
+        """New rows come last, so the positions of earlier placements stay valid."""
         rows = rows[~self._has[rows]]
         if len(rows):
-            floors, homes = self.kind.homes(rows)
-            self.rows, self.floors, self.homes = (
+            min_costs, best_sites = self.domain.best_sites(rows)
+            self.rows, self.min_costs, self.best_sites = (
                 np.concatenate([self.rows, rows]),
-                np.concatenate([self.floors, floors]),
-                np.concatenate([self.homes, homes]),
+                np.concatenate([self.min_costs, min_costs]),
+                np.concatenate([self.best_sites, best_sites]),
             )
             self._has[rows] = True
 
-    def price(self, sites: Array) -> Plan:
-        return self._plan(sites, self.rows, *self._nearest(self.rows, sites))
+    def unserved_by_existing(self, rows: Indices, level: float) -> Indices:
+        return rows[self.domain.nearest(rows, self.domain.places(self.domain.no_sites))[0] > level]
 
-    def confirm(self, plan: Plan) -> Plan:
-        """The plan on all rows, in order. Those that the pool's rows do not vouch for join it.
+    def must_hurry(self) -> bool:
+        """Whether time is up, so that any first answer will have to do."""
+        has_tried = self.monitor.work.spent > self.parameters.first_answer_work
+        return has_tried and self.monitor.limits.seconds_left() == 0
 
-        The others may have costs that are a little high, until `measured`.
+    def evaluate(self, sites: Array, rows: Indices | None = None) -> Placement:
+        """On the pool, unless other rows are given."""
+        rows = self.rows if rows is None else rows
+        return self._placement(sites, rows, *self._nearest(rows, sites))
+
+    def evaluate_all(self, old: Placement) -> Placement:
+        """Evaluate on all rows, in order, and pool some that cost more than their site's old worst.
+
+        With slow distances, the costs of the other rows may be a little too high.
         """
-        if len(plan.rows) == self.m and (plan.rows[1:] > plan.rows[:-1]).all():
-            return plan
-        vouched = np.full(len(plan.sites) + 1, -math.inf)
-        np.maximum.at(vouched, plan.owners, np.minimum(plan.costs, plan.value))
-        found = self._nearest(self.everything, plan.sites, vouched)
-        whole = self._plan(plan.sites, self.everything, *found)
-        rows = np.flatnonzero(whole.costs > vouched[whole.owners])
+        if len(old.rows) == self.m and (old.rows[1:] > old.rows[:-1]).all():
+            return old
+        caps, per_site = np.full(len(old.sites) + 1, -math.inf), self.parameters.rows_per_site
+        np.maximum.at(caps, old.assignment, np.minimum(old.costs, old.value))
+        found = self._nearest(self._all_rows, old.sites, caps)
+        full = self._placement(old.sites, self._all_rows, *found)
+        rows = np.flatnonzero(full.costs > caps[full.assignment])
         if self.outliers:
-            beyond = whole.costs[rows] > whole.value
-            self.admit(rows[beyond])
-            rows = rows[~beyond]
-        most = max(SORTED_ROWS, 2 * self.outliers, ROWS_PER_SITE * len(plan.sites))
+            is_outlier = full.costs[rows] > full.value
+            self.add(rows[is_outlier])
+            rows = rows[~is_outlier]
+        most = max(self.parameters.max_sorted_rows, 2 * self.outliers, per_site * len(old.sites))
         if len(rows) > most:
-            rows = np.sort(rows[np.argpartition(-whole.costs[rows], most)[:most]])
-        self.admit(costliest(whole, rows[~self._has[rows]], ROWS_PER_SITE))
-        return whole
+            rows = np.sort(rows[np.argpartition(-full.costs[rows], most)[:most]])
+        self.add(full.costliest(rows[~self._has[rows]], per_site))
+        return full
 
-    def measured(self, plan: Plan) -> Plan:
-        """With every cost exact."""
-        if not self.kind.is_slow:
-            return plan
-        return self._plan(plan.sites, plan.rows, *self._nearest(plan.rows, plan.sites))
-
-    def spread(self, plan: Plan, p: int, level: float = -math.inf) -> Plan:
+    def farthest_first(self, placement: Placement, p: int, level: float = -math.inf) -> Placement:
         """Add sites at the costliest rows, until there are p or the value is within the level."""
-        for _ in range(len(plan.rows)):
-            have, size = len(plan.sites), len(plan.rows)
-            if have >= p or plan.value <= level:
+        while (count := len(placement.sites)) < p and placement.value > level:
+            costs = placement.costs
+            can_gain = (costs > self.min_costs[: len(costs)]) & (costs > level)
+            served = can_gain & (costs <= placement.value)
+            eligible = np.flatnonzero(served if served.any() else can_gain)
+            if len(eligible) == 0:
                 break
-            gains = (plan.costs > self.floors[:size]) & (plan.costs > level)
-            served = gains & (plan.costs <= plan.value)
-            wanting = np.flatnonzero(served if served.any() else gains)
-            if len(wanting) == 0:
-                break
-            if self.clock.must_hurry():
-                if level > -math.inf:  # That could take a site for every row.
+            if self.must_hurry():
+                if level > -math.inf:  # Reaching a level this way could take a site for every row.
                     break
-                picked = wanting[: p - have]
-            elif have < FEW_SITES:
-                picked = wanting[plan.costs[wanting].argmax(), None]
+                picked = eligible[: p - count]
+            elif count < self.parameters.few_sites:
+                picked = eligible[costs[eligible].argmax(), None]
             else:
-                picked = self._unhelped(plan, wanting, p - have)
-            if self.far_apart is not None:
-                self.far_apart.append(plan.rows[picked])
-            plan = self._with(plan, self.kind.distinct(self.homes[picked]))
-        return plan
+                picked = self._pick_batch(placement, eligible, p - count)
+            if self.farthest_rows is not None:
+                self.farthest_rows.append(placement.rows[picked])
+            placement = self._with(placement, self.domain.distinct(self.best_sites[picked]))
+        return placement
 
-    def completed(self, plan: Plan, level: float) -> Plan:
-        """With a site within the level for every row that can have one. Quick, and wasteful."""
-        for is_shared in (True, False):
-            if plan.value > level and self.kind.count != 0:
-                rows = plan.rows[plan.costs > level]
-                more = self.kind.shared(rows, level) if is_shared else self.kind.homes(rows)[1]
-                plan = self._with(plan, self.kind.distinct(more))
-        return plan
+    def repair(self, placement: Placement, level: float) -> Placement:
+        """Add a site within the level for every row that can have one, quickly and wastefully."""
+        domain = self.domain
+        for use_grid in (True, False):
+            if placement.value > level and domain.best_site_scan > 0:
+                rows = placement.rows[placement.costs > level]
+                more = domain.grid_sites(rows, level) if use_grid else domain.best_sites(rows)[1]
+                placement = self._with(placement, domain.distinct(more))
+        return placement
 
-    def tidied(self, plan: Plan, p: int) -> Plan:
-        """With p sites in ascending order, of which only idle ones are repeated."""
-        if len(plan.sites) == p and np.array_equal(self.kind.distinct(plan.sites), plan.sites):
-            return plan
-        if self.kind.count is not None and len(idle := self.kind.idle(plan.sites, p)):
-            plan = self._with(plan, idle)
-        sites, numbers = np.unique(plan.sites, axis=0, return_inverse=True)
-        plan = plan._replace(sites=sites, owners=np.append(numbers, -1)[plan.owners])
+    def canonical(self, placement: Placement, p: int) -> Placement:
+        """With exact costs, and p sites in ascending order, of which only idle ones are repeats."""
+        domain, sites = self.domain, placement.sites
+        if domain.has_slow_distances:
+            placement = self.evaluate(sites, placement.rows)
+        if len(sites) == p and np.array_equal(domain.distinct(sites), sites):
+            return placement
+        if len(unused := domain.unused_sites(sites, p)):
+            placement = self._with(placement, unused)
+        sites, ranks = np.unique(placement.sites, axis=0, return_inverse=True)
+        assignment = np.append(ranks, -1)[placement.assignment]
+        placement = placement._replace(sites=sites, assignment=assignment)
         if len(sites) == 0 < p:
-            plan = self._with(plan, self.homes[:1])
-        return plan._replace(sites=np.concatenate([plan.sites, self.kind.idle(plan.sites, p)]))
+            placement = self._with(placement, self.best_sites[:1])
+        repeats = domain.repeated_sites(placement.sites, p)
+        return placement._replace(sites=np.concatenate([placement.sites, repeats]))
 
-    def polish(self, plan: Plan) -> Plan:
-        """Move each site to the best place for its own rows, for as long as the value falls."""
-        for _ in range(MOST_MOVES):
-            better = self.price(self.centred(plan))
-            if better.value >= plan.value:
-                return better if better.value == plan.value else plan
-            plan = better
-        return plan
+    def polish(self, placement: Placement) -> Placement:
+        """Alternate location and allocation for as long as the value falls."""
+        for _ in range(self.parameters.max_polish_moves):
+            moved = self.evaluate(self.recentre(placement))
+            if moved.value >= placement.value:
+                return moved if moved.value == placement.value else placement
+            placement = moved
+        return placement
 
-    def centred(self, plan: Plan) -> Array:
-        owners = plan.owners
-        if self.outliers or plan.value == math.inf:
-            owners = np.where(served(plan), owners, -1)
-        return self.kind.moved(plan.rows, _centres.grouped(owners, len(plan.sites)), plan.sites)
+    def recentre(self, placement: Placement) -> Array:
+        """The best site for the rows that each site serves."""
+        sites, value, rows, _, assignment = placement
+        if self.outliers or value == math.inf:
+            assignment = np.where(placement.served(), assignment, -1)
+        return self.domain.recentre(rows, _centres.grouped(assignment, len(sites)), sites)
 
-    def _unhelped(self, plan: Plan, wanting: Indices, most: int) -> Indices:
-        """The costliest rows of neighbouring sites are often close, and one site does for both."""
-        tried = costliest(plan, wanting, 1)[: min(len(plan.sites) // 2, MOST_PICKS)]
-        rows, places = plan.rows[tried], self.kind.places(self.homes[tried])
-        return tried[self.kind.unhelped(rows, places, plan.costs[tried], most)]
+    def _pick_batch(self, placement: Placement, eligible: Indices, most: int) -> Indices:
+        """The costliest rows of half the sites, less those that another pick's site would help."""
+        size = min(len(placement.sites) // 2, self.parameters.max_batch)
+        tried = placement.costliest(eligible, 1)[:size]
+        rows, places = placement.rows[tried], self.domain.places(self.best_sites[tried])
+        return tried[self.domain.independent_rows(rows, places, placement.costs[tried], most)]
 
-    def _with(self, plan: Plan, more: Array) -> Plan:
-        costs, owners = self._nearest(plan.rows, more)
-        nearer = (costs < plan.costs) | (len(plan.sites) == 0)
-        return self._plan(
-            np.concatenate([plan.sites, more]),
-            plan.rows,
-            np.where(nearer, costs, plan.costs),
-            np.where(nearer, owners + len(plan.sites) * (owners >= 0), plan.owners),
-        )
+    def _with(self, old: Placement, more: Array) -> Placement:
+        costs, nearest = self._nearest(old.rows, more)
+        is_nearer = (costs < old.costs) | (len(old.sites) == 0)
+        costs = np.where(is_nearer, costs, old.costs)
+        nearest = np.where(is_nearer, nearest + len(old.sites) * (nearest >= 0), old.assignment)
+        return self._placement(np.concatenate([old.sites, more]), old.rows, costs, nearest)
 
-    def _plan(self, sites: Array, rows: Indices, costs: Floats, owners: Indices) -> Plan:
+    def _placement(self, sites: Array, rows: Indices, costs: Floats, nearest: Indices) -> Placement:
         rank = len(costs) - 1 - self.outliers
         value = np.partition(costs, rank)[rank] if self.outliers else costs.max()
-        return Plan(sites, float(value), rows, costs, owners)
+        return Placement(sites, float(value), rows, costs, nearest)
 
     def _nearest(
-        self, rows: Indices, sites: Array, ample: Floats | None = None
+        self, rows: Indices, sites: Array, caps: Floats | None = None
     ) -> tuple[Floats, Indices]:
-        kind, places, clock = self.kind, self.kind.places(sites), self.clock
-        work = len(rows) * (places.size // 2 + kind.row_work)
-        clock.work += work + 5000
-        threads = thread_count(clock.controls.threads, work)
+        domain, places, monitor = self.domain, self.domain.places(sites), self.monitor
+        work = len(rows) * (places.size // 2 + domain.row_work)
+        monitor.work.spent += work + 5000
+        if (threads := thread_count(monitor.threads, work)) == 1:
+            return domain.nearest(rows, places, monitor.poll, caps)
+        import threading  # Slow to import.
 
-        def look(some: Indices, check: Callable[[], object]) -> tuple[Floats, Indices]:
-            if ample is None:
-                return kind.nearest(some, places, False, check)
-            return kind.screened(some, places, ample, check)
-
-        if threads == 1:
-            return look(rows, clock.check)
-        parts = np.array_split(rows, threads)
-        check_here = clock.on_this_thread()
+        parts, caller = np.array_split(rows, threads), threading.get_ident()
 
         def scan(part: int, cancel: Check | None) -> tuple[Floats, Indices]:
-            return look(parts[part], lambda: check_here() or (cancel and cancel()))
+            def poll() -> object:
+                if threading.get_ident() == caller:  # The callback must run on the caller's thread.
+                    monitor.poll()
+                return cancel and cancel()
 
-        costs, owners = zip(*run_tasks(scan, threads, threads), strict=True)
-        return np.concatenate(costs), np.concatenate(owners)
+            return domain.nearest(parts[part], places, poll, caps)
 
-
-def served(plan: Plan) -> Flags:
-    return (plan.costs <= plan.value) & (plan.costs < math.inf)
-
-
-def costliest(plan: Plan, positions: Indices, each: int) -> Indices:
-    """Of the positions, the costliest few of each site, and those costliest first."""
-    positions = positions[(-plan.costs[positions]).argsort(kind="stable")]
-    starts, items = _centres.grouped(plan.owners[positions] + 1, len(plan.sites) + 1)
-    ranks = np.arange(len(items)) - starts[:-1].repeat(starts[1:] - starts[:-1])
-    chosen = items[ranks < each]
-    chosen.sort()
-    return positions[chosen]
+        costs, nearest = zip(*run_tasks(scan, threads, threads), strict=True)
+        return np.concatenate(costs), np.concatenate(nearest)

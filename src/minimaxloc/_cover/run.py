@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._cover.domains import sites_of
-from minimaxloc._cover.objectives import Goal, LeastCost, LeastCount
-from minimaxloc._cover.pool import Plan, Pool, served
+from minimaxloc._cover.domains import domain_of
+from minimaxloc._cover.monitor import Monitor, Reporter, Stopped
+from minimaxloc._cover.objectives import MinimaxCost, Objective, SiteCount
+from minimaxloc._cover.parameters import PARAMETERS
+from minimaxloc._cover.pool import Placement, Pool
 from minimaxloc._cover.search import Search
-from minimaxloc._domains.work import Clock, Stopped
 from minimaxloc._inputs.cover import open_columns
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._model import (
@@ -32,9 +33,7 @@ from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._terminal import Progress
 
-MOST_SETTLING_MOVES = 500
-GRACE_SECONDS = 0.05  # For settling the sites of a search that was stopped.
-SPARE_WORK = 2e7  # For the value and its bound, once the number of sites is proven.
+GRACE_SECONDS = PARAMETERS.grace_seconds
 TOO_WIDE = (
     "the data is too wide to prove, as some points can be served from about 10,000 km or more"
 )
@@ -59,16 +58,17 @@ def p_center(
     start: CoverBase | None = None,
     grace: float = GRACE_SECONDS,
 ) -> Outcome:
-    """`start` has no more sites, for the same problem. The answer is no worse than it."""
+    """`start` is a cover of the same problem with at most p sites. The answer is no worse."""
     is_plain = not (problem.outliers or problem.precomputed)
     if p == 1 and is_plain and problem.candidates is problem.existing is None:
         return Outcome(_one_site(problem, controls))
     with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
-        first = pool.kind.none if start is None else _sites_in(start, problem)
-        goal = LeastCost(pool, p, controls.tol, pool.confirm(pool.spread(pool.price(first), p)))
-        ending = _pursue(goal)
-        plan, ending = _settle(pool, goal.best, p, ending, grace)
-    cover = _cover(problem, pool, plan, goal.bound.mark, goal.bound.rows, ending.status)
+        first = pool.domain.no_sites if start is None else _sites_in(start, problem)
+        initial = pool.evaluate_all(pool.farthest_first(pool.evaluate(first), p))
+        objective = MinimaxCost(pool, p, controls.tol, initial)
+        ending = _minimise(objective)
+        final, ending = _finalise(pool, objective.incumbent, p, ending, grace)
+    cover = _cover(problem, pool, final, *objective.bound, ending.status, controls.tol)
     if ending.cause:
         warn_caller(
             f"the search for {p} site(s) {ending.cause} with value {cover.value:.10g}, which is at "
@@ -82,23 +82,18 @@ def fewest_sites(
     problem: CoverProblem, max_cost: float, controls: Controls, grace: float = GRACE_SECONDS
 ) -> Outcome:
     with _running(problem, 1, controls, "{:.0f} sites, at least {:.0f}") as pool:
-        goal, clock = LeastCount(pool, max_cost, problem.existing is not None), pool.clock
-        ending = _pursue(goal)
-        p, rounds = len(goal.best.sites), clock.rounds
-        clock.show = lambda standing: None
-        cost = LeastCost(pool, p, controls.tol, goal.best)
+        objective, monitor = SiteCount(pool, max_cost, problem.existing is not None), pool.monitor
+        ending = _minimise(objective)
+        p, rounds = len(objective.incumbent.sites), monitor.rounds
+        monitor.reporter.is_muted = True
+        cost = MinimaxCost(pool, p, controls.tol, objective.incumbent)
         if ending.status is Status.OPTIMAL and not ending.interrupted:
-            clock.controls, clock.most_work = (
-                controls._replace(callback=None),
-                clock.work + SPARE_WORK,
-            )
-            ending = ending._replace(interrupted=_pursue(cost, prove=False).interrupted)
-        plan, ending = _settle(pool, cost.best, p, ending, grace)
-        clock.rounds = rounds
-    least = int(goal.bound.mark)
-    cover = _cover(
-        problem, pool, plan, cost.bound.mark, goal.bound.rows, ending.status, max_cost, least
-    )
+            monitor.limits.max_work = monitor.work.spent + pool.parameters.final_value_work
+            ending = ending._replace(interrupted=_minimise(cost, prove=False).interrupted)
+        final, ending = _finalise(pool, cost.incumbent, p, ending, grace)
+        monitor.rounds = rounds
+    least, bound = int(objective.bound.value), (cost.bound.value, objective.bound.rows)
+    cover = _cover(problem, pool, final, *bound, ending.status, controls.tol, max_cost, least)
     if ending.cause:
         warn_caller(
             f"the search {ending.cause} with {p} sites, and has proven only that {least} or more "
@@ -109,106 +104,102 @@ def fewest_sites(
 
 
 @contextmanager
-def _running(problem: CoverProblem, p: int, controls: Controls, wording: str) -> Iterator[Pool]:
-    began = time.monotonic()
-
-    def show(standing: tuple[float, float] | None) -> None:
-        if controls.callback is None:
-            text = "Placing the first sites" if standing is None else wording.format(*standing)
-            progress.say(f"{text}, {time.monotonic() - began:.0f} s")
-
+def _running(problem: CoverProblem, p: int, controls: Controls, text: str) -> Iterator[Pool]:
     with Progress() as progress:
-        clock = Clock(controls, show)
+        monitor = Monitor(controls, Reporter(controls, progress, text, PARAMETERS.report_seconds))
         try:
-            yield Pool(sites_of(problem, clock), problem.outliers, p, clock)
+            yield Pool(domain_of(problem, monitor.work), problem.outliers, p, monitor, PARAMETERS)
         except Rejected:
             raise InputError(OVERFLOW) from None
 
 
-def _pursue(goal: Goal, prove: bool = True) -> _Ending:
-    clock = goal.pool.clock
-    clock.standing = lambda: (goal.mark(), min(goal.bound.mark, goal.mark()))
+def _minimise(objective: Objective, prove: bool = True) -> _Ending:
+    """Run the search, and say why it ended."""
+    monitor = objective.pool.monitor
+    monitor.bounds = lambda: (objective.value(), min(objective.bound.value, objective.value()))
     try:
-        search = Search(goal)
+        search = Search(objective)
         search.run(prove)
-        ending = _Ending(
-            Status.STALLED, "stalled", "a larger tol may be all that float64 can prove"
-        )
-        if search.is_too_large:
-            ending = ending._replace(advice="a proof would take too much memory")
-        elif goal.pool.kind.is_too_wide:
-            ending = ending._replace(advice=TOO_WIDE)
+        advice = "a larger tol may be all that float64 can prove"
+        if search.formulation.is_too_large:
+            advice = "a proof would take too much memory"
+        elif objective.pool.domain.is_too_wide:
+            advice = TOO_WIDE
+        ending = _Ending(Status.STALLED, "stalled", advice)
     except Stopped:
         ending = _Ending(Status.LIMIT, "was stopped", "allow more time")
     except KeyboardInterrupt:
         ending = _Ending(Status.LIMIT, "was interrupted", "allow more time", True)
-    clock.standing, clock.most_work = None, math.inf
-    return _Ending(Status.OPTIMAL, interrupted=ending.interrupted) if goal.is_met() else ending
+    monitor.bounds, monitor.limits.max_work = None, math.inf
+    optimal = _Ending(Status.OPTIMAL, interrupted=ending.interrupted)
+    return optimal if objective.is_proven() else ending
 
 
-def _settle(pool: Pool, best: Plan, p: int, ending: _Ending, grace: float) -> tuple[Plan, _Ending]:
+def _finalise(
+    pool: Pool, best: Placement, p: int, ending: _Ending, grace: float
+) -> tuple[Placement, _Ending]:
     """Put idle sites to use, and move each site until it is the best for its own rows."""
-    kind, clock = pool.kind, pool.clock
-    deadline = clock.controls.deadline
-    if ending.status is Status.LIMIT or ending.interrupted:
-        deadline = time.monotonic()
-    deadline = None if deadline is None else max(deadline, time.monotonic()) + grace
-    clock.controls = clock.controls._replace(callback=None, deadline=deadline)
-    clock.standing, clock.show = lambda: (best.value, best.value), lambda standing: None
+    domain, monitor, limits = pool.domain, pool.monitor, pool.monitor.limits
+    was_stopped = ending.status is Status.LIMIT or ending.interrupted
+    limits.deadline = max(-math.inf if was_stopped else limits.deadline, time.monotonic()) + grace
+    monitor.bounds, monitor.reporter.is_muted = lambda: (best.value, best.value), True
     sites = best.sites
     try:
-        for move in range(MOST_SETTLING_MOVES):
-            clock.check()
-            plan = pool.price(kind.distinct(sites))
-            busy = np.bincount(plan.owners[served(plan)] + 1, minlength=len(plan.sites) + 1)[1:] > 0
-            if not busy.all() or len(plan.sites) < p:
-                plan = pool.price(kind.distinct(pool.spread(pool.price(plan.sites[busy]), p).sites))
-            sites = pool.centred(plan)
-            if np.array_equal(sites, plan.sites) or move == MOST_SETTLING_MOVES - 1:
-                size, whole = len(pool.rows), pool.confirm(plan)
-                best = whole if whole.value <= best.value else best
+        for moves_left in reversed(range(pool.parameters.max_final_moves)):
+            monitor.poll()
+            current = pool.evaluate(domain.distinct(sites))
+            count = len(current.sites)
+            in_use = np.bincount(current.assignment[current.served()] + 1, None, count + 1)[1:] > 0
+            if not in_use.all() or count < p:
+                refilled = pool.farthest_first(pool.evaluate(current.sites[in_use]), p)
+                current = pool.evaluate(domain.distinct(refilled.sites))
+            sites = pool.recentre(current)
+            if np.array_equal(sites, current.sites) or moves_left == 0:
+                size, full = len(pool.rows), pool.evaluate_all(current)
+                best = full if full.value <= best.value else best
                 if len(pool.rows) == size:
                     break
     except Stopped:
         pass
     except KeyboardInterrupt:
         ending = ending._replace(interrupted=True)
-    clock.standing = None
+    monitor.bounds = None
     if ending.interrupted and not ending.cause:
         warn_caller("the search was interrupted after its proof, which stands", ConvergenceWarning)
-    return pool.tidied(pool.measured(best), p), ending
+    return pool.canonical(best, p), ending
 
 
 def _cover(
     problem: CoverProblem,
     pool: Pool,
-    plan: Plan,
+    final: Placement,
     bound: float,
     support: Array,
     status: Status,
+    tol: float,
     max_cost: float | None = None,
     least_sites: int | None = None,
 ) -> CoverBase:
-    kind, assignment = pool.kind, plan.owners.copy()
+    domain, assignment = pool.domain, final.assignment.copy()
     if problem.existing is not None:
         rows = np.flatnonzero(assignment < 0)
-        standing = kind.nearest(rows, problem.existing, True)[1]
-        assignment[rows] = len(plan.sites) + standing
-    assignment[plan.costs > plan.value] = OUTLIER
-    places = kind.places(plan.sites)
-    chosen = places if problem.precomputed else None if kind.count is None else plan.sites
+        nearest = domain.distances(rows, problem.existing)[1]
+        assignment[rows] = len(final.sites) + nearest
+    assignment[final.costs > final.value] = OUTLIER
+    places = domain.places(final.sites)
+    chosen = places if problem.precomputed else None if problem.candidates is None else final.sites
     return _result(problem)._at(
         None if problem.precomputed else places,
         chosen,
         problem.existing,
         assignment,
-        plan.costs,
-        plan.value,
-        min(bound, plan.value),
+        final.costs,
+        final.value,
+        min(bound, final.value),
         np.sort(support),
         status,
-        pool.clock.rounds,
-        pool.clock.controls.tol,
+        pool.monitor.rounds,
+        tol,
         max_cost,
         least_sites,
     )

@@ -1,220 +1,216 @@
-"""The search: ask about a few rows, polish each answer on many, and add the rows that it fails."""
+"""The search: bisection on a threshold, with row generation.
 
+Feasibility is decided on a few working rows. If they are infeasible so is the whole problem, which
+raises the bound. If not, their solution improves the incumbent or violates rows that then join.
+"""
+
+import enum
 import math
 
 import numpy as np
 
-from minimaxloc._cover.feasibility import (
-    Branching,
-    Found,
-    Intervals,
-    Question,
-    Refuted,
-    SetCover,
-    Trial,
-    Verdict,
-)
-from minimaxloc._cover.objectives import Goal
-from minimaxloc._cover.pool import Plan, costliest
-from minimaxloc._domains.sites import Anywhere
+from minimaxloc._cover.feasibility import FeasibilityProblem, Feasible, Infeasible, Result
+from minimaxloc._cover.formulation import Formulation
+from minimaxloc._cover.objectives import Objective
+from minimaxloc._cover.pool import Placement
 from minimaxloc._model import Indices
 
-# Bisection ends when its interval is this share of the mark.
-PLAN_RESOLUTION, ROUGH_BOUND_RESOLUTION, BOUND_RESOLUTION = 0.02, 0.03, 0.004
-REFINEMENT = 0.7  # Of the first, each time that a plan just under the best is found.
-ROW_GROWTH = 0.04  # A round may add this share of the working rows, or one for each site.
-MANY_SITES = 200  # With so many a round is slow, so a rough bound comes first,
-MOST_HALVINGS = 8  # from so many marks at most.
-STALE_GROWTH = 1.05  # Of the working rows, after which an LP that failed may succeed.
-BOUND_SHARE = 0.25  # Of the work, for LPs,
-FREE_BOUND_WORK = 2e8  # once they have had this much.
-HUNT_BEFORE_MIP = 10  # The swaps' work, in LPs: about what a MIP takes to get going.
-TINY_LP_WORK = 4e6  # The MIP of such an LP is quicker than more swaps and bounds would be.
-MOST_ROUNDS = 1 << 40  # Each raises the bound, lowers the value, adds rows or doubles its work.
+
+class Phase(enum.Enum):
+    BISECT = "look for a better incumbent, by the cheap methods only"
+    PROVE = "decide the threshold just under the incumbent"
+    BOUND = "raise the bound between steps of the proof, in case the run is stopped"
 
 
 class Search:
-    """A bound for the working rows is a bound for all."""
+    """`run` follows the five steps under "Method" in docs/p-center.md."""
 
-    def __init__(self, goal: Goal) -> None:
-        self.goal, self.pool = goal, goal.pool
-        self.kind, self.clock = goal.pool.kind, goal.pool.clock
-        self.is_too_large = False
+    def __init__(self, objective: Objective) -> None:
+        self._objective, self._pool = objective, objective.pool
+        self._parameters, self._work = self._pool.parameters, self._pool.monitor.work
+        self.formulation = Formulation(self._pool, objective.incumbent.sites)
         self._working = np.empty(0, np.intp)
-        self._is_working = np.zeros(self.pool.m, np.bool_)
-        self._weights = np.ones(self.pool.m, np.intp)
-        self._last_sites = goal.best.sites
-        self._relaxed = 0.0  # The work of all LPs.
-        self._patience = 0.0  # The work of a hunt that is worth its while.
-        self._unfound = -math.inf  # A short hunt found no plan with this mark,
-        self._unrefuted = math.inf, 0  # and the LP on so many rows did not refute this one.
-        self._branched: float | None = None  # A mark at which rounding misled the set cover.
+        self._is_working = np.zeros(self._pool.m, np.bool_)
+        self._proof: FeasibilityProblem | None = None  # Resumed from round to round.
+        self._resolution = self._parameters.primal_resolution
+        self._is_stalled = False
+        self._lp_work = 0.0  # All work on bounds so far.
+        self._usual_effort = 0.0  # The work that local search has lately needed to succeed.
+        self._bisect_floor = -math.inf  # The last threshold that bisection could not decide.
+        self._lp_failure = math.inf, 0  # The last one that an LP could not, and on how many rows.
 
     def run(self, prove: bool = True) -> None:
-        """Until the goal is met, unless the search stalls or is stopped."""
-        goal, top = self.goal, None
-        if goal.is_met():
-            return
-        self._work_on(np.unique(np.concatenate([self._working, *(self.pool.far_apart or [])])))
-        self.pool.far_apart, resolution = None, PLAN_RESOLUTION
-        if len(goal.best.sites) > MANY_SITES:
-            self._bound_at_a_glance()
-        self._learn(goal.offer(goal.best.sites), -math.inf)
-        for _ in range(MOST_ROUNDS):
-            if goal.is_met():
-                return
-            self.clock.start_round()
-            low = max(goal.bound.mark, self._unfound)
-            if (mark := goal.between(low, goal.mark(), resolution)) is not None:
-                self._bisect(mark)
-                continue
-            mark = goal.next_best()
-            if top is None or top.question[1:3] != goal.terms(mark):
-                top = self._trial(mark)
-            if top is None or not prove:
-                return
-            verdict, was_last_resort = self._press(top)
-            if verdict is not None:
-                top = None
-                if not self._heed(mark, verdict):
-                    return
-                resolution *= REFINEMENT if goal.mark() <= mark else 1
-            elif was_last_resort:
-                return
+        """Search until the incumbent is proven or the search stalls, or until `Stopped` is raised.
 
-    def _bound_at_a_glance(self) -> None:
-        """From low marks, whose trials are small, up to the first that stands."""
-        goal, marks = self.goal, [self.goal.mark()]
-        self._learn(goal.best, -math.inf)
-        for _ in range(MOST_HALVINGS):
-            if (mark := goal.between(goal.bound.mark, marks[0], PLAN_RESOLUTION)) is not None:
-                marks.insert(0, mark)
-        for mark in marks[:-1]:
-            if mark >= goal.bound.mark:
-                trial = self._trial(mark)
-                if trial is None or not isinstance(verdict := self._hunt(trial, 0), Refuted):
-                    return
-                goal.refute(mark, verdict)
-
-    def _bisect(self, mark: float) -> None:
-        """One step, with the cheap means only."""
-        trial = self._trial(mark)
-        verdict = None if trial is None else self._hunt(trial, 1)
-        if verdict is None and trial is not None and self._can_relax():
-            verdict = self._relax(trial)
-        if verdict is None or not self._heed(mark, verdict):
-            self._unfound = mark
-
-    def _press(self, top: Trial) -> tuple[Verdict, bool]:
-        """One step on the question that decides all, and whether it was the last resort.
-
-        Between steps the bound gets its share of the work.
+        The loop ends, since each round raises the bound, lowers the value, adds rows, narrows a
+        bisection or doubles the work on the proof, whose last method is exact.
         """
-        is_tiny = 0 < top.relaxed < TINY_LP_WORK
-        if top.hunted and self._can_relax() and not is_tiny:
-            is_urgent = self._relaxed > FREE_BOUND_WORK
-            if top.relaxed or is_urgent:
-                resolution = BOUND_RESOLUTION if top.relaxed else ROUGH_BOUND_RESOLUTION
-                if (mark := self._mark_to_refute(resolution)) is not None:
-                    self._raise_bound(mark)
-                    return None, False
-            if not top.relaxed:
-                return self._relax(top), False
-        if top.relaxed and top.hunted >= (1 if is_tiny else HUNT_BEFORE_MIP) * top.relaxed:
-            return top.decide(), True
-        return self._hunt(top, 4), False
+        if not self._objective.is_proven():
+            self._start()
+        while not (self._objective.is_proven() or self._is_stalled):
+            self._pool.monitor.start_round()
+            phase, threshold = self._choose_threshold()
+            if phase is Phase.PROVE and not prove:
+                return
+            problem = self._formulate(phase, threshold)
+            result = None if problem is None else self._solve(phase, problem)
+            self._update(phase, threshold, result)
 
-    def _mark_to_refute(self, resolution: float) -> float | None:
-        mark, rows = self._unrefuted
-        high = min(
-            mark if len(self._working) <= STALE_GROWTH * rows else math.inf, self.goal.mark()
-        )
-        return self.goal.between(self.goal.bound.mark, high, resolution)
+    def _start(self) -> None:
+        """Step 1: the rows that farthest-first picked are the first working rows."""
+        objective, pool = self._objective, self._pool
+        self._add_rows(np.unique(np.concatenate([self._working, *(pool.farthest_rows or [])])))
+        pool.farthest_rows = None
+        if len(objective.incumbent.sites) > self._parameters.many_sites:
+            self._find_quick_bound()
+        self._add_violated_rows(objective.improve(objective.incumbent.sites), -math.inf)
 
-    def _raise_bound(self, mark: float) -> None:
-        before = self.clock.work
-        trial = self._trial(mark)
-        verdict = None if trial is None else self._hunt(trial, 0)
-        self._relaxed += self.clock.work - before
-        if verdict is None and trial is not None:
-            verdict = self._relax(trial)
-        if verdict is None or not self._heed(mark, verdict):
-            self._unrefuted = mark, len(self._working)
+    def _choose_threshold(self) -> tuple[Phase, float]:
+        """Step 2: bisect while the interval is wide, and then turn to the proof."""
+        objective = self._objective
+        low = max(objective.bound.value, self._bisect_floor)
+        if (middle := objective.midpoint(low, objective.value(), self._resolution)) is not None:
+            return Phase.BISECT, middle
+        threshold = objective.proof_threshold()
+        if self._proof and (self._proof.level, self._proof.p) != objective.limits(threshold):
+            self._proof = None
+        if self._proof and (middle := self._bound_threshold(self._proof)) is not None:
+            return Phase.BOUND, middle
+        return Phase.PROVE, threshold
 
-    def _can_relax(self) -> bool:
-        return self._relaxed <= FREE_BOUND_WORK + BOUND_SHARE * self.clock.work
+    def _formulate(self, phase: Phase, threshold: float) -> FeasibilityProblem | None:
+        """Step 3: the feasibility problem of the working rows, or None if it is too large."""
+        if phase is Phase.PROVE and self._proof:
+            return self._proof
+        before = self._work.spent
+        problem = self.formulation.build(self._working, *self._objective.limits(threshold))
+        if phase is Phase.PROVE:
+            self._proof, self._is_stalled = problem, problem is None
+        elif phase is Phase.BOUND:
+            self._lp_work += self._work.spent - before
+        return problem
 
-    def _relax(self, trial: Trial) -> Verdict:
-        verdict = trial.relax()
-        self._relaxed += trial.relaxed
-        return self._noted(trial, verdict)
+    def _solve(self, phase: Phase, problem: FeasibilityProblem) -> Result:
+        """Step 4: try the methods that the phase allows, from the cheapest."""
+        if phase is Phase.PROVE:
+            return self._prove(problem)
+        before = self._work.spent
+        result = self._local_search(problem, effort=1 if phase is Phase.BISECT else 0)
+        if phase is Phase.BOUND:
+            self._lp_work += self._work.spent - before
+        if result is None and (phase is Phase.BOUND or self._can_afford_lp()):
+            return self._relax(problem)
+        return result
 
-    def _hunt(self, trial: Trial, zeal: float) -> Verdict:
-        verdict = trial.hunt(max(trial.size, zeal * max(trial.size, self._patience), trial.hunted))
-        if isinstance(verdict, Found):
-            self._patience = max(0.8 * self._patience, trial.hunted)
-        return self._noted(trial, verdict)
+    def _update(self, phase: Phase, threshold: float, result: Result) -> None:
+        """Step 5: apply the result, and note a threshold that is not worth trying again."""
+        has_progressed = result is not None and self._apply_result(threshold, result)
+        if phase is Phase.BISECT and not has_progressed:
+            self._bisect_floor = threshold
+        elif phase is Phase.BOUND and not has_progressed:
+            self._lp_failure = threshold, len(self._working)
+        elif phase is Phase.PROVE and result is not None:
+            self._proof, self._is_stalled = None, not has_progressed
+            if self._objective.value() <= threshold:
+                self._resolution *= self._parameters.primal_refinement
 
-    def _noted(self, trial: Trial, verdict: Verdict) -> Verdict:
-        if trial.needed is not None and not isinstance(verdict, Refuted):
-            self.goal.note(trial.needed)
-        return verdict
+    def _find_quick_bound(self) -> None:
+        """Refute thresholds from the lowest, whose set covers are smallest, until one survives."""
+        objective, thresholds = self._objective, [self._objective.value()]
+        self._add_violated_rows(objective.incumbent, -math.inf)
+        for _ in range(self._parameters.quick_bound_steps):
+            middle = objective.midpoint(objective.bound.value, thresholds[0], self._resolution)
+            if middle is not None:
+                thresholds.insert(0, middle)
+        for threshold in thresholds[:-1]:
+            if threshold >= objective.bound.value:
+                problem = self._formulate(Phase.BISECT, threshold)
+                if not isinstance(result := problem and self._local_search(problem, 0), Infeasible):
+                    return
+                objective.refute(threshold, result)
 
-    def _trial(self, mark: float) -> Trial | None:
-        level, p = self.goal.terms(mark)
-        kind, rows = self.kind, self._unserved(self._working, level)
-        question = Question(rows, level, p, self.pool.outliers)
-        self.clock.work += 100_000
-        if isinstance(kind, Anywhere) and Intervals.fits(question, kind) and mark != self._branched:
-            return Intervals(question._replace(rows=self._unserved(self.pool.rows, level)), kind)
-        columns = None if mark == self._branched else kind.columns(rows, level)
-        if columns is not None:
-            return SetCover(question, columns, self._weights, self._owners_of, self.clock)
-        if isinstance(kind, Anywhere) and Branching.fits(question):
-            return Branching(question, kind, self.clock)
-        self.is_too_large = True
-        return None
+    def _bound_threshold(self, proof: FeasibilityProblem) -> float | None:
+        """A lower threshold for an LP to refute, if the bound is due its share of the work."""
+        objective, parameters = self._objective, self._parameters
+        is_hard = proof.lp_work > 0 or self._lp_work > parameters.free_lp_work
+        if not (is_hard and self._is_lp_due(proof)):
+            return None
+        high, rows = self._lp_failure
+        if len(self._working) > parameters.lp_retry_growth * rows:
+            high = math.inf
+        share = parameters.bound_resolution if proof.lp_work else parameters.coarse_bound_resolution
+        return objective.midpoint(objective.bound.value, min(high, objective.value()), share)
 
-    def _unserved(self, rows: Indices, level: float) -> Indices:
-        """By the existing sites."""
-        kind = self.kind
-        return rows[kind.nearest(rows, kind.places(kind.none))[0] > level]
+    def _prove(self, proof: FeasibilityProblem) -> Result:
+        """Take the proof's next step: local search, the LP, more local search, and last the MIP."""
+        if not proof.lp_work and self._is_lp_due(proof):
+            return self._relax(proof)
+        ratio = 1 if self._has_tiny_lp(proof) else self._parameters.swaps_before_mip
+        if proof.lp_work and proof.search_work >= ratio * proof.lp_work:
+            self._is_stalled = True  # No method is left, unless `_update` gets a result to apply.
+            return proof.solve_exactly()
+        return self._local_search(proof, self._parameters.proof_effort)
 
-    def _owners_of(self, rows: Indices) -> Indices:
-        return self.kind.nearest(rows, self.kind.places(self._last_sites))[1]
+    def _is_lp_due(self, proof: FeasibilityProblem) -> bool:
+        return proof.search_work > 0 and self._can_afford_lp() and not self._has_tiny_lp(proof)
 
-    def _heed(self, mark: float, verdict: Verdict) -> bool:
-        """Take in an answer. False if it brings the search no further."""
-        assert verdict is not None
-        if not isinstance(verdict, Found):
-            bound = self.goal.bound.mark
-            self.goal.refute(mark, verdict)
-            return self.goal.bound.mark > bound
-        level, before = self.goal.terms(mark)[0], self.goal.mark()
-        # Polishing can hide why the sites fail, for many rounds. Slow ones cannot be spared.
-        has_learnt = self.kind.is_slow and self._learn(self.pool.price(verdict.sites), level)
-        has_learnt |= self._learn(self.goal.offer(verdict.sites), level)
-        if has_learnt or self.goal.mark() < before:
+    def _has_tiny_lp(self, proof: FeasibilityProblem) -> bool:
+        return 0 < proof.lp_work < self._parameters.tiny_lp_work
+
+    def _can_afford_lp(self) -> bool:
+        parameters = self._parameters
+        return self._lp_work <= parameters.free_lp_work + parameters.lp_share * self._work.spent
+
+    def _local_search(self, problem: FeasibilityProblem, effort: float) -> Result:
+        """Spend `effort` times the usual work, or as much again as the problem has had."""
+        usual = max(problem.min_work, self._usual_effort)
+        result = problem.local_search(max(problem.min_work, effort * usual, problem.search_work))
+        if isinstance(result, Feasible):
+            decayed = self._parameters.effort_decay * self._usual_effort
+            self._usual_effort = max(decayed, problem.search_work)
+        return self._record_bound(problem, result)
+
+    def _relax(self, problem: FeasibilityProblem) -> Result:
+        result = problem.solve_relaxation()
+        self._lp_work += problem.lp_work
+        return self._record_bound(problem, result)
+
+    def _record_bound(self, problem: FeasibilityProblem, result: Result) -> Result:
+        if problem.count_bound is not None and not isinstance(result, Infeasible):
+            self._objective.record(problem.count_bound)
+        return result
+
+    def _apply_result(self, threshold: float, result: Feasible | Infeasible) -> bool:
+        """Raise the bound, or improve the incumbent and add rows. Return whether any changed."""
+        objective, pool = self._objective, self._pool
+        value, bound = objective.value(), objective.bound.value
+        if isinstance(result, Infeasible):
+            objective.refute(threshold, result)
+            return objective.bound.value > bound
+        (level, p), size = objective.limits(threshold), len(self._working)
+        if pool.domain.has_slow_distances:
+            # Polishing can hide the violated rows for many rounds, and here rounds are costly.
+            self._add_violated_rows(pool.evaluate(result.sites), level)
+        self._add_violated_rows(objective.improve(result.sites), level)
+        if len(self._working) == size and objective.value() >= value:
+            # Polishing hid the violated rows, or they lie outside the pool.
+            self._add_violated_rows(pool.evaluate_all(pool.evaluate(result.sites)), level)
+        if len(self._working) > size or objective.value() < value:
             return True
-        # The pool can hide it too.
-        if self._learn(self.pool.confirm(self.pool.price(verdict.sites)), level):
-            return True
-        is_new, self._branched = self._branched != mark, mark
-        return is_new and isinstance(self.kind, Anywhere)
+        # No new row is violated, so the solution was feasible only within rounding.
+        return self.formulation.fall_back_to_branching(level, p)
 
-    def _learn(self, plan: Plan, level: float) -> bool:
-        """Work on the costliest rows that the plan leaves above the level. False if none is new."""
-        self._last_sites = plan.sites
-        if plan.value <= level:
-            return False
-        failed = np.flatnonzero((plan.costs > level) & ~self._is_working[plan.rows])
-        beyond = plan.costs[failed] > plan.value
-        each = 1 + int(ROW_GROWTH * len(self._working) / (len(plan.sites) + 1))
-        rows = plan.rows[np.concatenate([failed[beyond], costliest(plan, failed[~beyond], each)])]
-        self._work_on(rows)
-        return len(rows) > 0
+    def _add_violated_rows(self, placement: Placement, level: float) -> None:
+        """Add each site's costliest rows above the level, and all of the outliers."""
+        self.formulation.last_sites = placement.sites
+        if placement.value > level:
+            violated = np.flatnonzero((placement.costs > level) & ~self._is_working[placement.rows])
+            is_outlier = placement.costs[violated] > placement.value
+            growth = self._parameters.row_growth * len(self._working) / (len(placement.sites) + 1)
+            costliest = placement.costliest(violated[~is_outlier], 1 + int(growth))
+            self._add_rows(placement.rows[np.concatenate([violated[is_outlier], costliest])])
 
-    def _work_on(self, rows: Indices) -> None:
-        self.pool.admit(rows)
+    def _add_rows(self, rows: Indices) -> None:
+        self._pool.add(rows)
         self._working = np.concatenate([self._working, rows])
         self._is_working[rows] = True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minimaxloc._domains.work import Clock
+from minimaxloc._domains.work import WorkMeter
 from minimaxloc._kernels.cover import _dominance, _family
 from minimaxloc._model import Indices
 from minimaxloc._types import Family
@@ -18,35 +18,35 @@ def sizes(sets: Family) -> Indices:
     return sets[0][1:] - sets[0][:-1]
 
 
-def maximal(sets: Family, universe: int, clock: Clock) -> Indices:
+def maximal(sets: Family, universe: int, work: WorkMeter) -> Indices:
     """The sets that are not empty and lie in no other, largest first."""
-    kept = _dominance.maximal(sets, (-sizes(sets)).argsort(kind="stable"), universe, clock.check)
-    clock.work += 10_000 + 10 * len(sets[1]) + count(sets) * len(kept) // 32
+    kept = _dominance.maximal(sets, (-sizes(sets)).argsort(kind="stable"), universe, work.poll)
+    work.spent += 10_000 + 10 * len(sets[1]) + count(sets) * len(kept) // 32
     return kept
 
 
-class Maximal:
-    """Gathers sets in batches, and keeps those that lie in no other, with their numbers."""
+class MaximalSets:
+    """Gathers sets in batches, and keeps those that lie in no other, with their ids."""
 
-    def __init__(self, universe: int, clock: Clock) -> None:
-        self._universe, self._clock = universe, clock
+    def __init__(self, universe: int, work: WorkMeter) -> None:
+        self._universe, self._work = universe, work
         self._parts: list[tuple[Family, Indices]] = []
 
-    def add(self, sets: Family, first: int, most: int) -> bool:
-        """Take sets numbered from `first`. False if too many entries are left to go on."""
+    def add(self, sets: Family, first: int, max_entries: int) -> bool:
+        """Add sets with ids from `first`. Return False if too many entries remain undominated."""
         self._parts.append(self._reduced(sets, np.arange(first, first + count(sets))))
-        if sum(len(items) for (_, items), _ in self._parts) > most:
-            return 2 * len(self.merged()[0][1]) <= most
+        if sum(len(items) for (_, items), _ in self._parts) > max_entries:
+            return 2 * len(self.merged()[0][1]) <= max_entries
         return True
 
     def merged(self) -> tuple[Family, Indices]:
         if len(self._parts) > 1:
-            parts, numbers = zip(*self._parts, strict=True)
+            parts, ids = zip(*self._parts, strict=True)
             starts = np.concatenate([EMPTY[0], *map(sizes, parts)]).cumsum()
             items = np.concatenate([part[1] for part in parts])
-            self._parts = [self._reduced((starts, items), np.concatenate(numbers))]
+            self._parts = [self._reduced((starts, items), np.concatenate(ids))]
         return self._parts[0] if self._parts else (EMPTY, np.empty(0, np.intp))
 
-    def _reduced(self, sets: Family, numbers: Indices) -> tuple[Family, Indices]:
-        kept = maximal(sets, self._universe, self._clock)
-        return _family.selected(sets, kept, self._universe), numbers[kept]
+    def _reduced(self, sets: Family, ids: Indices) -> tuple[Family, Indices]:
+        kept = maximal(sets, self._universe, self._work)
+        return _family.selected(sets, kept, self._universe), ids[kept]

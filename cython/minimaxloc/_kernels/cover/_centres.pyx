@@ -11,7 +11,7 @@ from minimaxloc._kernels.base._runtime cimport (
 )
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.cover._clients cimport (
-    Sites, Terms, cost_at, empty, numbers, point_of, terms_of, view_clients, view_sites, within
+    Sites, Terms, cost_at, empty, indices, point_of, terms_of, view_clients, view_sites, within
 )
 from minimaxloc._kernels.cover._family cimport Family, size_of, view_family
 from minimaxloc._kernels.working._work cimport Request, release_work
@@ -65,10 +65,10 @@ cdef double worst_cost(
     return worst
 
 
-def centres(arrays, rows, sets, present, should_stop):
+def centres(arrays, rows, sets, current, should_stop):
     """(sites, allowances): the 1-center of each group of the rows, and the gap that it may have.
 
-    A site that is `present` stays unless that is better. Without those, no group is empty.
+    A `current` site is kept unless the 1-center is better. If it is None, no group may be empty.
     """
     cdef Clients clients
     cdef Family groups
@@ -82,8 +82,8 @@ def centres(arrays, rows, sets, present, should_stop):
     cdef const int* members
     cdef Centring centring
     memset(out, 0, groups.count * n * sizeof(double))
-    if present is not None:
-        old.places = floats(present, groups.count * n)
+    if current is not None:
+        old.places = floats(current, groups.count * n)
         copy(out, old.places, groups.count * n)
     memset(&centring, 0, sizeof(centring))
     centring.work.watch = watching(should_stop)
@@ -113,13 +113,13 @@ cdef Py_ssize_t best_site(
     """The row that last ruled a site out is tried first, which settles most sites at once."""
     cdef Py_ssize_t a, where, s = 0
     cdef double bound = worst_cost(clients, members, size, sites, best, &where)
-    cdef int ruling
+    cdef int violated
     for a in range(within(clients, members[where], sites, bound, near, watch)):
         for s in range(size):
             if cost_at(clients, members[s], sites, near[a]) >= bound:
-                ruling = members[s]
+                violated = members[s]
                 memmove(members + 1, members, s * sizeof(int))
-                members[0] = ruling
+                members[0] = violated
                 break
         else:
             best, bound = near[a], worst_cost(clients, members, size, sites, near[a], &where)
@@ -127,16 +127,16 @@ cdef Py_ssize_t best_site(
     return best
 
 
-def best_sites(arrays, rows, sets, places, present, should_stop):
-    """For each group, the number of its best site among `places`; on a tie, the `present` one."""
+def best_sites(arrays, rows, sets, places, current, should_stop):
+    """For each group, the number of its best site among `places`; on a tie, the `current` one."""
     cdef Clients clients
     cdef Family groups
     cdef Sites sites
     view_clients(&clients, arrays, rows)
     view_family(&groups, sets, clients.count)
     view_sites(&sites, &clients, places)
-    numbers(present, 0, sites.count)
-    result = present.copy()
+    indices(current, 0, sites.count)
+    result = current.copy()
     cdef Py_ssize_t* chosen = <Py_ssize_t*>contents(result, cnp.NPY_INTP, groups.count)
     cdef Watch watch = watching(should_stop)
     cdef Buffer memory = Buffer(NULL, 0)
@@ -157,22 +157,22 @@ def best_sites(arrays, rows, sets, places, present, should_stop):
         release(&memory)
 
 
-def grouped(owners, Py_ssize_t count):
-    """The family of the positions that each of `count` owners has. Nobody owns a -1."""
-    cdef const Py_ssize_t* owner = numbers(owners, -1, count)
-    cdef Py_ssize_t t, size = len(owners)
+def grouped(assignment, Py_ssize_t count):
+    """For each of `count` sites, the positions assigned to it. Entries of -1 are skipped."""
+    cdef const Py_ssize_t* site = indices(assignment, -1, count)
+    cdef Py_ssize_t t, size = len(assignment)
     result = empty(count + 1, cnp.NPY_INTP), empty(size, cnp.NPY_INT)
     cdef Py_ssize_t* starts = <Py_ssize_t*>contents(result[0], cnp.NPY_INTP, count + 1)
     cdef int* items = <int*>contents(result[1], cnp.NPY_INT, size)
     with nogil:
         memset(starts, 0, (count + 1) * sizeof(Py_ssize_t))
         for t in range(size):
-            if owner[t] >= 0:
-                starts[owner[t]] += 1
+            if site[t] >= 0:
+                starts[site[t]] += 1
         for t in range(count):
             starts[t + 1] += starts[t]
         for t in range(size - 1, -1, -1):
-            if owner[t] >= 0:
-                starts[owner[t]] -= 1
-                items[starts[owner[t]]] = <int>t
+            if site[t] >= 0:
+                starts[site[t]] -= 1
+                items[starts[site[t]]] = <int>t
     return result[0], result[1][:starts[count]]

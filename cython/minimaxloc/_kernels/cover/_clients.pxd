@@ -9,7 +9,7 @@ from minimaxloc._kernels.base._vectors cimport distance
 
 cdef struct Terms:
     double weight, radius, setup
-    double standing  # The distance to the nearest existing site, or infinity.
+    double existing  # The distance to the nearest existing site, or infinity.
 
 
 # Some rows of the problem. Row t of them is row ids[t] of the arrays.
@@ -22,11 +22,11 @@ cdef struct Clients:
 
 cdef struct Sites:
     Py_ssize_t count
-    const double* places  # count x n, or NULL
-    const Py_ssize_t* columns  # if the points are a matrix.
+    const double* places  # The count x n coordinates, or NULL for a matrix.
+    const Py_ssize_t* columns  # The columns of a matrix, or NULL for coordinates.
 
 
-cdef const Py_ssize_t* numbers(object array, Py_ssize_t least, Py_ssize_t stop) except NULL
+cdef const Py_ssize_t* indices(object array, Py_ssize_t least, Py_ssize_t stop) except NULL
 cdef int view_clients(Clients* clients, object arrays, object rows) except -1
 cdef int view_sites(Sites* sites, const Clients* clients, object array) except -1
 cdef Py_ssize_t within(
@@ -43,8 +43,8 @@ cdef inline const Terms* terms_of(const Clients* clients, Py_ssize_t t) noexcept
     return clients.terms + clients.ids[t]
 
 
-cdef inline double priced(const Terms* terms, double length) noexcept nogil:
-    """Every cost comes from here, so that equal lengths tie exactly. No weight needs no route."""
+cdef inline double cost_of(const Terms* terms, double length) noexcept nogil:
+    """The one formula for costs, so that equal lengths tie. Weight zero ignores the length."""
     return terms.weight * (length + terms.radius) + terms.setup if terms.weight else terms.setup
 
 
@@ -59,17 +59,17 @@ cdef inline double length_to(
 cdef inline double cost_at(
     const Clients* clients, Py_ssize_t t, const Sites* sites, Py_ssize_t j
 ) noexcept nogil:
-    return priced(terms_of(clients, t), length_to(clients, t, sites, j))
+    return cost_of(terms_of(clients, t), length_to(clients, t, sites, j))
 
 
 cdef inline double reach_of(const Terms* terms, double level) noexcept nogil:
     """How far away a site may be for a cost of `level`, rounded up. Negative if none will do."""
-    if priced(terms, 0) <= level and terms.weight == 0:
+    if cost_of(terms, 0) <= level and terms.weight == 0:
         return INFINITY
     if terms.weight == 0:
         return -1
     cdef double reach = (level - terms.setup) / terms.weight * (1 + 1e-15) - terms.radius
-    return max(reach, 0) if priced(terms, 0) <= level else reach if reach > 0 else -1
+    return max(reach, 0) if cost_of(terms, 0) <= level else reach if reach > 0 else -1
 
 
 cdef inline cnp.ndarray empty(Py_ssize_t size, int dtype):

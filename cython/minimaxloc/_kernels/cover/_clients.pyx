@@ -19,14 +19,14 @@ cdef enum:
     SORTED_DIMENSIONS = 3
 
 
-cdef const Py_ssize_t* numbers(object array, Py_ssize_t least, Py_ssize_t stop) except NULL:
+cdef const Py_ssize_t* indices(object array, Py_ssize_t least, Py_ssize_t stop) except NULL:
     """The entries of a vector of indices, after checking their range."""
     cdef Py_ssize_t i, size = len(array)
     cdef const Py_ssize_t* values = <Py_ssize_t*>contents(array, cnp.NPY_INTP, size)
-    cdef bint sound = True
+    cdef bint is_valid = True
     for i in range(size):
-        sound &= (least <= values[i]) & (values[i] < stop)
-    if not sound:
+        is_valid &= (least <= values[i]) & (values[i] < stop)
+    if not is_valid:
         raise IndexError(f"expected numbers from {least} up to {stop}")
     return values
 
@@ -38,7 +38,7 @@ cdef int view_clients(Clients* clients, object arrays, object rows) except -1:
     clients.n = points.shape[1]
     clients.points = floats(points, m * clients.n)
     clients.terms = <Terms*>floats(terms, 4 * m)
-    clients.count, clients.ids = len(rows), numbers(rows, 0, m)
+    clients.count, clients.ids = len(rows), indices(rows, 0, m)
     return 0
 
 
@@ -46,7 +46,7 @@ cdef int view_sites(Sites* sites, const Clients* clients, object array) except -
     """`array` has a row of coordinates for each site, or the number of its column."""
     sites[0] = Sites(len(array), NULL, NULL)
     if array.ndim == 1:
-        sites.columns = numbers(array, 0, clients.n)
+        sites.columns = indices(array, 0, clients.n)
     else:
         sites.places = floats(array, sites.count * clients.n)
     return 0
@@ -86,7 +86,7 @@ cdef Py_ssize_t within(
 
 
 cdef double closest(
-    const Clients* clients, Py_ssize_t t, const Sites* sites, Py_ssize_t* owner
+    const Clients* clients, Py_ssize_t t, const Sites* sites, Py_ssize_t* site
 ) noexcept nogil:
     cdef double length, least = INFINITY
     cdef Py_ssize_t j, best = 0
@@ -94,13 +94,13 @@ cdef double closest(
         length = length_to(clients, t, sites, j)
         best = j if length < least else best
         least = min(least, length)
-    owner[0] = best
+    site[0] = best
     return least
 
 
 cdef double closest_along(
     const Clients* clients, Py_ssize_t t, const Sites* sites, const Py_ssize_t* order,
-    const double* keys, Py_ssize_t axis, Py_ssize_t* owner
+    const double* keys, Py_ssize_t axis, Py_ssize_t* site
 ) noexcept nogil:
     """The sites in `order` have the ascending `keys` on that axis. Walk out from the row's own."""
     cdef double length, least = INFINITY, key = point_of(clients, t)[axis]
@@ -119,13 +119,13 @@ cdef double closest_along(
             if length < least or (length == least and order[j] < best):
                 least, best = length, order[j]
             j += 2 * side - 1
-    owner[0] = best
-    return least if best < sites.count else closest(clients, t, sites, owner)
+    site[0] = best
+    return least if best < sites.count else closest(clients, t, sites, site)
 
 
 cdef void closest_planar(
     const Clients* clients, Py_ssize_t first, Py_ssize_t count, const Sites* sites,
-    double* lengths, Py_ssize_t* owners
+    double* lengths, Py_ssize_t* assignment
 ) noexcept nogil:
     cdef double xs[BLOCK]
     cdef double ys[BLOCK]
@@ -149,15 +149,15 @@ cdef void closest_planar(
             least[i] = squares[i] if squares[i] < y else y
     for i in range(count):
         if TINY_SQUARE <= least[i] <= DBL_MAX:
-            lengths[i], owners[i] = sqrt(least[i]), <Py_ssize_t>best[i]
+            lengths[i], assignment[i] = sqrt(least[i]), <Py_ssize_t>best[i]
         else:
-            lengths[i] = closest(clients, first + i, sites, owners + i)
+            lengths[i] = closest(clients, first + i, sites, assignment + i)
 
 
-def nearest(arrays, rows, places, bint raw=False, should_stop=None):
-    """(costs, owners) of the rows. The owner is -1 where no site is as near as an existing one.
+def nearest(arrays, rows, places, bint as_distances=False, should_stop=None):
+    """Each row's cost and nearest site, which is -1 where an existing site is nearer.
 
-    If `raw`, distances take the place of costs, and existing sites are ignored.
+    With `as_distances`, distances take the place of costs, and existing sites are ignored.
     """
     cdef Clients clients
     cdef Sites sites
@@ -165,7 +165,7 @@ def nearest(arrays, rows, places, bint raw=False, should_stop=None):
     view_sites(&sites, &clients, places)
     result = empty(clients.count, cnp.NPY_FLOAT64), empty(clients.count, cnp.NPY_INTP)
     cdef double* costs = floats(result[0], clients.count)
-    cdef Py_ssize_t* owners = <Py_ssize_t*>contents(result[1], cnp.NPY_INTP, clients.count)
+    cdef Py_ssize_t* assigned = <Py_ssize_t*>contents(result[1], cnp.NPY_INTP, clients.count)
     cdef Watch watch = watching(should_stop)
     cdef const Terms* terms
     cdef Py_ssize_t t, count, first = 0, axis = 0
@@ -176,23 +176,23 @@ def nearest(arrays, rows, places, bint raw=False, should_stop=None):
             axis = (places.max(axis=0) - places.min(axis=0)).argmax()
             ranked = places[:, axis].argsort()
             ascending = places[ranked, axis]
-            order, keys = numbers(ranked, 0, sites.count), floats(ascending, sites.count)
+            order, keys = indices(ranked, 0, sites.count), floats(ascending, sites.count)
     with nogil:
         while first < clients.count:
             count = min(<Py_ssize_t>BLOCK, clients.count - first)
             if order:
                 for t in range(first, first + count):
-                    costs[t] = closest_along(&clients, t, &sites, order, keys, axis, owners + t)
+                    costs[t] = closest_along(&clients, t, &sites, order, keys, axis, assigned + t)
             elif sites.places and clients.n == 2:
-                closest_planar(&clients, first, count, &sites, costs + first, owners + first)
+                closest_planar(&clients, first, count, &sites, costs + first, assigned + first)
             else:
                 for t in range(first, first + count):
-                    costs[t] = closest(&clients, t, &sites, owners + t)
-            for t in range(first, first if raw else first + count):
+                    costs[t] = closest(&clients, t, &sites, assigned + t)
+            for t in range(first, first if as_distances else first + count):
                 terms = terms_of(&clients, t)
-                if terms.standing < costs[t] or sites.count == 0:
-                    costs[t], owners[t] = terms.standing, -1
-                costs[t] = priced(terms, costs[t])
+                if terms.existing < costs[t] or sites.count == 0:
+                    costs[t], assigned[t] = terms.existing, -1
+                costs[t] = cost_of(terms, costs[t])
             spend(&watch, count * (sites.count + 1) * (1 if sites.columns else clients.n))
             first += count
     return result
@@ -229,16 +229,16 @@ def reaches(arrays, rows, double level):
     return result
 
 
-def unhelped(arrays, rows, places, present, Py_ssize_t most):
-    """Positions of up to `most` rows, in order, whose `present` cost no earlier one's site lowers.
+def independent_rows(arrays, rows, places, current, Py_ssize_t most):
+    """Greedily pick up to `most` rows whose current cost no earlier pick's site lowers.
 
-    Row t has site t.
+    Site t belongs to row t. The result holds positions in `rows`, ascending.
     """
     cdef Clients clients
     cdef Sites sites
     view_clients(&clients, arrays, rows)
     view_sites(&sites, &clients, places)
-    cdef const double* costs = floats(present, sites.count)
+    cdef const double* costs = floats(current, sites.count)
     result = empty(sites.count, cnp.NPY_INTP)
     cdef Py_ssize_t* taken = <Py_ssize_t*>contents(result, cnp.NPY_INTP, clients.count)
     cdef Py_ssize_t t, a, count = 0

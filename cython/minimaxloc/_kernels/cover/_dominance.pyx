@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 from minimaxloc._kernels.base._arrays cimport contents
 from minimaxloc._kernels.base._runtime cimport Watch, spend, watching
-from minimaxloc._kernels.cover._clients cimport empty, numbers
+from minimaxloc._kernels.cover._clients cimport empty, indices
 from minimaxloc._kernels.cover._family cimport Family, size_of, view_family
 
 cnp.import_array()
@@ -20,7 +20,7 @@ cdef enum:
     BLOCK = 64 * WORDS
 
 
-cdef inline void enter(
+cdef inline void add_to_block(
     uint64_t* bits, const Family* family, Py_ssize_t s, Py_ssize_t slot
 ) noexcept nogil:
     cdef Py_ssize_t e
@@ -51,27 +51,27 @@ def maximal(sets, order, Py_ssize_t universe, should_stop):
     """The sets that lie in no other, and one of any equal ones. `order` has the largest first."""
     cdef Family family
     view_family(&family, sets, universe)
-    cdef Py_ssize_t i, s, filled, waiting, kept = 0, count = len(order)
+    cdef Py_ssize_t i, s, filled, survivors, kept = 0, count = len(order)
     result, memory = empty(count, cnp.NPY_INTP), empty(universe * WORDS, cnp.NPY_UINT64)
     cdef Py_ssize_t* ids = <Py_ssize_t*>contents(result, cnp.NPY_INTP, count)
     cdef uint64_t* bits = <uint64_t*>contents(memory, cnp.NPY_UINT64, universe * WORDS)
     cdef uint64_t common[WORDS]
     cdef Watch watch = watching(should_stop)
-    memcpy(ids, numbers(order, 0, family.count), count * sizeof(Py_ssize_t))
+    memcpy(ids, indices(order, 0, family.count), count * sizeof(Py_ssize_t))
     with nogil:
         while kept < count:  # Each pass keeps a block of sets, or settles all.
             memset(bits, 0, universe * WORDS * sizeof(uint64_t))
-            filled, waiting = 0, kept
+            filled, survivors = 0, kept
             for i in range(kept, count):
                 s = ids[i]
                 if size_of(&family, s) and not has_superset(bits, &family, s, common):
                     if filled < BLOCK:
-                        enter(bits, &family, s, filled)
+                        add_to_block(bits, &family, s, filled)
                         filled += 1
-                    ids[waiting] = s
-                    waiting += 1
+                    ids[survivors] = s
+                    survivors += 1
                 spend(&watch, 16 + size_of(&family, s))
-            kept, count = kept + filled, waiting
+            kept, count = kept + filled, survivors
     return result[:kept]
 
 
@@ -83,7 +83,7 @@ def minimal(sets, order, Py_ssize_t universe, should_stop):
     cdef Family family
     view_family(&family, sets, universe)
     cdef Py_ssize_t i, slot, size, first = 0, kept = 0, count = len(order)
-    cdef const Py_ssize_t* ids = numbers(order, 0, family.count)
+    cdef const Py_ssize_t* ids = indices(order, 0, family.count)
     result, memory = empty(count, cnp.NPY_INTP), empty(universe * WORDS, cnp.NPY_UINT64)
     cdef Py_ssize_t* found = <Py_ssize_t*>contents(result, cnp.NPY_INTP, count)
     cdef uint64_t* bits = <uint64_t*>contents(memory, cnp.NPY_UINT64, universe * WORDS)
@@ -96,7 +96,7 @@ def minimal(sets, order, Py_ssize_t universe, should_stop):
             memset(bits, 0, universe * WORDS * sizeof(uint64_t))
             memset(dropped, 0, sizeof(dropped))
             for slot in range(size):
-                enter(bits, &family, ids[first + slot], slot)
+                add_to_block(bits, &family, ids[first + slot], slot)
             for i in range(kept):
                 drop_supersets(bits, &family, found[i], common, dropped)
             for slot in range(size):

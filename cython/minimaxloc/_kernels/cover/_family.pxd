@@ -9,27 +9,27 @@ cdef struct Family:
     const int* items
 
 
-# A family that grows. It starts as all zeros.
-cdef struct Growing:
+# A family under construction. It starts as all zeros.
+cdef struct Builder:
     Py_ssize_t count, size
     Buffer starts, items
 
 
 cdef int view_family(Family* family, object arrays, Py_ssize_t universe) except -1
-cdef tuple arrays_of(Growing* family)
-cdef void release_growing(Growing* family) noexcept nogil
+cdef tuple arrays_of(Builder* family)
+cdef void release_builder(Builder* family) noexcept nogil
 
 
 cdef inline Py_ssize_t size_of(const Family* family, Py_ssize_t s) noexcept nogil:
     return family.starts[s + 1] - family.starts[s]
 
 
-cdef inline int* open_set(Growing* family, Py_ssize_t room) except NULL nogil:
+cdef inline int* open_set(Builder* family, Py_ssize_t room) except NULL nogil:
     """Where to write the items of the next set."""
     return <int*>reserve(&family.items, family.size + room + 1, sizeof(int)) + family.size
 
 
-cdef inline int close_set(Growing* family, Py_ssize_t size) except -1 nogil:
+cdef inline int close_set(Builder* family, Py_ssize_t size) except -1 nogil:
     family.count += 1
     family.size += size
     cdef void* starts = reserve(&family.starts, family.count + 1, sizeof(Py_ssize_t))

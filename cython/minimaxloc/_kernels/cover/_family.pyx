@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 from minimaxloc._kernels.base._arrays cimport contents, frozen
 from minimaxloc._kernels.base._runtime cimport Watch, release, watching
 from minimaxloc._kernels.cover._clients cimport (
-    Clients, Sites, empty, numbers, view_clients, view_sites, within
+    Clients, Sites, empty, indices, view_clients, view_sites, within
 )
 
 cnp.import_array()
@@ -16,18 +16,18 @@ cdef int view_family(Family* family, object arrays, Py_ssize_t universe) except 
     """Its items must be less than `universe`."""
     starts, items = arrays
     cdef Py_ssize_t i, size = len(items)
-    cdef bint sound = True
+    cdef bint is_valid = True
     family.count = len(starts) - 1
-    family.starts = numbers(starts, 0, size + 1)
+    family.starts = indices(starts, 0, size + 1)
     family.items = <int*>contents(items, cnp.NPY_INT, size)
     for i in range(size):
-        sound &= <unsigned int>family.items[i] < <unsigned int>universe
-    if not sound or family.count < 0:
+        is_valid &= <unsigned int>family.items[i] < <unsigned int>universe
+    if not is_valid or family.count < 0:
         raise IndexError(f"expected items from 0 up to {universe}")
     return 0
 
 
-cdef tuple arrays_of(Growing* family):
+cdef tuple arrays_of(Builder* family):
     cdef Py_ssize_t count = family.count + 1
     cdef Py_ssize_t* starts = <Py_ssize_t*>reserve(&family.starts, count, sizeof(Py_ssize_t))
     starts[0] = 0
@@ -37,7 +37,7 @@ cdef tuple arrays_of(Growing* family):
     )
 
 
-cdef void release_growing(Growing* family) noexcept nogil:
+cdef void release_builder(Builder* family) noexcept nogil:
     release(&family.starts)
     release(&family.items)
 
@@ -49,7 +49,7 @@ def serving(arrays, rows, places, double level, should_stop):
     view_clients(&clients, arrays, rows)
     view_sites(&sites, &clients, places)
     cdef Watch watch = watching(should_stop)
-    cdef Growing found
+    cdef Builder found
     cdef int* items
     cdef Py_ssize_t t
     memset(&found, 0, sizeof(found))
@@ -60,16 +60,16 @@ def serving(arrays, rows, places, double level, should_stop):
                 close_set(&found, within(&clients, t, &sites, level, items, &watch))
         return arrays_of(&found)
     finally:
-        release_growing(&found)
+        release_builder(&found)
 
 
 def selected(sets, chosen, Py_ssize_t universe):
     """The family of the chosen sets."""
     cdef Family family
     view_family(&family, sets, universe)
-    cdef const Py_ssize_t* ids = numbers(chosen, 0, family.count)
+    cdef const Py_ssize_t* ids = indices(chosen, 0, family.count)
     cdef Py_ssize_t s, size, count = len(chosen)
-    cdef Growing found
+    cdef Builder found
     memset(&found, 0, sizeof(found))
     try:
         with nogil:
@@ -81,14 +81,14 @@ def selected(sets, chosen, Py_ssize_t universe):
                 close_set(&found, size)
         return arrays_of(&found)
     finally:
-        release_growing(&found)
+        release_builder(&found)
 
 
 def transposed(sets, chosen, Py_ssize_t universe):
     """For each item, the sets that hold it, by their positions in `chosen`."""
     cdef Family family
     view_family(&family, sets, universe)
-    cdef const Py_ssize_t* ids = numbers(chosen, 0, family.count)
+    cdef const Py_ssize_t* ids = indices(chosen, 0, family.count)
     cdef Py_ssize_t s, e, item, size = 0, count = len(chosen)
     for s in range(count):
         size += size_of(&family, ids[s])
@@ -113,7 +113,7 @@ def disjoint(sets, order, Py_ssize_t universe):
     """Sets that share no item, taken greedily in the given order."""
     cdef Family family
     view_family(&family, sets, universe)
-    cdef const Py_ssize_t* ids = numbers(order, 0, family.count)
+    cdef const Py_ssize_t* ids = indices(order, 0, family.count)
     cdef Py_ssize_t s, e, found = 0, count = len(order)
     result, flags = empty(count, cnp.NPY_INTP), empty(universe, cnp.NPY_BOOL)
     cdef Py_ssize_t* taken = <Py_ssize_t*>contents(result, cnp.NPY_INTP, count)

@@ -11,12 +11,12 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
 from minimaxloc._kernels.base._runtime cimport Buffer, Watch, release, reserve, spend, watching
-from minimaxloc._kernels.cover._clients cimport numbers
+from minimaxloc._kernels.cover._clients cimport indices
 from minimaxloc._kernels.cover._family cimport Family, size_of, view_family
 
 cnp.import_array()
 
-cdef int64_t NEVER = <int64_t>1 << 60  # A loss that no swap would accept.
+cdef int64_t TABU = <int64_t>1 << 60  # A loss that no swap would accept.
 
 
 cdef struct Row:
@@ -27,18 +27,18 @@ cdef struct Row:
 
 cdef struct Slot:
     int64_t loss  # The weight that it alone covers.
-    int64_t left  # The same, less what the column on trial would cover.
+    int64_t left  # The same, less what the column being tried would cover.
     Py_ssize_t column  # Or -1.
 
 
 cdef struct State:
     Family columns, rows
-    Py_ssize_t p, spare, uncovered, last_slot, last_column
+    Py_ssize_t p, outliers, uncovered, last_slot, last_column
     Row* row
     Slot* slot
-    int64_t* moved  # The step at which each column last came or went.
-    int* covers  # How many slots cover each row,
-    int* mixed  # and their numbers, XORed.
+    int64_t* last_move  # The step at which each column last came or went.
+    int* covers  # How many slots cover each row.
+    int* slot_xor  # The XOR of those slots, which is the slot itself if there is only one.
     int* open_rows
     int64_t steps, work
     uint64_t seed
@@ -53,7 +53,7 @@ cdef void fill_slot(State* state, Py_ssize_t s, Py_ssize_t column) noexcept nogi
     cdef Py_ssize_t e, i
     cdef Row* row
     cdef int last
-    state.slot[s].column, state.moved[column] = column, state.steps
+    state.slot[s].column, state.last_move[column] = column, state.steps
     for e in range(state.columns.starts[column], state.columns.starts[column + 1]):
         i = state.columns.items[e]
         row = state.row + i
@@ -67,7 +67,7 @@ cdef void fill_slot(State* state, Py_ssize_t s, Py_ssize_t column) noexcept nogi
             state.slot[row.tag].loss -= row.weight
             row.tag = <int>state.p + 1
         state.covers[i] += 1
-        state.mixed[i] ^= <int>s
+        state.slot_xor[i] ^= <int>s
 
 
 cdef void empty_slot(State* state, Py_ssize_t s) noexcept nogil:
@@ -76,30 +76,30 @@ cdef void empty_slot(State* state, Py_ssize_t s) noexcept nogil:
     state.slot[s].column, state.slot[s].loss = -1, 0
     if column < 0:
         return
-    state.moved[column] = state.steps
+    state.last_move[column] = state.steps
     for e in range(state.columns.starts[column], state.columns.starts[column + 1]):
         i = state.columns.items[e]
         row = state.row + i
         state.covers[i] -= 1
-        state.mixed[i] ^= <int>s
+        state.slot_xor[i] ^= <int>s
         if state.covers[i] == 0:
             row.tag, row.position = <int>state.p, <int>state.uncovered
             state.open_rows[state.uncovered] = <int>i
             state.uncovered += 1
         elif state.covers[i] == 1:
-            row.tag = state.mixed[i]
+            row.tag = state.slot_xor[i]
             state.slot[row.tag].loss += row.weight
 
 
 cdef inline int64_t try_column(
-    State* state, Py_ssize_t column, int64_t least, Py_ssize_t* given_up
+    State* state, Py_ssize_t column, int64_t least, Py_ssize_t* removed
 ) noexcept nogil:
     """What the best swap for this column adds to the uncovered weight.
 
-    `least` is the least loss of any slot, and `given_up` comes in as that slot.
+    `least` is the least loss of any slot, and `removed` comes in as that slot.
     """
     cdef const int* first = state.columns.items + state.columns.starts[column]
-    cdef Py_ssize_t e, size = size_of(&state.columns, column), best = given_up[0]
+    cdef Py_ssize_t e, size = size_of(&state.columns, column), best = removed[0]
     cdef const Row* rows = state.row
     cdef Slot* slots = state.slot
     cdef int64_t left, weight, gain = 0
@@ -114,17 +114,17 @@ cdef inline int64_t try_column(
     for e in range(size):
         tag = rows[first[e]].tag
         slots[tag].left = slots[tag].loss
-    given_up[0] = best
+    removed[0] = best
     return least - gain
 
 
 cdef void step(State* state) noexcept nogil:
     cdef Py_ssize_t target = state.open_rows[draw(state, state.uncovered)]
     cdef Py_ssize_t e, s, column, cheapest = 0, best_slot = 0, best_column = -1
-    cdef int64_t change, best_change = 2 * NEVER
+    cdef int64_t change, best_change = 2 * TABU
     cdef Slot* slots = state.slot
     state.steps += 1
-    slots[state.last_slot].loss += NEVER
+    slots[state.last_slot].loss += TABU
     for s in range(state.p):
         slots[s].left = slots[s].loss
         cheapest = s if slots[s].loss < slots[cheapest].loss else cheapest
@@ -135,10 +135,10 @@ cdef void step(State* state) noexcept nogil:
         change = try_column(state, column, slots[cheapest].loss, &s)
         state.work += 2 * size_of(&state.columns, column) + 8
         if change < best_change or (
-            change == best_change and state.moved[column] < state.moved[best_column]
+            change == best_change and state.last_move[column] < state.last_move[best_column]
         ):
             best_change, best_column, best_slot = change, column, s
-    slots[state.last_slot].loss -= NEVER
+    slots[state.last_slot].loss -= TABU
     state.last_slot, state.last_column = best_slot, slots[best_slot].column
     empty_slot(state, best_slot)
     fill_slot(state, best_slot, best_column)
@@ -147,7 +147,7 @@ cdef void step(State* state) noexcept nogil:
         state.row[state.open_rows[draw(state, state.uncovered)]].weight += 1
 
 
-cdef void start(State* state, const Family* groups, int64_t* tally) noexcept nogil:
+cdef void warm_start(State* state, const Family* groups, int64_t* scores) noexcept nogil:
     """Fill each slot with the column that covers the most of a group's uncovered weight."""
     cdef Py_ssize_t s, a, e, i, best
     for s in range(min(groups.count, state.p)):
@@ -155,19 +155,19 @@ cdef void start(State* state, const Family* groups, int64_t* tally) noexcept nog
         for a in range(groups.starts[s], groups.starts[s + 1]):
             i = groups.items[a]
             for e in range(state.rows.starts[i], state.rows.starts[i + 1]):
-                tally[state.rows.items[e]] += 1 if state.covers[i] else 2 * state.row[i].weight
-                if best < 0 or tally[state.rows.items[e]] > tally[best]:
+                scores[state.rows.items[e]] += 1 if state.covers[i] else 2 * state.row[i].weight
+                if best < 0 or scores[state.rows.items[e]] > scores[best]:
                     best = state.rows.items[e]
         for a in range(groups.starts[s], groups.starts[s + 1]):
             i = groups.items[a]
             for e in range(state.rows.starts[i], state.rows.starts[i + 1]):
-                tally[state.rows.items[e]] = 0
+                scores[state.rows.items[e]] = 0
         if best >= 0:
             fill_slot(state, s, best)
 
 
 @cython.final
-cdef class Swaps:
+cdef class SwapSearch:
     """A search that can be resumed. No row lacks a column, and p is at least 1.
 
     `groups` are rows that earlier sites served together, and `weights` what earlier searches left.
@@ -177,32 +177,32 @@ cdef class Swaps:
     cdef Buffer memory
     cdef object arrays
 
-    def __cinit__(self, columns, rows, Py_ssize_t p, Py_ssize_t spare, groups, weights, seed):
+    def __cinit__(self, columns, rows, Py_ssize_t p, Py_ssize_t outliers, groups, weights, seed):
         cdef State* state = &self.state
         cdef Py_ssize_t i, m = len(rows[0]) - 1, c = len(columns[0]) - 1
-        cdef const Py_ssize_t* given = numbers(weights, 1, 1 << 30)
+        cdef const Py_ssize_t* given = indices(weights, 1, 1 << 30)
         cdef Family warm
         self.arrays = columns, rows
         view_family(&state.columns, columns, m)
         view_family(&state.rows, rows, c)
         view_family(&warm, groups, m)
-        if p < 1 or spare < 0 or len(weights) != m or not (rows[0][1:] > rows[0][:m]).all():
+        if p < 1 or outliers < 0 or len(weights) != m or not (rows[0][1:] > rows[0][:m]).all():
             raise ValueError("the search does not fit the request")
         cdef size_t size = m * (sizeof(Row) + 3 * sizeof(int)) + (p + 2) * sizeof(Slot)
         size += c * 2 * sizeof(int64_t)
         state.row = <Row*>memset(reserve(&self.memory, size, 1), 0, size)
         state.slot = <Slot*>(state.row + m)
-        state.moved = <int64_t*>(state.slot + p + 2)
-        state.covers = <int*>(state.moved + 2 * c)
-        state.mixed, state.open_rows = state.covers + m, state.covers + 2 * m
-        state.p, state.spare, state.uncovered, state.seed = p, spare, m, seed
+        state.last_move = <int64_t*>(state.slot + p + 2)
+        state.covers = <int*>(state.last_move + 2 * c)
+        state.slot_xor, state.open_rows = state.covers + m, state.covers + 2 * m
+        state.p, state.outliers, state.uncovered, state.seed = p, outliers, m, seed
         state.last_slot, state.last_column = p + 1, -1
         with nogil:
             for i in range(m):
                 state.row[i], state.open_rows[i] = Row(given[i], <int>p, <int>i), <int>i
             for i in range(p + 2):
-                state.slot[i] = Slot(0, 0, -1) if i < p else Slot(2 * NEVER, 2 * NEVER, -1)
-            start(state, &warm, state.moved + c)
+                state.slot[i] = Slot(0, 0, -1) if i < p else Slot(2 * TABU, 2 * TABU, -1)
+            warm_start(state, &warm, state.last_move + c)
 
     def __dealloc__(self):
         release(&self.memory)
@@ -213,7 +213,7 @@ cdef class Swaps:
         cdef Watch watch = watching(should_stop)
         cdef int64_t before, origin = state.work
         with nogil:
-            while state.uncovered > state.spare and state.work - origin < work:
+            while state.uncovered > state.outliers and state.work - origin < work:
                 before = state.work
                 step(state)
                 spend(&watch, state.work - before)
@@ -221,7 +221,7 @@ cdef class Swaps:
 
     def cover(self):
         """The columns of the cover, or None if there is none yet."""
-        if self.state.uncovered > self.state.spare:
+        if self.state.uncovered > self.state.outliers:
             return None
         cdef Py_ssize_t s
         return sorted({self.state.slot[s].column for s in range(self.state.p)} - {-1})

@@ -21,7 +21,7 @@ from minimaxloc._kernels.cover._clients cimport (
     Clients, empty, point_of, reach_of, terms_of, view_clients
 )
 from minimaxloc._kernels.cover._family cimport (
-    Family, Growing, arrays_of, close_set, open_set, release_growing, size_of, view_family
+    Family, Builder, arrays_of, close_set, open_set, release_builder, size_of, view_family
 )
 
 cnp.import_array()
@@ -50,10 +50,10 @@ cdef struct Walk:
     int* slots  # Of each row in `members`.
     Py_ssize_t size
     Event* events
-    Event* spare
+    Event* scratch
     Py_ssize_t count
     Cap* caps
-    Growing found
+    Builder found
     double* angles  # The middle of each set's part of the circle, unless NULL.
     Watch watch
 
@@ -74,7 +74,7 @@ cdef inline double half_chord(double own, double apart, double other) noexcept n
     return min(sqrt(square) * (1 + SLACK), 1)
 
 
-cdef inline void join(Walk* walk, int row) noexcept nogil:
+cdef inline void add_member(Walk* walk, int row) noexcept nogil:
     walk.members[walk.size], walk.slots[row] = row, <int>walk.size
     walk.size += 1
 
@@ -83,7 +83,7 @@ cdef inline void add_arc(Walk* walk, int row, double x, double y, double sine) n
     """The arc has its middle in the direction (x, y)."""
     cdef double half = 2 * asin(sine) + 4 * SLACK
     if half >= M_PI - 4 * SLACK:
-        join(walk, row)
+        add_member(walk, row)
         return
     add_span(walk, row, atan2(y, x) - half, 2 * half)
 
@@ -94,7 +94,7 @@ cdef inline void add_span(Walk* walk, int row, double start, double width) noexc
     cdef double end = start + width
     if end >= 2 * M_PI:
         end -= 2 * M_PI
-        join(walk, row)
+        add_member(walk, row)
     walk.events[walk.count], walk.events[walk.count + 1] = Event(start, row), Event(end, ~row)
     walk.count += 2
 
@@ -103,7 +103,7 @@ cdef inline bint precedes(const Event* a, const Event* b) noexcept nogil:
     return (a.angle < b.angle) | ((a.angle == b.angle) & (a.row > b.row))
 
 
-cdef const Event* sort_events(Event* events, Event* spare, Py_ssize_t count) noexcept nogil:
+cdef const Event* sort_events(Event* events, Event* scratch, Py_ssize_t count) noexcept nogil:
     """The sorted events, in whichever of the two arrays the last merge left them."""
     cdef Py_ssize_t i, a, b, middle, end, first, width = RUN
     cdef Event moving
@@ -121,10 +121,10 @@ cdef const Event* sort_events(Event* events, Event* spare, Py_ssize_t count) noe
             a, b = first, middle
             for i in range(first, end):
                 second = a == middle or (b < end and precedes(&events[b], &events[a]))
-                spare[i] = events[b if second else a]
+                scratch[i] = events[b if second else a]
                 a, b = a + 1 - second, b + second
             first = end
-        events, spare, width = spare, events, 2 * width
+        events, scratch, width = scratch, events, 2 * width
     return events
 
 
@@ -136,27 +136,27 @@ cdef inline int record(Walk* walk, double angle) except -1 nogil:
     return spend(&walk.watch, walk.size)
 
 
-cdef int go_round(Walk* walk) except -1 nogil:
+cdef int sweep_circle(Walk* walk) except -1 nogil:
     """Record the members wherever an arc ends right after one began."""
     if walk.count == 0:
         return record(walk, 0)
-    cdef const Event* events = sort_events(walk.events, walk.spare, walk.count)
-    cdef bint rising = events[walk.count - 1].row >= 0
+    cdef const Event* events = sort_events(walk.events, walk.scratch, walk.count)
+    cdef bint after_start = events[walk.count - 1].row >= 0
     cdef Py_ssize_t e
     cdef int row, last
     cdef double began
     for e in range(walk.count):
         row = events[e].row
         if row >= 0:
-            join(walk, row)
+            add_member(walk, row)
         else:
-            if rising:
+            if after_start:
                 began = events[e - 1].angle if e else events[walk.count - 1].angle - 2 * M_PI
                 record(walk, (began + events[e].angle) / 2)
             walk.size -= 1
             last = walk.members[walk.size]
             walk.members[walk.slots[~row]], walk.slots[last] = last, walk.slots[~row]
-        rising = row >= 0
+        after_start = row >= 0
     return spend(&walk.watch, ARC_WORK * walk.count)
 
 
@@ -171,7 +171,7 @@ cdef void perpendiculars(const double* axis, double* u, double* v) noexcept nogi
         v[c] = axis[(c + 1) % 3] * u[(c + 2) % 3] - axis[(c + 2) % 3] * u[(c + 1) % 3]
 
 
-cdef int go_round_rim(Walk* walk, const Cap* rim, Py_ssize_t caps) except -1 nogil:
+cdef int sweep_rim(Walk* walk, const Cap* rim, Py_ssize_t caps) except -1 nogil:
     """On the unit sphere, each other cap is the part in a ball around the tip of its axis."""
     cdef double u[3]
     cdef double v[3]
@@ -181,7 +181,7 @@ cdef int go_round_rim(Walk* walk, const Cap* rim, Py_ssize_t caps) except -1 nog
     cdef Py_ssize_t c, k
     cdef const Cap* cap
     perpendiculars(rim.axis, u, v)
-    join(walk, rim.row)
+    add_member(walk, rim.row)
     for k in range(caps):
         cap = walk.caps + k
         for c in range(3):
@@ -194,10 +194,10 @@ cdef int go_round_rim(Walk* walk, const Cap* rim, Py_ssize_t caps) except -1 nog
             if sine >= 0:
                 add_arc(walk, cap.row, x, y, sine)
     spend(&walk.watch, 30 * caps)
-    return go_round(walk)
+    return sweep_circle(walk)
 
 
-cdef int walk_ball(
+cdef int sweep_ball(
     Walk* walk, const Clients* clients, const double* radii, Py_ssize_t i, Py_ssize_t most
 ) except -1 nogil:
     cdef const double* centre = point_of(clients, i)
@@ -212,7 +212,7 @@ cdef int walk_ball(
         apart = distance(other, centre, n)
         sine = half_chord(radii[i], apart, radii[k])
         if sine == 1:
-            join(walk, <int>k)
+            add_member(walk, <int>k)
         elif sine >= 0 and n < 3:
             apart = other[1] - centre[1] if n == 2 else 0
             add_arc(walk, <int>k, other[0] - centre[0], apart, sine)
@@ -223,13 +223,13 @@ cdef int walk_ball(
             caps += 1
     spend(&walk.watch, 4 * clients.count)
     if caps == 0:
-        return go_round(walk)
+        return sweep_circle(walk)
     whole = walk.size
     for k in range(caps):
         if walk.found.size > most:
             break
         walk.size, walk.count = whole, 0
-        go_round_rim(walk, walk.caps + k, caps)
+        sweep_rim(walk, walk.caps + k, caps)
     return 0
 
 
@@ -247,9 +247,9 @@ cdef void fill_radii(double* radii, const Clients* clients, double level) noexce
 
 
 def largest_sets(
-    arrays, rows, double level, Py_ssize_t first, Py_ssize_t enough, Py_ssize_t most, should_stop
+    arrays, rows, double level, Py_ssize_t first, Py_ssize_t batch, Py_ssize_t most, should_stop
 ):
-    """(family, next row) from walking the balls from `first` on, until there are `enough` items.
+    """(family, next row) from walking the balls from `first` on, until there are `batch` items.
 
     A family of more than `most` items is incomplete.
     """
@@ -268,19 +268,19 @@ def largest_sets(
         with nogil:
             radii = <double*>reserve(&memory, count, each)
             walk.events = <Event*>(radii + count)
-            walk.spare = walk.events + 2 * count
-            walk.caps = <Cap*>(walk.spare + 2 * count)
+            walk.scratch = walk.events + 2 * count
+            walk.caps = <Cap*>(walk.scratch + 2 * count)
             walk.members = <int*>(walk.caps + count)
             walk.slots = walk.members + count
             fill_radii(radii, &clients, level)
-            while first < count and walk.found.size < enough:
+            while first < count and walk.found.size < batch:
                 if radii[first] >= 0:
-                    walk_ball(&walk, &clients, radii, first, most)
+                    sweep_ball(&walk, &clients, radii, first, most)
                 first += 1
         return arrays_of(&walk.found), first
     finally:
         release(&memory)
-        release_growing(&walk.found)
+        release_builder(&walk.found)
 
 
 def sets_on_circles(arcs, starts, widths, Py_ssize_t universe, Py_ssize_t most, should_stop):
@@ -308,8 +308,8 @@ def sets_on_circles(arcs, starts, widths, Py_ssize_t universe, Py_ssize_t most, 
     try:
         with nogil:
             walk.events = <Event*>reserve(&memory, universe, 4 * sizeof(Event) + 2 * sizeof(int))
-            walk.spare = walk.events + 2 * universe
-            walk.members = <int*>(walk.spare + 2 * universe)
+            walk.scratch = walk.events + 2 * universe
+            walk.members = <int*>(walk.scratch + 2 * universe)
             walk.slots = walk.members + universe
             for c in range(family.count):
                 if walk.found.size > most:
@@ -319,11 +319,11 @@ def sets_on_circles(arcs, starts, widths, Py_ssize_t universe, Py_ssize_t most, 
                     if 0 <= width[e] < 2 * M_PI - 16 * SLACK:
                         add_span(&walk, family.items[e], start[e] - SLACK, width[e] + 2 * SLACK)
                     else:
-                        join(&walk, family.items[e])
-                go_round(&walk)
+                        add_member(&walk, family.items[e])
+                sweep_circle(&walk)
                 for e in range(before, walk.found.count):
                     circle[e] = c
         return arrays_of(&walk.found), circles[:walk.found.count], angles[:walk.found.count]
     finally:
         release(&memory)
-        release_growing(&walk.found)
+        release_builder(&walk.found)

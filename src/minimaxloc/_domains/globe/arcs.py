@@ -23,7 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._domains.globe.lengths import GEODESIC_WORK, bracket
-from minimaxloc._domains.work import Clock
+from minimaxloc._domains.work import WorkMeter
 from minimaxloc._model import Flags, Floats, Indices, ellipsoid
 from minimaxloc._model.ellipsoid import DISTANCE_ERROR, EQUATORIAL_RADIUS, POLAR_RADIUS
 from minimaxloc._types import Family
@@ -34,7 +34,7 @@ ANTIPODAL = 2 * HALF_WAY - math.pi * FLATTEST_RADIUS  # 19,836 km.
 # Discs grow by this, and an end may be one DISTANCE_ERROR inside their rims. That leaves one each
 # for the place of X, its distance to Q and the azimuth of Q.
 GROWTH = 4 * DISTANCE_ERROR
-MOST_STEPS = 16  # For one end. Each gains two digits or more, except toward the antipodes.
+MAX_STEPS = 16  # To refine one end. Each gains two digits or more, except toward the antipodes.
 TURN = 2 * math.pi
 NEAR = 1e-9  # In radians: ends this close count as being in doubt, whatever the rounding.
 
@@ -50,14 +50,14 @@ class Discs(NamedTuple):
 
 
 class Arcs(NamedTuple):
-    rows: Family  # For each circle, the discs that hold some of it,
-    starts: Floats  # from these azimuths
-    widths: Floats  # clockwise. A whole turn is all of it.
-    is_rough: bool  # Whether some reach round the globe, and may be too long by more than rounding.
+    rows: Family  # For each circle, the discs that hold some of it.
+    starts: Floats  # The azimuth at which each arc starts.
+    widths: Floats  # Its clockwise angle. A whole turn is the whole circle.
+    is_inexact: bool  # Whether some discs are so wide that their arcs may be much too long.
 
 
 class _Pairs(NamedTuple):
-    """Of a circle and a disc."""
+    """Pairs of a circle, of radius r about P, and a disc, of radius s about Q."""
 
     centres: Floats
     own: Floats  # r
@@ -70,28 +70,28 @@ class _Pairs(NamedTuple):
         return _Pairs(*(array[which] for array in self))
 
 
-def arcs_on(circles: Indices, discs: Discs, clock: Clock) -> Arcs:
-    """`circles` are numbers of discs."""
+def arcs_on(circles: Indices, discs: Discs, work: WorkMeter) -> Arcs:
+    """The arcs that all discs cut from the rims of those with the indices `circles`."""
     own, reach = discs.rims(circles)[:, None], discs.radii + GROWTH
     least, most = bracket(discs.vectors[circles, None], discs.vectors)
     is_whole = (most + own <= reach) | (reach >= HALF_WAY)
     may_meet = (discs.radii >= 0) & (least - own <= reach) & (own - most <= reach)
     circle, row = np.nonzero(is_whole | may_meet)
     starts, widths = np.zeros(len(row)), np.full(len(row), TURN)
-    clock.work += 50_000 + 30 * least.size
+    work.spent += 50_000 + 30 * least.size
 
     cut = np.flatnonzero(~is_whole[circle, row])
     centres, others = discs.places[circles[circle[cut]]], discs.places[row[cut]]
     bearings = ellipsoid.bearings(centres, others)
-    clock.work += 2 * GEODESIC_WORK * len(cut)
+    work.spent += 2 * GEODESIC_WORK * len(cut)
     pairs = _Pairs(centres, own[circle[cut], 0], others, reach[row[cut]], *bearings)
     misses = np.abs(pairs.apart - pairs.own) > pairs.reach
     is_wide = pairs.own + pairs.reach >= HALF_WAY
     is_open = ~misses & (pairs.apart + pairs.own > pairs.reach)
     # The comparison with a sphere has nothing to say of places that are nearly antipodes.
     crosses = is_open & (pairs.apart < HALF_WAY)
-    starts[cut[crosses]], widths[cut[crosses]] = _spans(
-        pairs.take(crosses), circle[cut[crosses]], clock
+    starts[cut[crosses]], widths[cut[crosses]] = _arc_extents(
+        pairs.take(crosses), circle[cut[crosses]], work
     )
 
     kept = np.delete(np.arange(len(row)), cut[misses])
@@ -100,16 +100,16 @@ def arcs_on(circles: Indices, discs: Discs, clock: Clock) -> Arcs:
     return Arcs(rows, starts[kept], widths[kept], bool((is_open & is_wide).any() or is_short.any()))
 
 
-def _spans(pairs: _Pairs, circle: Indices, clock: Clock) -> tuple[Floats, Floats]:
+def _arc_extents(pairs: _Pairs, circle: Indices, work: WorkMeter) -> tuple[Floats, Floats]:
     """The start and the width of each arc."""
     count = len(circle)
     is_single = (pairs.apart < ANTIPODAL) | (pairs.own + pairs.reach < HALF_WAY)
     outer, inner = (_on_sphere(pairs, radius) for radius in (POLAR_RADIUS, FLATTEST_RADIUS))
-    halves, leeway = np.tile(outer, 2), np.tile(np.abs(outer - inner), 2)
+    halves, error = np.tile(outer, 2), np.tile(np.abs(outer - inner), 2)
     sides, pair = np.repeat([-1.0, 1.0], count), np.tile(np.arange(count), 2)
-    middles = pairs.azimuths[pair] + sides * (halves - leeway / 2)
-    ends = np.flatnonzero(_overlapping(circle[pair], middles, leeway / 2 + NEAR) & is_single[pair])
-    halves[ends] = _tightened(pairs.take(pair[ends]), sides[ends], halves[ends], clock)
+    middles = pairs.azimuths[pair] + sides * (halves - error / 2)
+    ends = np.flatnonzero(_overlapping(circle[pair], middles, error / 2 + NEAR) & is_single[pair])
+    halves[ends] = _tightened(pairs.take(pair[ends]), sides[ends], halves[ends], work)
     before, after = halves[:count], halves[count:]
     is_bounded = np.maximum(before, after) < math.pi  # One end alone says nothing.
     return (pairs.azimuths - before) % TURN, np.where(is_bounded, before + after, TURN)
@@ -145,17 +145,17 @@ def _overlapping(circle: Indices, middles: Floats, spreads: Floats) -> Flags:
     return flags[: len(circle)] | flags[len(circle) :]
 
 
-def _tightened(pairs: _Pairs, sides: Floats, halves: Floats, clock: Clock) -> Floats:
+def _tightened(pairs: _Pairs, sides: Floats, halves: Floats, work: WorkMeter) -> Floats:
     """The least angles from Q's azimuth, up to `halves`, that were measured to be outside.
 
     On a sphere the haversine of the angle is in proportion to `_excess`, and here it nearly is.
     """
     best, ends = halves.copy(), np.arange(len(halves))
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         if len(ends) == 0:
             break
-        clock.check()
-        clock.work += 50_000 + 2 * GEODESIC_WORK * len(ends)
+        work.poll()
+        work.spent += 50_000 + 2 * GEODESIC_WORK * len(ends)
         places = ellipsoid.along(pairs.centres, pairs.azimuths + sides * halves, pairs.own)
         lengths, wanted = ellipsoid.distances(places, pairs.others), pairs.reach
         is_outside = lengths >= wanted - DISTANCE_ERROR

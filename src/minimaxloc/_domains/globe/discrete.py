@@ -1,4 +1,4 @@
-"""Sites from a list of places. No table of all their distances is ever made."""
+"""Sites chosen from candidates on the ellipsoid. No table of all their distances is ever made."""
 
 import functools
 import math
@@ -7,74 +7,73 @@ from collections.abc import Iterator
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.globe.lengths import BLOCK_PAIRS, GEODESIC_WORK, Geodesic, bracket, priced
-from minimaxloc._domains.sites import Listed
+from minimaxloc._domains.globe.lengths import BLOCK_PAIRS, GEODESIC_WORK, Geodesic, bracket, cost_of
+from minimaxloc._domains.sites import Discrete
 from minimaxloc._model import Array, Floats, Indices, ellipsoid
 from minimaxloc._types import Family
 
-PAIR_WORK = 30  # Of a row and a place, on the sphere.
-TRIAL_WORK = 150_000  # The Python around one trial of a place.
+PAIR_WORK = 30  # The work of one distance on the sphere.
+CANDIDATE_WORK = 150_000  # The Python around the evaluation of one candidate.
 
 
-class ListedPlaces(Geodesic, Listed):
+class DiscreteGlobe(Geodesic, Discrete):
     @functools.cached_property
-    def _listed_vectors(self) -> Floats:
-        return ellipsoid.to_sphere(self._listed)
+    def _candidate_vectors(self) -> Floats:
+        return ellipsoid.to_sphere(self._candidates)
 
-    def moved(self, rows: Indices, groups: Family, sites: Array) -> Array:
+    def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
         chosen, (starts, items) = sites.copy(), groups
         for g in np.flatnonzero(families.sizes(groups)):
             chosen[g] = self._best_for(rows[items[starts[g] : starts[g + 1]]], sites[g])
         return chosen
 
-    def _best_for(self, rows: Indices, present: int) -> int:
-        """Try the most promising place, and let its costliest row rule out others."""
-        best, value, trial = present, math.inf, present
-        rivals, floors = np.arange(self.count), np.full(self.count, -math.inf)
-        judges = set[int]()
-        for _ in range(self.count):
-            self._clock.check()
-            self._clock.work += TRIAL_WORK + PAIR_WORK * (len(rows) + len(rivals))
-            row, cost = self._costliest(rows, trial)
+    def _best_for(self, rows: Indices, current: int) -> int:
+        """Try the candidate with the least bound, and bound the others by its costliest row."""
+        best, value, site = current, math.inf, current
+        remaining, lower = np.arange(self.count), np.full(self.count, -math.inf)
+        seen_rows = set[int]()
+        while True:  # Each pass removes at least the candidate that it tries.
+            self._work.poll()
+            self._work.spent += CANDIDATE_WORK + PAIR_WORK * (len(rows) + len(remaining))
+            row, cost = self._costliest(rows, site)
             if cost < value:
-                best, value = trial, cost
-            if row in judges:  # The sphere has had its say.
-                lengths = self._measured(row, self._listed[rivals])
+                best, value = site, cost
+            if row in seen_rows:  # Its bounds from the sphere are already in use.
+                costs = self._costs(row, self._candidates[remaining])
             else:
-                lengths = bracket(self.vectors[row], self._listed_vectors[rivals])[0]
-            judges.add(row)
-            floors = np.maximum(floors, priced(self.arrays[1][row], lengths))
-            stays = (floors < value) & (rivals != trial)
-            rivals, floors = rivals[stays], floors[stays]
-            if len(rivals) == 0:
-                break
-            trial = rivals[floors.argmin()]
-        return best
+                lengths = bracket(self.vectors[row], self._candidate_vectors[remaining])[0]
+                costs = cost_of(self.arrays[1][row], lengths)
+            seen_rows.add(row)
+            lower = np.maximum(lower, costs)
+            stays = (lower < value) & (remaining != site)
+            remaining, lower = remaining[stays], lower[stays]
+            if len(remaining) == 0:
+                return best
+            site = remaining[lower.argmin()]
 
     def _costliest(self, rows: Indices, site: int) -> tuple[int, float]:
         terms = self.arrays[1][rows]
-        least, most = bracket(self.vectors[rows], self._listed_vectors[site])
-        rows = rows[priced(terms, most) >= priced(terms, least).max()]
-        costs = priced(self.arrays[1][rows], self._measured(rows, self._listed[site]))
+        least, most = bracket(self.vectors[rows], self._candidate_vectors[site])
+        rows = rows[cost_of(terms, most) >= cost_of(terms, least).max()]
+        costs = self._costs(rows, self._candidates[site])
         return int(rows[costs.argmax()]), float(costs.max())
 
     def _serving(self, rows: Indices, places: Array, level: float) -> Family:
         sizes, items = [families.EMPTY[0]], [families.EMPTY[1]]
-        for part, floors, ceilings in self._brackets(rows, ellipsoid.to_sphere(places)):
-            serves = ceilings <= level
-            t, j = np.nonzero((floors <= level) & ~serves)
-            lengths = self._measured(part[t], places[j])
-            serves[t, j] = priced(self.arrays[1][part[t]], lengths) <= level
+        for part, lower, upper in self._brackets(rows, ellipsoid.to_sphere(places)):
+            serves = upper <= level
+            t, j = np.nonzero((lower <= level) & ~serves)
+            serves[t, j] = self._costs(part[t], places[j]) <= level
             sizes.append(np.count_nonzero(serves, axis=1))
             items.append(np.nonzero(serves)[1].astype(np.intc))
         return np.concatenate(sizes).cumsum(), np.concatenate(items)
 
     def _least_above(self, rows: Indices, level: float) -> float:
         least = math.inf
-        for part, floors, ceilings in self._brackets(rows, self._listed_vectors):
-            least = float(ceilings.min(initial=least, where=floors > level))
-            t, j = np.nonzero((floors < least) & (ceilings > level))
-            costs = priced(self.arrays[1][part[t]], self._measured(part[t], self._listed[j]))
+        for part, lower, upper in self._brackets(rows, self._candidate_vectors):
+            least = float(upper.min(initial=least, where=lower > level))
+            t, j = np.nonzero((lower < least) & (upper > level))
+            costs = self._costs(part[t], self._candidates[j])
             least = float(costs.min(initial=least, where=costs > level))
         return least
 
@@ -83,13 +82,13 @@ class ListedPlaces(Geodesic, Listed):
         step = max(BLOCK_PAIRS // len(vectors), 1)
         for first in range(0, len(rows), step):
             part = rows[first : first + step]
-            self._clock.check()
-            self._clock.work += PAIR_WORK * len(part) * len(vectors)
+            self._work.poll()
+            self._work.spent += PAIR_WORK * len(part) * len(vectors)
             terms = self.arrays[1][part, None]
             least, most = bracket(self.vectors[part, None], vectors)
-            yield part, priced(terms, least), priced(terms, most)
+            yield part, cost_of(terms, least), cost_of(terms, most)
 
-    def _measured(self, rows: Indices | int, places: Floats) -> Floats:
+    def _costs(self, rows: Indices | int, places: Floats) -> Floats:
         lengths = ellipsoid.distances(places, self.arrays[0][rows])
-        self._clock.work += GEODESIC_WORK * lengths.size
-        return lengths
+        self._work.spent += GEODESIC_WORK * lengths.size
+        return cost_of(self.arrays[1][rows], lengths)

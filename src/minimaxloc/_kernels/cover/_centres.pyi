@@ -6,7 +6,7 @@ def centres(
     arrays: tuple[Floats, Floats],
     rows: Indices,
     sets: Family,
-    present: Floats | None,
+    current: Floats | None,
     should_stop: Callable[[], object],
 ) -> tuple[Floats, Floats]: ...
 def best_sites(
@@ -14,7 +14,7 @@ def best_sites(
     rows: Indices,
     sets: Family,
     places: Array,
-    present: Indices,
+    current: Indices,
     should_stop: Callable[[], object],
 ) -> Indices: ...
-def grouped(owners: Indices, count: int) -> Family: ...
+def grouped(assignment: Indices, count: int) -> Family: ...

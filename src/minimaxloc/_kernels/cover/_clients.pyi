@@ -6,7 +6,7 @@ def nearest(
     arrays: tuple[Floats, Floats],
     rows: Indices,
     places: Array,
-    raw: bool = False,
+    as_distances: bool = False,
     should_stop: Callable[[], object] | None = None,
 ) -> tuple[Floats, Indices]: ...
 def least_above(
@@ -17,6 +17,6 @@ def least_above(
     should_stop: Callable[[], object],
 ) -> float: ...
 def reaches(arrays: tuple[Floats, Floats], rows: Indices, level: float) -> Floats: ...
-def unhelped(
-    arrays: tuple[Floats, Floats], rows: Indices, places: Array, present: Floats, most: int
+def independent_rows(
+    arrays: tuple[Floats, Floats], rows: Indices, places: Array, current: Floats, most: int
 ) -> Indices: ...

@@ -2,13 +2,13 @@ from collections.abc import Callable
 
 from minimaxloc._types import Family, Indices
 
-class Swaps:
+class SwapSearch:
     def __init__(
         self,
         columns: Family,
         rows: Family,
         p: int,
-        spare: int,
+        outliers: int,
         groups: Family,
         weights: Indices,
         seed: int,

@@ -7,7 +7,7 @@ def largest_sets(
     rows: Indices,
     level: float,
     first: int,
-    enough: int,
+    batch: int,
     most: int,
     should_stop: Callable[[], object],
 ) -> tuple[Family, int]: ...
