@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from minimaxloc._api.solve import Ball, costs, enclosing_ball, solve
 from minimaxloc._kernels.simd._simd import simd_path
 from minimaxloc._model import ConvergenceWarning, InputError, Solution, Status
+from minimaxloc._model.errors import Unservable
 from minimaxloc._model.version import __version__ as __version__
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Solution",
     "Solutions",
     "Status",
+    "Unservable",
     "Verification",
     "costs",
     "enclosing_ball",

@@ -11,10 +11,12 @@ from typing import Any, Literal
 import numpy as np
 
 from minimaxloc._inputs.controls import non_negative
-from minimaxloc._inputs.demand import check_demand
+from minimaxloc._inputs.demand import check_demand, in_memory
 from minimaxloc._inputs.diagnose import explain
-from minimaxloc._inputs.problem import check_plane, in_memory
-from minimaxloc._inputs.sites import check_sites, notation_of
+from minimaxloc._inputs.libraries import crs_of
+from minimaxloc._inputs.names import column_names
+from minimaxloc._inputs.problem import check_plane
+from minimaxloc._inputs.sites import check_sites
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.paper import _three_point, _two_point, _weighted_three_point
 from minimaxloc._model import ArrayLike, ConvergenceWarning, Floats, InputError, warn_caller
@@ -106,7 +108,8 @@ def three_point(
     def kernel(rows: Floats, weights: Floats, setup: Floats) -> tuple[Any, ...]:
         site = None
         if start is not None:
-            site = check_sites(start, "start", 1, rows.shape[1], notation_of(points))[0]
+            notation = column_names(points), crs_of(points)
+            site = check_sites(start, "start", 1, rows.shape[1], notation)[0]
         return _three_point.solve(rows, weights, setup, eps, site, _MAX_ITERATIONS)
 
     result = _run(kernel, 3, points, weights, setup)

@@ -2,25 +2,21 @@
 
 Needs the `geo` extra. Coordinates are passed by keyword, so that they cannot be swapped unseen.
 
-Each function also takes a layer in place of `lat` and `lon`, as in `solve(towns, weights="pace")`:
-a GeoSeries or GeoDataFrame in any declared system, with lines and polygons too. The other
-arguments then have an entry per row, or name a column.
+Each function takes either `lat` and `lon`, or `points`, as in `solve(towns, weights="pace")`. That
+is a frame with columns named as latitude and longitude, or a GeoSeries or GeoDataFrame in any
+declared system, with lines and polygons too. Other arguments may then name a column.
 """
 
-import functools
 from collections.abc import Mapping
-from typing import cast
 
 from minimaxloc._api.geo_many import solve_many
-from minimaxloc._api.layers import costs_of_layer, cover_layer, or_layer, solve_layer
-from minimaxloc._inputs.controls import check_controls
-from minimaxloc._inputs.cover import check_count, check_standard, read_geo_cover
-from minimaxloc._inputs.places import check_geo_placement, check_places
+from minimaxloc._api.solve import costs_of, solved
+from minimaxloc._inputs.places import points_or_lat_lon
 from minimaxloc._model import ArrayLike, Callback, Floats, InputError
-from minimaxloc._model.cover import COVER_TOL
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.geo.solutions import GeoSolutions
+from minimaxloc._problem.prepare import Nearest, prepare
 from minimaxloc._spaces.globe import GLOBE
 
 __all__ = [
@@ -35,13 +31,13 @@ __all__ = [
 ]
 
 
-@or_layer(solve_layer)
 def solve(
-    *,
-    lat: ArrayLike,
-    lon: ArrayLike,
+    points: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
     radii: ArrayLike | None = None,
     facilities: int | None = None,
     fixed: Mapping[int, ArrayLike] | None = None,
@@ -53,10 +49,9 @@ def solve(
 ) -> GeoSolution:
     """Like `minimaxloc.solve`, with distances in kilometres along geodesics.
 
-    `solve(layer, ...)` takes geometries in place of `lat` and `lon`. `support` then counts the
-    layer's rows, and has a line or polygon once for each of its vertices that decides.
-
     Args:
+        points: A frame or a layer, in place of `lat` and `lon`. `support` counts its rows, and has
+            a line or polygon once for each of its vertices that decides.
         lat: (m,) latitudes in degrees, from -90 to 90.
         lon: (m,) longitudes in degrees, from -360 to 360.
         weights: Cost per kilometre: a scalar, (m,), (m, k), or (1, k) for one per facility.
@@ -83,26 +78,25 @@ def solve(
     >>> solution.lon.round(6), round(solution.value, 3), solution.success
     (array([-179.]), 333.958, True)
     """
-    demand = check_places(lat, lon, weights, setup, radii, facilities)
-    placement = check_geo_placement(fixed, start, demand.k)
-    free = placement.count_free(demand.k)
-    controls = check_controls(free, tol, max_iter, time_limit, None, callback)
-    return GLOBE.solve(demand, placement, controls)
+    points = points_or_lat_lon(points, lat, lon)
+    problem = prepare(GLOBE, points, weights, setup, radii, facilities, fixed, start)
+    solution: GeoSolution = solved(problem, "auto", tol, max_iter, time_limit, None, callback)
+    return solution
 
 
-@or_layer(costs_of_layer, after=1)
 def costs(
     solution: GeoSolution,
-    *,
-    lat: ArrayLike,
-    lon: ArrayLike,
+    points: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
     radii: ArrayLike | None = None,
 ) -> Floats:
     """Each point's cost, as an (m,) array, with facilities at the solution's sites.
 
-    `costs(solution, layer)` gives each geometry the cost of its worst vertex.
+    A line or polygon costs what its worst vertex does.
     The other arguments are those of `solve`. The points need not be the ones that were solved.
 
     >>> solution = solve(lat=[0, 0], lon=[-1, 1])
@@ -114,18 +108,18 @@ def costs(
             f"solution is a {type(solution).__name__}; pass a GeoSolution, from geo.solve or from "
             "GeoSolution.from_dict"
         )
-    demand = check_places(lat, lon, weights, setup, radii, len(solution.lat))
-    return GLOBE.costs(demand, solution._sites)
+    points = points_or_lat_lon(points, lat, lon)
+    return costs_of(prepare(GLOBE, points, weights, setup, radii, locations=solution._sites))
 
 
-@or_layer(functools.partial(cover_layer, "p"), more=1)
 def p_center(
-    *,
-    lat: ArrayLike,
-    lon: ArrayLike,
-    p: int,
+    points: ArrayLike | None = None,
+    p: int | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
     radii: ArrayLike | None = None,
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
@@ -137,10 +131,11 @@ def p_center(
 ) -> GeoCover:
     """Like `minimaxloc.p_center`, with distances in kilometres along geodesics.
 
-    Each point uses its nearest site. Needs the `cover` extra too. In `p_center(layer, p, ...)`
-    the enclosing disc stands for each line or polygon, with a warning.
+    Each point uses its nearest site. Needs the `cover` extra too.
 
     Args:
+        points: A frame or a layer, in place of `lat` and `lon`. Its enclosing disc stands for each
+            row that is a line or polygon, with a warning.
         lat: (m,) latitudes in degrees, from -90 to 90.
         lon: (m,) longitudes in degrees, from -360 to 360.
         p: How many new sites.
@@ -168,23 +163,22 @@ def p_center(
     >>> cover.lon.round(6)[cover.assignment], round(cover.value, 3), cover.success
     (array([-179., -179.,   11.,   11.]), 333.958, True)
     """
-    from minimaxloc import _cover  # Slow to import, and `solve` does without.
+    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
 
-    _cover.require_solver("minimaxloc.geo.p_center")
-    tol = COVER_TOL if tol is None else tol
-    controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_geo_cover(lat, lon, weights, setup, radii, candidates, existing, outliers)
-    return cast(GeoCover, _cover.p_center(problem, check_count(p, problem), controls).cover)
+    nearest = Nearest({"p": p}, candidates, existing, outliers)
+    given = points_or_lat_lon(points, lat, lon), weights, setup, radii
+    cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
+    return cover
 
 
-@or_layer(functools.partial(cover_layer, "max_cost"), more=1)
 def fewest_sites(
-    *,
-    lat: ArrayLike,
-    lon: ArrayLike,
-    max_cost: float,
+    points: ArrayLike | None = None,
+    max_cost: float | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
     radii: ArrayLike | None = None,
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
@@ -204,10 +198,9 @@ def fewest_sites(
     >>> fewest_sites(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], max_cost=300).p
     3
     """
-    from minimaxloc import _cover  # Slow to import, and `solve` does without.
+    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
 
-    _cover.require_solver("minimaxloc.geo.fewest_sites")
-    tol = COVER_TOL if tol is None else tol
-    controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_geo_cover(lat, lon, weights, setup, radii, candidates, existing, outliers)
-    return cast(GeoCover, _cover.fewest_sites(problem, check_standard(max_cost), controls).cover)
+    nearest = Nearest({"max_cost": max_cost}, candidates, existing, outliers)
+    given = points_or_lat_lon(points, lat, lon), weights, setup, radii
+    cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
+    return cover

@@ -206,7 +206,7 @@ def test_a_failed_write_leaves_every_old_file_whole(solve, save, monkeypatch):
         file.write(b"half")
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("minimaxloc._cli.solve.write_costs", fill_the_disk)
+    monkeypatch.setattr("minimaxloc._cli.outputs.write_costs", fill_the_disk)
     outputs = [save("old", "map.geojson"), save("old", "costs.csv")]
     result = solve(TRIANGLE, "--geojson", outputs[0], "--costs", outputs[1])
     assert (result.status, result.out) == (1, "")
@@ -226,7 +226,7 @@ def test_ctrl_c_leaves_no_draft(solve, monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("minimaxloc._cli.solve.write_costs", interrupt)
+    monkeypatch.setattr("minimaxloc._cli.outputs.write_costs", interrupt)
     assert solve(TRIANGLE, "--costs", "costs.csv").status == 130
     assert os.listdir() == ["points.csv"]
 

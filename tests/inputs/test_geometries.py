@@ -38,14 +38,19 @@ def ways_to_name_a_place(geopandas):
 
 
 def test_sites_on_the_globe(geopandas):
-    from minimaxloc._inputs.places import check_geo_placement
+    from minimaxloc._inputs.names import LatLon
+    from minimaxloc._problem.prepare import prepare
+    from minimaxloc._spaces.globe import GLOBE
+
+    def start(sites, k):
+        return prepare(GLOBE, LatLon(**TOWNS), facilities=k, start=sites).placement.sites
 
     for site in ways_to_name_a_place(geopandas):
         found = ml.geo.solve(**TOWNS, facilities=2, fixed={1: site})
         assert_allclose([found.lat[1], found.lon[1]], [LAT, LON], atol=1e-7)
-        assert_allclose(check_geo_placement(None, site, 1).sites, [[LAT, LON]], atol=1e-7)
+        assert_allclose(start(site, 1), [[LAT, LON]], atol=1e-7)
     mixed = [ways_to_name_a_place(geopandas)[1], (10, 120)]
-    assert_allclose(check_geo_placement(None, mixed, 2).sites, [[LAT, LON], [10, 120]])
+    assert_allclose(start(mixed, 2), [[LAT, LON], [10, 120]])
 
 
 def test_a_polygon_is_no_site():
@@ -86,12 +91,12 @@ def test_bare_points_are_no_batch(geopandas):
 
 def test_a_map_reads_layers_and_named_columns(geopandas):
     pytest.importorskip("matplotlib")
-    from minimaxloc._plot.scene import make_scene
+    from minimaxloc._plot.shown import read_shown
 
     series = geopandas.GeoSeries.from_xy(TOWNS["lon"], TOWNS["lat"], crs=4326)
     for points in (series, series.to_crs(3857), pytest.importorskip("pandas").DataFrame(TOWNS)):
-        scene = make_scene(ml.geo.solve(**TOWNS), points, None, None, None, None)
-        assert_allclose(scene.demand.points, [[53, -8], [54, -7]])
+        problem = read_shown(ml.geo.solve(**TOWNS), points, None, None, None, None)[1]
+        assert_allclose(problem.demand.points, [[53, -8], [54, -7]])
 
 
 class OldPoint:

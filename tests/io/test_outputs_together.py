@@ -118,7 +118,7 @@ def test_a_failure_on_standard_output_undoes_the_files(solve, old, monkeypatch):
     def fill_the_disk(*given):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(command, "write_json", fill_the_disk)
+    monkeypatch.setattr("minimaxloc._cli.outputs.write_json", fill_the_disk)
     result = solve(POINTS, "--json", "--costs", "costs.csv")
     assert result.status == 1
     assert "cannot write standard output: No space left" in result.err

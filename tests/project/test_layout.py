@@ -71,11 +71,6 @@ def test_a_folder_fits_on_a_screen():
     assert [folder for folder, names in folders.items() if len(names) > MOST_MODULES] == []
 
 
-def test_each_package_says_what_it_may_import():
-    packages = {path.parent for path in PYTHON_FILES + STUBS} - {SOURCE}
-    assert [package for package in packages if "import" not in docstring_of(package)] == []
-
-
 def test_compiled_modules_have_stubs_if_python_calls_them_and_none_is_empty():
     compiled = {name_of(path) for path in CYTHON.rglob("*.pyx")}
     called = {name for path in PYTHON_FILES for name in python_imports(path)} & compiled

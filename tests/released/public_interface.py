@@ -94,10 +94,16 @@ def breaks(old, new, where=""):
 
 
 def _accepts_old_calls(old, new):
-    before = {*old["positional"], *old["keywords"]}
-    now = {*new.get("positional", []), *new.get("keywords", [])}
+    """A required argument may become optional or gain a position. New ones must be optional."""
+
+    def defaults(parameters):
+        return dict(parameter.partition("=")[::2] for parameter in parameters)
+
+    before = defaults(old["positional"] + old["keywords"])
+    now = defaults(new.get("positional", []) + new.get("keywords", []))
+    by_position = list(defaults(old["positional"]))
     return (
-        new.get("positional", [])[: len(old["positional"])] == old["positional"]
-        and before <= now
-        and all("=" in added or added.startswith("*") for added in now - before)
+        list(defaults(new.get("positional", [])))[: len(by_position)] == by_position
+        and all(name in now and default in ("", now[name]) for name, default in before.items())
+        and all(now[name] or name.startswith("*") for name in now.keys() - before.keys())
     )

@@ -63,6 +63,8 @@ def test_the_interface_is_kept(release, kind):
     [
         ("a b=1 new=0", "c=2 other=0", True),
         ("a b=1 c=2", "", True),
+        ("a=None b=1", "c=2", True),
+        ("a b", "c=2", False),
         ("a new=0 b=1", "c=2", False),
         ("a", "b=1 c=2", False),
         ("a b=0", "c=2", False),

@@ -1,2 +1,4 @@
-"""The public functions: each has its arguments read, calls a method, and returns the result.
-It may import `_cover` and the layers below."""
+"""The public functions. Each prepares a `Problem`, and passes it to a function named `..._of`.
+
+The command prepares its problems from files, and calls those same functions.
+"""

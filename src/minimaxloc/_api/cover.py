@@ -1,12 +1,10 @@
 """The public functions for sites of which each point uses the nearest."""
 
-from typing import cast
-
-from minimaxloc import _cover
-from minimaxloc._inputs.controls import check_controls
-from minimaxloc._inputs.cover import check_count, check_standard, read_cover
+from minimaxloc._api.nearest import covered
 from minimaxloc._model import ArrayLike, Callback
-from minimaxloc._model.cover import COVER_TOL, Cover
+from minimaxloc._model.cover import Cover
+from minimaxloc._problem.prepare import Nearest
+from minimaxloc._problem.spaces import space_for
 
 
 def p_center(
@@ -58,11 +56,10 @@ def p_center(
     (array([[ 1.,  0.],
            [10.,  3.]]), 3.0, array([0, 0, 1, 1]))
     """
-    _cover.require_solver("minimaxloc.p_center")
-    tol = COVER_TOL if tol is None else tol
-    controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric, p=p)
-    return cast(Cover, _cover.p_center(problem, check_count(p, problem), controls).cover)
+    nearest = Nearest({"p": p}, candidates, existing, outliers)
+    given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
+    cover: Cover = covered(space_for(metric), given, nearest, limits)
+    return cover
 
 
 def fewest_sites(
@@ -94,13 +91,10 @@ def fewest_sites(
     array([[ 1.],
            [13.]])
     """
-    _cover.require_solver("minimaxloc.fewest_sites")
-    tol = COVER_TOL if tol is None else tol
-    controls = check_controls(1, tol, None, time_limit, threads, callback)
-    problem = read_cover(
-        points, weights, setup, radii, candidates, existing, outliers, metric, max_cost=max_cost
-    )
-    return cast(Cover, _cover.fewest_sites(problem, check_standard(max_cost), controls).cover)
+    nearest = Nearest({"max_cost": max_cost}, candidates, existing, outliers)
+    given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
+    cover: Cover = covered(space_for(metric), given, nearest, limits)
+    return cover
 
 
 p_center.__module__ = fewest_sites.__module__ = "minimaxloc"

@@ -1,21 +1,26 @@
 """Many problems on the globe in one call."""
 
-from minimaxloc._api.layers import or_layer, solve_each
+import dataclasses
+
+import numpy as np
+
 from minimaxloc._api.many import warn_of_unproven
-from minimaxloc._inputs.batch.places import check_geo_batch
+from minimaxloc._inputs.batch.shapes import geo_batch
 from minimaxloc._inputs.controls import check_controls
+from minimaxloc._inputs.places import points_or_lat_lon
 from minimaxloc._methods.globe.batch import solve_batch
 from minimaxloc._model import ArrayLike
 from minimaxloc._model.geo.solutions import GeoSolutions
+from minimaxloc._problem.shapes import undecided
 
 
-@or_layer(solve_each)
 def solve_many(
-    *,
-    lat: ArrayLike,
-    lon: ArrayLike,
+    points: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
     radii: ArrayLike | None = None,
     groups: ArrayLike | None = None,
     offsets: ArrayLike | None = None,
@@ -32,7 +37,7 @@ def solve_many(
       with a scalar or an array for each problem.
     - The arrays are flat rows, as for `solve`, and `offsets` cuts them into problems.
     - The arrays are flat rows in any order, and `groups` labels each.
-    - `solve_many(layer, ...)`: each geometry is a problem, unless `groups` or `offsets` join
+    - `points` is a layer, and each geometry is a problem, unless `groups` or `offsets` join
       several. The others have an entry per geometry, or name a column.
 
     Args:
@@ -60,10 +65,16 @@ def solve_many(
     >>> found[0].lon.round(6), found[0].success
     (array([-179.]), True)
     """
-    batch = check_geo_batch(lat, lon, weights, setup, radii, offsets, groups)
-    solutions = solve_batch(batch, check_controls(1, tol, threads=threads), search_rest=True)
-    warn_of_unproven(batch, solutions.success)
-    return solutions
+    points = points_or_lat_lon(points, lat, lon)
+    batch, layer = geo_batch(points, weights, setup, radii, 1, offsets, groups)
+    found = solve_batch(batch, check_controls(1, tol, threads=threads), search_rest=True)
+    warn_of_unproven(batch, found.success)
+    if layer is None or layer.shapes is None:
+        return found
+    problems, success = batch.problems(), found.success.copy()
+    sites = np.column_stack([found.lat, found.lon])[problems, None]
+    success[problems[undecided(layer, sites)]] = False
+    return dataclasses.replace(found, success=success)
 
 
 solve_many.__module__ = "minimaxloc.geo"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from minimaxloc._inputs.batch.forms import Batch
-from minimaxloc._inputs.batch.shapes import check_planar_batch
+from minimaxloc._inputs.batch.shapes import planar_batch
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._methods.batch import solve_batch
 from minimaxloc._model import ArrayLike, ConvergenceWarning, Flags, warn_caller
@@ -43,7 +43,7 @@ def solve_many(
     >>> solve_many([[0, 0], [9, 9], [0, 4], [9, 3]], groups=["a", "b", "a", "b"]).values
     array([2., 3.])
     """
-    batch = check_planar_batch(points, weights, setup, radii, facilities, offsets, groups)
+    batch, _ = planar_batch(points, weights, setup, radii, facilities, offsets, groups)
     solutions = solve_batch(batch, check_controls(batch.demand.k, tol, threads=threads))
     warn_of_unproven(batch, solutions.success)
     return solutions

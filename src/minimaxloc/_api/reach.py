@@ -1,39 +1,25 @@
 """The circle that each site serves, as a polygon."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from minimaxloc._api.layers import read_places, undecided
 from minimaxloc._inputs.batch.forms import unstacked
-from minimaxloc._inputs.batch.places import check_geo_batch
-from minimaxloc._inputs.batch.shapes import by_vertex, check_planar_batch
+from minimaxloc._inputs.batch.shapes import geo_batch, planar_batch, planar_vertices
 from minimaxloc._inputs.convert import as_array
-from minimaxloc._inputs.demand import check_demand
-from minimaxloc._inputs.diagnose import find_fault
+from minimaxloc._inputs.diagnose import check_values
 from minimaxloc._inputs.geometry import geometries_of
-from minimaxloc._inputs.layers import Layer, planar_layer
 from minimaxloc._inputs.libraries import crs_of
-from minimaxloc._inputs.problem import in_memory
-from minimaxloc._model import ArrayLike, Demand, Floats, Indices, InputError, Result
-from minimaxloc._model.cover import CoverBase
+from minimaxloc._model import ArrayLike, Demand, Floats, Indices, InputError
+from minimaxloc._model.costs import weights_of
 from minimaxloc._model.features import Mappable, collection
-from minimaxloc._spaces.globe import GLOBE
-from minimaxloc._spaces.plane import PLANE
-from minimaxloc._spaces.shapes import reaches
+from minimaxloc._model.result import Bounded
+from minimaxloc._problem.prepare import prepare, warned
+from minimaxloc._problem.shapes import undecided
+from minimaxloc._problem.spaces import space_of
+from minimaxloc._spaces.space import Space
 
-
-class _Given(NamedTuple):
-    points: Any
-    lat: Any
-    lon: Any
-    weights: Any
-    radii: Any
-    groups: Any
-    offsets: Any
-
-    def places(self, k: int | None) -> Layer:
-        return read_places(self.points, self.lat, self.lon, self.weights, None, self.radii, k)
+_BATCHES = {"plane": planar_batch, "globe": geo_batch}
 
 
 def reach(
@@ -78,17 +64,24 @@ def reach(
     sites, properties = result._site_table()
     if sites is None or sites.shape[1] != 2:
         raise InputError("a polygon needs sites with two coordinates")
-    space = GLOBE if result._on_globe else PLANE
+    space = space_of(result)
     if (distance is None) == (points is None and lat is None and lon is None):
         raise InputError("pass either the points that were solved, or distance=")
     if distance is not None:
         lengths = _distances(distance, len(sites))
-    elif not result._on_globe and (lat is not None or lon is not None):
-        raise InputError("the result is not on the globe; pass its points in place of lat and lon")
     else:
-        given = _Given(points, lat, lon, weights, radii, groups, offsets)
-        read = _served if isinstance(result, Result | CoverBase) else _served_in_batch
-        lengths = reaches(space, *read(result, sites, given), sites)
+        points = space.reader.locate(points, lat, lon)
+        if not isinstance(result, Bounded):
+            demand, owners = _served_in_batch(
+                result, sites, points, weights, radii, offsets, groups
+            )
+        elif groups is None and offsets is None:
+            demand, owners = _served(result, points, weights, radii)
+        else:
+            raise InputError("groups and offsets belong to the result of solve_many")
+        if check_values(demand).n != 2:
+            raise InputError(f"points has {demand.n} coordinates, but the sites have two")
+        lengths = reaches(space, demand, owners, sites)
     return collection(space.outlines(sites, lengths), {**properties, "radius": lengths.tolist()})
 
 
@@ -99,67 +92,53 @@ def _distances(distance: Any, count: int) -> Floats:
     return np.broadcast_to(lengths, count).copy()
 
 
-def _served(result: Any, sites: Floats, given: _Given) -> tuple[Demand, Indices]:
+def reaches(space: Space, demand: Demand, owners: Indices, sites: Floats) -> Floats:
+    """The distance from each site to the far side of its farthest point. NaN if it has none.
+
+    `owners` is (m, k): the sites that each point pays for, or -1. Weightless points do not count.
+    """
+    found = np.full(len(sites), np.nan)
+    radii = np.broadcast_to(0.0 if demand.radii is None else demand.radii, demand.m)
+    for own, weights in zip(
+        owners.T, np.broadcast_to(weights_of(demand), owners.shape).T, strict=True
+    ):
+        rows = np.flatnonzero((own >= 0) & (weights > 0))
+        if len(rows):
+            distances = space.distances(sites[own[rows]], demand.points[rows].astype(np.float64))
+            np.fmax.at(found, own[rows], distances + radii[rows])
+    return found
+
+
+def _served(result: Bounded, points: Any, weights: Any, radii: Any) -> tuple[Demand, Indices]:
     """The points, and the (m, k) sites that each pays for."""
-    if given.groups is not None or given.offsets is not None:
-        raise InputError("groups and offsets belong to the result of solve_many")
-    k = len(sites) if isinstance(result, Result) else None
-    layer = (
-        given.places(k)
-        if result._on_globe
-        else _planar(given.points, given.weights, given.radii, k)
-    )
-    if k is not None:
-        owners = np.broadcast_to(np.arange(k), (layer.demand.m, k))
-    elif (rows := len(layer.cuts) - 1) == len(result.assignment):
-        owners = result.assignment[layer.owners, None]
+    space, k = space_of(result), result._paid_for
+    if not space.angles and geometries_of(points, "points", crs_of(points)) is not None:
+        problem = planar_vertices(points, weights, None, radii, k)
     else:
-        raise InputError(f"there are {rows} points, but the cover has {len(result.assignment)}")
-    if result._on_globe:
-        undecided(
-            layer,
-            lambda: np.where(owners[..., None] < 0, layer.demand.points[:, None], sites[owners]),
-        )
-    return layer.demand, owners
+        problem = warned(prepare(space, points, weights, None, radii, k))
+    if problem.rows is None:
+        return problem.demand, result._owners(problem.demand.m)
+    owners = result._owners(problem.rows[-1] + 1)[problem.rows]
+    is_served = owners[:, 0] >= 0
+    undecided(problem.take(np.flatnonzero(is_served)), result._places[owners[is_served]])
+    return problem.demand, owners
 
 
-def _served_in_batch(result: Any, sites: Floats, given: _Given) -> tuple[Demand, Indices]:
-    points, lat, lon, weights, radii, groups, offsets = given
-    k, layer = len(sites) // max(len(result), 1), None
-    if not result._on_globe:
-        batch = check_planar_batch(points, weights, None, radii, k, offsets, groups)
-        batch = unstacked(batch) if batch.offsets is None else batch
-        _check_planar(batch.demand)
-    else:
-        if points is not None:
-            layer = given.places(1)
-            (lat, lon), weights, _, radii = layer.demand.points.T, *layer.demand[1:4]
-            offsets, groups = by_vertex(layer, points, offsets, groups)
-        batch = check_geo_batch(lat, lon, weights, None, radii, offsets, groups)
+def _served_in_batch(
+    result: Any, sites: Floats, points: Any, *given: Any
+) -> tuple[Demand, Indices]:
+    weights, radii, offsets, groups = given
+    k = len(sites) // max(len(result), 1)
+    batch, layer = _BATCHES[result._space](points, weights, None, radii, k, offsets, groups)
+    batch = unstacked(batch)
     if len(batch.sizes) != len(result):
         raise InputError(
             f"the points make {len(batch.sizes)} problems, but the result has {len(result)}; pass "
             "them, and groups or offsets, as they were solved"
         )
-    if layer is not None:
-        undecided(layer, lambda: sites[batch.problems(), None])
+    if layer is not None and layer.shapes is not None:
+        undecided(layer, sites.reshape(-1, k, 2)[batch.problems()])
     return batch.demand, k * np.repeat(np.arange(len(result)), batch.sizes)[:, None] + np.arange(k)
-
-
-def _planar(points: Any, weights: Any, radii: Any, k: int | None) -> Layer:
-    if geometries_of(points, "points", crs_of(points)) is not None:
-        return planar_layer(points, weights, None, radii, k)
-    points, weights, radii = in_memory(points=points, weights=weights, radii=radii)
-    demand = check_demand(points, weights, None, radii, k)
-    _check_planar(demand)
-    return Layer(demand, np.arange(demand.m + 1))
-
-
-def _check_planar(demand: Demand) -> None:
-    if fault := find_fault(demand):
-        raise InputError(fault.describe())
-    if demand.n != 2:
-        raise InputError(f"points has {demand.n} coordinates, but the sites have two")
 
 
 reach.__module__ = "minimaxloc"

@@ -1,16 +1,32 @@
 """The public functions for one problem."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.libraries import is_lazy
-from minimaxloc._inputs.problem import read_pricing, read_problem
 from minimaxloc._kernels.working import _enclose
 from minimaxloc._methods import auto
-from minimaxloc._model import ArrayLike, Callback, Demand, Floats, InputError, Solution
+from minimaxloc._model import (
+    ArrayLike,
+    Callback,
+    Controls,
+    Floats,
+    Indices,
+    InputError,
+    Result,
+    Solution,
+)
 from minimaxloc._model.controls import ONE_FACILITY_TOL
+from minimaxloc._model.result import unproven
+from minimaxloc._problem.prepare import prepare, warned
+from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.plane import PLANE
+
+METHODS = PLANE.methods
 
 
 class Ball(NamedTuple):
@@ -69,10 +85,42 @@ def solve(
         raise InputError(f"method is {method!r}; use one of {', '.join(map(repr, PLANE.methods))}")
     if method != "auto" and is_lazy(points):
         raise InputError(f"method {method!r} needs points in memory; use 'auto' with Dask")
-    demand, placement = read_problem(points, weights, setup, radii, facilities, fixed, start)
-    free = placement.count_free(demand.k)
-    controls = check_controls(free, tol, max_iter, time_limit, threads, callback)
-    return PLANE.solve(demand, placement, controls, method)
+    problem = prepare(PLANE, points, weights, setup, radii, facilities, fixed, start, True)
+    solution: Solution = solved(problem, method, tol, max_iter, time_limit, threads, callback)
+    return solution
+
+
+def solved(problem: Problem, method: str, *limits: Any) -> Any:
+    """The rest of `solve` and `geo.solve`, whose `support` counts the input's rows."""
+    free = warned(problem).placement.count_free(problem.demand.k)
+    solution = solve_of(problem, check_controls(free, *limits), method)
+    if problem.rows is None:
+        return solution
+    return dataclasses.replace(solution, support=problem.rows[solution.support])
+
+
+def solve_of(problem: Problem, controls: Controls, method: str) -> Result:
+    demand = problem.blocks or problem.demand
+    solution = problem.space.solve(demand, problem.placement, controls, method)
+    return solution if problem.shapes is None else _judged(problem, [solution], None)[0]
+
+
+def solve_groups_of(problem: Problem, offsets: Indices, controls: Controls) -> Iterable[Result]:
+    """A result for each run of rows, or none if the space has no quicker way than one by one."""
+    found = problem.space.solve_groups(problem.demand, offsets, controls)
+    if problem.shapes is None or not (found := list(found)):
+        return found
+    return _judged(problem, found, offsets)
+
+
+def _judged(problem: Problem, solutions: list[Result], offsets: Indices | None) -> list[Result]:
+    """A proof holds for the vertices, and a shape may cost more between them."""
+    from minimaxloc._problem.shapes import undecided
+
+    offsets = np.array([0, problem.demand.m]) if offsets is None else offsets
+    sites = np.repeat([solution._sites for solution in solutions], np.diff(offsets), axis=0)
+    in_doubt = np.maximum.reduceat(undecided(problem, sites, offsets), offsets[:-1])
+    return [unproven(s) if doubt else s for s, doubt in zip(solutions, in_doubt, strict=True)]
 
 
 def enclosing_ball(points: ArrayLike, radii: ArrayLike | None = None) -> Ball:
@@ -105,12 +153,26 @@ def costs(
     >>> costs([0, 0], [[3, 4], [1, 0]], weights=2, setup=[0, 10])
     array([10., 12.])
     """
-    demand, sites = read_pricing(locations, points, weights, setup, radii)
-    if isinstance(demand, Demand):
-        return PLANE.costs(demand, sites)
-    from minimaxloc._sources.dask import DaskSource
+    return costs_of(
+        prepare(PLANE, points, weights, setup, radii, keeps_blocks=True, locations=locations)
+    )
 
-    return DaskSource(demand).costs(sites)
+
+def costs_of(problem: Problem) -> Floats:
+    """At the sites of its placement. A shape costs what its worst vertex does."""
+    sites = warned(problem).placement.sites
+    assert sites is not None
+    if problem.blocks is not None:
+        from minimaxloc._sources.dask import DaskSource
+
+        return DaskSource(problem.blocks).costs(sites)
+    found = problem.space.costs(problem.demand, sites)
+    if problem.shapes is None:
+        return found
+    from minimaxloc._problem.shapes import undecided
+
+    undecided(problem, sites)
+    return np.maximum.reduceat(found, problem.shapes.firsts)
 
 
 Ball.__module__ = solve.__module__ = enclosing_ball.__module__ = costs.__module__ = "minimaxloc"

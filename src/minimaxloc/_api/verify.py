@@ -7,23 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._api import recheck, recheck_globe
-from minimaxloc._api.layers import LatLon, as_discs, or_lat_lon, read_places, undecided
 from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
 from minimaxloc._api.recheck_cover import judge_cover
 from minimaxloc._inputs.controls import check_controls, whole_number
-from minimaxloc._inputs.convert import as_array
-from minimaxloc._inputs.cover import read_cover, read_geo_cover
-from minimaxloc._inputs.geometry import geometries_of
-from minimaxloc._inputs.layers import Layer
-from minimaxloc._inputs.names import names_of
-from minimaxloc._inputs.places import check_geo_placement
-from minimaxloc._inputs.problem import read_problem
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
-from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Placement, Solution
+from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Result, Solution
 from minimaxloc._model.cover import Cover, CoverBase
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
+from minimaxloc._problem.prepare import Nearest, prepare, warned
+from minimaxloc._problem.problem import Problem
+from minimaxloc._problem.shapes import undecided
+from minimaxloc._problem.spaces import space_for, space_of
 from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
 
@@ -50,13 +46,14 @@ class Verification(NamedTuple):
         return self.ok
 
 
-@or_lat_lon
 def verify(
     solution: Solution | Cover | GeoSolution | GeoCover,
-    points: ArrayLike,
+    points: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
     radii: ArrayLike | None = None,
     fixed: Mapping[int, ArrayLike] | None = None,
     facilities: int | None = None,
@@ -82,35 +79,26 @@ def verify(
     >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
     (True, False)
     """
-    if isinstance(solution, CoverBase) and (fixed is not None or facilities is not None):
-        raise InputError("fixed and facilities belong to solve; a cover has existing")
-    if isinstance(solution, GeoCover):
-        if metric is not None:
-            raise InputError("metric belongs to a Cover; a GeoCover has geodesics")
-        layer = _read_globe(points, weights, setup, radii, None)
-        discs = as_discs(layer)
-        terms = *discs.points.T, *discs[1:4], candidates, existing, outliers
-        value, is_true = judge_cover(solution, read_geo_cover(*terms))
-        is_true &= len(undecided(layer, lambda: discs.points[layer.owners, None])) == 0
-        return Verification(value, -math.inf, math.inf, is_true)
-    if isinstance(solution, Solution | Cover) and isinstance(points, LatLon):
-        raise InputError("the solution is not on the globe; pass its points, and no lat or lon")
-    if isinstance(solution, Cover):
-        if metric is None:
-            metric = "precomputed" if solution.locations is None else "euclidean"
-        problem = read_cover(points, weights, setup, radii, candidates, existing, outliers, metric)
-        value, is_true = judge_cover(solution, problem)
-        return Verification(value, -math.inf, math.inf, is_true)
-    if candidates is not None or existing is not None or outliers or metric is not None:
-        raise InputError("candidates, existing, outliers and metric belong to a Cover")
-    if not isinstance(solution, Solution | GeoSolution):
+    if not isinstance(solution, Result | CoverBase):
         raise InputError(
             f"solution is a {type(solution).__name__}; pass a Solution, from solve or from "
             "Solution.from_dict, or a Cover, or their like from geo"
         )
-    locations = np.array(_sites_of(solution), np.float64)
-    if locations.ndim != 2 or locations.size == 0:
-        raise InputError(f"the solution is damaged: its locations have shape {locations.shape}")
+    space = space_of(solution)
+    given = space.reader.locate(points, lat, lon), weights, setup, radii
+    if isinstance(solution, CoverBase):
+        if fixed is not None or facilities is not None:
+            raise InputError("fixed and facilities belong to solve; a cover has existing")
+        if metric is not None and space_for(metric) is not space:
+            raise InputError(f"the cover was not made with metric={metric!r}; leave metric out")
+        nearest = Nearest({}, candidates, existing, outliers)
+        problem = warned(prepare(space, *given, nearest=nearest))
+        value, is_true = judge_cover(solution, problem)
+        is_true = is_true and _has_decided_shapes(problem, problem.demand.points[:, None])
+        return Verification(value, -math.inf, math.inf, is_true)
+    if candidates is not None or existing is not None or outliers or metric is not None:
+        raise InputError("candidates, existing, outliers and metric belong to a Cover")
+    locations = _sites_of(solution)
     k, n = locations.shape
     if facilities is not None and whole_number(facilities, "facilities") != k:
         raise InputError(f"facilities is {facilities} but the solution has {k}")
@@ -118,62 +106,59 @@ def verify(
         return Verification(math.inf, -math.inf, math.inf, False)
     if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
         tol = solution.tol
-    if isinstance(solution, GeoSolution):
-        layer = _read_globe(points, weights, setup, radii, k)
-        return _judge_globe(solution, locations, layer, check_geo_placement(fixed, None, k), tol)
-    demand, placement = read_problem(points, weights, setup, radii, k, fixed, n=n)
-    tol = check_controls(placement.count_free(k), tol).tol
-    source = source_of(demand)
+    problem = warned(prepare(space, *given, facilities=k, fixed=fixed, keeps_blocks=True))
+    if problem.demand.n != n:
+        raise InputError(f"points has {problem.demand.n} coordinates but the solution has {n}")
+    tol = check_controls(problem.placement.count_free(k), tol).tol
+    found = _JUDGES[space.name](solution, locations, problem, tol)
+    fixed_sites, free = problem.placement.sites, problem.placement.free(k)
+    if fixed_sites is not None and (locations != fixed_sites)[~free].any():
+        return Verification(found.value, -math.inf, math.inf, False)
+    is_decided = _has_decided_shapes(problem, locations)
+    return found._replace(ok=found.ok and is_decided)
+
+
+def _sites_of(solution: Result) -> Floats:
+    parts = [np.array(getattr(solution, name), np.float64) for name in solution._SITE_FIELDS]
+    shapes = {part.shape for part in parts}
+    sites = (
+        parts[0] if len(parts) == 1 else np.stack(parts, -1) if len(shapes) == 1 else np.empty(0)
+    )
+    if sites.ndim != 2 or sites.size == 0:
+        raise InputError(f"the solution is damaged: its locations have shape {sites.shape}")
+    return sites
+
+
+def _has_decided_shapes(problem: Problem, sites: Floats) -> bool:
+    return problem.shapes is None or not undecided(problem, sites).any()
+
+
+def _judge_globe(solution: Any, sites: Floats, problem: Problem, tol: float) -> Verification:
+    if (np.abs(sites) > [90, 360]).any():
+        return Verification(math.inf, -math.inf, math.inf, False)
+    demand, free = problem.demand, problem.placement.free(len(sites))
+    firsts = np.arange(demand.m) if problem.shapes is None else problem.shapes.firsts
+    cuts = np.append(firsts, demand.m)
+    value, gap, ok = recheck_globe.judge(solution, sites, demand, cuts, free, tol)
+    return Verification(value, value - gap, gap, ok)
+
+
+def _judge_plane(solution: Any, sites: Floats, problem: Problem, tol: float) -> Verification:
+    source = source_of(problem.blocks or problem.demand)
     try:
-        return _judge(solution, locations, source, placement, tol)
+        return _judge(solution, sites, problem, source, tol)
     except Rejected:
         raise source.explain() from None
 
 
-def _sites_of(solution: Solution | GeoSolution) -> Any:
-    if isinstance(solution, Solution):
-        return solution.locations
-    is_paired = np.shape(solution.lat) == np.shape(solution.lon) == (np.size(solution.lat),)
-    return np.column_stack([solution.lat, solution.lon]) if is_paired else []
-
-
-def _read_globe(points: Any, *terms: Any) -> Layer:
-    """Plain rows are (lon, lat), as in `plot`. A mistake there can only fail a solution."""
-    if isinstance(points, LatLon):
-        return read_places(None, *points, *terms)
-    is_plain = isinstance(points, list | tuple | np.ndarray) and not names_of(points)
-    if is_plain and geometries_of(points, "points", None) is None:
-        rows = np.atleast_2d(as_array(points, "points"))
-        if rows.ndim != 2 or rows.shape[1] != 2:
-            raise InputError(
-                f"points has shape {rows.shape}; pass rows of (lon, lat), or lat= and lon="
-            )
-        return read_places(None, rows[:, 1], rows[:, 0], *terms)
-    return read_places(points, None, None, *terms)
-
-
-def _judge_globe(
-    solution: GeoSolution, sites: Floats, layer: Layer, placement: Placement, tol: float | None
-) -> Verification:
-    free = placement.free(len(sites))
-    tol = check_controls(int(free.sum()), tol).tol
-    if (np.abs(sites) > [90, 360]).any():
-        return Verification(math.inf, -math.inf, math.inf, False)
-    value, gap, ok = recheck_globe.judge(solution, sites, layer.demand, layer.cuts, free, tol)
-    if placement.sites is not None and (sites != placement.sites)[~free].any():
-        return Verification(value, -math.inf, math.inf, False)
-    return Verification(value, value - gap, gap, ok and len(undecided(layer, lambda: sites)) == 0)
-
-
 def _judge(
-    solution: Solution, locations: Floats, source: Source, placement: Placement, tol: float
+    solution: Solution, locations: Floats, problem: Problem, source: Source, tol: float
 ) -> Verification:
     """Price the sites, and decide which proof, if any, shows them optimal."""
+    placement = problem.placement
     free = placement.free(len(locations))
     largest = recheck.largest_of(source.map(recheck.largest_cost, locations, free).values())
     value, least, most, *_ = largest
-    if placement.sites is not None and (locations != placement.sites)[~free].any():
-        return Verification(value, -math.inf, math.inf, False)
     rounding = recheck.travel_rounding(*locations.shape)
 
     def is_close(bound: Bound, share: float) -> bool:
@@ -191,7 +176,8 @@ def _judge(
     # Far rows may be in its own proof for the sake of their rounding, so that counts against it.
     close, honest = is_close(bound, -rounding), is_honest(bound, RESOLVED)
     # Optimal sites can come with a proof that is true but too rough, or whose rows have moved.
-    if solution.success and not close and (honest or source.whole is None):
+    may_have_moved = source.whole is None or problem.rows is not None
+    if solution.success and not close and (honest or may_have_moved):
         answer, support = auto.find_proof(source, placement, Controls(tol))
         proof = Proof(support, answer.multipliers, answer.directions)
         fresh = bound_of(proof, locations, free, largest, tol)
@@ -219,4 +205,5 @@ def _own_proof(solution: Solution, source: Source) -> Proof | None:
     return Proof(source.take(rows.astype(np.intp)), multipliers, directions)
 
 
+_JUDGES = {"plane": _judge_plane, "globe": _judge_globe}
 Verification.__module__ = verify.__module__ = "minimaxloc"

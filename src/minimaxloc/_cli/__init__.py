@@ -1,5 +1,4 @@
-"""The `minimaxloc` command: its flags, a file for each subcommand, and the summary.
-It may import `_io` and the layers below."""
+"""The `minimaxloc` command: its flags, a file for each subcommand, and the summary."""
 
 from minimaxloc._cli.program import main
 

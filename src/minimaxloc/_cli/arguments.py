@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from minimaxloc._api.solve import METHODS
 from minimaxloc._io.options import ORDERS, ColumnFlags, Layout, ReadOptions
 from minimaxloc._model.version import __version__
-from minimaxloc._spaces.plane import PLANE
 
 SOLVE_DESCRIPTION = """\
 Place facilities so that the largest cost, weight * distance + setup, is as small as it can be.
@@ -54,6 +54,7 @@ class CoverOptions:
     candidates_layer: str | None
     existing_layer: str | None
     outliers: int
+    discs: str | None
     curve: bool
     tol: float | None
     time_limit: float | None
@@ -212,7 +213,7 @@ def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--method",
-        choices=PLANE.methods,
+        choices=METHODS,
         default="auto",
         help="auto (the default) is fastest and exact; the others are Drezner's",
     )
@@ -232,6 +233,11 @@ def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
             f"{sites}-layer", f"{sites}-sheet", metavar="NAME", help=f"the part of the {sites} FILE"
         )
     add("--outliers", metavar="N", type=_whole, default=0, help="so many points may go unserved")
+    add(
+        "--discs",
+        choices=("part", "row"),
+        help="what of a shape one site must serve; default: part",
+    )
     add("--curve", action="store_true", help="give the worst cost for 1 to P sites too")
     _add_limit_flags(add)
 

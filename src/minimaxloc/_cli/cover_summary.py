@@ -5,29 +5,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minimaxloc._cli.summary import MOST_DECIDING_POINTS, Wording, describe_input, full_titles
+from minimaxloc._cli.summary import (
+    MOST_DECIDING_POINTS,
+    Wording,
+    describe_input,
+    full_titles,
+    proven_gap,
+)
 from minimaxloc._cli.text import aligned, field, rounded
-from minimaxloc._io.dataset import Dataset, SiteList
+from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.read.sites import SiteList
 from minimaxloc._io.wording import count, listing, printable
-from minimaxloc._io.write.covers import Covers, Curve
+from minimaxloc._io.write.answers import Covers
 from minimaxloc._model.cover import OUTLIER, CoverBase
 
 
 def describe_inputs(
     data: Dataset, candidates: SiteList | None, existing: SiteList | None
 ) -> list[str]:
-    return describe_input(data) + [
-        field(label, f"{count(len(sites.names), 'site')} from {printable(sites.source)}")
-        for label, sites in (("Candidates", candidates), ("Existing", existing))
-        if sites is not None
-    ]
+    lines = describe_input(data)
+    for label, listed in (("Candidates", candidates), ("Existing", existing)):
+        if listed is not None:
+            source = printable(listed.source + listed.columns)
+            lines.append(field(label, f"{count(len(listed.sites.places), 'site')} from {source}"))
+    return lines
 
 
 def cover_lines(answers: Covers) -> Iterator[str]:
     """What follows the description of the inputs."""
     data = answers.data
-    wording = Wording(data, [cover.value for cover in answers.covers])
-    for group, cover in enumerate(answers.covers):
+    wording = Wording(data, [cover.value for cover in answers.results])
+    for group, cover in enumerate(answers.results):
         yield ""
         if data.labels is not None:
             size = count(len(cover.costs), "point")
@@ -38,13 +46,14 @@ def cover_lines(answers: Covers) -> Iterator[str]:
         if len(left := data.group(group)[1][cover.assignment == OUTLIER]):
             titles = full_titles(data, left[:MOST_DECIDING_POINTS])
             yield field("Outliers", listing(titles + [""] * (len(left) - len(titles)), len(titles)))
-        if answers.curves and answers.curves[group]:
+        if answers.curves:
             yield ""
             yield from _curve(answers.curves[group])
 
 
 def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
-    data, cover, sites = answers.data, answers.covers[group], answers.sites(group)
+    data, cover = answers.data, answers.results[group]
+    sites, positions = cover._list_sites(), answers.positions[group].tolist()
     worst = np.array([site.worst or 0 for site in sites], np.intp)
     titles = full_titles(data, data.group(group)[1][worst])
     rows = [["Site", "Name", *data.table.columns.axes, "Serves", "Worst point", "Cost"]]
@@ -53,10 +62,10 @@ def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
             [
                 f"{number} (existing)" if site.is_existing else str(number),
                 printable(site.name),
-                *(wording.coordinate(group, x) for x in site.position),
+                *(wording.coordinate(group, x) for x in positions[number - 1]),
                 f"{site.serves:,}",
                 "" if site.worst is None else title,
-                "" if site.worst is None else wording.cost(group, float(cover.costs[site.worst])),
+                "" if site.cost is None else wording.cost(group, site.cost),
             ]
         )
     return _table(rows)
@@ -71,24 +80,21 @@ def _verdict(cover: CoverBase, group: int, wording: Wording) -> Iterator[str]:
                 f"NOT proven {verdict}: {cover.status}; {cover.least_sites} or more are needed"
             )
         yield field("New sites", f"{cover.p} ({verdict})")
-        return
-    verdict, bound = "optimal", wording.cost(group, cover.lower_bound)
-    if not cover.success:
-        verdict = f"NOT proven optimal: {cover.status}; the optimum is at least {bound}"
-    yield field("Proven gap", f"{cover.gap:.2g} ({verdict})")
+    else:
+        yield proven_gap(cover, group, wording)
 
 
-def _curve(curve: Curve) -> Iterator[str]:
-    values = [cover.value for cover in curve.values() if cover is not None]
+def _curve(curve: list[CoverBase]) -> Iterator[str]:
+    values = [cover.value for cover in curve if cover.lower_bound < math.inf]
     scale = min(abs(max(values)), max(values) - min(values) or math.inf)
     rows = [["New sites", "Worst cost", "Status"]]
-    for p, cover in curve.items():
-        if cover is None:
-            rows.append([str(p), "inf", "some point has no route"])
+    for cover in curve:
+        if cover.lower_bound == math.inf:
+            rows.append([str(cover.p), "inf", "some point has no route"])
         else:
             value, bound = (rounded(cost, scale) for cost in (cover.value, cover.lower_bound))
             status = "optimal" if cover.success else f"NOT proven; at least {bound}"
-            rows.append([str(p), value, status])
+            rows.append([str(cover.p), value, status])
     return _table(rows)
 
 

@@ -34,9 +34,9 @@ class Coded(NamedTuple):
 
 def coded_rows(data: Dataset, deciding: Indices, most_groups: int) -> Iterator[Coded]:
     """The points of each group that hold a code, as the file has it before any change of unit."""
-    if data.sites is not None:
-        return
     columns, numbers = data.table.columns, data.table.numbers
+    if not columns.axes:
+        return
     # Among degrees, a code is either refused as out of range, or a real longitude.
     roles = dict.fromkeys(() if columns.space.angles else columns.coordinates, "a coordinate")
     n = len(roles)

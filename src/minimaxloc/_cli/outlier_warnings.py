@@ -104,9 +104,9 @@ def _add_codes(data: Dataset, deciding: Indices, found: dict[int, _Strays]) -> N
 
 def _fillers(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
     """On a map, one whole number for both x and y, as in 0, 0 or -1, -1, is seldom a place."""
-    if data.sites is not None or data.demand.n < 2:
+    if data.problem.dimension < 2:
         return
-    xy = data.points[:, :2]
+    xy = data.problem.points[:, :2]
     x, y = xy[deciding].T
     suspects = deciding[(x == y) & (x % 1 == 0)]
     if len(suspects) == 0:
@@ -132,9 +132,9 @@ def _fillers(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
 
 
 def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
-    if data.sites is not None:
+    if data.problem.dimension == 0:
         return
-    points, is_globe = data.demand.points, bool(data.space.angles)
+    points, is_globe = data.demand.points, bool(data.problem.space.angles)
     sizes = np.diff(data.offsets)
 
     def vectors(chosen: Indices | slice) -> Floats:

@@ -2,34 +2,27 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator
-from typing import BinaryIO, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, BinaryIO
 
 from minimaxloc._cli.arguments import OutputOptions
 from minimaxloc._cli.text import field
 from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM
-from minimaxloc._io.wording import LONGEST_LIST, count, listing, quote
+from minimaxloc._io.wording import LONGEST_LIST, count, listing, note_of, quote
 from minimaxloc._io.write import layer
+from minimaxloc._io.write.answers import Answers
+from minimaxloc._io.write.costs import write_costs
 from minimaxloc._io.write.files import Writer, check_destinations, write_all
 from minimaxloc._io.write.formats import TABS, as_named, check_format, suffix_of
+from minimaxloc._io.write.json import write_json
 from minimaxloc._io.write.layer import Feature
-from minimaxloc._io.write.picture import check_drawable, picture_format
-from minimaxloc._io.write.service import Service
+from minimaxloc._io.write.picture import check_drawable, picture_format, write_plot
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
 
 MOST_UNSOLVED_NAMED = 5
-
-
-class Writers(NamedTuple):
-    summary: Callable[[], Iterable[str]]
-    json: Writer
-    features: Callable[[], Iterator[Feature]]
-    costs: Callable[[BinaryIO, str, Progress], None]  # With a delimiter.
-    plot: Callable[[BinaryIO, str], None]  # In a format.
-    service: Callable[[], Service]
 
 
 class Outputs:
@@ -48,10 +41,10 @@ class Outputs:
             if value is not None and options.map is None:
                 raise InputError(f"{flag} needs --map FILE.html.")
         if options.map is not None:
-            from minimaxloc._io.write.web_map import tile_source, write_map
+            from minimaxloc._io.write.web_map import page_of, tile_source
 
             tiles = tile_source(options.tiles, options.attribution)
-            self._write_map = functools.partial(write_map, tiles=tiles)
+            self._page_of = functools.partial(page_of, tiles=tiles)
         if options.gpkg is not None:
             from minimaxloc._io.write.geopackage import check_geopackage, write_geopackage
 
@@ -67,7 +60,7 @@ class Outputs:
         for flag, path in (("--geojson", self._options.geojson), ("--gpkg", self._options.gpkg)):
             if path is not None:
                 layer.check_mappable(data, flag)
-        if self._options.map is not None and (data.sites is not None or data.demand.n != 2):
+        if self._options.map is not None and data.problem.dimension != 2:
             raise InputError("--map needs points with two coordinates.")
         if self._options.reach and data.demand.n != 2:
             raise InputError(f"--reach needs two coordinates, but the points have {data.demand.n}.")
@@ -79,10 +72,8 @@ class Outputs:
             streams.tell_lines(description)
         _tell_notes(data)
 
-    def write(
-        self, data: Dataset, writers: Writers, warnings: list[str], unsolved: list[str]
-    ) -> None:
-        """`unsolved` has the labels of the groups that `data` and the writers lack."""
+    def write(self, answers: Answers[Any], summary: Iterable[str]) -> None:
+        data, unsolved = answers.data, answers.unsolved
         options, is_standard = self._options, self._report == STANDARD_STREAM
         delimiter = "\t" if suffix_of(options.costs or "") in TABS else ","
         missing = _name_groups(unsolved)
@@ -91,28 +82,32 @@ class Outputs:
         def write_report(file: BinaryIO) -> None:
             progress.wipe()
             if options.json:
-                writers.json(file)
+                write_json(file, answers)
             else:
-                lines = itertools.chain(heading, writers.summary())
+                lines = itertools.chain(heading, summary)
                 streams.write_lines(file, lines, standard=is_standard)
 
         def features() -> Iterator[Feature]:
             if options.reach:  # First, so that a GIS draws the points on top.
-                yield from layer.reach_features(writers.service())
-            yield from writers.features()
+                yield from layer.reach_features(answers)
+            yield from layer.features(answers)
+
+        def write_map(file: BinaryIO) -> None:
+            file.write(self._page_of(answers.service(), notes=(notes := list[str]())).encode())
+            data.table.notes += map(note_of, notes)
 
         wanted: list[tuple[str | None, Writer]] = [
             (options.geojson, lambda file: layer.write_geojson(file, data, features())),
             (options.gpkg, lambda file: self._write_geopackage(file, data, features())),
-            (options.costs, lambda file: writers.costs(file, delimiter, progress)),
+            (options.costs, lambda file: write_costs(file, answers, delimiter, progress)),
             (self._report, write_report),
-            (options.plot, lambda file: writers.plot(file, self._picture)),
-            (options.map, lambda file: self._write_map(file, writers.service())),
+            (options.plot, lambda file: write_plot(file, answers, self._picture)),
+            (options.map, write_map),
         ]
         with Progress() as progress:
             write_all([(path, as_named(path, write)) for path, write in wanted if path is not None])
         _tell_notes(data)
-        _tell_warnings(warnings)
+        _tell_warnings(answers.warnings)
         if unsolved:
             _tell_warnings([f"the run stopped early, and the outputs lack {missing}."])
 

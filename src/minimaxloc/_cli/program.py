@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from minimaxloc._cli.signals import Signals, Terminated
 from minimaxloc._io import streams
 from minimaxloc._io.options import STANDARD_STREAM
+from minimaxloc._io.wording import in_flags
 from minimaxloc._io.write.files import OutputError, reporting
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError
@@ -52,7 +53,7 @@ def _status(argv: Sequence[str] | None, signals: Signals) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
-        return _fail(Exit.BAD_INPUT, str(error))
+        return _fail(Exit.BAD_INPUT, in_flags(error))
     except (ExtraError, OutputError) as error:
         return _fail(Exit.FAILED, str(error))
     except MemoryError:

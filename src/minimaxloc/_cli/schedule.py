@@ -11,9 +11,8 @@ import numpy as np
 from minimaxloc._cli.signals import Signals
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._model import Indices
+from minimaxloc._model.controls import OVERTIME_SECONDS
 
-# For so long after the deadline, problems that have no answer yet still get a first one.
-OVERTIME_SECONDS = 1.0
 # A search that was stopped starts again only if it can have this many times as long.
 RETRY_FACTOR = 2.0
 MOST_PASSES = 64
@@ -94,11 +93,7 @@ def solved_part(data: Dataset, solved: Collection[int]) -> tuple[Dataset, list[s
 
 def with_points(data: Dataset, points: Indices) -> Dataset:
     """Some of the points, as one problem."""
+    offsets = np.array([0, len(points)])
     return dataclasses.replace(
-        data,
-        demand=data.demand.take(points),
-        rows=data.rows[points],
-        labels=None,
-        offsets=np.array([0, len(points)]),
-        given=None if data.given is None else data.given[points],
+        data, problem=data.problem.take(points), labels=None, offsets=offsets
     )

@@ -4,19 +4,13 @@ import numpy as np
 
 from minimaxloc._cli.arguments import Arguments, SolveOptions
 from minimaxloc._cli.outlier_warnings import note_strays
-from minimaxloc._cli.outputs import Outputs, Writers
+from minimaxloc._cli.outputs import Outputs
 from minimaxloc._cli.schedule import Budget
 from minimaxloc._cli.signals import Signals
-from minimaxloc._cli.solving import solve_all
+from minimaxloc._cli.solving import solve_all, with_flags
 from minimaxloc._cli.summary import Wording, describe_input, summary_lines
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.read.crs_and_units.discs import undecided_groups
 from minimaxloc._io.read.reading import read_dataset
-from minimaxloc._io.write.costs import write_costs
-from minimaxloc._io.write.json import write_json
-from minimaxloc._io.write.layer import solution_features
-from minimaxloc._io.write.picture import write_plot
-from minimaxloc._model.result import unproven
 from minimaxloc._terminal import Progress
 
 
@@ -31,31 +25,18 @@ def run(arguments: Arguments, options: SolveOptions, signals: Signals) -> bool:
     outputs.announce(data, describe_input(data))
 
     with Progress() as progress:
-        answers = solve_all(data, options, budget, progress)
+        answers = solve_all(with_flags(data, options), options, budget, progress)
         data = answers.data
-        sizes = np.diff(data.offsets)
-        doubtful = undecided_groups(data, lambda: np.repeat(answers.sites, sizes, axis=0))
-        answers.solutions = [
-            unproven(s) if i in doubtful else s for i, s in enumerate(answers.solutions)
-        ]
         note_strays(
             data, answers.deciding, budget, lambda rest, share: _without(rest, options, share)
         )
-    writers = Writers(
-        lambda: summary_lines(answers),
-        lambda file: write_json(file, answers),
-        lambda: solution_features(answers),
-        lambda file, delimiter, progress: write_costs(file, answers, delimiter, progress),
-        lambda file, kind: write_plot(file, answers, kind),
-        answers.service,
-    )
-    outputs.write(data, writers, answers.warnings, answers.unsolved)
-    return not answers.unsolved and all(solution.success for solution in answers.solutions)
+    outputs.write(answers, summary_lines(answers))
+    return not answers.unsolved and all(solution.success for solution in answers.results)
 
 
 def _without(rest: Dataset, options: SolveOptions, budget: Budget) -> str:
     answers = solve_all(rest, options, budget, Progress())
-    solution = answers.solutions[0]
+    solution = answers.results[0]
     wording = Wording(rest, [solution.value])
     sites = " and ".join(wording.position(0, site) for site in answers.positions[0][:3].tolist())
     bound = "" if solution.success else "at most "

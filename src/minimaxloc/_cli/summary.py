@@ -8,9 +8,10 @@ from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import WGS84
 from minimaxloc._io.wording import count, listing, printable
-from minimaxloc._io.write.answers import Answers
+from minimaxloc._io.write.answers import Solved
 from minimaxloc._kernels.simd._simd import simd_path
 from minimaxloc._model import Indices
+from minimaxloc._model.result import Bounded
 
 DEGREE_DECIMALS = 6  # About ten centimetres.
 MOST_DECIDING_POINTS = 20
@@ -32,10 +33,8 @@ def describe_input(data: Dataset) -> list[str]:
     lines = [field("Read", f"{points}{groups} from {printable(data.source)}")]
     if used:
         lines.append(field("Columns", ", ".join(used)))
-    if data.sites is not None:
-        lines.append(
-            field("Costs", f"to {count(len(data.sites), 'site')}: {listing(data.sites, 8)}")
-        )
+    if sites := data.problem.columns:
+        lines.append(field("Costs", f"to {count(len(sites), 'site')}: {listing(sites, 8)}"))
     if ignored := columns.ignored:
         lines.append(field("Ignored", listing([columns.label(c) for c in ignored])))
     system = data.table.system
@@ -47,26 +46,26 @@ def describe_input(data: Dataset) -> list[str]:
                 f"{system.name} ({code})" if code and code not in system.name else system.name,
             )
         )
-    if data.length is not None and data.sites is None:
-        where = "the WGS84 ellipsoid" if data.space.angles else "the plane"
+    if data.length is not None and columns.axes:
+        where = "the WGS84 ellipsoid" if data.problem.space.angles else "the plane"
         lines.append(field("Distances", f"{data.length.name} on {where}"))
     if data.cost_unit is not None:
         lines.append(field("Cost unit", data.cost_unit))
     return lines
 
 
-def summary_lines(answers: Answers) -> Iterator[str]:
+def summary_lines(answers: Solved) -> Iterator[str]:
     """What follows the description of the input."""
-    wording = Wording(answers.data, [solution.value for solution in answers.solutions])
-    if len(answers.solutions) > MOST_GROUPS_IN_FULL:
+    wording = Wording(answers.data, [solution.value for solution in answers.results])
+    if len(answers.results) > MOST_GROUPS_IN_FULL:
         yield ""
         yield from _tabulate(answers, wording)
     else:
-        for group in range(len(answers.solutions)):
+        for group in range(len(answers.results)):
             yield ""
             yield from _describe_group(answers, group, wording)
-    methods = ", ".join(sorted({solution.method for solution in answers.solutions}))
-    rounds = count(sum(solution.iterations for solution in answers.solutions), "round")
+    methods = ", ".join(sorted({solution.method for solution in answers.results}))
+    rounds = count(sum(solution.iterations for solution in answers.results), "round")
     yield ""
     yield field("Method", f"{methods}, {rounds}, {simd_path()} scan")
 
@@ -82,8 +81,8 @@ class Wording:
         )
         values = np.array(worst_costs)
         with np.errstate(over="ignore", invalid="ignore"):
-            extents = np.maximum.reduceat(data.points, starts)
-            extents -= np.minimum.reduceat(data.points, starts)
+            extents = np.maximum.reduceat(data.problem.points, starts)
+            extents -= np.minimum.reduceat(data.problem.points, starts)
             least = 0.0 if whole.setup is None else np.minimum.reduceat(whole.setup, starts)
             self._scales: list[float] = np.minimum(np.abs(values), values - least).tolist()
         self._extents: list[float] = extents.max(axis=1).tolist()
@@ -101,32 +100,34 @@ class Wording:
         return rounded(value, self._scales[group])
 
 
-def _describe_group(answers: Answers, group: int, wording: Wording) -> Iterator[str]:
-    data, solution = answers.data, answers.solutions[group]
+def _describe_group(answers: Solved, group: int, wording: Wording) -> Iterator[str]:
+    data, solution = answers.data, answers.results[group]
     if data.labels is not None:
         size = count(data.group(group)[0].m, "point")
         yield field("Group", f"{printable(data.labels[group])} ({size})")
 
-    sites = answers.positions[group].tolist()
+    sites, is_fixed = answers.positions[group].tolist(), ~data.problem.placement.free(data.demand.k)
     for j, site in enumerate(sites):
         position = wording.position(group, site)
         label = "Site" if len(sites) == 1 else f"Site {j + 1}"
-        yield field(label, position + (" (fixed)" if j in answers.fixed else ""))
+        yield field(label, position + (" (fixed)" if is_fixed[j] else ""))
 
     yield field("Worst cost", wording.cost(group, solution.value))
-    if solution.success:
-        verdict = "optimal"
-    else:
-        bound = wording.cost(group, solution.lower_bound)
-        verdict = f"NOT proven optimal: {solution.status}; the optimum is at least {bound}"
-    yield field("Proven gap", f"{solution.gap:.2g} ({verdict})")
+    yield proven_gap(solution, group, wording)
     for index, line in enumerate(_deciding_points(answers, group, wording)):
         yield field("" if index else "Decided by", line)
 
 
-def _deciding_points(answers: Answers, group: int, wording: Wording) -> Iterator[str]:
+def proven_gap(result: Bounded, group: int, wording: Wording) -> str:
+    verdict, bound = "optimal", wording.cost(group, result.lower_bound)
+    if not result.success:
+        verdict = f"NOT proven optimal: {result.status}; the optimum is at least {bound}"
+    return field("Proven gap", f"{result.gap:.2g} ({verdict})")
+
+
+def _deciding_points(answers: Solved, group: int, wording: Wording) -> Iterator[str]:
     data = answers.data
-    deciding = answers.deciding[answers.share(group)]
+    deciding = data.offsets[group] + answers.results[group].support
     shown = deciding[:MOST_DECIDING_POINTS]
     titles = full_titles(data, data.rows[shown])
     for title, cost in zip(aligned(titles), answers.costs(shown).tolist(), strict=True):
@@ -141,16 +142,16 @@ def full_titles(data: Dataset, rows: Indices) -> list[str]:
     return [f"{printable(name)} ({place})" if name else place for name, place in pairs]
 
 
-def _tabulate(answers: Answers, wording: Wording) -> Iterator[str]:
+def _tabulate(answers: Solved, wording: Wording) -> Iterator[str]:
     """Give each group one line."""
-    data, solutions = answers.data, answers.solutions
+    data, solutions = answers.data, answers.results
     table = [
         ["Group", *map(printable, data.labels or [])],
         ["Points", *map(str, np.diff(data.offsets).tolist())],
     ]
-    k = answers.sites.shape[1]
+    k, positions = data.demand.k, np.array(answers.positions)
     for j in range(k):
-        for axis, values in zip(data.table.columns.axes, answers.positions[:, j].T, strict=True):
+        for axis, values in zip(data.table.columns.axes, positions[:, j].T, strict=True):
             cells = (wording.coordinate(*pair) for pair in enumerate(values.tolist()))
             table.append([axis if k == 1 else f"{axis}_{j + 1}", *cells])
     table.append(["Worst cost", *(wording.cost(i, s.value) for i, s in enumerate(solutions))])
@@ -159,7 +160,7 @@ def _tabulate(answers: Answers, wording: Wording) -> Iterator[str]:
 
     titles = data.titles(data.rows[answers.deciding])
     deciding = (
-        listing(titles[answers.share(group)], MOST_DECIDING_IN_A_LINE)
-        for group in range(len(solutions))
+        listing(titles[share], MOST_DECIDING_IN_A_LINE)
+        for share in answers.shares(answers.deciding)
     )
     return map("  ".join, zip(*map(aligned, table), ["Decided by", *deciding], strict=True))

@@ -11,27 +11,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from minimaxloc._cover.feasibility import Infeasible
-from minimaxloc._cover.pool import Placement, Pool
+from minimaxloc._cover.pool import Allocation, Pool
 from minimaxloc._domains.sites import SETUP, WEIGHT
-from minimaxloc._model import Array, Indices, InputError
+from minimaxloc._model import Array, Indices
+from minimaxloc._model.errors import Unservable
+from minimaxloc._model.messages import Message
 
 COST_ROUNDING = 4 * sys.float_info.epsilon  # As a share of the cost.
-
-
-class Unservable(InputError):
-    """No answer exists. `describe` words it with other names for the rows, sites and arguments."""
-
-    __module__ = "minimaxloc"
-
-    def __init__(self, template: str, row: int = 0) -> None:
-        self.template, self.row = template, row
-        super().__init__(self.describe(f"row {row}", "p", "max_cost", "outliers"))
-
-    def describe(self, point: str, p: str, max_cost: str, outliers: str) -> str:
-        return self.template.format(point=point, p=p, max_cost=max_cost, outliers=outliers)
-
-    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
-        return InputError, (str(self),)
 
 
 class Bound(NamedTuple):
@@ -41,7 +27,7 @@ class Bound(NamedTuple):
 
 class Objective(Protocol):
     pool: Pool
-    incumbent: Placement  # It is evaluated on all rows.
+    incumbent: Allocation  # It is evaluated on all rows.
     bound: Bound
 
     def value(self) -> float:
@@ -59,7 +45,7 @@ class Objective(Protocol):
     def limits(self, threshold: float) -> tuple[float, int]:
         """The level and the number of sites that the threshold allows."""
 
-    def improve(self, sites: Array) -> Placement:
+    def improve(self, sites: Array) -> Allocation:
         """Polish the sites, update the incumbent, and return them evaluated on the pool."""
 
     def refute(self, threshold: float, proof: Infeasible) -> None:
@@ -72,10 +58,10 @@ class Objective(Protocol):
 
 
 class MinimaxCost(Objective):
-    def __init__(self, pool: Pool, p: int, tol: float, start: Placement) -> None:
+    def __init__(self, pool: Pool, p: int, tol: float, start: Allocation) -> None:
         self.pool, self._p, self._tol = pool, p, tol
         self._highest_setup = float(pool.domain.arrays[1][:, SETUP].max())
-        self._cached_gap: tuple[Placement | None, float] = None, 0.0
+        self._cached_gap: tuple[Allocation | None, float] = None, 0.0
         self.incumbent = start
         rows, costs = pool.rows, start.costs[pool.rows]
         min_costs = np.minimum(pool.min_costs, costs) if p else costs
@@ -104,19 +90,19 @@ class MinimaxCost(Objective):
     def limits(self, threshold: float) -> tuple[float, int]:
         return threshold, self._p
 
-    def improve(self, sites: Array) -> Placement:
+    def improve(self, sites: Array) -> Allocation:
         pool = self.pool
-        placement = pool.polish(pool.farthest_first(pool.evaluate(sites), self._p))
+        allocation = pool.polish(pool.farthest_first(pool.evaluate(sites), self._p))
         for _ in range(pool.parameters.max_full_passes):
-            if placement.value >= self.incumbent.value:
+            if allocation.value >= self.incumbent.value:
                 break
-            full = pool.evaluate_all(placement)
+            full = pool.evaluate_all(allocation)
             if full.value < self.incumbent.value:
                 self.incumbent = full
-            if full.value == placement.value:
+            if full.value == allocation.value:
                 break
-            placement = pool.polish(pool.evaluate(placement.sites))
-        return placement
+            allocation = pool.polish(pool.evaluate(allocation.sites))
+        return allocation
 
     def refute(self, threshold: float, proof: Infeasible) -> None:
         bound = self.pool.domain.bound_above(proof.rows, threshold)
@@ -150,13 +136,13 @@ class SiteCount(Objective):
         sites = pool.domain.no_sites if has_existing else pool.best_sites[:1]
         self.bound = Bound(len(sites), np.arange(len(sites) * (pool.outliers + 1)))
         while True:  # Each pass that fails brings new rows into the pool.
-            placement = pool.farthest_first(pool.evaluate(sites), pool.m, level)
-            sites = placement.sites
+            allocation = pool.farthest_first(pool.evaluate(sites), pool.m, level)
+            sites = allocation.sites
             if pool.must_hurry():
-                placement = pool.repair(pool.evaluate_all(placement), level)
-            if placement.value > level:
-                raise self._out_of_reach(placement)
-            self.incumbent = pool.evaluate_all(placement)  # After a repair, this changes nothing.
+                allocation = pool.repair(pool.evaluate_all(allocation), level)
+            if allocation.value > level:
+                raise self._out_of_reach(allocation)
+            self.incumbent = pool.evaluate_all(allocation)  # After a repair, this changes nothing.
             if self.incumbent.value <= level:
                 break
 
@@ -175,14 +161,16 @@ class SiteCount(Objective):
     def limits(self, threshold: float) -> tuple[float, int]:
         return self._level, int(threshold)
 
-    def improve(self, sites: Array) -> Placement:
+    def improve(self, sites: Array) -> Allocation:
         pool = self.pool
-        placement = pool.polish(pool.evaluate(sites))
+        allocation = pool.polish(pool.evaluate(sites))
         for _ in range(pool.parameters.max_full_passes):
-            if self._is_feasible(placement):
-                candidate = placement
-            elif len(placement.sites) + 1 < self.value():  # A few more sites may make it feasible.
-                candidate = pool.farthest_first(placement, int(self.proof_threshold()), self._level)
+            if self._is_feasible(allocation):
+                candidate = allocation
+            elif len(allocation.sites) + 1 < self.value():  # A few more sites may make it feasible.
+                candidate = pool.farthest_first(
+                    allocation, int(self.proof_threshold()), self._level
+                )
             else:
                 break
             if not (len(candidate.sites) < self.value() and self._is_feasible(candidate)):
@@ -191,47 +179,43 @@ class SiteCount(Objective):
             if self._is_feasible(full):
                 self.incumbent = full
                 break
-            placement = pool.polish(pool.evaluate(placement.sites))
-        return placement
+            allocation = pool.polish(pool.evaluate(allocation.sites))
+        return allocation
 
     def record(self, proof: Infeasible) -> None:
         if proof.min_sites > self.bound.value:
             self.bound = Bound(proof.min_sites, proof.rows)
 
-    def _is_feasible(self, placement: Placement) -> bool:
-        excess = placement.value - self._level
-        return excess <= 0 or excess <= rounding(self.pool, placement)
+    def _is_feasible(self, allocation: Allocation) -> bool:
+        excess = allocation.value - self._level
+        return excess <= 0 or excess <= rounding(self.pool, allocation)
 
-    def _out_of_reach(self, placement: Placement) -> Unservable:
-        row, value = int(placement.rows[placement.worst()]), placement.value
+    def _out_of_reach(self, allocation: Allocation) -> Unservable:
+        row, value = int(allocation.rows[allocation.worst()]), allocation.value
         if value == math.inf:
             return _no_route(row, None)
-        return Unservable(
-            f"no site can serve {{point}} within {{max_cost}} {self._max_cost:.15g}: it costs at "
-            f"least {value!r}; raise {{max_cost}} or {{outliers}}",
-            row,
-        )
+        fault = f"no site can serve {{row}} within {{max_cost}} {self._max_cost:.15g}"
+        text = f"{fault}: it costs at least {value!r}; raise {{max_cost}} or {{outliers}}"
+        return Unservable(Message(text, row))
 
 
-def rounding(pool: Pool, placement: Placement) -> float:
+def rounding(pool: Pool, allocation: Allocation) -> float:
     """How much of the value may be due to the rounding of the worst row's site."""
-    if not pool.domain.has_rounded_sites or placement.value == math.inf:
+    if not pool.domain.has_rounded_sites or allocation.value == math.inf:
         return 0.0
-    worst = placement.worst()
-    row = pool.domain.arrays[1][placement.rows[worst]]
-    travel = placement.value - float(row[SETUP])
-    site, floor = placement.assignment[worst], COST_ROUNDING * max(abs(placement.value), travel)
+    worst = allocation.worst()
+    row = pool.domain.arrays[1][allocation.rows[worst]]
+    travel = allocation.value - float(row[SETUP])
+    site, floor = allocation.assignment[worst], COST_ROUNDING * max(abs(allocation.value), travel)
     if site < 0:
         return floor + float(row[WEIGHT]) * pool.domain.length_error
-    own = (placement.assignment == site) & placement.served()
-    return floor + pool.domain.rounding(placement.rows[own], placement.sites[site])
+    own = (allocation.assignment == site) & allocation.served()
+    return floor + pool.domain.rounding(allocation.rows[own], allocation.sites[site])
 
 
 def _no_route(row: int, p: int | None) -> Unservable:
-    if p is None:
-        return Unservable("{point} has no route to any site; remove it, or raise {outliers}", row)
-    return Unservable(
-        f"with {{p}} of {p}, some point such as {{point}} has no route to a site; "
-        "raise {p} or {outliers}",
-        row,
-    )
+    text = "{row} has no route to any site; remove it, or raise {outliers}"
+    if p is not None:
+        text = f"with {{p}} of {p}, some point such as {{row}} has no route to a site; "
+        text += "raise {p} or {outliers}"
+    return Unservable(Message(text, row))

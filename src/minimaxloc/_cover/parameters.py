@@ -41,7 +41,6 @@ class Parameters(NamedTuple):
     first_answer_work: float = 1e8  # Spent on a decent first answer, however little time there is.
     final_value_work: float = 2e7  # For the value and its bound, once the fewest sites are proven.
     max_final_moves: int = 500  # Ends the final centring if ties make it cycle.
-    grace_seconds: float = 0.05  # For the final centring of a search that was stopped.
     report_seconds: float = 0.1  # A long round reports this often, so that a callback can stop it.
 
 

@@ -13,7 +13,7 @@ from minimaxloc._model import Array, Flags, Floats, Indices
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
 
-class Placement(NamedTuple):
+class Allocation(NamedTuple):
     """Sites, evaluated on some rows. A position is an index into those rows."""
 
     sites: Array
@@ -62,7 +62,7 @@ class Pool:
         self.farthest_rows: list[Indices] | None = []
 
     def add(self, rows: Indices) -> None:
-        """New rows come last, so the positions of earlier placements stay valid."""
+        """New rows come last, so the positions of earlier allocations stay valid."""
         rows = rows[~self._has[rows]]
         if len(rows):
             min_costs, best_sites = self.domain.best_sites(rows)
@@ -81,12 +81,12 @@ class Pool:
         has_tried = self.monitor.work.spent > self.parameters.first_answer_work
         return has_tried and self.monitor.limits.seconds_left() == 0
 
-    def evaluate(self, sites: Array, rows: Indices | None = None) -> Placement:
+    def evaluate(self, sites: Array, rows: Indices | None = None) -> Allocation:
         """On the pool, unless other rows are given."""
         rows = self.rows if rows is None else rows
         return self._placement(sites, rows, *self._nearest(rows, sites))
 
-    def evaluate_all(self, old: Placement) -> Placement:
+    def evaluate_all(self, old: Allocation) -> Allocation:
         """Evaluate on all rows, in order, and pool some that cost more than their site's old worst.
 
         With slow distances, the costs of the other rows may be a little too high.
@@ -108,12 +108,14 @@ class Pool:
         self.add(full.costliest(rows[~self._has[rows]], per_site))
         return full
 
-    def farthest_first(self, placement: Placement, p: int, level: float = -math.inf) -> Placement:
+    def farthest_first(
+        self, allocation: Allocation, p: int, level: float = -math.inf
+    ) -> Allocation:
         """Add sites at the costliest rows, until there are p or the value is within the level."""
-        while (count := len(placement.sites)) < p and placement.value > level:
-            costs = placement.costs
+        while (count := len(allocation.sites)) < p and allocation.value > level:
+            costs = allocation.costs
             can_gain = (costs > self.min_costs[: len(costs)]) & (costs > level)
-            served = can_gain & (costs <= placement.value)
+            served = can_gain & (costs <= allocation.value)
             eligible = np.flatnonzero(served if served.any() else can_gain)
             if len(eligible) == 0:
                 break
@@ -124,73 +126,75 @@ class Pool:
             elif count < self.parameters.few_sites:
                 picked = eligible[costs[eligible].argmax(), None]
             else:
-                picked = self._pick_batch(placement, eligible, p - count)
+                picked = self._pick_batch(allocation, eligible, p - count)
             if self.farthest_rows is not None:
-                self.farthest_rows.append(placement.rows[picked])
-            placement = self._with(placement, self.domain.distinct(self.best_sites[picked]))
-        return placement
+                self.farthest_rows.append(allocation.rows[picked])
+            allocation = self._with(allocation, self.domain.distinct(self.best_sites[picked]))
+        return allocation
 
-    def repair(self, placement: Placement, level: float) -> Placement:
+    def repair(self, allocation: Allocation, level: float) -> Allocation:
         """Add a site within the level for every row that can have one, quickly and wastefully."""
         domain = self.domain
         for use_grid in (True, False):
-            if placement.value > level and domain.best_site_scan > 0:
-                rows = placement.rows[placement.costs > level]
+            if allocation.value > level and domain.best_site_scan > 0:
+                rows = allocation.rows[allocation.costs > level]
                 more = domain.grid_sites(rows, level) if use_grid else domain.best_sites(rows)[1]
-                placement = self._with(placement, domain.distinct(more))
-        return placement
+                allocation = self._with(allocation, domain.distinct(more))
+        return allocation
 
-    def canonical(self, placement: Placement, p: int) -> Placement:
+    def canonical(self, allocation: Allocation, p: int) -> Allocation:
         """With exact costs, and p sites in ascending order, of which only idle ones are repeats."""
-        domain, sites = self.domain, placement.sites
+        domain, sites = self.domain, allocation.sites
         if domain.has_slow_distances:
-            placement = self.evaluate(sites, placement.rows)
+            allocation = self.evaluate(sites, allocation.rows)
         if len(sites) == p and np.array_equal(domain.distinct(sites), sites):
-            return placement
+            return allocation
         if len(unused := domain.unused_sites(sites, p)):
-            placement = self._with(placement, unused)
-        sites, ranks = np.unique(placement.sites, axis=0, return_inverse=True)
-        assignment = np.append(ranks, -1)[placement.assignment]
-        placement = placement._replace(sites=sites, assignment=assignment)
+            allocation = self._with(allocation, unused)
+        sites, ranks = np.unique(allocation.sites, axis=0, return_inverse=True)
+        assignment = np.append(ranks, -1)[allocation.assignment]
+        allocation = allocation._replace(sites=sites, assignment=assignment)
         if len(sites) == 0 < p:
-            placement = self._with(placement, self.best_sites[:1])
-        repeats = domain.repeated_sites(placement.sites, p)
-        return placement._replace(sites=np.concatenate([placement.sites, repeats]))
+            allocation = self._with(allocation, self.best_sites[:1])
+        repeats = domain.repeated_sites(allocation.sites, p)
+        return allocation._replace(sites=np.concatenate([allocation.sites, repeats]))
 
-    def polish(self, placement: Placement) -> Placement:
+    def polish(self, allocation: Allocation) -> Allocation:
         """Alternate location and allocation for as long as the value falls."""
         for _ in range(self.parameters.max_polish_moves):
-            moved = self.evaluate(self.recentre(placement))
-            if moved.value >= placement.value:
-                return moved if moved.value == placement.value else placement
-            placement = moved
-        return placement
+            moved = self.evaluate(self.recentre(allocation))
+            if moved.value >= allocation.value:
+                return moved if moved.value == allocation.value else allocation
+            allocation = moved
+        return allocation
 
-    def recentre(self, placement: Placement) -> Array:
+    def recentre(self, allocation: Allocation) -> Array:
         """The best site for the rows that each site serves."""
-        sites, value, rows, _, assignment = placement
+        sites, value, rows, _, assignment = allocation
         if self.outliers or value == math.inf:
-            assignment = np.where(placement.served(), assignment, -1)
+            assignment = np.where(allocation.served(), assignment, -1)
         return self.domain.recentre(rows, _centres.grouped(assignment, len(sites)), sites)
 
-    def _pick_batch(self, placement: Placement, eligible: Indices, most: int) -> Indices:
+    def _pick_batch(self, allocation: Allocation, eligible: Indices, most: int) -> Indices:
         """The costliest rows of half the sites, less those that another pick's site would help."""
-        size = min(len(placement.sites) // 2, self.parameters.max_batch)
-        tried = placement.costliest(eligible, 1)[:size]
-        rows, places = placement.rows[tried], self.domain.places(self.best_sites[tried])
-        return tried[self.domain.independent_rows(rows, places, placement.costs[tried], most)]
+        size = min(len(allocation.sites) // 2, self.parameters.max_batch)
+        tried = allocation.costliest(eligible, 1)[:size]
+        rows, places = allocation.rows[tried], self.domain.places(self.best_sites[tried])
+        return tried[self.domain.independent_rows(rows, places, allocation.costs[tried], most)]
 
-    def _with(self, old: Placement, more: Array) -> Placement:
+    def _with(self, old: Allocation, more: Array) -> Allocation:
         costs, nearest = self._nearest(old.rows, more)
         is_nearer = (costs < old.costs) | (len(old.sites) == 0)
         costs = np.where(is_nearer, costs, old.costs)
         nearest = np.where(is_nearer, nearest + len(old.sites) * (nearest >= 0), old.assignment)
         return self._placement(np.concatenate([old.sites, more]), old.rows, costs, nearest)
 
-    def _placement(self, sites: Array, rows: Indices, costs: Floats, nearest: Indices) -> Placement:
+    def _placement(
+        self, sites: Array, rows: Indices, costs: Floats, nearest: Indices
+    ) -> Allocation:
         rank = len(costs) - 1 - self.outliers
         value = np.partition(costs, rank)[rank] if self.outliers else costs.max()
-        return Placement(sites, float(value), rows, costs, nearest)
+        return Allocation(sites, float(value), rows, costs, nearest)
 
     def _nearest(
         self, rows: Indices, sites: Array, caps: Floats | None = None

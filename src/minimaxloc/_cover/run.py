@@ -10,11 +10,10 @@ import numpy as np
 
 from minimaxloc._cover.domains import domain_of
 from minimaxloc._cover.monitor import Monitor, Reporter, Stopped
-from minimaxloc._cover.objectives import MinimaxCost, Objective, SiteCount
+from minimaxloc._cover.objectives import Bound, MinimaxCost, Objective, SiteCount
 from minimaxloc._cover.parameters import PARAMETERS
-from minimaxloc._cover.pool import Placement, Pool
+from minimaxloc._cover.pool import Allocation, Pool
 from minimaxloc._cover.search import Search
-from minimaxloc._inputs.cover import open_columns
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._model import (
     ANYWHERE,
@@ -27,21 +26,15 @@ from minimaxloc._model import (
     warn_caller,
 )
 from minimaxloc._model.controls import ONE_FACILITY_TOL
-from minimaxloc._model.cover import OUTLIER, Cover, CoverBase, CoverProblem
-from minimaxloc._model.geo.cover import GeoCover
-from minimaxloc._spaces.globe import GLOBE
-from minimaxloc._spaces.plane import PLANE
+from minimaxloc._model.cover import OUTLIER, CoverBase, Outcome
+from minimaxloc._model.errors import Unservable
+from minimaxloc._model.messages import Message
+from minimaxloc._problem.problem import Problem
 from minimaxloc._terminal import Progress
 
-GRACE_SECONDS = PARAMETERS.grace_seconds
 TOO_WIDE = (
     "the data is too wide to prove, as some points can be served from about 10,000 km or more"
 )
-
-
-class Outcome(NamedTuple):
-    cover: CoverBase
-    interrupted: bool = False  # By Ctrl-C.
 
 
 class _Ending(NamedTuple):
@@ -50,37 +43,45 @@ class _Ending(NamedTuple):
     advice: str = ""
     interrupted: bool = False
 
+    def outcome(self, cover: CoverBase, shortfall: str) -> Outcome:
+        if self.cause:
+            warn_caller(Message(f"the search {shortfall}; {self.advice}"), ConvergenceWarning)
+        return Outcome([cover], self.interrupted)
+
 
 def p_center(
-    problem: CoverProblem,
+    problem: Problem,
     p: int,
     controls: Controls,
     start: CoverBase | None = None,
-    grace: float = GRACE_SECONDS,
+    may_fail: bool = False,
 ) -> Outcome:
-    """`start` is a cover of the same problem with at most p sites. The answer is no worse."""
-    is_plain = not (problem.outliers or problem.precomputed)
-    if p == 1 and is_plain and problem.candidates is problem.existing is None:
-        return Outcome(_one_site(problem, controls))
+    """`start` is a cover of the same problem with at most p sites. The answer is no worse.
+
+    With `may_fail`, a proof that no p sites have a route to every point gives an infinite bound.
+    """
+    if p == 1 and not problem.outliers and problem.candidates is problem.existing is None:
+        return Outcome([_one_site(problem, controls)])
     with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
         first = pool.domain.no_sites if start is None else _sites_in(start, problem)
-        initial = pool.evaluate_all(pool.farthest_first(pool.evaluate(first), p))
-        objective = MinimaxCost(pool, p, controls.tol, initial)
-        ending = _minimise(objective)
-        final, ending = _finalise(pool, objective.incumbent, p, ending, grace)
-    cover = _cover(problem, pool, final, *objective.bound, ending.status, controls.tol)
-    if ending.cause:
-        warn_caller(
-            f"the search for {p} site(s) {ending.cause} with value {cover.value:.10g}, which is at "
-            f"most {cover.gap:.3g} above the optimum but not proven optimal; {ending.advice}",
-            ConvergenceWarning,
-        )
-    return Outcome(cover, ending.interrupted)
+        best = pool.evaluate_all(pool.farthest_first(pool.evaluate(first), p))
+        try:
+            ending = _minimise(objective := MinimaxCost(pool, p, controls.tol, best))
+            best, bound = objective.incumbent, objective.bound
+        except Unservable:
+            if not may_fail:
+                raise
+            ending, bound = _Ending(Status.OPTIMAL), Bound(math.inf, np.arange(pool.m))
+        final, ending = _finalise(pool, best, p, ending, controls.grace)
+    cover = _cover(problem, pool, final, *bound, ending.status, controls.tol)
+    return ending.outcome(
+        cover,
+        f"for {p} site(s) {ending.cause} with value {cover.value:.10g}, which is at most "
+        f"{cover.gap:.3g} above the optimum but not proven optimal",
+    )
 
 
-def fewest_sites(
-    problem: CoverProblem, max_cost: float, controls: Controls, grace: float = GRACE_SECONDS
-) -> Outcome:
+def fewest_sites(problem: Problem, max_cost: float, controls: Controls) -> Outcome:
     with _running(problem, 1, controls, "{:.0f} sites, at least {:.0f}") as pool:
         objective, monitor = SiteCount(pool, max_cost, problem.existing is not None), pool.monitor
         ending = _minimise(objective)
@@ -90,27 +91,26 @@ def fewest_sites(
         if ending.status is Status.OPTIMAL and not ending.interrupted:
             monitor.limits.max_work = monitor.work.spent + pool.parameters.final_value_work
             ending = ending._replace(interrupted=_minimise(cost, prove=False).interrupted)
-        final, ending = _finalise(pool, cost.incumbent, p, ending, grace)
+        final, ending = _finalise(pool, cost.incumbent, p, ending, controls.grace)
         monitor.rounds = rounds
     least, bound = int(objective.bound.value), (cost.bound.value, objective.bound.rows)
     cover = _cover(problem, pool, final, *bound, ending.status, controls.tol, max_cost, least)
-    if ending.cause:
-        warn_caller(
-            f"the search {ending.cause} with {p} sites, and has proven only that {least} or more "
-            f"are needed; {ending.advice}",
-            ConvergenceWarning,
-        )
-    return Outcome(cover, ending.interrupted)
+    shortfall = (
+        f"{ending.cause} with {p} sites, and has proven only that {least} or more are needed"
+    )
+    return ending.outcome(cover, shortfall)
 
 
 @contextmanager
-def _running(problem: CoverProblem, p: int, controls: Controls, text: str) -> Iterator[Pool]:
+def _running(problem: Problem, p: int, controls: Controls, text: str) -> Iterator[Pool]:
     with Progress() as progress:
         monitor = Monitor(controls, Reporter(controls, progress, text, PARAMETERS.report_seconds))
         try:
             yield Pool(domain_of(problem, monitor.work), problem.outliers, p, monitor, PARAMETERS)
         except Rejected:
             raise InputError(OVERFLOW) from None
+        except Unservable as error:
+            raise problem.explain(error) from None
 
 
 def _minimise(objective: Objective, prove: bool = True) -> _Ending:
@@ -120,7 +120,7 @@ def _minimise(objective: Objective, prove: bool = True) -> _Ending:
     try:
         search = Search(objective)
         search.run(prove)
-        advice = "a larger tol may be all that float64 can prove"
+        advice = "a larger {tol} may be all that float64 can prove"
         if search.formulation.is_too_large:
             advice = "a proof would take too much memory"
         elif objective.pool.domain.is_too_wide:
@@ -136,8 +136,8 @@ def _minimise(objective: Objective, prove: bool = True) -> _Ending:
 
 
 def _finalise(
-    pool: Pool, best: Placement, p: int, ending: _Ending, grace: float
-) -> tuple[Placement, _Ending]:
+    pool: Pool, best: Allocation, p: int, ending: _Ending, grace: float
+) -> tuple[Allocation, _Ending]:
     """Put idle sites to use, and move each site until it is the best for its own rows."""
     domain, monitor, limits = pool.domain, pool.monitor, pool.monitor.limits
     was_stopped = ending.status is Status.LIMIT or ending.interrupted
@@ -170,9 +170,9 @@ def _finalise(
 
 
 def _cover(
-    problem: CoverProblem,
+    problem: Problem,
     pool: Pool,
-    final: Placement,
+    final: Allocation,
     bound: float,
     support: Array,
     status: Status,
@@ -181,17 +181,16 @@ def _cover(
     least_sites: int | None = None,
 ) -> CoverBase:
     domain, assignment = pool.domain, final.assignment.copy()
-    if problem.existing is not None:
+    candidates, existing = problem.candidates, problem.existing
+    if existing is not None:
         rows = np.flatnonzero(assignment < 0)
-        nearest = domain.distances(rows, problem.existing)[1]
+        nearest = domain.distances(rows, existing.places)[1]
         assignment[rows] = len(final.sites) + nearest
     assignment[final.costs > final.value] = OUTLIER
-    places = domain.places(final.sites)
-    chosen = places if problem.precomputed else None if problem.candidates is None else final.sites
-    return _result(problem)._at(
-        None if problem.precomputed else places,
-        chosen,
-        problem.existing,
+    return problem.space.cover(
+        domain.places(final.sites),
+        None if candidates is None else candidates.numbers[final.sites],
+        existing and existing.places,
         assignment,
         final.costs,
         final.value,
@@ -202,24 +201,21 @@ def _cover(
         tol,
         max_cost,
         least_sites,
+        problem.site_names(final.sites),
     )
 
 
-def _sites_in(cover: CoverBase, problem: CoverProblem) -> Array:
-    sites = cover._sites if cover.chosen is None else cover.chosen
-    assert sites is not None
-    return np.searchsorted(open_columns(problem), sites) if problem.precomputed else sites.copy()
+def _sites_in(cover: CoverBase, problem: Problem) -> Array:
+    if problem.candidates is None:
+        return cover._places[: cover.p]
+    return np.searchsorted(problem.candidates.numbers, np.asarray(cover.chosen))
 
 
-def _result(problem: CoverProblem) -> type[CoverBase]:
-    return GeoCover if problem.on_globe else Cover
-
-
-def _one_site(problem: CoverProblem, controls: Controls) -> CoverBase:
-    demand, space = problem.demand, GLOBE if problem.on_globe else PLANE
+def _one_site(problem: Problem, controls: Controls) -> CoverBase:
+    demand, space = problem.demand, problem.space
     one = space.solve(demand, ANYWHERE, controls._replace(tol=min(controls.tol, ONE_FACILITY_TOL)))
     costs, assignment = space.costs(demand, one._sites), np.zeros(demand.m, np.intp)
-    return _result(problem)._at(
+    return space.cover(
         *(one._sites, None, None, assignment, costs, one.value, one.lower_bound, one.support),
         *(one.status, one.iterations, controls.tol),
     )

@@ -12,7 +12,7 @@ import numpy as np
 from minimaxloc._cover.feasibility import FeasibilityProblem, Feasible, Infeasible, Result
 from minimaxloc._cover.formulation import Formulation
 from minimaxloc._cover.objectives import Objective
-from minimaxloc._cover.pool import Placement
+from minimaxloc._cover.pool import Allocation
 from minimaxloc._model import Indices
 
 
@@ -200,15 +200,17 @@ class Search:
         # No new row is violated, so the solution was feasible only within rounding.
         return self.formulation.fall_back_to_branching(level, p)
 
-    def _add_violated_rows(self, placement: Placement, level: float) -> None:
+    def _add_violated_rows(self, allocation: Allocation, level: float) -> None:
         """Add each site's costliest rows above the level, and all of the outliers."""
-        self.formulation.last_sites = placement.sites
-        if placement.value > level:
-            violated = np.flatnonzero((placement.costs > level) & ~self._is_working[placement.rows])
-            is_outlier = placement.costs[violated] > placement.value
-            growth = self._parameters.row_growth * len(self._working) / (len(placement.sites) + 1)
-            costliest = placement.costliest(violated[~is_outlier], 1 + int(growth))
-            self._add_rows(placement.rows[np.concatenate([violated[is_outlier], costliest])])
+        self.formulation.last_sites = allocation.sites
+        if allocation.value > level:
+            violated = np.flatnonzero(
+                (allocation.costs > level) & ~self._is_working[allocation.rows]
+            )
+            is_outlier = allocation.costs[violated] > allocation.value
+            growth = self._parameters.row_growth * len(self._working) / (len(allocation.sites) + 1)
+            costliest = allocation.costliest(violated[~is_outlier], 1 + int(growth))
+            self._add_rows(allocation.rows[np.concatenate([violated[is_outlier], costliest])])
 
     def _add_rows(self, rows: Indices) -> None:
         self._pool.add(rows)

@@ -7,6 +7,7 @@ from typing import Any
 
 from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.convert import as_array, as_points
+from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._model import Array, Demand, InputError
 
 # With several facilities, each iteration factorises a dense matrix of order n * k + 1.
@@ -33,6 +34,15 @@ def count_facilities(columns: int | None, facilities: Any, n: int) -> int:
     return k
 
 
+def in_memory(**arguments: Any) -> list[Any]:
+    """The arguments, with Dask collections computed together so that their rows match."""
+    if not any(map(is_lazy, arguments.values())):
+        return list(arguments.values())
+    from minimaxloc._inputs import dask_blocks
+
+    return dask_blocks.in_memory(arguments)
+
+
 def as_rows(points: Array) -> Array:
     """Points as (m, n), with at least one of each."""
     if points.size == 0:
@@ -46,15 +56,9 @@ def as_rows(points: Array) -> Array:
 
 
 def check_demand(
-    points: Any,
-    weights: Any = None,
-    setup: Any = None,
-    radii: Any = None,
-    facilities: Any = None,
-    original: Any = None,
+    points: Any, weights: Any = None, setup: Any = None, radii: Any = None, facilities: Any = None
 ) -> Demand:
-    """If the points were converted already, `original` is what the caller gave."""
-    given, points = points if original is None else original, as_rows(as_points(points))
+    given, points = points, as_rows(as_points(points))
     m, n = points.shape
     columns = None
     if weights is not None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, InputError
 from minimaxloc._model.demand import per_row
+from minimaxloc._model.messages import Message, worded
 
 # Numbers looked at together, which keeps the temporaries small beside a memory map.
 _BLOCK = 1 << 18
@@ -17,13 +18,15 @@ class Fault(NamedTuple):
     row: int | None  # None when the value is shared by all rows.
     value: float
 
-    def describe(self, name_row: Callable[[int], str] = "row {}".format) -> str:
-        where = "" if self.row is None else f" in {name_row(self.row)}"
+    def describe(self, name_row: Callable[[int], str] | None = None) -> str:
+        where = "" if self.row is None else " in {row}"
+        text = f"the negative value {self.value:g}{where}; use zero or more"
         if np.isnan(self.value):
-            return f"{self.argument} has a NaN or missing value{where}; fill it in or drop the row"
-        if np.isinf(self.value):
-            return f"{self.argument} has an infinite value{where}; correct it or drop the row"
-        return f"{self.argument} has the negative value {self.value:g}{where}; use zero or more"
+            text = f"a NaN or missing value{where}; fill it in or drop the row"
+        elif np.isinf(self.value):
+            text = f"an infinite value{where}; correct it or drop the row"
+        message = Message(f"{self.argument} has {text}", self.row)
+        return message if name_row is None else worded(message, name_row)
 
 
 def first_bad(array: Array, signed: bool) -> tuple[int, float] | None:
@@ -50,7 +53,13 @@ def find_fault(demand: Demand) -> Fault | None:
     return min(faults, key=lambda fault: -1 if fault.row is None else fault.row, default=None)
 
 
-def explain(demand: Demand, name_row: Callable[[int], str] = "row {}".format) -> InputError:
+def check_values(demand: Demand) -> Demand:
+    if fault := find_fault(demand):
+        raise InputError(fault.describe())
+    return demand
+
+
+def explain(demand: Demand, name_row: Callable[[int], str] | None = None) -> InputError:
     """The error for a demand that a kernel refused."""
     fault = find_fault(demand)
     return InputError(fault.describe(name_row) if fault else OVERFLOW)

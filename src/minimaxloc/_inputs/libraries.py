@@ -1,11 +1,12 @@
 """Recognise other libraries' objects, without importing the libraries."""
 
 import functools
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 
-_EAGER = frozenset({np.ndarray, list, tuple, float, int, type(None)})
+PLAIN_TYPES = frozenset({np.ndarray, list, tuple, float, int, type(None)})
 
 
 def is_from(value: object, *packages: str) -> bool:
@@ -32,7 +33,11 @@ def crs_of(value: Any) -> Any:
 
 def is_lazy(value: object) -> bool:
     """Whether a value is a Dask collection."""
-    return type(value) not in _EAGER and is_from(value, "dask", "dask_expr")
+    return type(value) not in PLAIN_TYPES and is_from(value, "dask", "dask_expr")
+
+
+def is_empty(value: Any) -> bool:
+    return isinstance(value, Sized) and getattr(value, "ndim", 1) > 0 and len(value) == 0
 
 
 def is_list(value: Any) -> bool:

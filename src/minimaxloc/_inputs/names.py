@@ -1,13 +1,20 @@
 """Read frames and rows by the names of their columns."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.libraries import is_from, is_layer, is_lazy
-from minimaxloc._model import Array
+from minimaxloc._model import Array, InputError
+
+
+class LatLon(NamedTuple):
+    """Points that a caller gave as two arguments."""
+
+    lat: Any
+    lon: Any
 
 
 def column_names(frame: Any) -> list[Any]:
@@ -29,6 +36,16 @@ def names_of(value: Any) -> list[Any]:
     if is_from(value, "pandas") and hasattr(type(value), "iloc") and value.ndim == 1:
         return [] if is_layer(value) else list(value.index)
     return list(getattr(type(value), "_fields", ())) or column_names(value)
+
+
+def column_or(value: Any, points: Any, name: str) -> Any:
+    """An argument, which may be the name of one of the points' columns."""
+    if not isinstance(value, str):
+        return value
+    columns = list(getattr(points, "columns", ())) or names_of(points)
+    if value not in columns:
+        raise InputError(f"{name} is {value!r}, but points has no such column; it has {columns}")
+    return points[value]
 
 
 def by_names(value: Any, wanted: list[Any], name: str) -> Array:

@@ -1,61 +1,83 @@
-"""The way in for a problem in the plane. Past these functions there are only arrays and blocks."""
+"""Read points and sites in the plane, and notice when they say that they are not there."""
 
 import functools
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from minimaxloc._inputs.convert import as_points
-from minimaxloc._inputs.demand import as_rows, check_demand
-from minimaxloc._inputs.libraries import is_lazy
-from minimaxloc._inputs.sites import check_placement, check_sites, notation_of
-from minimaxloc._model import ANYWHERE, Array, Demand, Floats, InputError, LazyDemand, Placement
+from minimaxloc._inputs.demand import as_rows
+from minimaxloc._inputs.libraries import crs_of, is_layer
+from minimaxloc._inputs.sites import Notation, check_sites
+from minimaxloc._model import Array, Indices, InputError, warn_caller
+from minimaxloc._model.errors import refusal
+
+if TYPE_CHECKING:
+    from minimaxloc._model.shapes import Shapes
 
 
-def read_problem(
-    points: Any,
-    weights: Any,
-    setup: Any,
-    radii: Any,
-    facilities: Any,
-    fixed: Any,
-    start: Any = None,
-    n: int | None = None,
-) -> tuple[Demand | LazyDemand, Placement]:
-    """The arguments of `solve`. If they come with a solution, `n` is its dimension."""
-    if is_foreign := type(points) is not np.ndarray:
-        check_plane(
-            points, weights=weights, setup=setup, radii=radii, facilities=facilities, fixed=fixed
-        )
-    demand: Demand | LazyDemand
-    if is_foreign and is_lazy(points):
-        from minimaxloc._inputs.dask_demand import check_lazy_demand
+class Reader:
+    """How a caller writes the points and sites of the plane. Other spaces have subclasses."""
 
-        demand = check_lazy_demand(points, weights, setup, radii, facilities)
-    else:
-        demand = check_demand(points, weights, setup, radii, facilities)
-    if n is not None and demand.n != n:
-        raise InputError(f"points has {demand.n} coordinates but the solution has {n}")
-    if fixed is None and start is None:
-        return demand, ANYWHERE
-    return demand, check_placement(fixed, start, demand.k, demand.n, notation_of(points))
+    def locate(self, points: Any, lat: Any, lon: Any) -> Any:
+        """The points that come with a result, from a function that has all three arguments."""
+        if lat is not None or lon is not None:
+            raise InputError("the result is not on the globe; pass its points, and no lat or lon")
+        if points is None:
+            raise refusal("points is missing; pass those that were solved", "builtins.TypeError")
+        return points
+
+    def examine(self, points: Any, call: Mapping[str, Any]) -> tuple[Any, tuple[str, ...]]:
+        """The system that the points will be in, and any signs that they belong in another space.
+
+        A layer of sites is converted to a layer of points, and otherwise speaks for itself.
+        """
+        doubts, nearest = plane_doubts(points, "points", call), call["nearest"]
+        for name in () if nearest is None or is_layer(points) else ("candidates", "existing"):
+            if is_layer(sites := getattr(nearest, name)) and len(sites):
+                doubts += plane_doubts(sites, name, {"nearest": nearest._replace(question={})})
+        return crs_of(points), doubts
+
+    def points(self, points: Any) -> "tuple[Array, Shapes | None]":
+        """A row for each point, or else for each vertex."""
+        if is_layer(points):
+            from minimaxloc._inputs.layers import flat_shapes, has_flat_shapes
+
+            if has_flat_shapes(points):
+                return flat_shapes(points)
+        return as_rows(as_points(points)), None
+
+    def sites(self, sites: Any, name: str, k: int | None, n: int, notation: Notation) -> Array:
+        """Fresh and checked, k of them or any number."""
+        return check_sites(sites, name, k, n, notation)
+
+    def names(self, sites: Array, headings: Sequence[Any]) -> list[Any] | None:
+        """Those that sites get from the headings of the points."""
+        return None
+
+    def allowed(self, n: int, candidates: Any, existing: Any) -> tuple[Array, Indices] | None:
+        """Where a new site can stand, and the number of each place. None is anywhere."""
+        return None if candidates is None else (candidates, np.arange(len(candidates)))
 
 
-def read_pricing(
-    locations: Any, points: Any, weights: Any, setup: Any, radii: Any
-) -> tuple[Demand | LazyDemand, Floats]:
-    """The arguments of `costs`, whose sites say how many facilities there are."""
-    notation = notation_of(points)
-    if type(points) is not np.ndarray:
-        check_plane(points, weights=weights, setup=setup, radii=radii, locations=locations)
-        if is_lazy(points):
-            from minimaxloc._inputs.dask_demand import check_lazy_demand, dimension
+def plane_doubts(points: Any, name: str, given: Mapping[str, Any]) -> tuple[str, ...]:
+    """A doubt, or an error, if the points say that they are on the globe.
 
-            sites = check_sites(locations, "locations", None, dimension(points), notation)
-            return check_lazy_demand(points, weights, setup, radii, len(sites)), sites
-    rows = as_rows(as_points(points))
-    sites = check_sites(locations, "locations", None, rows.shape[1], notation)
-    return check_demand(rows, weights, setup, radii, len(sites), points), sites
+    `given` holds the other arguments, which the printed hint passes on.
+    """
+    kind: Any = type(points)
+    if not _has_metadata(kind):
+        return ()
+    from minimaxloc._inputs.degrees import notice
+
+    return notice.doubts(points, name, given)
+
+
+def check_plane(points: Any, name: str = "points", **given: Any) -> None:
+    """Warn of those doubts at once, for a call that makes no `Problem`."""
+    for doubt in plane_doubts(points, name, given):
+        warn_caller(doubt)
 
 
 def read_points(points: Any, name: str = "points") -> Array:
@@ -65,27 +87,6 @@ def read_points(points: Any, name: str = "points") -> Array:
     return as_points(points, name)
 
 
-def check_plane(points: Any, name: str = "points", **given: Any) -> None:
-    """Warn, or refuse, if the points say that they are on the globe. Each call does this once.
-
-    `given` holds the other arguments that the printed cure should pass on.
-    """
-    kind: Any = type(points)
-    if _has_metadata(kind):
-        from minimaxloc._inputs.degrees import notice
-
-        notice.check(points, name, given)
-
-
 @functools.lru_cache(maxsize=64)
 def _has_metadata(kind: type) -> bool:
     return any(hasattr(kind, name) for name in ("columns", "total_bounds", "iloc"))
-
-
-def in_memory(**arguments: Any) -> list[Any]:
-    """The arguments, with Dask collections computed together so that their rows match."""
-    if not any(map(is_lazy, arguments.values())):
-        return list(arguments.values())
-    from minimaxloc._inputs import dask_blocks
-
-    return dask_blocks.in_memory(arguments)

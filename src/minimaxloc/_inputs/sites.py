@@ -1,27 +1,17 @@
-"""Check the arguments that hold sites: `fixed`, `start` and `locations`."""
+"""Check the arguments that hold the coordinates of sites."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.convert import as_points
-from minimaxloc._inputs.libraries import crs_of
-from minimaxloc._inputs.names import column_names, in_column_order
-from minimaxloc._model import ANYWHERE, Floats, InputError, Placement
+from minimaxloc._inputs.names import in_column_order
+from minimaxloc._model import Floats, InputError
 
-# How the points are written, which is how their sites are read: the names of their columns, if
-# they have several, and the system that they declare.
-Notation = tuple[list[Any], Any]
-PLAIN: Notation = ([], None)
-
-
-def notation_of(points: Any) -> Notation:
-    if type(points) is np.ndarray:
-        return PLAIN
-    columns = column_names(points)
-    return columns if len(columns) > 1 else [], crs_of(points)
+# How the points are written, which is how their sites are read: the names of their columns, and
+# the system that they declare.
+Notation = tuple[Sequence[Any], Any]
 
 
 def check_sites(value: Any, name: str, k: int | None, n: int, notation: Notation) -> Floats:
@@ -29,7 +19,7 @@ def check_sites(value: Any, name: str, k: int | None, n: int, notation: Notation
 
     A layer is converted to the points' system, and sites with the points' names are read by them.
     """
-    columns, crs = notation
+    columns, crs = list(notation[0]) if n > 1 else [], notation[1]
     if columns:
         value = in_column_order(value, columns, name)
     if type(value) is not np.ndarray:
@@ -55,22 +45,3 @@ def _refuse_dicts(sites: Any, name: str, columns: list[Any]) -> None:
                 f"{name} has the keys {list(site)}; pass {cure}a list of coordinates"
                 + ("" if cure else ", or give the points as a frame with those columns")
             )
-
-
-def check_placement(fixed: Any, start: Any, k: int, n: int, notation: Notation) -> Placement:
-    if fixed is None and start is None:
-        return ANYWHERE
-    sites = np.zeros((k, n)) if start is None else check_sites(start, "start", k, n, notation)
-    if not (fixed is None or isinstance(fixed, Mapping)):
-        raise InputError("fixed must map a facility's number to its coordinates, as {0: (x, y)}")
-    flags = np.zeros(k, np.bool_)
-    for key, coordinates in (fixed or {}).items():
-        j = whole_number(key, "each key of fixed", least=0)
-        if j >= k:
-            raise InputError(
-                f"fixed names facility {j}, but they are numbered 0 to {k - 1}; "
-                "set facilities=, or give weights a column per facility"
-            )
-        sites[j] = check_sites(coordinates, f"fixed[{j}]", 1, n, notation)[0]
-        flags[j] = True
-    return Placement(flags if flags.any() else None, sites, start is not None)

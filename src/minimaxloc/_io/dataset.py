@@ -1,52 +1,50 @@
-"""A file's demand, with the way back from each point to its row."""
+"""A file's problem, with the way back from each point to its row."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
 
 from minimaxloc._inputs.headings.units import Unit
-from minimaxloc._io.systems import Ground
 from minimaxloc._io.table.cells import Table
-from minimaxloc._model import Array, Demand, Floats, Indices
-from minimaxloc._spaces.globe import GLOBE
-from minimaxloc._spaces.space import Space
-
-
-@dataclass(frozen=True)
-class SiteList:
-    places: Array  # Coordinates, or the numbers of a matrix's columns.
-    names: list[str]  # "" where there is none.
-    source: str
+from minimaxloc._io.wording import note_of
+from minimaxloc._model import Demand, Indices
+from minimaxloc._problem.problem import Problem
 
 
 @dataclass(frozen=True)
 class Dataset:
     source: str
     table: Table
-    demand: Demand  # Every usable point, group after group. Its values are checked.
-    rows: Indices  # Each point's row of the table.
+    problem: Problem  # Every usable point, group after group. Its values are checked.
     labels: list[str] | None  # None if the file is one problem.
     offsets: Indices  # Group i has the points from offsets[i] up to offsets[i + 1].
     length: Unit | None = None  # The unit of distances, if it is known.
     cost_unit: str | None = None  # If that is known, and is another.
-    sites: list[str] | None = None  # The names of the columns, if the points are travel times.
-    # For x and y that are solved on the ellipsoid: the way there and back, and the points as given.
-    ground: Ground | None = None
-    given: Floats | None = None
+    sites: list[str] | None = None  # The names of the columns, while a matrix is being read.
 
     @property
-    def space(self) -> Space:
-        """Where the problem is solved. The columns have the space in which it is answered."""
-        return self.table.columns.space if self.ground is None else GLOBE
+    def demand(self) -> Demand:
+        return self.problem.demand
 
     @property
-    def points(self) -> Floats:
-        """In the file's coordinates."""
-        return self.demand.points if self.given is None else self.given
+    def rows(self) -> Indices:
+        """Each point's row of the table."""
+        assert self.problem.rows is not None
+        return self.problem.rows
 
-    def positions(self, sites: Floats) -> Floats:
-        """From the space of the problem to the file's coordinates."""
-        return sites if self.ground is None else self.ground.positions(sites)
+    def with_problem(self, problem: Problem) -> "Dataset":
+        """With what `prepare` made of its problem, whose doubts become notes."""
+        self.table.notes += [note_of(doubt, self.table.place) for doubt in problem.doubts]
+        offsets = self.offsets
+        if problem.demand.m != self.demand.m:  # Some discs have taken the place of vertices.
+            assert problem.rows is not None
+            offsets = np.append(0, np.isin(self.rows, problem.rows).cumsum())[offsets]
+        return dataclasses.replace(self, problem=problem._replace(doubts=()), offsets=offsets)
+
+    def part(self, first: int, stop: int) -> Problem:
+        """The problem of some consecutive groups."""
+        return self.problem.take(slice(self.offsets[first], self.offsets[stop]))
 
     def group(self, group: int) -> tuple[Demand, Indices]:
         """A group's demand and rows."""

@@ -14,7 +14,6 @@ from minimaxloc._inputs.headings.units import KILOMETRES, METRES, Unit
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.wording import printable, quote
 from minimaxloc._model import Floats, InputError
-from minimaxloc._model.ellipsoid import is_placed
 from minimaxloc._model.extras import ExtraError, require
 
 
@@ -46,7 +45,6 @@ class System:
 
 
 WGS84 = System("WGS 84", "EPSG:4326", Kind.DEGREES, KILOMETRES)
-WEB_MERCATOR = "EPSG:3857"
 
 _CODE = lazy(
     r"\b(EPSG|ESRI|IGNF|OGC(?!:DEF)|IAU_2015)(?:\.xml#|[:/ ]+(?:[\d.]*[:/](?=\d|CRS))?)(\w+)"
@@ -86,7 +84,7 @@ def _read(text: str, member: object, *, is_needed: bool) -> System:
         if _WGS84.search(upper):
             return System(WGS84.name, WGS84.definition, WGS84.kind, WGS84.unit, member)
         if _WEB_MERCATOR.search(text):
-            text, is_needed = WEB_MERCATOR, True
+            text, is_needed = "EPSG:3857", True
         elif code := _CODE.search(f"EPSG:{text}" if text.replace("+", "").isdecimal() else upper):
             text = f"{code[1]}:{code[2]}"
         if vertical := _VERTICAL.search(upper):
@@ -107,17 +105,14 @@ def _read(text: str, member: object, *, is_needed: bool) -> System:
 
 
 def _described(crs: Any, member: object) -> System:
-    from minimaxloc._inputs.degrees.projection import is_on_earth
+    from minimaxloc._inputs.degrees.projection import is_on_earth, name_of
 
     height = _unit(crs.axis_info[2]) if len(crs.axis_info) > 2 else None
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
     flat = crs.source_crs if crs.is_bound else crs
     code = crs.to_authority(min_confidence=100)
     definition = ":".join(code) if code else crs.to_wkt()
-    name = flat.name
-    if name == "unknown" and flat.coordinate_operation is not None:
-        name = flat.coordinate_operation.method_name
-    name, axis = printable(name), flat.axis_info[0]
+    name, axis = printable(name_of(crs)), flat.axis_info[0]
     if name.startswith("Undefined") or flat.is_vertical:  # As GeoPackage spells none.
         return System(name, definition, Kind.UNKNOWN, None, member)
     if flat.is_geographic:
@@ -143,45 +138,12 @@ def convert(xy: Floats, source: System, target: System) -> Floats:
     if source == target:
         return xy
     pyproj = require("pyproj", f"converting from {source.name} to {target.name}")
-    from minimaxloc._inputs.degrees.projection import transformer
+    from minimaxloc._inputs.degrees.projection import converted
 
     if source.is_on_earth and target.is_on_earth:
         with contextlib.suppress(pyproj.exceptions.ProjError):
-            # pyproj would take an array of one entry for a scalar, which NumPy warns about.
-            axes = xy.T.tolist() if len(xy) == 1 else xy.T
-            way = transformer(source.definition, target.definition)
-            return np.column_stack(way.transform(*axes))
+            return converted(xy, source.definition, target.definition)
     raise InputError(
         f"there is no way to convert from {source.name} to {target.name}. Save all coordinates in "
         "one system."
     )
-
-
-class Ground:
-    """A layer whose problem is solved on the ellipsoid, and answered in its own coordinates."""
-
-    def __init__(self, system: System) -> None:
-        self.system = system
-        self._given: dict[tuple[float, ...], list[float]] = {}
-
-    def places(self, xy: Floats) -> Floats:
-        """As (lat, lon)."""
-        return np.ascontiguousarray(convert(xy, self.system, WGS84)[:, ::-1])
-
-    def sites(self, xy: Floats) -> Floats:
-        """Like `places`, for those that `positions` must give back to the last digit."""
-        places = self.places(xy)
-        if not is_placed(places).all():
-            x, y = xy[np.argmin(is_placed(places))]
-            raise InputError(f"the site {x:g}, {y:g} lies outside {self.system.name}.")
-        self._given.update(zip(map(tuple, places.tolist()), xy.tolist(), strict=True))
-        return places
-
-    def positions(self, places: Floats) -> Floats:
-        rows = places.reshape(-1, 2)
-        xy = convert(rows[:, ::-1], WGS84, self.system).copy()
-        for row, place in enumerate(map(tuple, rows.tolist()) if self._given else ()):
-            xy[row] = self._given.get(place, xy[row])
-        if not np.isfinite(xy).all():
-            raise InputError(f"a site lies outside {self.system.name}. Give the points in degrees.")
-        return xy.reshape(places.shape)

@@ -1,5 +1,4 @@
-"""What all layers speak of: demand, controls, results, errors, and the ellipsoid's geometry.
-It may import `_kernels` and `_types`."""
+"""What all layers speak of: demand, controls, results, errors, and the ellipsoid's geometry."""
 
 from minimaxloc._model.controls import Callback, Controls
 from minimaxloc._model.demand import ANYWHERE, ARGUMENTS, Demand, LazyDemand, Placement

@@ -9,6 +9,10 @@ ONE_FACILITY_TOL = 1e-12
 # An interior-point method loses about a quarter of the digits of float64.
 SEVERAL_FACILITIES_TOL = 1e-9
 
+GRACE_SECONDS = 0.05  # After its deadline, a search for nearest sites centres them for so long.
+# For so long after the deadline, problems that have no answer yet still get a first one.
+OVERTIME_SECONDS = 1.0
+
 Callback = Callable[[int, float, float], object]
 
 
@@ -23,6 +27,7 @@ class Controls(NamedTuple):
     deadline: float | None = None  # On the clock of time.monotonic.
     threads: int | None = None
     callback: Callback | None = None
+    grace: float = GRACE_SECONDS
 
     def out_of_time(self) -> bool:
         return self.deadline is not None and time.monotonic() >= self.deadline

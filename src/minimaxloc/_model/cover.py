@@ -1,15 +1,15 @@
-"""A nearest-site problem, and its result."""
+"""The result of a nearest-site problem."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from minimaxloc._model.demand import Demand
-from minimaxloc._model.features import Mappable, SiteTable
-from minimaxloc._model.result import FORMAT, OPTIMAL, Frozen, Status, briefly, reading_saved
+from minimaxloc._model.errors import InputError
+from minimaxloc._model.features import SiteTable, in_json
+from minimaxloc._model.result import FORMAT, Bounded, Status, briefly, reading_saved
 from minimaxloc._types import Array, Floats, Indices
 
 COVER_TOL = 1e-9  # Well above the rounding of the circles that a proof intersects.
@@ -17,23 +17,19 @@ OUTLIER = -1  # In an assignment.
 KIND = "cover"  # In the saved form.
 
 
-class CoverProblem(NamedTuple):
-    """All of it is checked, values too. Sites are (count, n) float64, or numbers of columns."""
-
-    demand: Demand  # With k = 1. If `precomputed`, its points are the (m, c) matrix.
-    candidates: Array | None = None  # None is anywhere, or any column that is not in `existing`.
-    existing: Array | None = None
-    outliers: int = 0
-    precomputed: bool = False
-    on_globe: bool = False  # Points and sites are then (lat, lon), and radii are kilometres.
+class Site(NamedTuple):
+    name: Any  # Its heading, or the label of its row. "" if it has neither.
+    is_existing: bool
+    serves: int
+    worst: int | None  # Its costliest point.
+    cost: float | None  # Of that point.
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class CoverBase(Frozen, Mappable):
+class CoverBase(Bounded):
     """The fields that follow the sites. A subclass holds those in the form of its space.
 
-    As with `Result`, it names this base first and that of its sites second. Members with one
-    underscore are for the rest of the package.
+    As with `Result`, it names this base first and that of its sites second.
     """
 
     chosen: Indices | None
@@ -48,6 +44,7 @@ class CoverBase(Frozen, Mappable):
     tol: float
     max_cost: float | None = None
     least_sites: int | None = None
+    _site_names: tuple[Any, ...] | None = None  # As in `Site`, if any site has one.
 
     @property
     def _sites(self) -> Floats | None:
@@ -55,27 +52,48 @@ class CoverBase(Frozen, Mappable):
         parts = [getattr(self, name) for name in self._SITE_FIELDS]
         return None if parts[0] is None else np.column_stack(parts)
 
-    def _site_table(self) -> SiteTable:
-        """The new sites and then the existing ones, as the assignment numbers them."""
-        if (sites := self._sites) is None:
-            return SiteTable(None, {})
-        sites = sites if self.existing is None else np.concatenate([sites, self.existing])
-        size, served = len(sites), self.assignment != OUTLIER
-        worst = np.full(size, np.nan)
-        np.fmax.at(worst, self.assignment[served], self.costs[served])
-        properties: dict[str, Sequence[object]] = {
-            "site": range(size),
-            "existing": [site >= self.p for site in range(size)],
-            "serves": np.bincount(self.assignment[served], minlength=size).tolist(),
-            "value": worst.tolist(),
-            "success": [self.success] * size,
-        }
-        return SiteTable(sites, properties)
+    @property
+    def _places(self) -> Array:
+        """The new sites and then the existing ones, in the form of their space."""
+        new: Any = self.chosen if (sites := self._sites) is None else sites
+        return np.concatenate([new] if self.existing is None else [new, self.existing])
 
-    @classmethod
-    def _at(cls, *values: Any) -> Self:
-        """A cover from `_sites` and the fields above."""
-        return cls(*values)
+    def _owners(self, m: int) -> Indices:
+        if m != len(self.assignment):
+            raise InputError(
+                f"points has {m} rows, but the cover has {len(self.assignment)}; pass the points "
+                "that were solved"
+            )
+        return self.assignment[:, None]
+
+    @property
+    def _worst_point(self) -> int:
+        return int(np.where(self.assignment == OUTLIER, -np.inf, self.costs).argmax())
+
+    def _list_sites(self) -> list[Site]:
+        """As the assignment numbers them."""
+        size, served = len(self._places), np.flatnonzero(self.assignment != OUTLIER)
+        owners, costs = self.assignment[served], self.costs[served]
+        highest, worst = np.full(size, -np.inf), np.full(size, len(self.costs))
+        np.maximum.at(highest, owners, costs)
+        is_worst = costs == highest[owners]
+        np.minimum.at(worst, owners[is_worst], served[is_worst])
+        counts, names = (
+            np.bincount(owners, minlength=size).tolist(),
+            self._site_names or [""] * size,
+        )
+        return [
+            Site(name, j >= self.p, n, *((int(worst[j]), float(highest[j])) if n else (None, None)))
+            for j, (name, n) in enumerate(zip(names, counts, strict=True))
+        ]
+
+    def _site_table(self) -> SiteTable:
+        _, existing, serves, _, costs = zip(*self._list_sites(), strict=True)
+        columns = {"existing": existing, "serves": serves, "value": costs}
+        return SiteTable(
+            None if self._sites is None else self._places,
+            {"site": range(len(costs)), **columns, "success": [self.success] * len(costs)},
+        )
 
     @staticmethod
     def _saved_sites(data: Mapping[str, Any]) -> Any:
@@ -89,16 +107,6 @@ class CoverBase(Frozen, Mappable):
         sites = getattr(self, self._SITE_FIELDS[0])
         sites = self.chosen if sites is None else sites
         return 0 if sites is None else len(sites)
-
-    @property
-    def gap(self) -> float:
-        """`value - lower_bound`: the most that any other p sites could gain."""
-        return self.value - self.lower_bound
-
-    @property
-    def success(self) -> bool:
-        """Whether the answer is proven optimal."""
-        return self.status is OPTIMAL
 
     def to_dict(self) -> dict[str, Any]:
         """Every field in JSON's types, with null for an infinite cost. `from_dict` reads it."""
@@ -118,7 +126,7 @@ class CoverBase(Frozen, Mappable):
             "chosen": listed(self.chosen),
             "existing": listed(self.existing),
             "value": _saved_cost(self.value),
-            "lower_bound": self.lower_bound,
+            "lower_bound": _saved_cost(self.lower_bound),
             "gap": _saved_cost(self.gap),
             "max_cost": self.max_cost,
             "least_sites": self.least_sites,
@@ -127,6 +135,7 @@ class CoverBase(Frozen, Mappable):
             "costs": list(map(_saved_cost, self.costs.tolist())),
             "iterations": self.iterations,
             "tol": self.tol,
+            **({"site_names": list(map(in_json, self._site_names))} if self._site_names else {}),
         }
 
     @classmethod
@@ -157,13 +166,14 @@ class CoverBase(Frozen, Mappable):
                 assignment,
                 np.array(list(map(_read_cost, data["costs"]))).reshape(len(assignment)),
                 _read_cost(data["value"]),
-                float(data["lower_bound"]),
+                _read_cost(data["lower_bound"]),
                 numbers("support"),
                 Status(data["status"]),
                 int(data["iterations"]),
                 float(data["tol"]),
                 None if data["max_cost"] is None else float(data["max_cost"]),
                 None if data["least_sites"] is None else int(data["least_sites"]),
+                tuple(data["site_names"]) if "site_names" in data else None,
             )
 
     def __repr__(self) -> str:
@@ -206,6 +216,15 @@ class Cover(CoverBase, _Locations):
     """
 
     __module__ = "minimaxloc"
+
+    @property
+    def _space(self) -> str:
+        return "matrix" if self.locations is None else "plane"
+
+
+class Outcome(NamedTuple):
+    covers: list[CoverBase]
+    interrupted: bool = False  # By Ctrl-C.
 
 
 def _saved_cost(cost: float) -> float | None:

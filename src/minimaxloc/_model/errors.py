@@ -14,6 +14,22 @@ class InputError(ValueError):
     __module__ = "minimaxloc"
 
 
+class Unservable(InputError):
+    """No allowed sites can serve some point.
+
+    Attributes:
+        row: The position of such a point.
+        label: Its label in the index of the points, or else that position.
+    """
+
+    __module__ = "minimaxloc"
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.row, label = getattr(message, "row", None), getattr(message, "label", None)
+        self.label = self.row if label is None else label
+
+
 class ConvergenceWarning(UserWarning):
     """A result came back without a proof that it is optimal."""
 

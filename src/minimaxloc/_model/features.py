@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from minimaxloc._model.ellipsoid import wrapped
 from minimaxloc._types import Floats
 
 Geometry = dict[str, Any]
@@ -16,13 +15,26 @@ class SiteTable(NamedTuple):
 
 
 class Mappable:
-    """A result whose sites are points of a layer."""
+    """A result whose sites are points of a layer.
+
+    Members with one underscore are for the rest of the package.
+    """
 
     _SITE_FIELDS = ("locations",)  # type: tuple[str, ...]
 
     @property
-    def _on_globe(self) -> bool:
-        return self._SITE_FIELDS[0] == "lat"
+    def _space(self) -> str:
+        """The name of its module in `_spaces`."""
+        return "plane"
+
+    @classmethod
+    def _at(cls, *values: Any) -> Self:
+        """A result from its (k, n) sites and the fields that follow them."""
+        return cls(*values)
+
+    @staticmethod
+    def _xy(sites: Floats) -> Floats:
+        return sites
 
     def _site_table(self) -> SiteTable:
         raise NotImplementedError
@@ -33,11 +45,8 @@ class Mappable:
         sites, properties = self._site_table()
         if sites is None or sites.shape[1] not in (2, 3):
             raise AttributeError("only sites with two or three coordinates have __geo_interface__")
-        if self._on_globe:
-            sites = wrapped(sites)[:, ::-1]
-        return collection(
-            ({"type": "Point", "coordinates": xy} for xy in sites.tolist()), properties
-        )
+        points = ({"type": "Point", "coordinates": xy} for xy in self._xy(sites).tolist())
+        return collection(points, properties)
 
 
 def collection(

@@ -10,6 +10,7 @@ import numpy as np
 
 from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
 from minimaxloc._model.features import Mappable, SiteTable
+from minimaxloc._model.messages import Message
 from minimaxloc._types import Array, Floats, Indices
 
 FORMAT = 1
@@ -43,12 +44,45 @@ class Frozen:
         return type(self), tuple(getattr(self, f.name) for f in fields(self))  # type: ignore[arg-type]
 
 
+class Bounded(Frozen, Mappable):
+    """The answer to one problem, with a bound."""
+
+    value: float
+    lower_bound: float
+    support: Indices
+    status: Status
+
+    @property
+    def _places(self) -> Array:
+        """All sites, in the form of their space."""
+        raise NotImplementedError
+
+    @property
+    def _paid_for(self) -> int:
+        """How many sites a point pays for."""
+        return 1
+
+    def _owners(self, m: int) -> Indices:
+        """For each of the m points, a row with the sites that it pays for, or -1."""
+        raise NotImplementedError
+
+    @property
+    def gap(self) -> float:
+        """`value - lower_bound`: the most that as many other sites could gain."""
+        return 0.0 if self.value == self.lower_bound else self.value - self.lower_bound
+
+    @property
+    def success(self) -> bool:
+        """Whether the answer is proven optimal."""
+        return self.status is OPTIMAL
+
+
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Result(Frozen, Mappable):
+class Result(Bounded):
     """The fields that follow the sites. A subclass holds those in the form of its space.
 
     It names this base first and that of its sites second, since a dataclass takes its bases'
-    fields in reverse. Members with one underscore are for the rest of the package.
+    fields in reverse.
     """
 
     value: float
@@ -66,29 +100,25 @@ class Result(Frozen, Mappable):
         """A fresh (k, n) array, in the order of the space's axes."""
         return np.ascontiguousarray(np.column_stack([getattr(self, f) for f in self._SITE_FIELDS]))
 
+    @property
+    def _places(self) -> Floats:
+        return self._sites
+
+    @property
+    def _paid_for(self) -> int:
+        return len(self._sites)
+
+    def _owners(self, m: int) -> Indices:
+        return np.broadcast_to(np.arange(self._paid_for), (m, self._paid_for))
+
     def _site_table(self) -> SiteTable:
         k = len(sites := self._sites)
         figures = {name: [getattr(self, name)] * k for name in ("value", "lower_bound", "success")}
         return SiteTable(sites, {"site": range(k), **figures})
 
-    @classmethod
-    def _at(cls, *values: Any) -> Self:
-        """A result from (k, n) sites and the fields above."""
-        return cls(*values)
-
     @staticmethod
     def _saved_sites(data: Mapping[str, Any]) -> Any:
         return data["locations"]
-
-    @property
-    def gap(self) -> float:
-        """`value - lower_bound`: the most that any other sites could gain."""
-        return self.value - self.lower_bound
-
-    @property
-    def success(self) -> bool:
-        """Whether the answer is proven optimal."""
-        return self.status is OPTIMAL
 
     def to_dict(self) -> dict[str, Any]:
         """Every field in JSON's types. `from_dict` reads it back exactly."""
@@ -167,10 +197,10 @@ def warn_unproven(solution: Result, advice: str = "") -> None:
     cause, usual_advice = (
         ("was stopped", "allow more rounds or time")
         if solution.status is Status.LIMIT
-        else ("stalled", "a larger tol may be all that float64 can prove here")
+        else ("stalled", "a larger {tol} may be all that float64 can prove here")
     )
-    warn_caller(
-        f"method {solution.method!r} {cause} with value {solution.value:.10g}, which is at most "
-        f"{solution.gap:.3g} above the optimum but not proven optimal; {advice or usual_advice}",
-        ConvergenceWarning,
+    text = (
+        f"{{method {solution.method!r}}} {cause} with value {solution.value:.10g}, which is at "
+        f"most {solution.gap:.3g} above the optimum but not proven optimal"
     )
+    warn_caller(Message(f"{text}; {advice or usual_advice}"), ConvergenceWarning)

@@ -1,11 +1,10 @@
-"""Pictures of results, in any space. Importing this does not import Matplotlib.
-It may import `_api` and the layers below."""
+"""Pictures of results, in any space. Importing this does not import Matplotlib."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from minimaxloc._model import Array, ArrayLike, Solution
-from minimaxloc._model.cover import Cover, CoverBase
+from minimaxloc._model.cover import Cover
 from minimaxloc._model.extras import importing
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
@@ -47,14 +46,10 @@ def plot(
         InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
     """
     import_matplotlib("minimaxloc.plot")
-    if isinstance(solution, CoverBase):
-        from minimaxloc._plot.cover import plot_cover
+    from minimaxloc._plot.cover import draw_result
+    from minimaxloc._plot.shown import read_shown
 
-        return plot_cover(solution, points, weights, setup, radii, ax, names)
-    from minimaxloc._plot.drawing import draw
-    from minimaxloc._plot.scene import make_scene
-
-    return draw(make_scene(solution, points, weights, setup, radii, names), ax)
+    return draw_result(*read_shown(solution, points, weights, setup, radii, names), (), ax)
 
 
 plot.__module__ = "minimaxloc"

@@ -10,16 +10,21 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._model import Demand, Floats, Indices, InputError, warn_caller
-from minimaxloc._model.costs import weigh
+from minimaxloc._model import Demand, Floats, Indices, Result
 from minimaxloc._model.cover import OUTLIER, CoverBase
-from minimaxloc._model.geo.cover import GeoCover
-from minimaxloc._plot.drawing import MOST_DISCS, MOST_MARKERS, MOST_NAMES, axes_or_new, view_of
+from minimaxloc._plot.drawing import (
+    MOST_DISCS,
+    MOST_MARKERS,
+    MOST_NAMES,
+    axes_or_new,
+    draw,
+    view_of,
+)
 from minimaxloc._plot.frames import FRAMES, Frame, broken
 from minimaxloc._plot.labels import Labels
-from minimaxloc._plot.scene import MISMATCH, labels_of, read_plotted
-from minimaxloc._spaces.globe import GLOBE
-from minimaxloc._spaces.plane import PLANE
+from minimaxloc._plot.scene import stage
+from minimaxloc._plot.shown import Titles
+from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.space import Space
 
 OUTLIER_COLOR = "0.35"
@@ -30,41 +35,23 @@ MOST_COMPARED = 2000  # Sites. More get their colours in turn.
 TORN_CORNERS = 1024  # Of a circle that the edge of a map stretches.
 
 
-def plot_cover(
-    cover: CoverBase, points: Any, weights: Any, setup: Any, radii: Any, ax: Axes | None, names: Any
+def draw_result(
+    result: Result | CoverBase,
+    problem: Problem,
+    titles: Titles,
+    names: Sequence[str],
+    ax: Axes | None,
 ) -> Axes:
-    space, new = _space(cover), cover._sites
-    if new is None:
-        raise InputError("the cover is for a matrix, so it has no coordinates to draw")
-    demand = read_plotted(space, points, weights, setup, radii, 1, new.shape[1])
-    if demand.m != len(cover.assignment):
-        raise InputError(
-            f"points has {demand.m} rows, but the cover has {len(cover.assignment)}; "
-            "pass the points that were solved"
-        )
-    worst = cover_worst(cover)
-    part, sites = demand.take(worst), _sites(cover)[cover.assignment[worst]]
-    cost = float(weigh(part, lambda j: space.distances(sites, part.points))[0])
-    if abs(cost - cover.value) > MISMATCH * abs(cover.value) + 1e-9:
-        order = space.xy_order and f", each as ({space.xy_order}),"
-        warn_caller(
-            f"with this data the worst point costs {cost:.6g}, but the cover's value is "
-            f"{cover.value:.6g}; pass the points{order} and the weights, setup and radii that "
-            "were solved"
-        )
-    return draw_cover(cover, demand, labels_of(worst, names, demand.m)[0], ax)
+    """`names` are those of a cover's sites, new ones first."""
+    if isinstance(result, Result):
+        return draw(stage(result, problem, titles), ax)
+    return _draw_cover(result, problem, titles, names, ax)
 
 
-def cover_worst(cover: CoverBase) -> Indices:
-    """The row that is named in the picture."""
-    return np.array([np.where(cover.assignment == OUTLIER, -np.inf, cover.costs).argmax()])
-
-
-def draw_cover(
-    cover: CoverBase, demand: Demand, worst_name: str, ax: Axes | None, names: Sequence[str] = ()
+def _draw_cover(
+    cover: CoverBase, problem: Problem, titles: Titles, names: Sequence[str], ax: Axes | None
 ) -> Axes:
-    """`names` are those of the sites, new ones first."""
-    ax, space, positions = axes_or_new(ax), _space(cover), _sites(cover)
+    ax, space, demand, positions = axes_or_new(ax), problem.space, problem.demand, cover._places
     points, served = np.asarray(demand.points, np.float64), cover.assignment != OUTLIER
     owners, colors = cover.assignment[served], _colors(space, positions)
     radii = np.broadcast_to(0.0 if demand.radii is None else demand.radii, demand.m)
@@ -115,11 +102,11 @@ def draw_cover(
     if len(sites) > cover.p or not served.all():
         ax.legend(loc="upper left", fontsize="small", markerscale=0.7)
 
-    worst = xy[cover_worst(cover)]
+    worst = xy[row := np.array([cover._worst_point])]
     x, y = worst.T
     ax.scatter(x, y, 70, "none", edgecolors="black", zorder=5, gid="deciding")
     labels = Labels(ax, np.concatenate([worst, sites]))
-    labels.add(worst_name, worst[0], sites.mean(axis=0))
+    labels.add(titles(row)[0], worst[0], sites.mean(axis=0))
     for number, site in enumerate(sites if 1 < len(sites) <= MOST_NAMES else [], 1):
         name = names[number - 1] if names else ""
         labels.add(name or f"Site {number}", site, sites.mean(axis=0), "bold")
@@ -139,16 +126,6 @@ def draw_curve(covers: Sequence[CoverBase], ax: Axes) -> None:
     ax.set(xlabel="new sites", ylabel="worst cost", title="Worst cost by number of sites")
     ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
     ax.grid(color="0.9")
-
-
-def _space(cover: CoverBase) -> Space:
-    return GLOBE if isinstance(cover, GeoCover) else PLANE
-
-
-def _sites(cover: CoverBase) -> Floats:
-    new = cover._sites
-    assert new is not None
-    return new if cover.existing is None else np.concatenate([new, cover.existing])
 
 
 def _frame(space: Space, points: Floats, sites: Floats, rims: Floats) -> Frame:

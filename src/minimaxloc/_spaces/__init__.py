@@ -1,2 +1,1 @@
-"""The plane and the globe behind one interface, so that the layers above need not know which.
-It may import `_paper` and the layers below."""
+"""The plane, the globe and matrices behind one interface, so that no layer above asks which."""

@@ -1,16 +1,17 @@
 """Geodesics on WGS84. A position is (latitude, longitude) in degrees, and a step (east, north)."""
 
-from collections.abc import Iterable
-from typing import Any
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
-from minimaxloc._inputs.convert import as_points
-from minimaxloc._inputs.degrees.recognise import lat_lon_of
-from minimaxloc._inputs.demand import as_rows
-from minimaxloc._inputs.places import check_places
+import numpy as np
+
+from minimaxloc._inputs.places import GlobeReader
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.globe.scanner import exact_costs
 from minimaxloc._model import (
     OVERFLOW,
+    Array,
     Controls,
     Demand,
     Floats,
@@ -20,15 +21,25 @@ from minimaxloc._model import (
     ellipsoid,
 )
 from minimaxloc._model.costs import in_blocks, weigh
+from minimaxloc._model.features import Geometry
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.result import warn_unproven
-from minimaxloc._spaces.space import Space
+from minimaxloc._model.shapes import Shapes
+from minimaxloc._spaces.space import HEADROOM, Space
+
+if TYPE_CHECKING:
+    from minimaxloc._domains.sites import Arrays, SiteDomain
+    from minimaxloc._domains.work import WorkMeter
+    from minimaxloc._model.cover import CoverBase
+
+LONG_EDGE = "has an edge across 180 degrees of longitude or more, which was taken the short way"
+FAR_VERTEX = "reaches over 10,000 km from a site, so it may cost more between its vertices"
 
 
 class Globe(Space):
-    result = GeoSolution
-    packages = ("pyproj",)
+    name, reader, module, packages = "globe", GlobeReader(), "geo.", ("pyproj",)
     coordinates, xy_order, angles = "latitude and longitude", "lon, lat", ellipsoid.ANGLES
+    flattening_rounds = 4  # Each makes a centre about 100 times better, for a disc of 1,000 km.
     distances, moved = staticmethod(ellipsoid.distances), staticmethod(ellipsoid.moved)
     costs = staticmethod(exact_costs)
 
@@ -38,15 +49,39 @@ class Globe(Space):
     def xy(self, positions: Floats) -> Floats:
         return positions[..., ::-1]
 
-    def read(self, points: Any, weights: Any, setup: Any, radii: Any, k: int) -> Demand:
-        places = lat_lon_of(points, "points")
-        xy = as_rows(as_points(points) if places is None else self.xy(places))
-        try:
-            if xy.shape[1] != 2:
-                raise InputError(f"points has {xy.shape[1]} coordinates; pass two")
-            return check_places(xy[:, 1], xy[:, 0], weights, setup, radii, k)
-        except InputError as error:
-            raise InputError(f"{error} (on a map, plot reads each point as lon, lat)") from None
+    def cover(self, sites: Array, *fields: Any) -> "CoverBase":
+        from minimaxloc._model.geo.cover import GeoCover
+
+        return GeoCover._at(sites, *fields)
+
+    def longest(self, demand: Demand, sites: Sequence[Array]) -> float:
+        return HEADROOM * math.pi * ellipsoid.EQUATORIAL_RADIUS
+
+    def site_domain(self, arrays: "Arrays", sites: Array | None, work: "WorkMeter") -> "SiteDomain":
+        from minimaxloc._domains.globe.continuous import ContinuousGlobe
+        from minimaxloc._domains.globe.discrete import DiscreteGlobe
+
+        arrays = ellipsoid.wrapped(arrays[0]), arrays[1]
+        return (
+            ContinuousGlobe(arrays, work) if sites is None else DiscreteGlobe(arrays, sites, work)
+        )
+
+    def wide_shapes(
+        self, vertices: Floats, shapes: Shapes, sites: Floats
+    ) -> Iterator[tuple[Indices, str, bool]]:
+        parts = shapes.parts
+        if not shapes.is_projected:
+            is_edge = (parts[1:] == parts[:-1]) & (parts[1:] >= 0) & (np.abs(vertices[1:, 0]) < 90)
+            is_long = np.abs(np.diff(vertices[:, 1])) >= 180
+            yield np.flatnonzero(is_edge & is_long), LONG_EDGE, False
+        # Beyond a site's hemisphere a distance is not convex, so its largest need not be a vertex.
+        cosines = (ellipsoid.to_sphere(vertices)[:, None] * ellipsoid.to_sphere(sites)).sum(axis=-1)
+        yield np.flatnonzero((parts >= 0) & (cosines < 0).any(axis=1)), FAR_VERTEX, True
+
+    def polygons(self, centres: Floats, radii: Floats) -> list[Geometry]:
+        from minimaxloc._spaces.outlines import on_globe
+
+        return on_globe(centres, radii)
 
     def steps(self, origins: Floats, targets: Floats) -> Floats:
         distances, headings = ellipsoid.polar(origins, targets)

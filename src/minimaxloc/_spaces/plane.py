@@ -1,35 +1,58 @@
 """Straight lines, in any dimension."""
 
+import math
+from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from minimaxloc._inputs.demand import check_demand
-from minimaxloc._inputs.problem import check_plane
+from minimaxloc._inputs.problem import Reader
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs
 from minimaxloc._methods import auto
-from minimaxloc._model import Controls, Demand, Floats, Indices, LazyDemand, Placement, Solution
+from minimaxloc._model import (
+    Array,
+    Controls,
+    Demand,
+    Floats,
+    Indices,
+    LazyDemand,
+    Placement,
+    Solution,
+)
+from minimaxloc._model.features import Geometry
 from minimaxloc._model.result import OPTIMAL, warn_unproven
 from minimaxloc._sources import source_of
-from minimaxloc._spaces.space import Space
+from minimaxloc._spaces.space import HEADROOM, Space
 
 if TYPE_CHECKING:
+    from minimaxloc._model.cover import CoverBase
     from minimaxloc._model.solutions import Solutions
 
 
 class Plane(Space):
-    result = Solution
+    name, reader, coordinates = "plane", Reader(), "x and y"
     methods = ("auto", "exchange", "univariate")  # The last two have modules in `_paper`.
-    coordinates = "x and y"
+    scans_blocks = checks_in_scan = True
 
     def axes(self, n: int) -> list[str]:
         return ["x", "y", "z"][:n] if n <= 3 else [f"x{axis + 1}" for axis in range(n)]
 
-    def read(self, points: Any, weights: Any, setup: Any, radii: Any, k: int) -> Demand:
-        check_plane(points, weights=weights, setup=setup, radii=radii, facilities=k)
-        return check_demand(points, weights, setup, radii, k)
+    def cover(self, sites: Array, *fields: Any) -> "CoverBase":
+        from minimaxloc._model.cover import Cover
+
+        return Cover(sites, *fields)
+
+    def longest(self, demand: Demand, sites: Sequence[Array]) -> float:
+        every = demand.points, *sites
+        span = max(float(a.max()) for a in every) - min(float(a.min()) for a in every)
+        return HEADROOM * span * math.sqrt(demand.n)
+
+    def polygons(self, centres: Floats, radii: Floats) -> list[Geometry]:
+        from minimaxloc._spaces.outlines import on_plane
+
+        return on_plane(centres, radii)
 
     def distances(self, origins: Floats, targets: Floats) -> Floats:
         """By the kernel, whose distances neither overflow nor vanish as a sum of squares would."""
@@ -37,12 +60,6 @@ class Plane(Space):
         *shape, n = steps.shape
         rows = Demand(steps.reshape(-1, n), None, None, None, 1)
         return self.costs(rows, np.zeros((1, n))).reshape(shape)
-
-    def steps(self, origins: Floats, targets: Floats) -> Floats:
-        return targets - origins
-
-    def moved(self, origins: Floats, steps: Floats) -> Floats:
-        return origins + steps
 
     def costs(self, demand: Demand, sites: Floats) -> Floats:
         try:
@@ -64,7 +81,7 @@ class Plane(Space):
             raise source_of(demand).explain() from None
         if solution.status is not OPTIMAL:
             is_heuristic = method == "univariate"
-            warn_unproven(solution, 'method="auto" finds the optimum' if is_heuristic else "")
+            warn_unproven(solution, '{method="auto"} finds the optimum' if is_heuristic else "")
         return solution
 
     def solve_groups(self, demand: Demand, cuts: Indices, controls: Controls) -> "Solutions":

@@ -7,10 +7,10 @@ import numpy as np
 
 from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.convert import as_array, as_points
-from minimaxloc._inputs.demand import check_demand, count_facilities
-from minimaxloc._inputs.diagnose import Fault, find_fault, first_bad
+from minimaxloc._inputs.demand import check_demand, count_facilities, in_memory
+from minimaxloc._inputs.diagnose import find_fault
 from minimaxloc._inputs.libraries import is_lazy, is_list
-from minimaxloc._inputs.problem import check_plane, in_memory
+from minimaxloc._inputs.problem import check_plane
 from minimaxloc._kernels.base import _lists
 from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, Indices, InputError, warn_caller
 
@@ -42,27 +42,10 @@ class Batch(NamedTuple):
 
     def explain(self, refused: int) -> InputError:
         """The error for a batch in which a kernel refused the given problem."""
+        flat = unstacked(self)
+        fault = find_fault(flat.demand)
         overflow = f"in {self.name(refused)}, {OVERFLOW}"
-        if self.offsets is None:
-            return InputError(_explain_stacked(self.demand) or overflow)
-        fault = find_fault(self.demand)
-        return InputError(fault.describe(self.name_row) if fault else overflow)
-
-
-def _explain_stacked(demand: Demand) -> str | None:
-    faults = []
-    for argument, array in zip(ARGUMENTS, demand[:4], strict=True):
-        signed = argument in ("points", "setup")
-        if array is not None and (found := first_bad(array, signed)):
-            problem, value = found
-            if array.ndim == 0:
-                return Fault(argument, None, value).describe()
-            row, value = first_bad(array[problem], signed) or found
-            faults.append((problem, row, argument, value))
-    if not faults:
-        return None
-    problem, row, argument, value = min(faults)
-    return Fault(argument, row, value).describe(f"problem {problem}, row {{}}".format)
+        return InputError(fault.describe(flat.name_row) if fault else overflow)
 
 
 def check_batch(
@@ -103,7 +86,9 @@ def check_batch(
 
 
 def unstacked(batch: Batch) -> Batch:
-    """An equal-sized batch as flat rows."""
+    """As flat rows, which an equal-sized batch is not."""
+    if batch.offsets is not None:
+        return batch
     b, m, n = batch.demand.points.shape
 
     def flat(array: Array | None) -> Array | None:

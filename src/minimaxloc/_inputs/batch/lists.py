@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.convert import REAL_KINDS, as_array, as_points
+from minimaxloc._inputs.demand import in_memory
 from minimaxloc._inputs.geometry import is_geometry
 from minimaxloc._inputs.libraries import is_lazy, is_list
 from minimaxloc._inputs.names import column_names
-from minimaxloc._inputs.problem import in_memory
 from minimaxloc._kernels.base import _lists
 from minimaxloc._model import Array, Indices, InputError
 

@@ -1,6 +1,5 @@
 """Check a batch on the globe, whose latitudes and longitudes come apart in any of the forms."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,11 @@ import numpy as np
 from minimaxloc._inputs.batch.forms import Batch, check_batch, check_joined, unstacked
 from minimaxloc._inputs.batch.lists import join_columns
 from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.demand import in_memory
 from minimaxloc._inputs.libraries import is_list
 from minimaxloc._inputs.places import check_places
-from minimaxloc._inputs.problem import in_memory
 from minimaxloc._model import Array, Indices, InputError
+from minimaxloc._model.messages import worded
 
 
 def check_geo_batch(
@@ -32,7 +32,7 @@ def check_geo_batch(
     else:
         places = _paired(_table(lat, "lat"), _table(lon, "lon"))
         batch = check_batch(places, weights, setup, radii, 1, None, None)
-    return _check_values(unstacked(batch) if batch.offsets is None else batch)
+    return _check_values(unstacked(batch))
 
 
 def _paired(lat: Array, lon: Array) -> Array:
@@ -101,5 +101,4 @@ def _check_values(batch: Batch) -> Batch:
     try:
         return batch._replace(demand=check_places(lat, lon, weights, setup, radii, 1))
     except InputError as error:
-        message = re.sub(r"row (\d+)", lambda found: batch.name_row(int(found[1])), str(error))
-        raise InputError(message) from None
+        raise InputError(worded(error, batch.name_row)) from None

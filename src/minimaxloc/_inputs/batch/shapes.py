@@ -1,41 +1,69 @@
-"""A batch from a layer: a problem for each geometry, or for each group of geometries."""
+"""The way in for a batch. From a layer it has a problem for each geometry, or each group."""
 
 from typing import Any
 
 import numpy as np
 
 from minimaxloc._inputs.batch.forms import Batch, check_batch, check_offsets
-from minimaxloc._inputs.batch.labels import check_labels
 from minimaxloc._inputs.geometry import has_shapes, is_geometry
-from minimaxloc._inputs.layers import Layer, column_or, planar_layer
 from minimaxloc._inputs.libraries import is_layer, is_list
+from minimaxloc._inputs.names import LatLon, column_or
 from minimaxloc._inputs.problem import check_plane
+from minimaxloc._problem.prepare import prepare, warned, with_terms
+from minimaxloc._problem.problem import Problem
+from minimaxloc._spaces.plane import PLANE
 
 
-def check_planar_batch(
+def planar_batch(
     points: Any, weights: Any, setup: Any, radii: Any, facilities: Any, offsets: Any, groups: Any
-) -> Batch:
-    """The arguments of `solve_many`, in any of their forms."""
+) -> tuple[Batch, Problem | None]:
+    """The arguments of `solve_many`. With the batch come its vertices, if it is from a layer."""
     if type(points) is np.ndarray and points.dtype != object:
-        return check_batch(points, weights, setup, radii, facilities, offsets, groups)
+        return check_batch(points, weights, setup, radii, facilities, offsets, groups), None
     given = {"weights": weights, "setup": setup, "radii": radii, "groups": groups}
     if is_layer(points):
         weights, setup, radii, groups = (column_or(v, points, name) for name, v in given.items())
     if not _needs_vertices(points, offsets is not None or groups is not None):
-        return check_batch(points, weights, setup, radii, facilities, offsets, groups)
+        return check_batch(points, weights, setup, radii, facilities, offsets, groups), None
     check_plane(points, facilities=facilities, offsets=offsets, by_vertex=True, **given)
-    layer = planar_layer(points, weights, setup, radii, facilities)
-    return check_batch(*layer.demand, *by_vertex(layer, points, offsets, groups))
+    problem = planar_vertices(points, weights, setup, radii, facilities)
+    return check_batch(*problem.demand, *_by_vertex(problem, offsets, groups)), problem
 
 
-def by_vertex(layer: Layer, points: Any, offsets: Any, groups: Any) -> tuple[Any, Any]:
+def planar_vertices(points: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Problem:
+    """Geometries of any kind and in any container, without their heights."""
+    from minimaxloc._inputs.layers import flat_shapes
+
+    xy, shapes = flat_shapes(points)
+    demand = with_terms(xy, shapes, points, {"weights": weights, "setup": setup, "radii": radii}, k)
+    return Problem(demand, PLANE, rows=shapes.features, shapes=shapes)
+
+
+def geo_batch(
+    points: Any, weights: Any, setup: Any, radii: Any, facilities: Any, offsets: Any, groups: Any
+) -> tuple[Batch, Problem | None]:
+    """Likewise for `geo.solve_many`, whose problems have one facility each."""
+    from minimaxloc._inputs.batch.places import check_geo_batch
+    from minimaxloc._spaces.globe import GLOBE
+
+    problem = None
+    if not isinstance(points, LatLon):
+        problem = warned(prepare(GLOBE, points, weights, setup, radii))
+        offsets, groups = _by_vertex(problem, offsets, column_or(groups, points, "groups"))
+        points, (weights, setup, radii) = problem.demand.points.T, problem.demand[1:4]
+    return check_geo_batch(points[0], points[1], weights, setup, radii, offsets, groups), problem
+
+
+def _by_vertex(problem: Problem, offsets: Any, groups: Any) -> tuple[Any, Any]:
     """Offsets and groups for the vertices, from those for the rows."""
-    rows = len(layer.cuts) - 1
+    from minimaxloc._inputs.batch.labels import check_labels
+
+    rows = np.arange(problem.demand.m) if problem.rows is None else problem.rows
+    cuts = np.append(0, np.bincount(rows).cumsum())
     if offsets is None and groups is None:
-        return layer.cuts, None
-    if groups is not None:
-        groups = check_labels(column_or(groups, points, "groups"), rows)[layer.owners]
-    return None if offsets is None else layer.cuts[check_offsets(offsets, rows)], groups
+        return cuts, None
+    groups = None if groups is None else check_labels(groups, len(cuts) - 1)[rows]
+    return None if offsets is None else cuts[check_offsets(offsets, len(cuts) - 1)], groups
 
 
 def _needs_vertices(points: Any, is_flat: bool) -> bool:

@@ -1,2 +1,1 @@
-"""Data that says it is on the globe: recognise it, and tell the caller what to call instead.
-Of `_inputs` it may import `convert`, `geometry`, `libraries` and `names`."""
+"""Data that says it is on the globe: recognise it, and tell the caller what to call instead."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
 from minimaxloc._inputs.geometry import coordinates_of
-from minimaxloc._inputs.libraries import crs_of, is_lazy, is_list
+from minimaxloc._inputs.libraries import crs_of, is_empty, is_lazy, is_list
 from minimaxloc._inputs.names import names_of
 
 QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites"}  # The function that takes each.
@@ -52,13 +52,13 @@ def costs_call(places: Places, given: Mapping[str, Any], sites: Mapping[int, Any
 
 def cover_call(places: Places, given: Mapping[str, Any]) -> str:
     nearest, keywords = given["nearest"], _keywords(places, given)
-    asked = next(name for name in QUESTIONS if name in nearest)
-    keywords.insert(2, f"{asked}={nearest[asked]}")
+    ((asked, value),) = nearest.question.items()
+    keywords.insert(2, f"{asked}={value}")
     for name in ("candidates", "existing"):
-        if nearest.get(name) is not None:
-            keywords.append(f"{name}={_sites(nearest[name], name, places)}")
-    if str(nearest["outliers"]) != "0":
-        keywords.append(f"outliers={nearest['outliers']}")
+        if (sites := getattr(nearest, name)) is not None and not is_empty(sites):
+            keywords.append(f"{name}={_sites(sites, name, places)}")
+    if str(nearest.outliers) != "0":
+        keywords.append(f"outliers={nearest.outliers}")
     call = f"minimaxloc.geo.{QUESTIONS[asked]}({', '.join(keywords)})"
     modules = [module for module in ("geopandas", "minimaxloc", "numpy") if f"{module}." in call]
     return f"import {', '.join(modules)}; {call}"

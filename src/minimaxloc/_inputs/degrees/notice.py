@@ -1,6 +1,7 @@
 """Tell the caller when points say that they are not in a plane, and what to call instead."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -14,9 +15,6 @@ from minimaxloc._inputs.libraries import crs_of, is_lazy
 from minimaxloc._inputs.names import column_names
 from minimaxloc._model import Array, InputError, warn_caller
 
-# UTM and national grids stay within 0.1% in their zones. Web Mercator passes this at 5 degrees.
-MAX_DISTORTION = 0.01
-
 
 class _Finding(NamedTuple):
     problem: str  # What is wrong, to follow the argument's name.
@@ -25,20 +23,20 @@ class _Finding(NamedTuple):
     lat_lon: Callable[[Any], Array]  # Of sites that are given as the points are.
 
 
-def check(points: Any, name: str, given: Mapping[str, Any]) -> None:
-    """Refuse a layer in degrees; warn of a distorted one, or of columns named as degrees.
+def doubts(points: Any, name: str, given: Mapping[str, Any]) -> tuple[str, ...]:
+    """Refuse a layer in degrees, and doubt a distorted one, or columns named as degrees.
 
-    `given` holds the call's other arguments, for the cure. Those that only a nearest-site problem
+    `given` holds the call's other arguments, for the hint. Those that only a nearest-site problem
     has are in its member `nearest`.
     """
-    finding = _examine(points, name)
-    if finding is not None:
-        given = {**given, "points": points}
-        _report(name, finding, given, lambda places: _call(places, finding.lat_lon, given))
+    if (finding := _examine(points, name)) is None:
+        return ()
+    given = {**given, "points": points}
+    return (_report(name, finding, given, lambda places: _call(places, finding.lat_lon, given)),)
 
 
 def check_list(problems: list[Any], given: Mapping[str, Any]) -> None:
-    """Like `check`, with one message for all. Its cure covers the problems that are alike."""
+    """Warn once for all. The hint covers the problems that are alike."""
     findings = {
         i: found for i, each in enumerate(problems) if (found := _examine(each, "points[i]"))
     }
@@ -47,17 +45,18 @@ def check_list(problems: list[Any], given: Mapping[str, Any]) -> None:
         alike = [i for i, found in findings.items() if found.places == findings[first].places]
         given = {**given, "points": problems}
         name = "points" if len(alike) == len(problems) else f"points[{first}]"
-        _report(name, findings[first], given, lambda places: hints.list_call(places, given, alike))
+        call = functools.partial(hints.list_call, given=given, which=alike)
+        warn_caller(_report(name, findings[first], given, call))
 
 
 def _report(
     name: str, finding: _Finding, given: Mapping[str, Any], call: Callable[[hints.Places], str]
-) -> None:
+) -> str:
     message = f"{name} {finding.problem}"
     nearest = given.get("nearest")
     if finding.places is None or (given.get("by_vertex") and not hints.has_one_facility(given)):
         message += "; project it to a system that is made for its area"
-    elif nearest is not None and not nearest.keys() & hints.QUESTIONS:
+    elif nearest is not None and not nearest.question:
         message += (
             "; for kilometres on the globe, call minimaxloc.geo.p_center or "
             "minimaxloc.geo.fewest_sites, or else project all to a system that is made for the area"
@@ -68,11 +67,11 @@ def _report(
         message += f"; for kilometres on the globe{units}, call `{call(finding.places)}`"
     if finding.is_error:
         raise InputError(message)
-    warn_caller(message)
+    return message
 
 
 def _call(places: hints.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
-    if "nearest" in given:
+    if given.get("nearest") is not None:
         return hints.cover_call(places, given)
     if given.get("by_vertex"):
         return hints.many_call(places._replace(layer="points"), given)
@@ -148,7 +147,7 @@ def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
     if has_shapes(layer):
         places = places._replace(layer=name)
     else:
-        coordinates_of(layer, name, crs)  # No cure would run on missing geometries.
+        coordinates_of(layer, name, crs)  # No hint would run on missing geometries.
     return _Finding(problem, is_error, places if projection.is_on_earth(crs) else None, lat_lon)
 
 
@@ -157,15 +156,12 @@ def distortion(layer: Any) -> str | None:
     crs = crs_of(layer)
     if crs is None or not crs.is_projected:
         return None
-    from minimaxloc._inputs.degrees.projection import worst_scale
+    from minimaxloc._inputs.degrees.projection import distortion_of, name_of
 
-    corners = np.asarray(layer.bounds, np.float64).reshape(-1, 2)
-    scale = worst_scale(crs, corners)
-    if abs(scale - 1) <= MAX_DISTORTION:
+    error = distortion_of(crs, np.asarray(layer.bounds, np.float64).reshape(-1, 2))
+    if error is None:
         return None
-    operation = getattr(crs.source_crs if crs.is_bound else crs, "coordinate_operation", None)
-    system = operation.method_name if crs.name == "unknown" and operation else crs.name
     return (
-        f"is in {system}, where distances among these points are up to {abs(scale - 1):.1%} too "
-        f"{'long' if scale > 1 else 'short'}, so that sites and costs are wrong on the ground"
+        f"is in {name_of(crs)}, where distances among these points are up to {abs(error):.1%} too "
+        f"{'long' if error > 0 else 'short'}, so that sites and costs are wrong on the ground"
     )

@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from minimaxloc._model import Array, Floats
+from minimaxloc._inputs.degrees.recognise import WGS84
+from minimaxloc._model import Array, Floats, InputError
+from minimaxloc._model.ellipsoid import is_placed
 
+# UTM and national grids stay within 0.1% in their zones. Web Mercator passes this at 5 degrees.
+MAX_DISTORTION = 0.01
 # Places measured besides the extreme ones. A projection's scale changes slowly.
 _PLACES = 32
 # Metres: far above the error of an inverse projection, and far below any change in its scale.
@@ -21,6 +25,13 @@ def is_on_earth(crs: Any) -> bool:
     return ellipsoid is not None and abs(ellipsoid.semi_major_metre / _EARTH_RADIUS - 1) < 0.01
 
 
+def name_of(crs: Any) -> str:
+    """Its own name, or else that of its projection."""
+    flat = crs.source_crs if crs.is_bound else crs
+    operation = flat.coordinate_operation
+    return str(operation.method_name if flat.name == "unknown" and operation else flat.name)
+
+
 @functools.lru_cache(maxsize=16)
 def transformer(source: str, target: str | None) -> Any:
     """To `target`, or else to the system's own latitude and longitude. One takes milliseconds."""
@@ -28,10 +39,22 @@ def transformer(source: str, target: str | None) -> Any:
     return pyproj.Transformer.from_crs(crs, target or crs.geodetic_crs, always_xy=True)
 
 
-def lat_lon(crs: Any, sites: Array) -> Floats:
+def converted(xy: Array, source: str, target: str) -> Floats:
+    """Rows of x and y, or of longitude and latitude. What has no image becomes infinite."""
+    # pyproj would take an array of one entry for a scalar, which NumPy warns about.
+    axes = xy[:, :2].T.tolist() if len(xy) == 1 else xy[:, :2].T
+    return np.column_stack(transformer(source, target).transform(*axes))
+
+
+def lat_lon(crs: Any, xy: Array) -> Floats:
     """Rows of (x, y) as rows of (lat, lon) on WGS84."""
-    lon, lat = transformer(crs.srs, "EPSG:4326").transform(*sites[:, :2].T.tolist())
-    return np.column_stack([lat, lon])
+    return np.ascontiguousarray(converted(xy, crs.srs, WGS84)[:, ::-1])
+
+
+def distortion_of(crs: Any, points: Floats) -> float | None:
+    """The largest relative error of distances among the points, if it is too large to ignore."""
+    error = _worst_scale(crs, points) - 1
+    return error if abs(error) > MAX_DISTORTION else None
 
 
 def _places(points: Floats) -> Floats:
@@ -44,7 +67,7 @@ def _places(points: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def worst_scale(crs: Any, points: Floats) -> float:
+def _worst_scale(crs: Any, points: Floats) -> float:
     """Of the ratios of map to ground distance around (m, 2) points, the furthest from 1.
 
     Three short steps at a place give the ground's metric there, whose eigenvalues are the extremes
@@ -67,3 +90,37 @@ def worst_scale(crs: Any, points: Floats) -> float:
     scales = np.sqrt(2 / np.concatenate([xx + yy + spread, xx + yy - spread]))
     scales = scales[np.isfinite(scales)]
     return float(scales[np.argmax(np.abs(np.log(scales)))]) if len(scales) else 1.0
+
+
+class Reprojection:
+    """The way from the input's x and y to (lat, lon) on WGS84, and back."""
+
+    def __init__(self, crs: Any) -> None:
+        self.crs = pyproj.CRS(crs)
+        self.name = name_of(self.crs)
+        self._given: dict[tuple[float, ...], list[float]] = {}
+
+    @property
+    def per_kilometre(self) -> float:
+        """The input's units of length. For angles, lengths are kilometres already."""
+        return (
+            1.0 if self.crs.is_geographic else 1000 / self.crs.axis_info[0].unit_conversion_factor
+        )
+
+    def sites(self, xy: Floats, argument: str) -> Floats:
+        """The places of sites, which `positions` will give back to the last digit."""
+        places = lat_lon(self.crs, xy)
+        if not is_placed(places).all():
+            x, y = xy[np.argmin(is_placed(places))]
+            raise InputError(f"the site {x:g}, {y:g} of {argument} lies outside {self.name}.")
+        self._given.update(zip(map(tuple, places.tolist()), xy.tolist(), strict=True))
+        return places
+
+    def positions(self, places: Floats) -> Floats:
+        rows = places.reshape(-1, 2)
+        xy = converted(rows[:, ::-1], WGS84, self.crs.srs)
+        for row, place in enumerate(map(tuple, rows.tolist()) if self._given else ()):
+            xy[row] = self._given.get(place, xy[row])
+        if not np.isfinite(xy).all():
+            raise InputError(f"a site lies outside {self.name}. Give the points in degrees.")
+        return xy.reshape(places.shape)

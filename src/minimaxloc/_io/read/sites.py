@@ -11,9 +11,8 @@ import numpy as np
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.points import angle_pairs, fold, heading_key
 from minimaxloc._inputs.headings.travel import LABEL
-from minimaxloc._io.dataset import Dataset, SiteList
+from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
-from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
 from minimaxloc._io.read.crs_and_units.measures import height_unit
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
@@ -25,6 +24,7 @@ from minimaxloc._io.table.choosing import column_number
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._problem.problem import Sites
 from minimaxloc._terminal import Progress
 
 # The reading flags that are not passed on: they could drop or move a site without a sign.
@@ -43,6 +43,12 @@ class SiteFile(NamedTuple):
     layer: str | None  # Or sheet.
 
 
+class SiteList(NamedTuple):
+    sites: Sites  # In the coordinates of the points' file.
+    source: str
+    columns: str = ""  # Those that were read as coordinates.
+
+
 def read_sites(file: SiteFile, data: Dataset, options: ReadOptions, progress: Progress) -> SiteList:
     """Its notes are added to those of `data`."""
 
@@ -51,10 +57,10 @@ def read_sites(file: SiteFile, data: Dataset, options: ReadOptions, progress: Pr
         return _PART_FLAGS.sub(file.flag, message) + warning * bool(_OWN_FLAGS.search(message))
 
     try:
-        if data.sites is None:
+        if options.columns.layout.has_places:
             sites, table = _read_places(file, data, options, progress)
         else:
-            sites, table = _read_names(file, data.sites, options, progress)
+            sites, table = _read_names(file, list(data.problem.columns), options, progress)
     except InputError as error:
         raise InputError(about_flags(str(error))) from error
     data.table.notes += [f"{source_name(file.path)}: {about_flags(note)}" for note in table.notes]
@@ -71,7 +77,7 @@ def _read_places(
     # A heading means the same in any file. A number need not.
     by_number = any(column_number(word) is not None for word in given.coordinates)
     system = data.table.system
-    is_bare = not data.space.angles and (system is None or not system.is_on_earth)
+    is_bare = not data.problem.space.angles and (system is None or not system.is_on_earth)
     shared = ReadOptions(
         decimal=options.decimal,
         layer=file.layer,
@@ -113,23 +119,22 @@ def _read_places(
         except InputError as error:
             raise InputError(f"{sites.source}: {error}") from error
         _note_status(sites.table, sites.rows, columns.headings, file.flag)
-        note_far_sites(data, places, f"the sites in {sites.source}")
         used = ", ".join(map(columns.label, columns.coordinates))
-        names = sites.names(sites.rows) or [""] * len(sites.rows)
-        return SiteList(places, names, f"{sites.source} ({used})"), sites.table
+        found = Sites(places, sites.names(sites.rows))
+        return SiteList(found, sites.source, f" ({used})"), sites.table
     raise errors[0]
 
 
 def _like_the_points(sites: Dataset, data: Dataset, planar: bool) -> Floats:
-    """The sites in the space of the problem."""
+    """The sites in the coordinates of the points' file."""
     theirs, ours = sites.table.known_system, data.table.known_system
-    xy, space = sites.space.xy(sites.demand.points), data.table.columns.space
+    xy, space = sites.problem.space.xy(sites.demand.points), data.table.columns.space
     if sites.table.system is None and theirs and ours and ours.kind is Kind.DEGREES:
         theirs = ours
-    if data.ground is not None or space.angles:
+    if data.problem.reprojection is not None or space.angles:
         xy = xy[:, :2]
     axes = [", ".join(d.table.columns.axes) for d in (sites, data)]
-    if xy.shape[1] != data.points.shape[1] or (theirs is None and space.angles):
+    if xy.shape[1] != data.problem.points.shape[1] or (theirs is None and space.angles):
         cure = "" if any(sites.table.columns.headings) else f" Give it the headings {axes[1]}."
         raise InputError(f"it has {axes[0]}, but the points have {axes[1]}.{cure}")
     if not (planar or (ours and ours.is_on_earth)) and _are_degrees(sites, data):
@@ -151,7 +156,7 @@ def _like_the_points(sites: Dataset, data: Dataset, planar: bool) -> Floats:
         raise InputError(
             f"{sites.table.place(sites.rows[is_finite.argmin()])} cannot be converted."
         )
-    return np.ascontiguousarray(space.xy(xy)) if data.ground is None else data.ground.sites(xy)
+    return np.ascontiguousarray(space.xy(xy))
 
 
 def _are_degrees(sites: Dataset, data: Dataset) -> bool:
@@ -161,7 +166,7 @@ def _are_degrees(sites: Dataset, data: Dataset) -> bool:
         return table.system.kind is Kind.DEGREES
     if table.order is None:
         return bool(angle_pairs(columns.headings, columns.coordinates))
-    return look_like_degrees(sites.points) and not fit_degrees(data.points[:, :2])
+    return look_like_degrees(sites.problem.points) and not fit_degrees(data.problem.points[:, :2])
 
 
 def _read_names(
@@ -180,7 +185,7 @@ def _read_names(
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
     _note_status(table, rows, headings, file.flag)
-    return SiteList(numbers, [known[number] for number in numbers.tolist()], source), table
+    return SiteList(Sites(numbers), source), table
 
 
 def _note_status(table: Table, rows: Indices, headings: Sequence[str], flag: str) -> None:

@@ -1,2 +1,1 @@
-"""One file per output, and the replacing of all output files or none.
-It may import `table` and the modules beside it, and not `read`."""
+"""One file per output, and the replacing of all output files or none."""

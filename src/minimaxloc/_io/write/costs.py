@@ -1,12 +1,11 @@
 """Each point's cost and slack, as CSV that is safe to open in a spreadsheet."""
 
 import codecs
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from minimaxloc._inputs.headings.patterns import lazy
-from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._model import Array
 from minimaxloc._terminal import Progress
@@ -17,21 +16,18 @@ BLOCK_ROWS = 32_768
 _NEEDS_QUOTES = lazy(r'[",;\t\r\n]')
 
 
-def write_costs(file: BinaryIO, answers: Answers, delimiter: str, progress: Progress) -> None:
-    data, points = answers.data, np.arange(answers.data.demand.m)
-    costs = answers.costs(points)
-    values = np.array([solution.value for solution in answers.solutions])
-    # The solver may round its value differently.
-    slacks = np.maximum(values[data.group_of(points)] - costs, 0.0)
-    deciding = np.isin(points, answers.deciding).astype(np.int8)
-    more = {"cost": costs, "slack": slacks, "deciding": deciding}
-    write_point_rows(file, data, more, delimiter, progress)
-
-
-def write_point_rows(
-    file: BinaryIO, data: Dataset, more: dict[str, Array], delimiter: str, progress: Progress
-) -> None:
+def write_costs(file: BinaryIO, answers: Answers[Any], delimiter: str, progress: Progress) -> None:
     """Write one row per point that was used, in the input's order. Arrays of objects are text."""
+    data, points = answers.data, np.arange(answers.data.demand.m)
+    costs, served_by = answers.costs(points), answers.served_by()
+    values = np.repeat([result.value for result in answers.results], np.diff(data.offsets))
+    slacks = np.subtract(values, costs, out=np.zeros(len(costs)), where=costs != values)
+    if (
+        not served_by
+    ):  # Without outliers no slack is negative, however the solver rounded its value.
+        slacks = slacks.clip(0)
+    deciding = np.isin(points, answers.deciding).astype(np.int8)
+    more = {"cost": costs, "slack": slacks, "deciding": deciding, **served_by}
     order = np.argsort(data.rows, kind="stable")
     rows = data.rows[order]
     columns: list[tuple[str, Array | list[str]]] = [("line", data.table.lines[rows])]
@@ -40,7 +36,9 @@ def write_point_rows(
     if data.labels is not None:
         labels = list(map(_as_text, data.labels))
         columns.append(("group", [labels[group] for group in data.group_of(order).tolist()]))
-    columns += [(axis, data.points[order, c]) for c, axis in enumerate(data.table.columns.axes)]
+    columns += [
+        (axis, data.problem.points[order, c]) for c, axis in enumerate(data.table.columns.axes)
+    ]
     for heading, array in more.items():
         is_text = array.dtype == object
         columns.append((heading, list(map(_as_text, array[order])) if is_text else array[order]))

@@ -129,7 +129,7 @@ def _write_layer(path: str, data: Dataset, features: list[Feature]) -> None:
     raw, shapely = _libraries()
     system = data.table.known_system
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
-    point = "Point Z" if data.points.shape[1] == 3 else "Point"
+    point = "Point Z" if data.problem.points.shape[1] == 3 else "Point"
     names = list(dict.fromkeys(name for feature in features for name in feature["properties"]))
     columns, masks = [], []
     for name in names:

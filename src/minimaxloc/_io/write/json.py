@@ -1,29 +1,24 @@
 """The answer as JSON."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import WGS84
 from minimaxloc._io.write.answers import Answers
+from minimaxloc._model.geo.cover import EXISTING_PLACES
 from minimaxloc._model.result import FORMAT
+from minimaxloc._problem.problem import Problem
 
 
-def write_json(file: BinaryIO, answers: Answers) -> None:
-    def saved(group: int) -> dict[str, Any]:
-        members = answers.solutions[group].to_dict()
-        if answers.data.ground is not None:
-            members["locations"] = answers.positions[group].tolist()
-        return members
-
-    write_saved(file, answers.data, map(saved, range(len(answers.solutions))), answers.unsolved)
-
-
-def write_saved(
-    file: BinaryIO, data: Dataset, saved: Iterator[dict[str, Any]], unsolved: list[str]
-) -> None:
+def write_json(file: BinaryIO, answers: Answers[Any]) -> None:
     """Write a result's `to_dict()`, or with groups a list of them, each with its label."""
+    data, unsolved = answers.data, answers.unsolved
+    saved = (_saved(data.problem, result) for result in answers.results)
+    if answers.curves is not None:
+        curves = ([_step(data.problem, cover) for cover in curve] for curve in answers.curves)
+        saved = (one | {"curve": curve} for one, curve in zip(saved, curves, strict=True))
     system = data.table.system
     about = {"crs": system and system.definition, "cost_unit": data.cost_unit}
     about = {key: value for key, value in about.items() if value and value != WGS84.definition}
@@ -33,6 +28,25 @@ def write_saved(
     groups = ({"group": label, **one} for label, one in zip(data.labels, saved, strict=True))
     missing = {"unsolved": unsolved} if unsolved else {}
     write_with_list(file, {"format": FORMAT, **about, **missing}, "groups", groups)
+
+
+def _saved(problem: Problem, result: Any) -> dict[str, Any]:
+    """One that was solved on the ground is a planar result in the layer's coordinates too."""
+    members: dict[str, Any] = result.to_dict()
+    if problem.reprojection is not None:
+        members["locations"] = problem.positions(result._sites).tolist()
+        if problem.existing is not None:
+            members[EXISTING_PLACES] = members["existing"]
+            members["existing"] = problem.positions(result.existing).tolist()
+    return members
+
+
+def _step(problem: Problem, cover: Any) -> dict[str, Any]:
+    if cover.lower_bound == math.inf:
+        return {"p": cover.p, "value": None, "lower_bound": None, "status": "no route"}
+    saved = _saved(problem, cover)
+    keys = ("p", "value", "lower_bound", "status", "locations", "lat", "lon", "chosen")
+    return {key: saved[key] for key in keys if key in saved}
 
 
 def write_with_list(

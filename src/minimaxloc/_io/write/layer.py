@@ -5,9 +5,8 @@ from typing import Any, BinaryIO
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import WGS84, Kind
-from minimaxloc._io.write.answers import Answers
+from minimaxloc._io.write.answers import Answers, site_titles
 from minimaxloc._io.write.json import write_with_list
-from minimaxloc._io.write.service import Service, reach_outlines
 from minimaxloc._model import InputError
 from minimaxloc._model.features import Geometry, in_json
 
@@ -15,9 +14,8 @@ Feature = dict[str, Any]
 
 
 def check_mappable(data: Dataset, flag: str) -> None:
-    if data.sites is not None:
+    if (n := data.problem.dimension) == 0:
         raise InputError(f"{flag} needs coordinates, which a matrix lacks. Use --costs or --json.")
-    n = data.demand.n
     if n not in (2, 3):
         raise InputError(f"{flag} needs two or three coordinates, but the points have {n}.")
     if flag == "--geojson":
@@ -55,9 +53,7 @@ def write_geojson(file: BinaryIO, data: Dataset, features: Iterator[Feature]) ->
     write_with_list(file, members, "features", features)
 
 
-def point_feature(
-    data: Dataset, group: int, position: list[float], **properties: object
-) -> Feature:
+def _point(data: Dataset, group: int, position: list[float], properties: dict[str, Any]) -> Feature:
     """`position` is in the order of the file's axes."""
     if data.table.columns.space.angles:
         lat, lon = position
@@ -65,10 +61,12 @@ def point_feature(
     return _feature(data, group, {"type": "Point", "coordinates": position}, properties)
 
 
-def reach_features(service: Service) -> Iterator[Feature]:
-    for site, radius, outline in reach_outlines(service):
+def reach_features(answers: Answers[Any]) -> Iterator[Feature]:
+    from minimaxloc._io.write.projected import reach_outlines
+
+    for site, radius, outline in reach_outlines(answers.service(), answers.data.table.system):
         about = {"role": "reach", "name": site.name, "facility": site.number, "radius": radius}
-        yield _feature(service.data, site.group, outline, about)
+        yield _feature(answers.data, site.group, outline, about)
 
 
 def _feature(
@@ -80,31 +78,23 @@ def _feature(
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def solution_features(answers: Answers) -> Iterator[Feature]:
-    """Each site, and each point that decides it."""
-    data = answers.data
-    table = data.table
-    rows = data.rows[answers.deciding]
-    names = data.titles(rows)
-    points = data.points[answers.deciding].tolist()
-    costs = answers.costs(answers.deciding).tolist()
-    deciding = list(zip(points, names, table.lines[rows].tolist(), costs, strict=True))
-
-    for group, solution in enumerate(answers.solutions):
-        for j, site in enumerate(answers.positions[group].tolist()):
-            yield point_feature(
-                data,
-                group,
-                site,
-                role="site",
-                name=f"Site {j + 1}",
-                facility=j + 1,
-                fixed=j in answers.fixed,
-                cost=solution.value,
-                lower_bound=solution.lower_bound,
-                status=str(solution.status),
-            )
-        for point, name, line, cost in deciding[answers.share(group)]:
-            yield point_feature(
-                data, group, point, role="deciding", name=name, line=line, cost=cost
-            )
+def features(answers: Answers[Any]) -> Iterator[Feature]:
+    """Each group's sites, and then the points that matter to it."""
+    data, (points, own) = answers.data, answers.marked()
+    rows, fixed = data.rows[points], (~data.problem.placement.free(data.demand.k)).tolist()
+    own |= {"name": data.titles(rows), "line": data.table.lines[rows].tolist()}
+    own["cost"] = answers.costs(points).tolist()
+    marked = list(zip(data.problem.points[points].tolist(), *own.values(), strict=True))
+    for group, (result, share) in enumerate(
+        zip(answers.results, answers.shares(points), strict=True)
+    ):
+        table, names = result._site_table().properties, site_titles(result)
+        for j, position in enumerate(answers.positions[group].tolist()):
+            about = {"role": "site", "name": names[j], "facility": j + 1}
+            about["fixed"] = table.get("existing", fixed)[j]
+            if "serves" in table:
+                about["serves"] = table["serves"][j]
+            about |= {"cost": table["value"][j], "lower_bound": result.lower_bound}
+            yield _point(data, group, position, about | {"status": str(result.status)})
+        for position, *values in marked[share]:
+            yield _point(data, group, position, dict(zip(own, values, strict=True)))

@@ -3,19 +3,13 @@
 import functools
 import math
 import warnings
-from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import Any, BinaryIO
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.wording import printable
-from minimaxloc._io.write.answers import Answers
+from minimaxloc._io.write.answers import Answers, site_titles
 from minimaxloc._model import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Panel = tuple[int, Callable[["Axes"], object]]  # A group, and what draws it.
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_PANELS = 16
@@ -35,11 +29,11 @@ def picture_format(path: str) -> str:
 
 
 def check_drawable(data: Dataset, has_curve: bool = False) -> None:
-    if data.sites is not None and not has_curve:
+    n = data.problem.dimension
+    if n == 0 and not has_curve:
         raise InputError(
             "--plot needs coordinates, which a matrix lacks. Add --curve to draw that."
         )
-    n = data.demand.n
     if n != 2 and not has_curve:
         raise InputError(f"--plot needs two coordinates, but the points have {n}.")
     if data.labels is not None and len(data.labels) > MOST_PANELS:
@@ -49,40 +43,33 @@ def check_drawable(data: Dataset, has_curve: bool = False) -> None:
         )
 
 
-def write_plot(file: BinaryIO, answers: Answers, kind: str) -> None:
-    groups = range(len(answers.solutions))
-    panels = [(group, functools.partial(_draw_group, answers, group)) for group in groups]
-    write_panels(file, answers.data, panels, kind)
-
-
-def write_panels(file: BinaryIO, data: Dataset, panels: Sequence[Panel], kind: str) -> None:
+def write_plot(file: BinaryIO, answers: Answers[Any], kind: str) -> None:
     from matplotlib.figure import Figure  # Unlike pyplot, it never looks for a display.
 
-    each = len(panels) // (panels[-1][0] + 1)  # A group's panels stay side by side.
-    across = each * math.ceil(math.sqrt(len(panels)) / each)
-    down = math.ceil(len(panels) / across)
-    size = (PANEL_INCHES[0] * across, PANEL_INCHES[1] * down)
-    figure = Figure(figsize=size, layout="constrained")
+    from minimaxloc._plot.cover import draw_curve, draw_result
+
+    data, groups = answers.data, len(answers.results)
+    has_map = data.problem.dimension == 2
+    each = has_map + (answers.curves is not None)  # A group's panels stay side by side.
+    across = each * math.ceil(math.sqrt(groups * each) / each)
+    down = math.ceil(groups * each / across)
+    figure = Figure(
+        figsize=(PANEL_INCHES[0] * across, PANEL_INCHES[1] * down), layout="constrained"
+    )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        for number, (group, draw) in enumerate(panels, 1):
-            draw(ax := figure.add_subplot(down, across, number))
+        for group, result in enumerate(answers.results):
+            axes = [figure.add_subplot(down, across, group * each + i + 1) for i in range(each)]
+            if has_map:
+                titles = functools.partial(answers.titles, group=group)
+                names = list(map(printable, site_titles(result)))
+                draw_result(result, data.part(group, group + 1), titles, names, axes[0])
+            if answers.curves is not None:
+                draw_curve(answers.curves[group], axes[-1])
             if data.labels is not None:
-                title = f"{printable(data.labels[group])}\n{ax.get_title()}"
-                ax.set_title(title.strip(), parse_math=False)
+                for ax in axes:
+                    title = f"{printable(data.labels[group])}\n{ax.get_title()}"
+                    ax.set_title(title.strip(), parse_math=False)
         figure.savefig(file, format=kind, dpi=DOTS_PER_INCH)
     if caught:  # Such as a letter that the font lacks.
         data.table.notes.append(f"--plot: {caught[0].message}")
-
-
-def _draw_group(answers: Answers, group: int, ax: "Axes") -> None:
-    from minimaxloc._plot.drawing import draw
-    from minimaxloc._plot.scene import stage
-
-    data, solution = answers.data, answers.solutions[group]
-    demand, rows = data.group(group)
-    names = [""] * len(rows)  # Only those of the deciding points are shown.
-    titles = data.titles(rows[solution.support])
-    for point, title in zip(solution.support, titles, strict=True):
-        names[point] = printable(title)
-    draw(stage(solution, data.space, demand, names), ax)

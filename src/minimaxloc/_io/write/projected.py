@@ -1,9 +1,13 @@
-"""A circle on the ground as a polygon in a layer's projection, which has a seam of its own."""
+"""Each site's circle as a polygon in the file's system. A projection has a seam of its own."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from minimaxloc._io.systems import WGS84, System, convert
+from minimaxloc._io.write.service import Placed, Service
 from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._model.costs import weights_of
 from minimaxloc._model.features import Geometry
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.outlines import EDGES, LEAST_MARGIN, MARGIN, Rings, as_geometry, rings_of
@@ -15,7 +19,27 @@ JUMP = 20  # An edge so many times as long as both its neighbours crosses the se
 MOST_CHECKED = 200
 
 
-def projected_circle(site: Floats, radius: float, served: Floats, system: System) -> Geometry:
+def reach_outlines(
+    service: Service, system: System | None
+) -> Iterator[tuple[Placed, float, Geometry]]:
+    """Each circle's radius and polygon, in the unit and the system of the file."""
+    problem, radii = service.problem, service.radii()
+    if problem.reprojection is None or system is None:
+        outlines = problem.space.outlines(service.places, radii)
+        drawn = zip(service.sites, radii.tolist(), outlines, strict=True)
+        yield from ((site, radius, outline) for site, radius, outline in drawn if outline)
+        return
+    counts = weights_of(problem.demand) > 0
+    for number in np.flatnonzero(~np.isnan(radii)).tolist():
+        site, radius = service.sites[number], float(radii[number])
+        rows = slice(*service.offsets[site.group : site.group + 2])
+        is_served = ((service.owners[rows] == number) & counts[rows]).any(axis=1)
+        served, place = problem.demand.points[rows][is_served], service.places[number]
+        outline = _projected_circle(place, radius, served, system)
+        yield site, radius * problem.reprojection.per_kilometre, outline
+
+
+def _projected_circle(site: Floats, radius: float, served: Floats, system: System) -> Geometry:
     """`site` and `served` are (lat, lon). The polygon is checked to hold the farthest of them."""
     farthest = served[np.argsort(GLOBE.rough_distances(site, served))[-MOST_CHECKED:]]
     inside = convert(GLOBE.xy(np.vstack([site, farthest])), WGS84, system)

@@ -1,16 +1,21 @@
-"""Who serves whom, and how far each site must reach. Solutions and covers both have this."""
+"""Who serves whom, and what each is called. Solutions and covers both have this."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._inputs.headings.units import KILOMETRES
-from minimaxloc._io.dataset import Dataset
+from minimaxloc._api.reach import reaches
 from minimaxloc._model import Floats, Indices
-from minimaxloc._model.costs import weights_of
-from minimaxloc._model.features import Geometry
-from minimaxloc._spaces.shapes import reaches
+from minimaxloc._model.result import Bounded
+from minimaxloc._problem.problem import Problem
+
+
+class Naming(NamedTuple):
+    points: Callable[[Indices], list[str]]  # Of some rows of the demand.
+    sites: Callable[[Any], list[str]]  # Of a result.
+    groups: list[str] | None = None
+    unit: str = ""  # Of a cost.
 
 
 class Placed(NamedTuple):
@@ -21,36 +26,33 @@ class Placed(NamedTuple):
     cost: float | None  # Of its worst point.
 
 
-class Service(NamedTuple):
-    data: Dataset
-    sites: list[Placed]  # Group after group.
-    places: Floats  # Of the sites, in the space of the problem.
-    owners: Indices  # (m, k): the sites that each point pays for, or -1.
-    costs: Callable[[], Floats]
-    is_proven: bool
-    standard: float | None = None  # If the number of sites was sought, and not the least cost.
+class Service:
+    """Result i is for the rows of the problem from `offsets[i]` up to `offsets[i + 1]`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        results: Sequence[Bounded],
+        offsets: Indices,
+        costs: Callable[[], Floats],
+        naming: Naming,
+        is_whole: bool = True,
+    ) -> None:
+        self.problem, self.offsets, self.costs, self.naming = problem, offsets, costs, naming
+        self.is_proven = is_whole and all(result.success for result in results)
+        self.max_cost: float | None = getattr(results[0], "max_cost", None)
+        self.places = np.concatenate([result._places for result in results])
+        self.sites: list[Placed] = []
+        owners, fixed = [], (~problem.placement.free(problem.demand.k)).tolist()
+        for group, (result, m) in enumerate(zip(results, np.diff(offsets).tolist(), strict=True)):
+            own, table = result._owners(m), result._site_table().properties
+            owners.append(np.where(own < 0, -1, own + len(self.sites)))
+            about: Any = naming.sites(result), table.get("existing", fixed), table["value"]
+            self.sites += (Placed(group, j, *s) for j, s in enumerate(zip(*about, strict=True), 1))
+        self.owners: Indices = np.concatenate(
+            owners
+        )  # (m, k): the sites that each pays for, or -1.
 
     def radii(self) -> Floats:
         """In the space of the problem. NaN for a site that serves nobody."""
-        return reaches(self.data.space, self.data.demand, self.owners, self.places)
-
-
-def reach_outlines(service: Service) -> Iterator[tuple[Placed, float, Geometry]]:
-    """Each circle's radius and polygon, in the file's unit and coordinates."""
-    data, radii = service.data, service.radii()
-    if data.ground is None:
-        outlines = data.space.outlines(service.places, radii)
-        drawn = zip(service.sites, radii.tolist(), outlines, strict=True)
-        yield from ((site, radius, outline) for site, radius, outline in drawn if outline)
-        return
-    from minimaxloc._io.write.projected import projected_circle
-
-    assert data.length is not None
-    counts = weights_of(data.demand) > 0
-    for number in np.flatnonzero(~np.isnan(radii)).tolist():
-        site, radius = service.sites[number], float(radii[number])
-        rows = slice(*data.offsets[site.group : site.group + 2])
-        is_served = ((service.owners[rows] == number) & counts[rows]).any(axis=1)
-        served, place = data.demand.points[rows][is_served], service.places[number]
-        outline = projected_circle(place, radius, served, data.ground.system)
-        yield site, radius * KILOMETRES.size / data.length.size, outline
+        return reaches(self.problem.space, self.problem.demand, self.owners, self.places)

@@ -2,18 +2,19 @@
 
 import html
 import re
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
-from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.systems import WEB_MERCATOR
 from minimaxloc._io.wording import count, printable, quote
 from minimaxloc._io.write.service import Service
 from minimaxloc._io.write.web_view import METRES_PER_DEGREE, View, view_of
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._model.extras import require
+from minimaxloc._model.messages import Message
+from minimaxloc._spaces.plane import PLANE
 
+WEB_MERCATOR = "EPSG:3857"
 # It needs no key or account. The servers of openstreetmap.org refuse a page that is opened from a
 # file, CARTO's need a key, Esri's terms ask for an account, and OpenTopoMap has blank tiles.
 DEFAULT_TILES, NO_TILES = "OpenStreetMap.DE", "none"
@@ -30,17 +31,17 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8
 UNSERVED = "#777777"
 
 
-def tile_source(tiles: str | None, attribution: str | None) -> Any:
-    """What --tiles asks for, or None. It also makes sure that a map can be drawn."""
-    models, tiles = require("bokeh.models", "--map"), tiles or DEFAULT_TILES
+def tile_source(tiles: str | None, attribution: str | None, purpose: str = "--map") -> Any:
+    """The background that is asked for, or None. It also makes sure that a map can be drawn."""
+    models, tiles = require("bokeh.models", purpose), tiles or DEFAULT_TILES
     if tiles.lower() == NO_TILES:
         return None
-    providers = require("xyzservices", "--map", "map").providers
+    providers = require("xyzservices", purpose, "map").providers
     credit = html.escape(attribution or "")
     if all(f"{{{axis}}}" in tiles.lower() for axis in "xyz"):
         url = tiles.replace("{s}", "a").replace("{r}", "")
         if unfilled := re.search(r"\{(?![xyzXYZ]\})\w+\}", url):
-            raise InputError(f"--tiles: write the value of {unfilled[0]} into the URL.")
+            raise InputError(Message(f"{{tiles}}: write the value of {unfilled[0]} into the URL."))
         source = models.WMTSTileSource(url=url, attribution=credit or _credit(url, providers))
     else:
         provider = _provider(tiles, providers)
@@ -69,8 +70,8 @@ def _provider(name: str, providers: Any) -> Any:
             fault, url = "needs a key", "its URL with {z}, {x}, {y} and your key"
         else:
             return provider
-    cure = f"Give a name such as {DEFAULT_TILES}, {url}, or {NO_TILES}."
-    raise InputError(f"--tiles: {quote(name)} {fault}. {cure}")
+    hint = f"Give a name such as {DEFAULT_TILES}, {url}, or {NO_TILES}."
+    raise InputError(Message(f"{{tiles}}: {quote(name)} {fault}. {hint}"))
 
 
 def _credit(url: str, providers: Any) -> str:
@@ -85,26 +86,27 @@ def _credit(url: str, providers: Any) -> str:
     return f"Tiles: {html.escape(address.partition('/')[0] or address)}"
 
 
-def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
+def page_of(service: Service, tiles: Any, notes: list[str]) -> str:
+    """`notes` is told what the map leaves out."""
     from bokeh.embed import file_html
     from bokeh.models import HoverTool
     from bokeh.resources import INLINE
 
-    data, radii = service.data, service.radii()
+    radii = service.radii()
     if len(radii) > MOST_CIRCLES:
         radii[np.argsort(-radii)[MOST_CIRCLES:]] = np.nan
-        data.table.notes.append(f"--map shows the reach of the {MOST_CIRCLES:,} widest sites.")
-    view = view_of(service, radii)
+        notes.append(f"the map shows the reach of the {MOST_CIRCLES:,} widest sites")
+    view = view_of(service, radii, notes)
     figure = _figure(service, view)
     if view.is_mercator and tiles is not None:
         figure.add_tile(tiles, alpha=0.55)
     colours = np.array([COLOURS[site % len(COLOURS)] for site in range(len(service.sites))])
     _draw_reach(figure, view, colours)
-    points = _draw_points(figure, service, view, np.append(colours, UNSERVED))
+    points = _draw_points(figure, service, view, np.append(colours, UNSERVED), notes)
     sites = _draw_sites(figure, service, view, colours)
 
     # Bokeh writes a field as text, whatever it holds.
-    group = [("Group", "@group")] if data.labels is not None else []
+    group = [("Group", "@group")] if service.naming.groups is not None else []
     for layer, fields in (
         (points, [("Point", "@name"), *group, ("Cost", "@cost"), ("Site", "@site")]),
         (sites, [("Site", "@name"), *group, ("Worst cost", "@cost"), ("At", "@position")]),
@@ -113,7 +115,7 @@ def write_map(file: BinaryIO, service: Service, tiles: Any) -> None:
         hover.attachment = "below" if layer is points else "above"
         figure.add_tools(hover)
     figure.legend.update(click_policy="hide", location="top_left")
-    file.write(file_html(figure, INLINE, "minimaxloc").encode())
+    return file_html(figure, INLINE, "minimaxloc")
 
 
 def _figure(service: Service, view: View) -> Any:
@@ -121,12 +123,14 @@ def _figure(service: Service, view: View) -> Any:
     from bokeh.plotting import figure
 
     worst = max(site.cost for site in service.sites if site.cost is not None)
-    data, proven = service.data, "proven" if service.is_proven else "NOT proven"
+    proven = "proven" if service.is_proven else "NOT proven"
     claim = "optimal"
-    if service.standard is not None:
-        claim = f"the fewest sites for at most {_cost(service.standard, data)}"
-    text = f"{count(len(service.sites), 'site')}, worst cost {_cost(worst, data)}: {proven} {claim}"
-    if data.table.parts is not None:
+    if service.max_cost is not None:
+        claim = f"the fewest sites for at most {_cost(service.max_cost, service)}"
+    text = (
+        f"{count(len(service.sites), 'site')}, worst cost {_cost(worst, service)}: {proven} {claim}"
+    )
+    if service.problem.shapes is not None:
         text += ". Dots are the vertices of shapes, or the centres of their discs"
     axis: Any = "mercator" if view.is_mercator else "linear"
     made: Any = figure(
@@ -164,14 +168,15 @@ def _draw_reach(figure: Any, view: View, colours: Any) -> None:
     figure.multi_polygons(source=source, name="reach", legend_label="Reach", **style)
 
 
-def _draw_points(figure: Any, service: Service, view: View, colours: Any) -> Any:
-    data, costs = service.data, service.costs()
-    shown = _shown(costs, data)
+def _draw_points(figure: Any, service: Service, view: View, colours: Any, notes: list[str]) -> Any:
+    shown = _shown(costs := service.costs(), notes)
     owners = service.owners[shown]
     names = [*(printable(site.name) for site in service.sites), "none: an outlier"]
-    source = _columns(view.points[shown], data, data.group_of(shown)) | {
-        "name": list(map(printable, data.titles(data.rows[shown]))),
-        "cost": [_cost(cost, data) for cost in costs[shown].tolist()],
+    source = _columns(
+        view.points[shown], service, service.offsets.searchsorted(shown, "right") - 1
+    ) | {
+        "name": list(map(printable, service.naming.points(shown))),
+        "cost": [_cost(cost, service) for cost in costs[shown].tolist()],
         "site": [names[own[0]] if len(own) == 1 else "all" for own in owners.tolist()],
         "colour": colours[owners[:, 0]].tolist(),
     }
@@ -180,11 +185,12 @@ def _draw_points(figure: Any, service: Service, view: View, colours: Any) -> Any
 
 
 def _draw_sites(figure: Any, service: Service, view: View, colours: Any) -> Any:
-    data, sites = service.data, service.sites
-    axes, positions = data.table.columns.axes, data.positions(service.places).tolist()
-    source = _columns(view.sites, data, np.array([site.group for site in sites])) | {
+    problem, sites, groups = service.problem, service.sites, service.naming.groups
+    axes = (PLANE if problem.reprojection else problem.space).axes(2)
+    positions = problem.positions(service.places).tolist()
+    source = _columns(view.sites, service, np.array([site.group for site in sites])) | {
         "name": [printable(site.name) + " (existing)" * site.is_fixed for site in sites],
-        "cost": ["none" if site.cost is None else _cost(site.cost, data) for site in sites],
+        "cost": ["none" if site.cost is None else _cost(site.cost, service) for site in sites],
         "position": [", ".join(map("{} = {:.9g}".format, axes, xy)) for xy in positions],
         "marker": ["square" if site.is_fixed else "star" for site in sites],
         "colour": colours.tolist(),
@@ -199,30 +205,29 @@ def _draw_sites(figure: Any, service: Service, view: View, colours: Any) -> Any:
             "text_font_size": "13px",
         }
         label |= {"background_fill_color": "white", "background_fill_alpha": 0.7}
-        if data.labels is not None and len(sites) == len(data.labels):
+        if groups is not None and len(sites) == len(groups):
             label["text"] = "group"
         figure.text(source=drawn.data_source, text_color="black", legend_label="Sites", **label)
     return drawn
 
 
-def _columns(xy: Floats, data: Dataset, groups: Indices) -> dict[str, Any]:
+def _columns(xy: Floats, service: Service, groups: Indices) -> dict[str, Any]:
     columns: dict[str, Any] = {"x": xy[:, 0], "y": xy[:, 1]}
-    if data.labels is not None:
-        columns["group"] = [printable(data.labels[group]) for group in groups.tolist()]
+    if (labels := service.naming.groups) is not None:
+        columns["group"] = [printable(labels[group]) for group in groups.tolist()]
     return columns
 
 
-def _shown(costs: Floats, data: Dataset) -> Indices:
+def _shown(costs: Floats, notes: list[str]) -> Indices:
     """Of too many points, half are the costliest and half are spread over the file."""
     if len(costs) <= MOST_POINTS:
         return np.arange(len(costs))
     half = MOST_POINTS // 2
     shown = np.union1d(np.argpartition(costs, -half)[-half:], np.arange(half) * len(costs) // half)
-    data.table.notes.append(f"--map shows {len(shown):,} of the points, the costliest among them.")
+    notes.append(f"the map shows {len(shown):,} of the points, the costliest among them")
     return shown
 
 
-def _cost(cost: float, data: Dataset) -> str:
-    is_distance = not data.table.columns.weights and data.table.columns.setup is None
-    unit = data.cost_unit or (data.length.name if is_distance and data.length else "")
+def _cost(cost: float, service: Service) -> str:
+    unit = service.naming.unit
     return f"{cost:,.{SHOWN_DIGITS if abs(cost) < 10**SHOWN_DIGITS else 12}g} {unit}".rstrip()

@@ -1,10 +1,10 @@
 """Where the points, sites and circles of an answer lie on a web map."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxloc._io.systems import WGS84, Kind, convert
+from minimaxloc._inputs.degrees.recognise import WGS84
 from minimaxloc._io.write.service import Service
 from minimaxloc._model import Floats, ellipsoid
 from minimaxloc._model.ellipsoid import is_placed
@@ -28,19 +28,18 @@ class View(NamedTuple):
     labels: tuple[str, str] = ("", "")
 
 
-def view_of(service: Service, radii: Floats) -> View:
-    data, system = service.data, service.data.table.system
-    points, sites = data.demand.points, service.places
-    if data.space.angles:
-        if data.ground is None and system is not None and system.kind is Kind.DEGREES:
-            # The tiles are on WGS84, from which another datum can lie hundreds of metres.
-            points, sites = (GLOBE.xy(convert(GLOBE.xy(p), system, WGS84)) for p in (points, sites))
+def view_of(service: Service, radii: Floats, notes: list[str]) -> View:
+    problem = service.problem
+    points, sites, crs = problem.demand.points, service.places, problem.crs
+    if problem.space.angles:
+        # The tiles are on WGS84, from which another datum can lie hundreds of metres.
+        points, sites = (GLOBE.xy(_lon_lat(GLOBE.xy(p), crs or WGS84)) for p in (points, sites))
         every = np.concatenate([points, sites])
         # Mercator has no poles, but is the better picture of data that spans both hemispheres.
         if np.abs(every[:, 0]).max() > LAST_LATITUDE and np.ptp(every[:, 0]) < 90:
             return _polar(points, sites, radii)
         if np.abs(every[:, 0]).max() > LAST_LATITUDE:
-            data.table.notes.append("--map draws what lies beyond 85 degrees at the map's edge.")
+            notes.append("the map draws what lies beyond 85 degrees at its edge")
         # The cut of the circles falls where there are no points.
         middle = _middle(every[:, 1])
         outlines = list(map(rings_of, GLOBE.outlines(sites - [0, middle], radii)))
@@ -51,16 +50,29 @@ def view_of(service: Service, radii: Floats) -> View:
         return _mercator(GLOBE.xy(points), GLOBE.xy(sites), shifted, middle)
 
     outlines = list(map(rings_of, PLANE.outlines(sites, radii)))
-    if system is not None and system.is_on_earth:
-        places, centres = convert(points, system, WGS84), convert(sites, system, WGS84)
+    if crs is not None:
+        places, centres = _lon_lat(points, crs), _lon_lat(sites, crs)
         if is_placed(GLOBE.xy(places)).all() and np.abs(places[:, 1]).max() < LAST_LATITUDE:
             middle = _middle(places[:, 0])
             rings = [
-                [[_near(convert(parts[0][0], system, WGS84), middle)]] if parts else []
-                for parts in outlines
+                [[_near(_lon_lat(parts[0][0], crs), middle)]] if parts else [] for parts in outlines
             ]
             return _mercator(places, centres, rings, middle)
     return View(points, sites, outlines, False, ("x", "y"))
+
+
+def _lon_lat(xy: Floats, crs: Any) -> Floats:
+    """On WGS84. Where there is no way there, they are infinite."""
+    if (source := getattr(crs, "srs", crs)) == WGS84:
+        return xy
+    from pyproj.exceptions import ProjError
+
+    from minimaxloc._inputs.degrees.projection import converted
+
+    try:
+        return converted(xy, source, WGS84)
+    except ProjError:
+        return np.full(xy.shape, np.inf)
 
 
 def _middle(lon: Floats) -> float:

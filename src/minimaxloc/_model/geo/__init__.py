@@ -1,2 +1,1 @@
-"""The results whose sites are latitudes and longitudes.
-It may import the modules beside it."""
+"""The results whose sites are latitudes and longitudes."""

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from minimaxloc._model.cover import CoverBase
-from minimaxloc._model.geo.solution import LatLon, as_columns, saved_places
+from minimaxloc._model.geo.solution import LatLon, OnGlobe, saved_places
 
 # Where the command saves (lat, lon) rows, if "existing" is in a projected layer's coordinates.
 EXISTING_PLACES = "existing_lat_lon"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GeoCover(CoverBase, LatLon):
+class GeoCover(OnGlobe, CoverBase, LatLon):
     """Sites on WGS84 of which each point uses the nearest, and how good they are. Immutable.
 
     Attributes:
@@ -25,11 +25,6 @@ class GeoCover(CoverBase, LatLon):
     """
 
     __module__ = "minimaxloc.geo"
-    _SITE_FIELDS = ("lat", "lon")
-
-    @classmethod
-    def _at(cls, *values: Any) -> Self:
-        return cls(*as_columns(values[0]), *values[1:])
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from minimaxloc._model.ellipsoid import wrapped
+from minimaxloc._model.features import Mappable
 from minimaxloc._model.result import Result
 from minimaxloc._types import Floats
 
@@ -16,9 +18,19 @@ class LatLon:
     lon: Floats
 
 
-def as_columns(sites: Floats) -> tuple[Floats, Floats]:
-    lat, lon = sites.T
-    return lat.copy(), lon.copy()
+class OnGlobe(Mappable):
+    """For a result whose sites are `lat` and `lon`."""
+
+    _SITE_FIELDS = ("lat", "lon")
+    _space = "globe"
+
+    @classmethod
+    def _at(cls, *values: Any) -> Self:
+        return cls(*(axis.copy() for axis in values[0].T), *values[1:])
+
+    @staticmethod
+    def _xy(sites: Floats) -> Floats:
+        return wrapped(sites)[:, ::-1]
 
 
 def saved_places(data: Mapping[str, Any]) -> list[tuple[Any, Any]]:
@@ -29,7 +41,7 @@ def saved_places(data: Mapping[str, Any]) -> list[tuple[Any, Any]]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GeoSolution(Result, LatLon):
+class GeoSolution(OnGlobe, Result, LatLon):
     """Sites on WGS84, their cost, and how good they are proven to be. Immutable.
 
     Attributes:
@@ -43,10 +55,4 @@ class GeoSolution(Result, LatLon):
     """
 
     __module__ = "minimaxloc.geo"
-    _SITE_FIELDS = ("lat", "lon")
-
-    @classmethod
-    def _at(cls, *values: Any) -> Self:
-        return cls(*as_columns(values[0]), *values[1:])
-
     _saved_sites = staticmethod(saved_places)

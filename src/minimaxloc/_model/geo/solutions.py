@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minimaxloc._model.features import Mappable, SiteTable
-from minimaxloc._model.geo.solution import GeoSolution
+from minimaxloc._model.features import SiteTable
+from minimaxloc._model.geo.solution import GeoSolution, OnGlobe
 from minimaxloc._model.result import Frozen, Status
 from minimaxloc._model.solutions import batch_table, problem_number
 from minimaxloc._types import Array, Flags, Floats, Indices
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GeoSolutions(Frozen, Mappable):
+class GeoSolutions(OnGlobe, Frozen):
     """The answers to b problems on WGS84, each with one facility. Immutable.
 
     `solutions[i]` is problem i's `GeoSolution`, with its proof. Its `support` counts that
@@ -29,7 +29,6 @@ class GeoSolutions(Frozen, Mappable):
     """
 
     __module__ = "minimaxloc.geo"
-    _SITE_FIELDS = ("lat", "lon")
 
     lat: Floats
     lon: Floats

@@ -94,11 +94,11 @@ def note_far_sites(data: Dataset, sites: Floats, what: str) -> None:
     """`sites` are in the space of the problem. Those in another system or unit lie far away."""
     points = data.demand.points[:: 1 + data.demand.m // SAMPLED_POINTS]
     with np.errstate(all="ignore"), suppress(InputError):
-        extent = data.space.rough_distances(points[0], points).max()
-        is_far = data.space.rough_distances(points[0], sites).min() > FAR_SITES * extent > 0
-        shown = data.positions(sites)[:, :2]
+        extent = data.problem.space.rough_distances(points[0], points).max()
+        is_far = data.problem.space.rough_distances(points[0], sites).min() > FAR_SITES * extent > 0
+        shown = data.problem.positions(sites)[:, :2]
         is_planar = sites.shape[1] > 1 and not data.table.columns.space.angles
-        if is_planar and look_like_degrees(shown) and not fit_degrees(data.points[:, :2]):
+        if is_planar and look_like_degrees(shown) and not fit_degrees(data.problem.points[:, :2]):
             data.table.notes.append(
                 f"{what} seem to be degrees, but were read like the points' x and y."
             )

@@ -16,13 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._io.limits import MEBIBYTE, MOST_NESTING, check_nesting, check_systems
-from minimaxloc._io.read.geometry.shapes import ARC_STEP, Shapes
+from minimaxloc._io.read.geometry.shapes import Shapes
 from minimaxloc._io.systems import from_file
 from minimaxloc._io.table.cells import Cells
 from minimaxloc._io.table.positions import HEX_WKB, WKT
 from minimaxloc._io.wording import printable
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError, require
+from minimaxloc._model.shapes import ARC_STEP
 
 # KML, the slowest, takes about a tenth of a second and 15 MiB of memory for each MiB.
 FREE_SECONDS, SECONDS_PER_MEBIBYTE = 20, 3

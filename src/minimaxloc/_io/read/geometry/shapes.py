@@ -12,9 +12,9 @@ from minimaxloc._io.systems import System, convert
 from minimaxloc._io.table.cells import Fault, Numbers, Table, typed_numbers
 from minimaxloc._io.wording import listing
 from minimaxloc._model import Floats, Indices
+from minimaxloc._model.shapes import ARC_STEP
 
 NO_GEOMETRY = "it has no geometry"
-ARC_STEP = 1  # The degrees of a circular arc that GDAL replaces by each chord, roughly.
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.travel.cells import no_route_flag, note_no_route
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Flags, Floats, Indices, InputError
-from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._model.cover import CoverBase
 
 BOTH_WAYS = "each pair of places has one cost, which was taken to hold both ways."
 OWN_PAIRS = "a place with no cost to itself was given a cost of 0 there."
@@ -39,11 +39,11 @@ def with_matrix(
         return table.texts(column, rows[order[chosen]])
 
     note_no_route(table, matrix)
+    demand = data.demand.select(lambda array: array[sources])._replace(points=matrix)
     return dataclasses.replace(
         data,
         table=dataclasses.replace(table, texts=texts, lines=table.lines[rows[order]]),
-        demand=data.demand.select(lambda array: array[sources])._replace(points=matrix),
-        rows=np.argsort(order),
+        problem=data.problem._replace(demand=demand, rows=np.argsort(order)),
         offsets=np.searchsorted(data.group_of(sources), np.arange(len(data.offsets))),
         sites=sites,
     )
@@ -57,6 +57,7 @@ def transposed(data: Dataset) -> Dataset:
             "Leave such columns out with --ignore."
         )
     table, points = data.table, data.sites or []
+    demand = data.demand._replace(points=np.ascontiguousarray(data.demand.points.T))
     numbers = [*table.columns.coordinates, *table.columns.coordinates[-1:] * len(points)]
     table = dataclasses.replace(
         table,
@@ -67,8 +68,7 @@ def transposed(data: Dataset) -> Dataset:
     return dataclasses.replace(
         data,
         table=table,
-        demand=data.demand._replace(points=np.ascontiguousarray(data.demand.points.T)),
-        rows=np.arange(len(points)),
+        problem=data.problem._replace(demand=demand, rows=np.arange(len(points))),
         offsets=np.array([0, len(points)]),
         sites=data.names(data.rows) or [str(row + 1) for row in range(len(data.rows))],
     )
@@ -78,9 +78,8 @@ def note_code(data: Dataset, covers: Sequence[CoverBase]) -> None:
     """Point out a code for no route that is the cost of some cover's worst point."""
     matrix, worst = data.demand.points, []
     for first, cover in zip(data.offsets.tolist(), covers, strict=False):
-        point = first + int(np.where(cover.assignment == OUTLIER, -np.inf, cover.costs).argmax())
-        sites = np.concatenate([s for s in (cover.chosen, cover.existing) if s is not None])
-        worst.append((float(matrix[point, sites].min()), point))
+        point = first + cover._worst_point
+        worst.append((float(matrix[point, cover._places].min()), point))
     code, point = max(worst)
     if not 99 <= code < np.inf:
         return

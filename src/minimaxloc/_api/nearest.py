@@ -1,0 +1,120 @@
+"""The questions about nearest sites, for a prepared problem in any space."""
+
+import math
+import numbers
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from minimaxloc import _cover
+from minimaxloc._inputs.controls import check_controls, whole_number
+from minimaxloc._model import Controls, ConvergenceWarning, InputError, warn_caller
+from minimaxloc._model.cover import COVER_TOL, CoverBase, Outcome
+from minimaxloc._model.messages import Message
+from minimaxloc._model.result import unproven
+from minimaxloc._problem.prepare import Nearest, prepare, warned
+from minimaxloc._problem.problem import Problem
+from minimaxloc._spaces.space import Space
+
+require_solver = _cover.require_solver
+GRACE_SHARE = 0.25  # Of its share of the time, by which one of several searches may overrun.
+
+
+def covered(
+    space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, limits: tuple[Any, ...]
+) -> Any:
+    """A call from Python: points, weights, setup and radii; and the limits of `cover_controls`."""
+    ((argument, value),) = nearest.question.items()
+    name, ask = {"p": ("p_center", p_center_of), "max_cost": ("fewest_sites", fewest_sites_of)}[
+        argument
+    ]
+    require_solver(f"minimaxloc.{space.module}{name}")
+    controls = cover_controls(*limits)
+    return ask(warned(prepare(space, *given, nearest=nearest)), value, controls).covers[0]
+
+
+def cover_controls(tol: Any, time_limit: Any, threads: Any, callback: Any = None) -> Controls:
+    return check_controls(1, COVER_TOL if tol is None else tol, None, time_limit, threads, callback)
+
+
+def shared(controls: Controls, parts: int) -> Controls:
+    """For the first of so many searches. The time that it does not use is left for the others."""
+    if controls.deadline is None:
+        return controls
+    seconds = max(controls.deadline - (now := time.monotonic()), 0.0) / parts
+    grace = min(controls.grace, GRACE_SHARE * seconds)  # Many whole ones would add up.
+    return controls._replace(deadline=now + seconds, grace=grace)
+
+
+def p_center_of(problem: Problem, p: Any, controls: Controls) -> Outcome:
+    return _finished(problem, _cover.p_center(problem, check_count(problem, p), controls))
+
+
+def fewest_sites_of(problem: Problem, max_cost: Any, controls: Controls) -> Outcome:
+    is_real = isinstance(max_cost, numbers.Real) and not isinstance(max_cost, bool)
+    if not (is_real and math.isfinite(max_cost)):
+        raise InputError(f"max_cost must be a finite number, not {max_cost!r}")
+    return _finished(problem, _cover.fewest_sites(problem, float(max_cost), controls))
+
+
+def curve_of(
+    problem: Problem,
+    ps: Sequence[int],
+    controls: Controls,
+    cutoff: float,
+    last_start: CoverBase | None = None,
+) -> Outcome:
+    """A cover for each of the ascending `ps`, each started from the one before.
+
+    Once Ctrl-C comes or `cutoff` passes, only the last is still begun. Too few sites for a route
+    to every point give a cover of infinite value, unless they are the last.
+    """
+    covers: list[CoverBase] = []
+    is_interrupted = False
+
+    def step(p: int, limits: Controls, start: CoverBase | None) -> bool:
+        start = start or (covers[-1] if covers and covers[-1].value < math.inf else None)
+        outcome = _cover.p_center(problem, p, limits, start, may_fail=p < ps[-1])
+        covers.extend(outcome.covers)
+        return outcome.interrupted
+
+    check_count(problem, ps[-1])
+    try:
+        for done, p in enumerate(ps[:-1]):
+            if is_interrupted or time.monotonic() > cutoff:
+                break
+            is_interrupted = step(p, shared(controls, len(ps) - done), None)
+        if is_interrupted:
+            raise KeyboardInterrupt
+        is_interrupted = step(ps[-1], shared(controls, 1), last_start)
+    except KeyboardInterrupt:
+        if not (covers or last_start):
+            raise
+        step(ps[-1], shared(controls._replace(deadline=0.0), 1), last_start)
+        is_interrupted = True
+    if len(covers) < len(ps):
+        lack = f"the run stopped early, and the curve has {len(covers)} of its {len(ps)} steps"
+        warn_caller(lack, ConvergenceWarning)
+    return _finished(problem, Outcome(covers, is_interrupted))
+
+
+def check_count(problem: Problem, p: Any) -> int:
+    count = whole_number(p, "p", 1 if problem.existing is None else 0)
+    if problem.candidates is not None and count > (most := len(problem.candidates.places)):
+        fault = f"{{p}} is {count}, but there are only {most} candidate(s) for a new site"
+        raise InputError(Message(f"{fault}; use {{p={most}}}, or add candidates"))
+    return count
+
+
+def _finished(problem: Problem, outcome: Outcome) -> Outcome:
+    """A proof holds for the rows, and a shape may cost more than its rows."""
+    if problem.shapes is None:
+        return outcome
+    from minimaxloc._problem.shapes import undecided
+
+    return outcome._replace(
+        covers=[
+            unproven(c) if undecided(problem, c._places[c.assignment, None]).any() else c
+            for c in outcome.covers
+        ]
+    )

@@ -1,0 +1,92 @@
+"""A checked problem: what every solver, check, table and picture starts from."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from minimaxloc._model import (
+    ANYWHERE,
+    Array,
+    Demand,
+    Floats,
+    Indices,
+    InputError,
+    LazyDemand,
+    Placement,
+)
+from minimaxloc._model.messages import Message
+from minimaxloc._spaces.space import Space
+
+if TYPE_CHECKING:
+    from minimaxloc._inputs.degrees.projection import Reprojection
+    from minimaxloc._model.shapes import Shapes
+
+
+class Sites(NamedTuple):
+    places: Array  # In the form of the space: (count, n) float64, or numbers of columns.
+    labels: Any = None  # One for each, with "" for none.
+    numbers: Any = None  # Of candidates: what `Cover.chosen` calls each, as an ascending array.
+
+
+class Problem(NamedTuple):
+    demand: Demand
+    space: Space
+    placement: Placement = ANYWHERE  # For sites that every point pays for.
+    # For sites of which each point uses the nearest:
+    candidates: Sites | None = None  # None allows any place.
+    existing: Sites | None = None
+    outliers: int = 0
+    # The way back to the input:
+    rows: Indices | None = None  # Its row for each row of the demand, if those differ.
+    labels: Any = None  # Of its rows.
+    columns: Sequence[Any] = ()  # The headings of the coordinates, or of a matrix.
+    crs: Any = None  # The system of the demand's coordinates, if declared, as pyproj takes it.
+    shapes: "Shapes | None" = None
+    reprojection: "Reprojection | None" = None
+    given: Floats | None = None  # The points before that reprojection.
+    blocks: LazyDemand | None = None  # Rows that Dask holds. The demand then has none.
+    doubts: tuple[str, ...] = ()  # How the input may have been misread.
+
+    @property
+    def points(self) -> Floats:
+        """In the coordinates of the input."""
+        return self.demand.points if self.given is None else self.given
+
+    @property
+    def dimension(self) -> int:
+        """How many coordinates a site has."""
+        return len(self.space.axes(self.demand.n))
+
+    def positions(self, sites: Floats) -> Floats:
+        """From the space of the problem to the coordinates of the input."""
+        return sites if self.reprojection is None else self.reprojection.positions(sites)
+
+    def take(self, rows: Indices | slice) -> "Problem":
+        """The same problem for some rows of the demand."""
+        return self._replace(
+            demand=self.demand.part(rows) if isinstance(rows, slice) else self.demand.take(rows),
+            rows=None if self.rows is None else self.rows[rows],
+            shapes=None if self.shapes is None else self.shapes.take(rows),
+            given=None if self.given is None else self.given[rows],
+        )
+
+    def site_names(self, chosen: Array) -> tuple[Any, ...] | None:
+        """Those of the chosen candidates and then of the existing sites, if any has one."""
+        new, old = (sites and sites.labels for sites in (self.candidates, self.existing))
+        names = [""] * len(chosen) if new is None else [new[site] for site in chosen.tolist()]
+        if self.existing is not None:
+            names += [""] * len(self.existing.places) if old is None else list(old)
+        return None if all(isinstance(n, str) and not n for n in names) else tuple(names)
+
+    def about(self, template: str, row: int) -> Message:
+        """A message about a row of the demand, which names it as the input does."""
+        return Message(template, int(row if self.rows is None else self.rows[row]))
+
+    def explain(self, error: InputError) -> InputError:
+        """An error about a row of the demand, with the row named as the input does."""
+        message = error.args[0]
+        if not isinstance(message, Message) or message.row is None:
+            return error
+        return type(error)(self.about(message.template, message.row))
+
+    def doubting(self, *doubts: str) -> "Problem":
+        return self._replace(doubts=self.doubts + doubts) if doubts else self

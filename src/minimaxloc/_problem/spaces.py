@@ -1,0 +1,27 @@
+"""Find the space of a call or of a result. Each is loaded on first use."""
+
+import importlib
+from typing import Any
+
+from minimaxloc._model import InputError
+from minimaxloc._spaces.space import Space
+
+METRICS = {"euclidean": "plane", "precomputed": "matrix"}
+
+
+def space_of(result: Any) -> Space:
+    """The space in which a result was found."""
+    return _named(result._space)
+
+
+def space_for(metric: Any) -> Space:
+    if not (isinstance(metric, str) and metric in METRICS):
+        raise InputError(
+            f"metric is {metric!r}; use 'euclidean', or 'precomputed' with a matrix of distances"
+        )
+    return _named(METRICS[metric])
+
+
+def _named(name: str) -> Space:
+    space: Space = getattr(importlib.import_module(f"minimaxloc._spaces.{name}"), name.upper())
+    return space
