@@ -11,11 +11,11 @@ from libc.stddef cimport ptrdiff_t
 from minimaxloc._kernels.base._rows cimport at, read
 from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
 from minimaxloc._kernels.base._vectors cimport fill
-from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_tame
-from minimaxloc._kernels.one._shares cimport (
+from minimaxloc._kernels.one._barycentric cimport (
     SHORT, Shares, add_times, append, balance, can_append, enter, inner, open_shares, project,
     shares_room
 )
+from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_tame
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
 from minimaxloc._kernels.scan._scan cimport Kept, scan_rows
 cimport minimaxloc._kernels.simd._simd as _simd

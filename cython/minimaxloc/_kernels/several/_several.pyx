@@ -10,8 +10,8 @@ from libc.math cimport INFINITY, sqrt
 from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.base._vectors cimport aim, copy, distance, dot, fill
 from minimaxloc._kernels.proof._anchors cimport excess_at
+from minimaxloc._kernels.proof._caratheodory cimport thin
 from minimaxloc._kernels.proof._pool cimport add_shared, highest, is_free, open_answer, point
-from minimaxloc._kernels.proof._thin cimport thin
 from minimaxloc._kernels.several._interior cimport advance, rescale
 from minimaxloc._kernels.several._newton cimport factorise, mend_step
 from minimaxloc._kernels.several._program cimport DZ1, S1, VECTORS, Z1, Cone, Point, Program, build

@@ -12,10 +12,10 @@ from minimaxloc._kernels.base._rows cimport Table, at, read, sampled_row, table_
 from minimaxloc._kernels.base._runtime cimport carve, doubles
 from minimaxloc._kernels.base._vectors cimport copy, distance
 from minimaxloc._kernels.one._ball cimport Attempt, solve_ball
+from minimaxloc._kernels.one._barycentric cimport SHORT
 from minimaxloc._kernels.one._circle cimport solve_circle
-from minimaxloc._kernels.one._crowd cimport rank_crowd
 from minimaxloc._kernels.one._discs cimport solve_discs
-from minimaxloc._kernels.one._shares cimport SHORT
+from minimaxloc._kernels.one._interior_start cimport rank_crowd
 from minimaxloc._kernels.proof._proof cimport complete, judge
 from minimaxloc._kernels.scan._scan cimport scan_rows
 from minimaxloc._kernels.simd._simd cimport prefetch

@@ -12,13 +12,13 @@ from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.one._active_set cimport solve_one_site
 from minimaxloc._kernels.proof._anchors cimport anchor_proof
+from minimaxloc._kernels.proof._caratheodory cimport thin
 from minimaxloc._kernels.proof._margins cimport leave_margins, margin_of
 from minimaxloc._kernels.proof._pool cimport (
     Answer, Pool, add_shared, copy_proof, gather, highest, is_free, open_answer, open_pool,
     travel_of, widen_proof
 )
 from minimaxloc._kernels.proof._proof cimport aim_of, complete, judge
-from minimaxloc._kernels.proof._thin cimport thin
 from minimaxloc._kernels.scan._scan cimport scan_rows
 from minimaxloc._kernels.several._line cimport COLD, FAILED, solve_line
 from minimaxloc._kernels.several._program cimport Zoom
