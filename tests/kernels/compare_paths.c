@@ -112,7 +112,8 @@ static void check_circles(int count) {
     expect(memcmp(want.top, got.top, sizeof(got.top)) == 0, "a circle's radius", count);
     expect(count < 9 || got.top[0] > 0, "finding a circle", count);
     expect(memcmp(want.rows, got.rows, sizeof(got.rows)) == 0, "a circle's support", count);
-    expect(memcmp(want.shares, got.shares, sizeof(got.shares)) == 0, "a circle's shares", count);
+    expect(memcmp(want.barycentric, got.barycentric, sizeof(got.barycentric)) == 0,
+           "a circle's barycentric coordinates", count);
 }
 
 int main(void) {

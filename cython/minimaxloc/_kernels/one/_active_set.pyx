@@ -1,12 +1,12 @@
 """One site in any dimension: a dual active-set method.
 
 Let r_i(F) = (F - g_i) / w_i. The value F can be reached when the balls of radius r_i(F) around the
-points share a point. The method keeps an affinely independent support with shares a_i > 0 that sum
-to 1, and the site x = sum a_i P_i. The larger root F of
+points share a point. The method keeps an affinely independent support, and the site
+x = sum a_i P_i by its barycentric coordinates a_i > 0. The larger root F of
 
     sum a_i r_i(F)^2 = sum a_i |P_i - x|^2
 
-is a lower bound. Each pivot adds the costliest point, then raises the shares and F in turn.
+is a lower bound. Each pivot adds the costliest point, then improves the a_i and F in turn.
 
 All of it is worked in a frame whose origin is a support point with one of the smallest radii, since
 that point's direction needs the most digits. Lengths and weights are scaled by powers of two, and
@@ -56,9 +56,9 @@ cdef struct State:
     double* costs
     Py_ssize_t size
     Py_ssize_t* support  # The origin comes first. The others are the columns of `basis`.
-    double* share
+    double* barycentric
     double* lengths  # |P_i|^2 for the support.
-    double* target  # The shares that the support would have, were signs free.
+    double* target  # What the barycentric coordinates would be if they could be negative.
     double* radius
     double* y  # x in the basis.
     double* slope
@@ -79,13 +79,13 @@ cdef void shift(State* state, Py_ssize_t origin) noexcept nogil:
             state.p[i * n + c] = (given[c] - base[c]) * unit
 
 
-cdef void forget(State* state, Py_ssize_t s) noexcept nogil:
+cdef void remove_entry(State* state, Py_ssize_t s) noexcept nogil:
     """Take entry s out of the support's lists."""
     cdef Py_ssize_t t
     state.size -= 1
     for t in range(s, state.size):
         state.support[t] = state.support[t + 1]
-        state.share[t] = state.share[t + 1]
+        state.barycentric[t] = state.barycentric[t + 1]
         state.lengths[t] = state.lengths[t + 1]
 
 
@@ -99,7 +99,7 @@ cdef Py_ssize_t tightest(const State* state) noexcept nogil:
     cdef double radius, least = radius_of(state, 0)
     for s in range(1, state.size):
         radius = radius_of(state, s)
-        if radius < least or (radius == least and state.share[s] > state.share[best]):
+        if radius < least or (radius == least and state.barycentric[s] > state.barycentric[best]):
             least = radius
             best = s
     return best
@@ -110,7 +110,7 @@ cdef void move_origin(State* state) noexcept nogil:
     cdef Py_ssize_t s = tightest(state)
     cdef const double* column
     state.support[0], state.support[s] = state.support[s], state.support[0]
-    state.share[0], state.share[s] = state.share[s], state.share[0]
+    state.barycentric[0], state.barycentric[s] = state.barycentric[s], state.barycentric[0]
     shift(state, state.support[0])
     state.basis.size = 0
     s = 1
@@ -120,12 +120,12 @@ cdef void move_origin(State* state) noexcept nogil:
         if append(&state.basis, column, state.target):
             s += 1
         else:
-            state.share[0] += state.share[s]
-            forget(state, s)
+            state.barycentric[0] += state.barycentric[s]
+            remove_entry(state, s)
 
 
 cdef void drop(State* state, Py_ssize_t s) noexcept nogil:
-    forget(state, s)
+    remove_entry(state, s)
     if s > 0:
         remove(&state.basis, s - 1)
     elif state.size:
@@ -141,9 +141,9 @@ cdef void complete_target(State* state) noexcept nogil:
 
 
 cdef void enter(State* state, Py_ssize_t new) noexcept nogil:
-    """Add a point. While it is affinely dependent, trade shares for it until another leaves."""
+    """Add a point. While it is affinely dependent, move weight to it until another leaves."""
     cdef const double* column = state.p + new * state.n
-    cdef double share = 0, step
+    cdef double entering = 0, step
     cdef Py_ssize_t s, leaving
     for _ in range(state.size):
         if append(&state.basis, column, state.target + 1):
@@ -152,15 +152,15 @@ cdef void enter(State* state, Py_ssize_t new) noexcept nogil:
         step = INFINITY
         leaving = 0
         for s in range(state.size):
-            if state.target[s] > 0 and state.share[s] < step * state.target[s]:
-                step = state.share[s] / state.target[s]
+            if state.target[s] > 0 and state.barycentric[s] < step * state.target[s]:
+                step = state.barycentric[s] / state.target[s]
                 leaving = s
         for s in range(state.size):
-            state.share[s] = max(0, state.share[s] - step * state.target[s])
-        share += step
+            state.barycentric[s] = max(0, state.barycentric[s] - step * state.target[s])
+        entering += step
         drop(state, leaving)
     state.support[state.size] = new
-    state.share[state.size] = share
+    state.barycentric[state.size] = entering
     state.lengths[state.size] = dot(column, column, state.n)
     state.size += 1
     if state.size == 1:
@@ -168,7 +168,8 @@ cdef void enter(State* state, Py_ssize_t new) noexcept nogil:
 
 
 cdef bint rebalance(State* state) noexcept nogil:
-    """With F held, move the shares to their best. False if the support changed instead."""
+    """With F held, move the a_i to their optimum. False if the support changed instead."""
+    cdef double fall
     cdef Py_ssize_t s, leaving = -1
     cdef double step = 1, least = INFINITY, r, r0
     for s in range(state.size):
@@ -186,20 +187,22 @@ cdef bint rebalance(State* state) noexcept nogil:
     solve_r(&state.basis, state.target + 1)
     complete_target(state)
     for s in range(state.size):
-        if state.target[s] < 0 and state.share[s] <= step * (state.share[s] - state.target[s]):
-            step = state.share[s] / (state.share[s] - state.target[s])
+        fall = state.barycentric[s] - state.target[s]
+        if state.target[s] < 0 and state.barycentric[s] <= step * fall:
+            step = state.barycentric[s] / fall
             leaving = s
     if leaving < 0:
-        copy(state.share, state.target, state.size)
+        copy(state.barycentric, state.target, state.size)
         return True
     for s in range(state.size):
-        state.share[s] = max(0, state.share[s] + step * (state.target[s] - state.share[s]))
+        state.barycentric[s] += step * (state.target[s] - state.barycentric[s])
+        state.barycentric[s] = max(0, state.barycentric[s])
     drop(state, leaving)
     return False
 
 
 cdef bint rise(State* state) noexcept nogil:
-    """With the shares held, raise F to the root. False once it no longer moves."""
+    """With the a_i held, raise F to the root. False once it no longer moves."""
     cdef Py_ssize_t s
     cdef double inverse, linear = 0, quadratic = 0, step
     # After `rebalance`, |x - P_i|^2 - r_i^2 is the same for the whole support.
@@ -208,8 +211,8 @@ cdef bint rise(State* state) noexcept nogil:
         return False
     for s in range(state.size):
         inverse = 1 / state.w[state.support[s]]
-        linear += state.share[s] * state.radius[s] * inverse
-        quadratic += state.share[s] * inverse * inverse
+        linear += state.barycentric[s] * state.radius[s] * inverse
+        quadratic += state.barycentric[s] * inverse * inverse
     step = excess / (linear + sqrt(linear * linear + quadratic * excess))
     if not step > 2 * DBL_EPSILON * state.value:
         return False
@@ -254,10 +257,10 @@ cdef void polish(State* state) noexcept nogil:
     state.value += step
     solve_r(&state.basis, move)
     for s in range(columns):
-        state.share[s + 1] += move[s]
-        state.share[0] -= move[s]
+        state.barycentric[s + 1] += move[s]
+        state.barycentric[0] -= move[s]
     for s in range(state.size):
-        state.share[s] = max(0, state.share[s])
+        state.barycentric[s] = max(0, state.barycentric[s])
 
 
 cdef void settle(State* state) noexcept nogil:
@@ -273,7 +276,7 @@ cdef void settle(State* state) noexcept nogil:
         widest = max(widest, state.radius[s])
     if state.radius[0] < SMALLER * widest:
         polish(state)
-        # The error in x is a share of the widest radius, which may be more than all of the least.
+        # The error in x is relative to the widest radius, so it may exceed the least radius.
         length = distance(state.x, NULL, state.n)
         for s in range(state.n if length > state.radius[0] >= 0 else 0):
             state.x[s] *= state.radius[0] / length
@@ -311,7 +314,7 @@ cdef int open_state(State* state, const Pool* pool, Buffer* memory) except -1 no
     state.g = carve(&rest, m)
     state.costs = carve(&rest, m)
     state.support = <Py_ssize_t*>carve(&rest, most)
-    state.share = carve(&rest, most)
+    state.barycentric = carve(&rest, most)
     state.lengths = carve(&rest, most)
     state.target = carve(&rest, most)
     state.radius = carve(&rest, most)
@@ -357,7 +360,7 @@ cdef double begin(State* state) noexcept nogil:
             state.g[i] = IRRELEVANT
     state.size = 1
     state.support[0] = first
-    state.share[0] = 1
+    state.barycentric[0] = 1
     state.value = 0
     fill(state.x, 0, state.n)
     shift(state, first)
@@ -380,9 +383,10 @@ cdef int prove(State* state, double weight_unit, Answer* answer) except -1 nogil
         for s in range(state.size):
             i = state.support[s]
             length = offset_from(state, i)
-            if state.share[s] * length > 0:
+            if state.barycentric[s] * length > 0:
                 add_shared(
-                    answer, pool, i, state.share[s] * length / state.w[i], state.offset, length
+                    answer, pool, i, state.barycentric[s] * length / state.w[i], state.offset,
+                    length
                 )
     if answer.size == 0:
         add_shared(answer, pool, floor, 1, state.offset, 0)

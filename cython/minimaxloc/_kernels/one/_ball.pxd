@@ -7,8 +7,8 @@ from minimaxloc._kernels.scan._scan cimport Scan
 cdef struct Attempt:
     double tol
     Py_ssize_t seeds  # So many of the first rows are likely to be in the support.
-    bint minds_crowds  # Whether to stop early where `_interior_start` would be quicker,
-    bint is_crowded  # and whether it did.
+    bint detects_cospherical  # Whether to stop early if `_interior_start` would be quicker.
+    bint is_cospherical  # Whether it stopped for that reason.
 
 
 cdef double solve_ball(

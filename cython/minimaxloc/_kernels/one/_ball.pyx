@@ -12,38 +12,39 @@ from minimaxloc._kernels.base._rows cimport at, read
 from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
 from minimaxloc._kernels.base._vectors cimport fill
 from minimaxloc._kernels.one._barycentric cimport (
-    SHORT, Shares, add_times, append, balance, can_append, enter, inner, open_shares, project,
-    shares_room
+    SHORT, Simplex, add_times, append, balance, can_append, enter, inner, open_simplex, project,
+    simplex_room
 )
-from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_tame
+from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_well_scaled
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
 from minimaxloc._kernels.scan._scan cimport Kept, scan_rows
 cimport minimaxloc._kernels.simd._simd as _simd
 
 cdef enum:
-    MOST_NEWCOMERS = 32  # In one pass.
-    PASSES_PER_POINT = 30  # Of the largest support. Points on a sphere take the most: about ten.
+    MOST_ENTERING = 32  # The most rows that one pass brings in.
+    # Passes allowed per point of the largest support. Points on a sphere take the most: about ten.
+    PASSES_PER_POINT = 30
 
 
 cdef struct State:
     const Rows* rows
     Py_ssize_t n, batch
-    Shares support  # Its names are places in the two lists below.
-    Py_ssize_t* listed  # The rows of the support, and then those of the newcomers.
+    Simplex support  # Its ids are positions in the two lists below.
+    Py_ssize_t* listed  # The rows of the support, and then the entering rows.
     double** vectors  # Their coordinates from the origin.
-    double* products  # Of each newcomer with all that are listed.
+    double* products  # The inner products of each entering row with all listed rows.
     double* origin
-    double* offset  # Of the centre from the origin, which keeps its digits.
-    double square  # Of the radius.
-    double slack  # A point is outside when it exceeds that by this share.
+    double* offset  # The centre relative to the origin, which avoids cancellation.
+    double square  # The squared radius.
+    double slack  # A point is outside when it exceeds that by this fraction.
 
 
 cdef int open_state(State* state, const Rows* rows, double tol, Buffer* memory) except -1 nogil:
     cdef Py_ssize_t s, n = rows.n, most = min(rows.m, n + 1)
     state.rows, state.n = rows, n
-    state.batch = 1 if n <= SHORT else min(n // 4, <Py_ssize_t>MOST_NEWCOMERS)
+    state.batch = 1 if n <= SHORT else min(n // 4, <Py_ssize_t>MOST_ENTERING)
     cdef Py_ssize_t room = most + state.batch
-    cdef double* rest = doubles(memory, room * (n + state.batch + 2) + 2 * n + shares_room(most))
+    cdef double* rest = doubles(memory, room * (n + state.batch + 2) + 2 * n + simplex_room(most))
     state.listed = <Py_ssize_t*>carve(&rest, room)
     state.vectors = <double**>carve(&rest, room)
     state.products = carve(&rest, room * state.batch)
@@ -51,7 +52,7 @@ cdef int open_state(State* state, const Rows* rows, double tol, Buffer* memory) 
     state.offset = carve(&rest, n)
     for s in range(room):
         state.vectors[s] = carve(&rest, n)
-    open_shares(&state.support, most, rest)
+    open_simplex(&state.support, most, rest)
     state.slack = (36 + n) * DBL_EPSILON
     if n > SHORT:  # Only here do the last digits cost many pivots.
         state.slack = max(min(state.slack, 5e-13), tol / 2)
@@ -62,8 +63,8 @@ cdef inline void read_row(const Rows* rows, Py_ssize_t row, double* out) noexcep
     read(&rows.points, at(&rows.points, row, 0), rows.points.column, rows.n, out)
 
 
-cdef void meet(State* state, Py_ssize_t count) noexcept nogil:
-    """Read the newcomers that have been listed, and take their products."""
+cdef void read_entering(State* state, Py_ssize_t count) noexcept nogil:
+    """Read the entering rows that have been listed, and take their inner products."""
     cdef Py_ssize_t t, s, size = state.support.size, n = state.n, width = size + count
     for t in range(size, width):
         read_row(state.rows, state.listed[t], state.vectors[t])
@@ -76,22 +77,22 @@ cdef void meet(State* state, Py_ssize_t count) noexcept nogil:
             state.products[t * width + s] = inner(state.vectors[size + t], state.vectors[s], n)
 
 
-cdef inline void write_column(Shares* support, const double* products) noexcept nogil:
+cdef inline void write_column(Simplex* support, const double* products) noexcept nogil:
     cdef Py_ssize_t s
     for s in range(support.size):
-        support.column[s] = products[support.names[s]] + support.lift
+        support.column[s] = products[support.ids[s]] + support.lift
 
 
-cdef void close_ranks(State* state) noexcept nogil:
-    """List the support alone."""
-    cdef Py_ssize_t s, name
+cdef void compact(State* state) noexcept nogil:
+    """Remove the rows that are not in the support from the lists."""
+    cdef Py_ssize_t s, position
     for s in range(state.support.size):
-        name, state.support.names[s] = state.support.names[s], s
-        state.listed[s] = state.listed[name]
-        state.vectors[s], state.vectors[name] = state.vectors[name], state.vectors[s]
+        position, state.support.ids[s] = state.support.ids[s], s
+        state.listed[s] = state.listed[position]
+        state.vectors[s], state.vectors[position] = state.vectors[position], state.vectors[s]
 
 
-cdef int settle(Shares* support, Watch* watch) except -1 nogil:
+cdef int settle(Simplex* support, Watch* watch) except -1 nogil:
     for _ in range(support.size):
         spend(watch, 2 * support.size * support.size)
         if balance(support):
@@ -101,7 +102,7 @@ cdef int settle(Shares* support, Watch* watch) except -1 nogil:
 
 cdef int start_on_seeds(State* state, Py_ssize_t seeds, Watch* watch) except -1 nogil:
     """Make a support of the first rows, about their mean. False if they will not do."""
-    cdef Shares* support = &state.support
+    cdef Simplex* support = &state.support
     cdef Py_ssize_t t, size, count, first = 0, n = state.n
     cdef double square, pivot
     cdef ptrdiff_t row
@@ -112,7 +113,7 @@ cdef int start_on_seeds(State* state, Py_ssize_t seeds, Watch* watch) except -1 
         read_row(&leading, t, state.offset)
         add_times(1.0 / seeds, state.offset, state.origin, n)
     support.lift = farthest(&leading, False, state.origin, &row)
-    if not is_tame(support.lift):
+    if not is_well_scaled(support.lift):
         return False
     # A ball far larger than theirs would lose its digits in their frame.
     if not farthest(state.rows, are_few(state.rows), state.origin, &row) <= 16 * support.lift:
@@ -121,26 +122,26 @@ cdef int start_on_seeds(State* state, Py_ssize_t seeds, Watch* watch) except -1 
         size, count = support.size, min(state.batch, seeds - first)
         for t in range(count):
             state.listed[size + t] = first + t
-        meet(state, count)
+        read_entering(state, count)
         for t in range(count):
             write_column(support, state.products + t * (size + count))
             square = state.products[t * (size + count) + size + t]
             pivot = project(support, square)
             if can_append(support, pivot):
                 append(support, size + t, square, pivot, 1.0 / seeds)
-        close_ranks(state)
+        compact(state)
         spend(watch, count * size * (n + size) // 4)
         first += count
     fill(support.column, 0, support.size)
-    fill(support.shares, 1.0 / max(support.size, 1), support.size)
+    fill(support.barycentric, 1.0 / max(support.size, 1), support.size)
     settle(support, watch)
-    close_ranks(state)
+    compact(state)
     return support.size > 0
 
 
 cdef bint start_on_diameter(State* state, bint few) noexcept nogil:
     """Make a support of two rows that are far apart, about their middle."""
-    cdef Shares* support = &state.support
+    cdef Simplex* support = &state.support
     cdef double* a = state.vectors[0]
     cdef double* b = state.vectors[1]
     cdef ptrdiff_t first = 0, second = 0
@@ -153,7 +154,7 @@ cdef bint start_on_diameter(State* state, bint few) noexcept nogil:
         return False
     read_row(state.rows, first, a)
     support.lift = farthest(state.rows, few, a, &second) / 4
-    if not is_tame(support.lift):
+    if not is_well_scaled(support.lift):
         return False
     read_row(state.rows, second, b)
     for c in range(state.n):
@@ -173,20 +174,20 @@ cdef bint start_on_diameter(State* state, bint few) noexcept nogil:
 
 
 cdef void place_centre(State* state, double* center) noexcept nogil:
-    cdef Shares* support = &state.support
+    cdef Simplex* support = &state.support
     cdef Py_ssize_t s, c, n = state.n
     if support.size == 2:  # Exactly, so that a round answer comes out round.
-        support.shares[0] = support.shares[1] = 0.5
+        support.barycentric[0] = support.barycentric[1] = 0.5
     fill(state.offset, 0, n)
     for s in range(support.size):
-        add_times(support.shares[s], state.vectors[s], state.offset, n)
+        add_times(support.barycentric[s], state.vectors[s], state.offset, n)
     for c in range(n):
         center[c] = state.origin[c] + state.offset[c]
     state.square = 2 * (support.lift - support.level) + inner(state.offset, state.offset, n)
 
 
 cdef Py_ssize_t list_costliest(State* state, Scan* scan) noexcept nogil:
-    """List the rows that the scan kept as newcomers, the farthest first."""
+    """List the rows that the scan kept as the entering rows, the farthest first."""
     cdef Py_ssize_t s, t
     cdef Kept item
     for s in range(scan.size):
@@ -203,31 +204,33 @@ cdef inline bint is_in_support(const State* state, Py_ssize_t row) noexcept nogi
     """Rounding can put such a row outside the ball."""
     cdef Py_ssize_t s
     for s in range(state.support.size):
-        if state.listed[state.support.names[s]] == row:
+        if state.listed[state.support.ids[s]] == row:
             return True
     return False
 
 
 cdef int admit(State* state, Py_ssize_t count, Watch* watch) except -2 nogil:
-    """Pivot on each newcomer that is still outside in its turn. Returns how many, or -1."""
-    cdef Shares* support = &state.support
+    """Pivot on each entering row that is still outside in its turn. Returns how many, or -1."""
+    cdef Simplex* support = &state.support
     cdef Py_ssize_t t, size = support.size
     cdef double square, excess
     cdef int pivots = 0
-    meet(state, count)
+    read_entering(state, count)
     for t in range(count):
         if is_in_support(state, state.listed[size + t]):
             continue
         write_column(support, state.products + t * (size + count))
         square = state.products[t * (size + count) + size + t]
         # Far from zero, rounding the centre alone can put a point outside. This test is free of it.
-        excess = square + 2 * (support.level - inner(support.column, support.shares, support.size))
+        excess = square + 2 * (
+            support.level - inner(support.column, support.barycentric, support.size)
+        )
         if excess > state.slack * state.square and not watch.stopped:
             if not enter(support, size + t, square):
                 return -1
             settle(support, watch)
             pivots += 1
-    close_ranks(state)
+    compact(state)
     return pivots
 
 
@@ -243,14 +246,14 @@ cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 
         for c in range(n):
             direction[c] = state.offset[c] - state.vectors[s][c]
         square = inner(direction, direction, n)
-        if state.support.shares[s] > 0 and is_tame(square):
+        if state.support.barycentric[s] > 0 and is_well_scaled(square):
             inverse = 1 / sqrt(square)
             for c in range(n):
                 direction[c] *= inverse
             read_row(state.rows, state.listed[s], pool.points + i * n)
             pool.members[i] = Member(state.listed[s], 0, 0, 0, 1)
             pool.weights[i] = 1
-            answer.multipliers[i] = state.support.shares[s]
+            answer.multipliers[i] = state.support.barycentric[s]
             answer.support[i] = i
             pool.size = answer.size = i + 1
     return answer.size > 0
@@ -263,7 +266,7 @@ cdef double solve_ball(
     """Return the radius, with the support as the pool and the answer filled in; or NaN."""
     cdef State state
     cdef bint few = are_few(rows)
-    cdef Py_ssize_t count, pivots, seeds = attempt.seeds, crowded_pivots = 0
+    cdef Py_ssize_t count, pivots, seeds = attempt.seeds, late_pivots = 0
     cdef ptrdiff_t row = 0
     cdef double radius
     open_state(&state, rows, attempt.tol, memory)
@@ -271,11 +274,11 @@ cdef double solve_ball(
         return NAN
     for _ in range(PASSES_PER_POINT * state.support.most):
         place_centre(&state, answer.x)
-        if not is_tame(state.square):
+        if not is_well_scaled(state.square):
             break
         if state.batch == 1:
             radius = farthest(rows, few, answer.x, &row)
-            if not is_tame(radius):
+            if not is_well_scaled(radius):
                 break
             count = radius > state.square * (1 + state.slack)
             radius = sqrt(radius)
@@ -286,15 +289,15 @@ cdef double solve_ball(
             scan_rows(rows, 0, rows.m, answer.x, radius, state.batch, scan, watch)
             radius, count = scan.value, list_costliest(&state, scan)
             spend(watch, count * state.support.size * rows.n // 4)
-        attempt.is_crowded = count > 0 and crowded_pivots > rows.n // 4
-        pivots = admit(&state, count, watch) if count and not attempt.is_crowded else 0
+        attempt.is_cospherical = count > 0 and late_pivots > rows.n // 4
+        pivots = admit(&state, count, watch) if count and not attempt.is_cospherical else 0
         if pivots < 0:
             break
-        if attempt.minds_crowds and state.support.size >= rows.n - rows.n // 32:
-            crowded_pivots += pivots
+        if attempt.detects_cospherical and state.support.size >= rows.n - rows.n // 32:
+            late_pivots += pivots
         if pivots == 0:
             if write_answer(&state, pool, answer):
                 return radius
             break
-    attempt.is_crowded = False
+    attempt.is_cospherical = False
     return NAN

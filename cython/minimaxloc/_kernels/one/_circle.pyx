@@ -8,7 +8,7 @@ from libc.stddef cimport ptrdiff_t
 
 from minimaxloc._kernels.base._rows cimport FLOAT64, INT32, at, read
 from minimaxloc._kernels.base._runtime cimport spend
-from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_tame
+from minimaxloc._kernels.one._farthest cimport are_few, farthest, is_well_scaled
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
 cimport minimaxloc._kernels.simd._simd as _simd
 from minimaxloc._kernels.simd._simd cimport FEW, GROUP
@@ -25,8 +25,8 @@ cdef struct Circle:
     Py_ssize_t support[3]
     double points[3][2]
     double multipliers[3]
-    double offset[2]  # Of the centre from the first point, which keeps its digits.
-    double square  # Of the radius.
+    double offset[2]  # The centre relative to the first point, which avoids cancellation.
+    double square  # The squared radius.
 
 
 cdef inline void place(
@@ -101,7 +101,7 @@ cdef inline double square_from(const Circle* circle, const double* point) noexce
 cdef inline double write_answer(
     const Circle* circle, double top, Pool* pool, Answer* answer
 ) except? -1 nogil:
-    """In the order of the rows. Nothing branches on the support's size, which is a coin's toss."""
+    """In the order of the rows. Nothing branches on the support's size, which is unpredictable."""
     cdef size_t keys[3]
     cdef Py_ssize_t s, c, i, size = 0
     cdef double inverse
@@ -150,7 +150,7 @@ cdef double solve_circle(
         top = farthest(rows, few, center, &row)
         spend(watch, 4 * rows.m)
         # A square of zero may have underflowed, but not for whole numbers or a single row.
-        if not (is_tame(top) or (top == 0 and (rows.m == 1 or rows.points.kind == INT32))):
+        if not (is_well_scaled(top) or (top == 0 and (rows.m == 1 or rows.points.kind == INT32))):
             return NAN
         if top <= circle.square * OUTSIDE:
             break
@@ -200,13 +200,13 @@ cdef double answer_lane(const Group* group, int lane, Pool* pool, Answer* answer
     cdef Circle circle
     cdef double point[2]
     cdef int s, row
-    if not is_tame(group.top[lane]):
+    if not is_well_scaled(group.top[lane]):
         return NAN
     circle.size = 3
     for s in range(3):
         row = <int>group.rows[s][lane]
         point[0], point[1] = group.x[row][lane], group.y[row][lane]
-        place(&circle, s, row, point, group.shares[s][lane])
+        place(&circle, s, row, point, group.barycentric[s][lane])
     for s in range(2):
         circle.offset[s] = group.offset[s][lane]
         answer.x[s] = circle.points[0][s] + circle.offset[s]

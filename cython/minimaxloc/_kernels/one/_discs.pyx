@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, NAN, fabs, sqrt
 
 from minimaxloc._kernels.base._rows cimport at, entry, read
 from minimaxloc._kernels.base._runtime cimport spend
-from minimaxloc._kernels.one._farthest cimport is_tame
+from minimaxloc._kernels.one._farthest cimport is_well_scaled
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
 from minimaxloc._kernels.scan._costs cimport BLOCK, Block, measure
 cimport minimaxloc._kernels.simd._simd as _simd
@@ -21,35 +21,35 @@ cdef enum:
 
 # A row violates when it exceeds F by this much of its travel: just above a cost's rounding.
 cdef double VIOLATION = 16 * DBL_EPSILON
-# F converges quadratically, so after a step of this share of a travel the next would be rounding.
+# F converges quadratically, so after a step of this fraction of a travel the next is rounding.
 cdef double LAST_STEP = 1e-9
 
 
 cdef struct Disc:
     Py_ssize_t row
     double point[2]
-    double weight, slowness  # Each is the other's inverse.
+    double weight, slowness  # slowness = 1 / weight
     double setup, standing  # As in `Member`.
-    double height  # `standing`, from the base.
+    double height  # `standing`, less the base.
 
 
 cdef struct State:
     int size
     Disc support[3]
-    double shares[3]
-    double offset[2]  # Of the site from the first point, which keeps its digits.
-    double base  # Is taken off all set-ups, so that a huge one costs no digits.
-    double value  # From the base.
+    double barycentric[3]
+    double offset[2]  # The site relative to the first point, which avoids cancellation.
+    double base  # It is subtracted from all set-ups, so that a huge one costs no digits.
+    double value  # F, less the base.
 
 
 cdef inline bint read_disc(const Rows* rows, Py_ssize_t row, Disc* disc) noexcept nogil:
-    """False if its weight is out of the ordinary."""
+    """False if its weight is too large or too small for the closed forms."""
     read(&rows.points, at(&rows.points, row, 0), rows.points.column, 2, disc.point)
     disc.row, disc.weight = row, entry(&rows.weights, row, 0)
     disc.slowness = 1 / disc.weight
     disc.setup = entry(&rows.setup, row, 0)
     disc.standing = disc.setup + disc.weight * entry(&rows.radii, row, 0)
-    return is_tame(disc.weight * disc.weight)
+    return is_well_scaled(disc.weight * disc.weight)
 
 
 cdef inline void offset_from(const State* state, const Disc* disc, double* out) noexcept nogil:
@@ -72,7 +72,7 @@ cdef inline bint holds(const State* state, Py_ssize_t row) noexcept nogil:
     return found
 
 
-cdef inline bint meet(State* state, const Disc* a, const Disc* b) noexcept nogil:
+cdef inline bint raise_to_meet(State* state, const Disc* a, const Disc* b) noexcept nogil:
     """If the discs of a, b and the first point share no point, raise F until they do."""
     cdef const Disc* new = &state.support[0]
     cdef double ax = a.point[0] - new.point[0], ay = a.point[1] - new.point[1]
@@ -98,7 +98,7 @@ cdef inline bint meet(State* state, const Disc* a, const Disc* b) noexcept nogil
         value += step
     state.size, state.value = 3, value
     state.support[1], state.support[2] = a[0], b[0]
-    state.shares[0], state.shares[1], state.shares[2] = rest, alpha, beta
+    state.barycentric[0], state.barycentric[1], state.barycentric[2] = rest, alpha, beta
     state.offset[0], state.offset[1] = x, y
     return True
 
@@ -107,7 +107,7 @@ cdef inline bint pivot(State* state, const Disc* new) noexcept nogil:
     """Solve the support together with `new`, which is outside and so will be in the next."""
     cdef Disc old[3]
     cdef int a, best = 0, size = state.size
-    cdef double x, y, value, share, pair = -INFINITY, length = 0, gap
+    cdef double x, y, value, fraction, pair = -INFINITY, length = 0, gap
     cdef bint is_done = True
     for a in range(size):
         old[a] = state.support[a]
@@ -119,17 +119,17 @@ cdef inline bint pivot(State* state, const Disc* new) noexcept nogil:
             pair, best, length = value, a, gap
     state.support[0] = new[0]
     if new.height >= pair:
-        state.size, state.value, state.shares[0] = 1, new.height, 1
+        state.size, state.value, state.barycentric[0] = 1, new.height, 1
         state.offset[0] = state.offset[1] = 0
         return True
     if size == 1 and pair <= state.value:
         return False
     if pair > state.value:
-        share = (pair - new.height) * new.slowness / length
+        fraction = (pair - new.height) * new.slowness / length
         state.size, state.value, state.support[1] = 2, pair, old[best]
-        state.shares[0], state.shares[1] = 1 - share, share
-        state.offset[0] = share * (old[best].point[0] - new.point[0])
-        state.offset[1] = share * (old[best].point[1] - new.point[1])
+        state.barycentric[0], state.barycentric[1] = 1 - fraction, fraction
+        state.offset[0] = fraction * (old[best].point[0] - new.point[0])
+        state.offset[1] = fraction * (old[best].point[1] - new.point[1])
         for a in range(size):
             is_done &= (a == best) | (not is_outside(state, &old[a]))
         if is_done:
@@ -137,7 +137,7 @@ cdef inline bint pivot(State* state, const Disc* new) noexcept nogil:
     # Of the triples, the last that raises F has the largest value.
     is_done = False
     for a in range(1 if size == 2 else 3):
-        is_done |= meet(state, &old[a], &old[0 if a == 2 else a + 1])
+        is_done |= raise_to_meet(state, &old[a], &old[0 if a == 2 else a + 1])
     return is_done
 
 
@@ -157,7 +157,7 @@ cdef double costliest(const Rows* rows, const double* site, Py_ssize_t* row) exc
 
 
 cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 nogil:
-    """Multipliers go as share times distance over weight."""
+    """A multiplier is proportional to barycentric coordinate times distance over weight."""
     cdef Py_ssize_t s, i
     cdef const Disc* disc
     cdef double offset[2]
@@ -170,10 +170,10 @@ cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 
         offset_from(state, disc, offset)
         square = offset[0] * offset[0] + offset[1] * offset[1]
         if state.size > 1:
-            if not is_tame(square):
+            if not is_well_scaled(square):
                 return False
             length = sqrt(square)
-        if state.shares[s] > 0:
+        if state.barycentric[s] > 0:
             pool.members[i] = Member(
                 disc.row, disc.setup, disc.standing, disc.standing, disc.weight
             )
@@ -181,7 +181,7 @@ cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 
             pool.points[2 * i], pool.points[2 * i + 1] = disc.point[0], disc.point[1]
             answer.directions[2 * i] = offset[0] / length
             answer.directions[2 * i + 1] = offset[1] / length
-            answer.multipliers[i] = state.shares[s] * length * disc.slowness
+            answer.multipliers[i] = state.barycentric[s] * length * disc.slowness
             answer.support[i] = i
             pool.size = answer.size = i + 1
     return answer.size > 0
@@ -210,7 +210,7 @@ cdef double solve_discs(
             break
         if turn == 0:
             state.base, state.value, new.height = new.standing, 0, 0
-            state.size, state.support[0], state.shares[0] = 1, new, 1
+            state.size, state.support[0], state.barycentric[0] = 1, new, 1
             for c in range(2):
                 state.offset[c] = 0
                 site[c] = new.point[c] + (site[c] - new.point[c]) / 1024

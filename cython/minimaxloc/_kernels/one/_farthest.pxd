@@ -53,6 +53,6 @@ cdef inline double farthest(
     return farthest_of_many(rows, center, row)
 
 
-cdef inline bint is_tame(double square) noexcept nogil:
+cdef inline bint is_well_scaled(double square) noexcept nogil:
     """Whether products of two such squares stay in range."""
     return 1e-120 <= square <= 1e120

@@ -1,12 +1,13 @@
-"""Guess the support of a ball when nearly every point is within rounding of its sphere.
+"""An interior-point start for the smallest ball, when the points are cospherical up to rounding.
 
-Unit vectors that surround the origin are such a crowd: their last digits decide which n + 1 of them
-count, and pivots would try tens of times that many. With q_i measured from a rough centre, an
-interior-point method (Mehrotra's) takes some twenty steps to
+Unit vectors that surround the origin are an example: their last digits decide which n + 1 of them
+form the support, and pivots would try tens of times that many. With q_i measured from a rough
+centre, an interior-point method (Mehrotra's) takes some twenty steps to
 
     minimise |x|^2 + t,  where  slack_i = t + 2 q_i . x - |q_i|^2 >= 0.
 
-Its multipliers are the points' shares. Nothing rests on them but the order in which rows are tried.
+Its multipliers are the barycentric coordinates of the centre. They only decide the order in which
+the pivots try the rows, so the answer does not depend on their accuracy.
 """
 
 from libc.math cimport sqrt
@@ -19,13 +20,13 @@ cimport minimaxloc._kernels.simd._simd as _simd
 
 cdef enum:
     MAX_STEPS = 60
-    CHUNK = 256  # Rows that join the normal matrix at a time,
-    STRIDE = CHUNK + 4  # with their coordinates so far apart,
-    STRIP = 32  # for so many of its rows at a time.
+    CHUNK = 256  # This many points are added to the normal matrix at a time.
+    STRIDE = CHUNK + 4  # The columns of a chunk lie this far apart in memory.
+    STRIP = 32  # This many rows of the normal matrix are updated at a time.
 
-cdef double LAST_GAP = 1e-14  # Of the squared radius.
-cdef double LEAST_SHARE = 1e-7  # Of a row that is taken to be in the support.
-# Rows this much lighter than a support's are sampled for the normal matrix.
+cdef double LAST_GAP = 1e-14  # It stops at this duality gap, relative to the squared radius.
+cdef double LEAST_MULTIPLIER = 1e-7  # A row with a larger one is taken to be in the support.
+# Rows whose weight in the normal matrix is below this fraction of a support row's are only sampled.
 cdef double LIGHT = 1.0 / 64
 
 
@@ -43,12 +44,12 @@ cdef struct State:
     double* step
     double* vector
     double* matrix  # Its lower triangle, and then the factor of that.
-    double** columns  # Of a chunk.
+    double** columns  # The columns of the current chunk.
     double* strip
     double* slack
-    double* share
+    double* multiplier
     double* slack_step
-    double* share_step
+    double* dual_step
     Ranked* order
 
 
@@ -65,9 +66,9 @@ cdef int lay_out(State* state, const Rows* rows, Buffer* memory) except -1 nogil
         state.columns[c] = carve(&rest, STRIDE)
     state.strip = carve(&rest, size * STRIP)
     state.slack = carve(&rest, m)
-    state.share = carve(&rest, m)
+    state.multiplier = carve(&rest, m)
     state.slack_step = carve(&rest, m)
-    state.share_step = carve(&rest, m)
+    state.dual_step = carve(&rest, m)
     state.order = <Ranked*>rest
     return 0
 
@@ -93,7 +94,7 @@ cdef void sort_by_weight(State* state) noexcept nogil:
     cdef Py_ssize_t i
     cdef double weight
     for i in range(state.m):
-        weight = state.share[i] / state.slack[i]
+        weight = state.multiplier[i] / state.slack[i]
         state.order[i] = Ranked(weight if weight > 0 else 0, i)
     qsort(state.order, state.m, sizeof(Ranked), descending)
 
@@ -114,19 +115,19 @@ cdef int add_chunk(State* state, Py_ssize_t count, Watch* watch) except -1 nogil
 
 
 cdef int factorise(State* state, Watch* watch) except -1 nogil:
-    """The normal matrix: the curvature of |x|^2, plus each a_i a_i' by its share over its slack."""
+    """Factorise the Hessian of |x|^2 plus the sum of a_i a_i' times multiplier_i / slack_i."""
     cdef Py_ssize_t i, c, d, count = 0, size = state.size
-    cdef double weight, root, owed = 0
+    cdef double weight, root, skipped = 0
     cdef double* row
     cdef const double* vector
     sort_by_weight(state)
     cdef double light = LIGHT * state.order[min(state.m - 1, size + size // 4)].key
     fill(state.matrix, 0, size * size)
     for i in range(state.m):
-        weight = state.share[i] / state.slack[i]
-        owed += weight if weight < light else 0
-        if weight >= light or owed >= light:
-            owed -= light if weight < light else 0
+        weight = state.multiplier[i] / state.slack[i]
+        skipped += weight if weight < light else 0
+        if weight >= light or skipped >= light:
+            skipped -= light if weight < light else 0
             vector, root = vector_of(state, i), sqrt(max(weight, light))
             for c in range(size):
                 state.columns[c][count] = root * vector[c]
@@ -148,15 +149,15 @@ cdef int factorise(State* state, Watch* watch) except -1 nogil:
 
 
 cdef int find_step(State* state, bint has_targets, Watch* watch) except -1 nogil:
-    """Newton's step. Each share * slack aims at zero, or at its slack times `share_step`."""
+    """Newton's step. Each multiplier * slack aims at zero, or at slack * `dual_step`."""
     cdef Py_ssize_t i, c, size = state.size
     cdef double* step = state.step
     for c in range(size):
         step[c] = -2 * state.z[c] if c < size - 1 else -1
     if not has_targets:
-        fill(state.share_step, 0, state.m)
+        fill(state.dual_step, 0, state.m)
     for i in range(state.m if has_targets else 0):
-        _simd.kernels.axpy(state.share_step[i], vector_of(state, i), step, size)
+        _simd.kernels.axpy(state.dual_step[i], vector_of(state, i), step, size)
         spend(watch, size)
     for c in range(size):
         step[c] -= _simd.kernels.dot(state.matrix + c * size, step, c)
@@ -166,13 +167,13 @@ cdef int find_step(State* state, bint has_targets, Watch* watch) except -1 nogil
         _simd.kernels.axpy(-step[c], state.matrix + c * size, step, c)
     for i in range(state.m):
         state.slack_step[i] = _simd.kernels.dot(vector_of(state, i), step, size)
-        state.share_step[i] -= state.share[i] * (1 + state.slack_step[i] / state.slack[i])
+        state.dual_step[i] -= state.multiplier[i] * (1 + state.slack_step[i] / state.slack[i])
         spend(watch, size)
     return 0
 
 
 cdef double longest(const double* values, const double* step, Py_ssize_t m) noexcept nogil:
-    """The part of a step that keeps the values positive."""
+    """The fraction of a step that keeps the values positive."""
     cdef double fall = 1
     cdef Py_ssize_t i
     for i in range(m):
@@ -182,27 +183,28 @@ cdef double longest(const double* values, const double* step, Py_ssize_t m) noex
 
 cdef int advance(State* state, double gap, Watch* watch) except -1 nogil:
     cdef Py_ssize_t i, m = state.m
-    cdef double left = 0
+    cdef double predicted_gap = 0
     find_step(state, False, watch)
     cdef double primal = longest(state.slack, state.slack_step, m)
-    cdef double dual = longest(state.share, state.share_step, m)
+    cdef double dual = longest(state.multiplier, state.dual_step, m)
     for i in range(m):
-        left += (
+        predicted_gap += (
             (state.slack[i] + primal * state.slack_step[i])
-            * (state.share[i] + dual * state.share_step[i])
+            * (state.multiplier[i] + dual * state.dual_step[i])
         )
-    cdef double target = (left / gap) ** 3 * gap / m
+    cdef double target = (predicted_gap / gap) ** 3 * gap / m
     for i in range(m):
-        state.share_step[i] = (target - state.slack_step[i] * state.share_step[i]) / state.slack[i]
+        state.dual_step[i] = (target - state.slack_step[i] * state.dual_step[i]) / state.slack[i]
     find_step(state, True, watch)
     primal = longest(state.slack, state.slack_step, m)
     _simd.kernels.axpy(primal, state.step, state.z, state.size)
     _simd.kernels.axpy(primal, state.slack_step, state.slack, m)
-    _simd.kernels.axpy(longest(state.share, state.share_step, m), state.share_step, state.share, m)
+    dual = longest(state.multiplier, state.dual_step, m)
+    _simd.kernels.axpy(dual, state.dual_step, state.multiplier, m)
     return 0
 
 
-cdef Py_ssize_t rank_crowd(
+cdef Py_ssize_t rank_support(
     const Rows* rows, const double* center, Py_ssize_t* ranked, Py_ssize_t most, Buffer* memory,
     Watch* watch
 ) except -1 nogil:
@@ -219,10 +221,10 @@ cdef Py_ssize_t rank_crowd(
         top, mean = max(top, state.slack[i]), mean + state.slack[i] / m
     for i in range(m):
         state.slack[i] = top - state.slack[i] + max(top - mean, LAST_GAP * top)
-    fill(state.share, 1.0 / m, m)
+    fill(state.multiplier, 1.0 / m, m)
     fill(state.z, 0, state.size)
     for _ in range(MAX_STEPS):
-        gap = _simd.kernels.dot(state.share, state.slack, m)
+        gap = _simd.kernels.dot(state.multiplier, state.slack, m)
         if not gap > LAST_GAP * top:
             break
         factorise(&state, watch)
@@ -232,5 +234,5 @@ cdef Py_ssize_t rank_crowd(
     sort_by_weight(&state)
     for i in range(most):
         ranked[i] = state.order[i].row
-        size += state.share[ranked[i]] > LEAST_SHARE
+        size += state.multiplier[ranked[i]] > LEAST_MULTIPLIER
     return min(size, state.size)

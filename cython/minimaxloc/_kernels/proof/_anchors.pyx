@@ -15,7 +15,8 @@ from minimaxloc._kernels.base._vectors cimport aim, copy, distance, fill
 from minimaxloc._kernels.proof._pool cimport highest, is_free, point, travel_of
 
 cdef enum:
-    MAX_LEAPS = 8  # Each settles the facilities with the dearest misplacement. One or two do.
+    # Moves of the sites to their anchors. Each corrects the costliest errors, and one or two do.
+    MAX_ANCHOR_MOVES = 8
 
 
 cdef double excess_at(const Pool* pool, const double* x) noexcept nogil:
@@ -45,7 +46,9 @@ cdef Py_ssize_t anchor_of(
     return anchor
 
 
-cdef double confine(const Pool* pool, Py_ssize_t j, const double* x, double excess) noexcept nogil:
+cdef double movement_bound(
+    const Pool* pool, Py_ssize_t j, const double* x, double excess
+) noexcept nogil:
     """How far facility j can have to move from x, whose excess is at most `excess`."""
     cdef Py_ssize_t i
     cdef double radius, extent = 0
@@ -59,7 +62,7 @@ cdef double confine(const Pool* pool, Py_ssize_t j, const double* x, double exce
 cdef void center(const Pool* pool, Py_ssize_t j, double* site, double* shift) noexcept nogil:
     """Facility j's center of gravity, as an offset from its heaviest point."""
     cdef Py_ssize_t i, c, heaviest = 0, n = pool.n, k = pool.k
-    cdef double share, total = 0
+    cdef double weight, total = 0
     for i in range(pool.size):
         if pool.weights[i * k + j] > pool.weights[heaviest * k + j]:
             heaviest = i
@@ -69,10 +72,10 @@ cdef void center(const Pool* pool, Py_ssize_t j, double* site, double* shift) no
     copy(site, point(pool, heaviest, j), n)
     fill(shift, 0, n)
     for i in range(pool.size):
-        share = pool.weights[i * k + j] / pool.weights[heaviest * k + j]
-        total += share
-        for c in range(n if share else 0):
-            shift[c] += share / total * ((point(pool, i, j)[c] - site[c]) - shift[c])
+        weight = pool.weights[i * k + j] / pool.weights[heaviest * k + j]
+        total += weight
+        for c in range(n if weight else 0):
+            shift[c] += weight / total * ((point(pool, i, j)[c] - site[c]) - shift[c])
     for c in range(n):
         site[c] += shift[c]
 
@@ -87,7 +90,7 @@ cdef double first_sites(const Pool* pool, double* x, double* trial) noexcept nog
     for j in range(pool.k):
         center(pool, j, x + j * n, trial)
     excess = excess_at(pool, x)
-    for _ in range(MAX_LEAPS):
+    for _ in range(MAX_ANCHOR_MOVES):
         for j in range(pool.k):
             anchor = anchor_of(pool, j, top, excess, &radius)
             copy(trial + j * n, x + j * n, n)
@@ -102,7 +105,7 @@ cdef double first_sites(const Pool* pool, double* x, double* trial) noexcept nog
 
 
 cdef Py_ssize_t place_in_proof(Answer* answer, Py_ssize_t i, Py_ssize_t width) noexcept nogil:
-    """Where member i is in the proof, after joining it without a share if need be."""
+    """Where member i is in the proof, after joining it with a zero multiplier if need be."""
     cdef Py_ssize_t s
     for s in range(answer.size):
         if answer.support[s] == i:
@@ -127,7 +130,7 @@ cdef void anchor_proof(
     cdef double* force = answer.scratch
     cdef double* u
     cdef double radius, reach, strength, weight, needed
-    if answer.size == 1:  # It may be an anchor that has lost sight of the row it holds against.
+    if answer.size == 1:  # It may be an anchor whose opposing row is missing from the proof.
         answer.support[0] = costliest
         for j in range(k):
             aim(answer.directions + j * n, point(pool, costliest, j), answer.x + j * n, n)

@@ -1,4 +1,4 @@
-"""Cut a proof down to nk + 1 rows without weakening it, as in Caratheodory's theorem.
+"""Caratheodory reduction: cut a proof down to nk + 1 rows without weakening it.
 
 With the directions held, the bound is linear in the multipliers, which must only keep the sum of
 l_i (w_ij u_ij, 1) as it is. While those columns are dependent, trade along the dependence in the
@@ -14,7 +14,7 @@ from minimaxloc._kernels.base._vectors cimport copy, unit_for
 from minimaxloc._kernels.proof._pool cimport is_free, point
 
 
-cdef double describe(
+cdef double write_column(
     const Answer* answer, const Pool* pool, Py_ssize_t s, const double* units, double* column
 ) noexcept nogil:
     """Write row s of the proof as a column, and return its term of the bound."""
@@ -31,7 +31,9 @@ cdef double describe(
     return term
 
 
-cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) except -1 nogil:
+cdef int reduce_support(
+    Answer* answer, const Pool* pool, Buffer* memory, Watch* watch
+) except -1 nogil:
     cdef Py_ssize_t size = pool.n * pool.free + 1, width = pool.n * pool.k
     if answer.size <= size:
         return 0
@@ -54,7 +56,7 @@ cdef int thin(Answer* answer, const Pool* pool, Buffer* memory, Watch* watch) ex
         if watch.stopped:
             break
         reached += 1
-        terms[s] = describe(answer, pool, s, units, column)
+        terms[s] = write_column(answer, pool, s, units, column)
         for _ in range(size + 1):  # Each turn ends the loop or shrinks the basis.
             spend(watch, 8 * size * size)
             if append(&basis, column, combination):

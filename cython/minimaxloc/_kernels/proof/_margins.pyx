@@ -12,7 +12,7 @@ from minimaxloc._kernels.base._vectors cimport distance, is_finite
 from minimaxloc._kernels.proof._pool cimport Member, is_free, point
 from minimaxloc._kernels.proof._proof cimport aim_of, travel_rounding
 
-# The share of the tolerance that is spent on room for the solvers' own errors.
+# The fraction of the tolerance that is spent on room for the solvers' own errors.
 cdef double SHARE_OF_TOL = 1.0 / 8
 
 

@@ -20,7 +20,7 @@ cdef inline double travel_rounding(const Pool* pool) noexcept nogil:
 
 
 cdef inline double aim_of(double tol, double value, double scale) noexcept nogil:
-    """The share of the scale that a gap may be.
+    """The fraction of the scale that a gap may be.
 
     Where negative set-ups cancel the travel, `tol` applies to the value, or a far row that decides
     nothing could bring its travel into the proof. But no solver resolves under 1e-14 of it.

@@ -1,4 +1,4 @@
-"""Weighted distance sums for a block of rows, with the input checks riding along.
+"""Weighted distance sums for a block of rows, which check the input as they go.
 
 The vector kernels turn every doubtful row into NaN. Those rows are then worked out one by one,
 which either refuses them or finds that only a square was out of range.

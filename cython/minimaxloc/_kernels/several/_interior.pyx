@@ -15,7 +15,7 @@ from minimaxloc._kernels.several._program cimport (
 )
 
 # How much of the way to the boundary a step goes.
-cdef double STEP_SHARE = 0.99
+cdef double STEP_FRACTION = 0.99
 # After a predictor step shorter than this, its second-order term is scaled down to match.
 cdef double SHORT_STEP = 0.1
 # Rounding can unbalance the duals only once the gap is small, and harms only near its size.
@@ -29,7 +29,7 @@ cdef struct Steps:
 cdef double rescale_in(Dimension tag, Program* program) noexcept nogil:
     cdef Py_ssize_t n = dimension(tag, program), i, index, c
     cdef double gap = 0, z0, product, s_root, z_root, s_scale, z_scale, s_part, z_part
-    cdef double inverse_det, gamma, half, share, square
+    cdef double inverse_det, gamma, half, factor, square
     cdef const Point* own
     cdef Cone* cone
     cdef double* v
@@ -59,9 +59,9 @@ cdef double rescale_in(Dimension tag, Program* program) noexcept nogil:
             cone.inverse_eta = cone.eta * z_root * s_scale
             half = 0.5 / gamma
             cone.lambda0 = gamma * cone.eta * z_root
-            share = cone.eta * z_root / (cone.s0 * s_scale + z0 * z_scale + 2 * gamma)
-            s_part = (gamma + z0 * z_scale) * s_scale * share
-            z_part = (gamma + cone.s0 * s_scale) * z_scale * share
+            factor = cone.eta * z_root / (cone.s0 * s_scale + z0 * z_scale + 2 * gamma)
+            s_part = (gamma + z0 * z_scale) * s_scale * factor
+            z_part = (gamma + cone.s0 * s_scale) * z_scale * factor
             for c in range(n):
                 v[W1 * n + c] = (v[S1 * n + c] * s_scale - v[Z1 * n + c] * z_scale) * half
                 v[LAMBDA1 * n + c] = v[S1 * n + c] * s_part + v[Z1 * n + c] * z_part
@@ -220,8 +220,8 @@ cdef int advance_in(Dimension tag, Program* program, double gap, Watch* watch) e
     spend(watch, sweep)
     if gap < MEND_BELOW:
         mend_step(program, IMBALANCE * gap)
-    steps = longest_steps(tag, program, 1 / STEP_SHARE)
-    move(tag, program, Steps(STEP_SHARE * steps.primal, STEP_SHARE * steps.dual))
+    steps = longest_steps(tag, program, 1 / STEP_FRACTION)
+    move(tag, program, Steps(STEP_FRACTION * steps.primal, STEP_FRACTION * steps.dual))
     return spend(watch, sweep)
 
 

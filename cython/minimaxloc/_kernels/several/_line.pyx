@@ -24,18 +24,19 @@ cdef enum:
 cdef double AIM = 1.0 / 16
 # How far the walls stand from the points, in the frame. A wall on a point could join a proof.
 cdef double CLEARANCE = 1.0 / 64
-cdef double LEAST_PIVOT = 1e-9  # As a share of the largest that is on offer.
-cdef double SLIP = 1e-14  # A share may go this far below zero, for the sake of a larger pivot.
+cdef double LEAST_PIVOT = 1e-9  # It is relative to the largest pivot that is available.
+# A multiplier may go this far below zero, for the sake of a larger pivot.
+cdef double HARRIS_TOLERANCE = 1e-14
 
 
 # Constraint b says  columns[b] . z >= heights[b],  where z is the sites, negated, and then F.
 cdef struct State:
     Py_ssize_t m, free, size
     double origin, unit
-    Py_ssize_t* members  # The first four last between solves.
+    Py_ssize_t* members  # The first four arrays are kept between solves.
     double* columns
-    double* inverse  # Its row b gives constraint b's share in a column.
-    double* shares
+    double* inverse  # Its row b gives constraint b's coefficient in a column.
+    double* multipliers
     double* heights
     double* z
     double* inside  # The best sites so far, as a z with their value.
@@ -55,7 +56,7 @@ cdef int lay_out(State* state, const Pool* pool, Buffer* memory) except -1 nogil
     state.members = <Py_ssize_t*>carve(&rest, size)
     state.columns = carve(&rest, size * size)
     state.inverse = carve(&rest, size * size)
-    state.shares = carve(&rest, size)
+    state.multipliers = carve(&rest, size)
     state.heights = carve(&rest, size)
     state.z = carve(&rest, size)
     state.inside = carve(&rest, size)
@@ -106,7 +107,7 @@ cdef double height_of(const State* state, Py_ssize_t member, const double* colum
 cdef void write_cut(
     const State* state, Py_ssize_t member, const double* z, double* column
 ) noexcept nogil:
-    """The one that is the member's cost at z."""
+    """Write the cut that equals the member's cost at z."""
     cdef Py_ssize_t j, i
     for j in range(state.free):
         i = j * state.m + member
@@ -139,16 +140,16 @@ cdef void begin(State* state) noexcept nogil:
     fill(state.inverse, 0, size * size)
     state.members[free] = costliest(state, state.inside)
     write_cut(state, state.members[free], state.inside, cut)
-    state.inverse[free * size + free] = state.shares[free] = 1
+    state.inverse[free * size + free] = state.multipliers[free] = 1
     for j in range(free):
         sign = -1 if cut[j] > 0 else 1
         state.members[j] = WALL
         state.columns[j * size + j] = state.inverse[j * size + j] = sign
-        state.inverse[j * size + free] = state.shares[j] = fabs(cut[j])
+        state.inverse[j * size + free] = state.multipliers[j] = fabs(cut[j])
 
 
 cdef double refresh(State* state) noexcept nogil:
-    """Correct z and the shares by their residuals. Returns the force that was unbalanced."""
+    """Correct z and the multipliers by their residuals. Returns the force that was unbalanced."""
     cdef Py_ssize_t b, size = state.size
     cdef double imbalance = 0
     fill(state.entering, 0, size)
@@ -156,11 +157,11 @@ cdef double refresh(State* state) noexcept nogil:
     for b in range(size):
         state.rates[b] = state.heights[b]
         state.rates[b] -= _simd.kernels.dot(state.columns + b * size, state.z, size)
-        _simd.kernels.axpy(-state.shares[b], state.columns + b * size, state.entering, size)
+        _simd.kernels.axpy(-state.multipliers[b], state.columns + b * size, state.entering, size)
     for b in range(size):
         _simd.kernels.axpy(state.rates[b], state.inverse + b * size, state.z, size)
-        state.shares[b] += _simd.kernels.dot(state.inverse + b * size, state.entering, size)
-        state.shares[b] = max(0, state.shares[b])
+        state.multipliers[b] += _simd.kernels.dot(state.inverse + b * size, state.entering, size)
+        state.multipliers[b] = max(0, state.multipliers[b])
         imbalance += fabs(state.entering[b])
     return imbalance
 
@@ -175,24 +176,24 @@ cdef bint pivot(State* state, Py_ssize_t member, double excess) noexcept nogil:
         largest = max(largest, rates[b])
     for b in range(size):
         if rates[b] > LEAST_PIVOT * largest:
-            limit = min(limit, (state.shares[b] + SLIP) / rates[b])
+            limit = min(limit, (state.multipliers[b] + HARRIS_TOLERANCE) / rates[b])
     largest *= LEAST_PIVOT
     for b in range(size):
-        if rates[b] > largest and state.shares[b] <= limit * rates[b]:
+        if rates[b] > largest and state.multipliers[b] <= limit * rates[b]:
             largest, leaving = rates[b], b
     if leaving < 0:
         return False
     cdef double* row = state.inverse + leaving * size
-    step = state.shares[leaving] / largest
+    step = state.multipliers[leaving] / largest
     for b in range(size):
         row[b] /= largest
     for b in range(size):
         if b != leaving and rates[b] != 0:
             _simd.kernels.axpy(-rates[b], row, state.inverse + b * size, size)
-            state.shares[b] = max(0, state.shares[b] - step * rates[b])
+            state.multipliers[b] = max(0, state.multipliers[b] - step * rates[b])
     _simd.kernels.axpy(excess, row, state.z, size)
     copy(state.columns + leaving * size, state.entering, size)
-    state.members[leaving], state.shares[leaving] = member, step
+    state.members[leaving], state.multipliers[leaving] = member, step
     state.heights[leaving] = height_of(state, member, state.entering)
     return True
 
@@ -210,10 +211,10 @@ cdef bint improve(State* state, double aim) noexcept nogil:
         fill(state.entering, 0, state.size)
         state.entering[worst] = -1 if state.z[worst] > 0 else 1
         return pivot(state, WALL, fabs(state.z[worst]) - (1 + CLEARANCE))
-    cdef double excess, share = min(0.25, 1.0 / state.free), least = aim * travel_of(state)
-    for _ in range(64):  # The share doubles.
+    cdef double excess, fraction = min(0.25, 1.0 / state.free), least = aim * travel_of(state)
+    while True:  # The fraction doubles until it is 1.
         for j in range(state.free):
-            state.probe[j] = state.z[j] + (1 - share) * (state.inside[j] - state.z[j])
+            state.probe[j] = state.z[j] + (1 - fraction) * (state.inside[j] - state.z[j])
         worst = costliest(state, state.probe)
         if state.costs[worst] < state.inside[state.free]:
             copy(state.inside, state.probe, state.free)
@@ -223,19 +224,18 @@ cdef bint improve(State* state, double aim) noexcept nogil:
         excess -= _simd.kernels.dot(state.entering, state.z, state.size)
         if excess > least:
             return pivot(state, worst, excess)
-        if share == 1:
-            break
-        share = min(1, 2 * share)
-    return False
+        if fraction == 1:
+            return False
+        fraction = min(1, 2 * fraction)
 
 
 cdef double travel_of(const State* state) noexcept nogil:
-    """The cuts' travel, averaged by their shares."""
+    """The cuts' travel, averaged by their multipliers."""
     cdef Py_ssize_t b
     cdef double travel = 0
     for b in range(state.size):
         if state.members[b] != WALL:
-            travel += state.shares[b] * (state.z[state.free] - state.setup[state.members[b]])
+            travel += state.multipliers[b] * (state.z[state.free] - state.setup[state.members[b]])
     return travel
 
 
@@ -243,31 +243,31 @@ cdef bint is_solved(State* state, double aim) noexcept nogil:
     cdef Py_ssize_t b
     cdef double gap = 2 * refresh(state)
     for b in range(state.size):
-        gap += 2 * state.shares[b] if state.members[b] == WALL else 0
+        gap += 2 * state.multipliers[b] if state.members[b] == WALL else 0
     b = costliest(state, state.z)
     return gap + state.costs[b] - state.z[state.free] <= 4 * aim * travel_of(state)
 
 
 cdef int write_answer(State* state, const Pool* pool, Answer* answer) except -1 nogil:
-    """A row's multiplier is the sum of its cuts' shares, and its directions their mean signs."""
+    """A row's multiplier is the sum of those of its cuts, and its directions their mean signs."""
     cdef Py_ssize_t b, s, j, i, site, k = pool.k
     cdef double x, slope
     open_answer(answer, pool, state.size)
     fill(answer.directions, 0, state.size * k)
     for b in range(state.size):
-        if state.members[b] == WALL or not state.shares[b] > 0:
+        if state.members[b] == WALL or not state.multipliers[b] > 0:
             continue
         answer.support[answer.size], answer.multipliers[answer.size] = state.members[b], 0
         s = 0
         while answer.support[s] != state.members[b]:  # The last one is.
             s += 1
         answer.size += s == answer.size
-        answer.multipliers[s] += state.shares[b]
+        answer.multipliers[s] += state.multipliers[b]
         site = 0
         for j in range(k):
             if is_free(pool, j):
                 slope = state.columns[b * state.size + site]
-                answer.directions[s * k + j] += state.shares[b] * ((slope > 0) - (slope < 0))
+                answer.directions[s * k + j] += state.multipliers[b] * ((slope > 0) - (slope < 0))
                 site += 1
     site = 0
     for j in range(k):

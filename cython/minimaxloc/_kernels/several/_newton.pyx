@@ -19,7 +19,7 @@ from minimaxloc._kernels.several._program cimport (
 )
 cimport minimaxloc._kernels.simd._simd as _simd
 
-# A pivot of a facility's block is rounding noise below this share of its diagonal's terms.
+# A pivot of a facility's block is rounding noise below this fraction of its diagonal's terms.
 cdef double NOISE = 1e-16
 
 

@@ -4,14 +4,14 @@ from libc.math cimport INFINITY, sqrt
 
 from minimaxloc._kernels.base._runtime cimport carve, doubles, spend
 from minimaxloc._kernels.base._vectors cimport copy, distance, dot, fill, unit_for
-from minimaxloc._kernels.proof._anchors cimport confine, excess_at, first_sites
+from minimaxloc._kernels.proof._anchors cimport movement_bound, excess_at, first_sites
 from minimaxloc._kernels.proof._pool cimport highest, is_free, point, travel_of
 
 # A term that can change by no more than this, in the frame, is a constant and gets no cone.
 cdef double NEGLIGIBLE = 1e-20
-# How far inside the cones the start lies, as a share of the frame's cost.
+# How far inside the cones the start lies, as a fraction of the frame's cost.
 cdef double START_MARGIN = 0.5
-# A row whose travel is this many times its room starts with a share that much smaller.
+# A row whose travel is this many times its room starts with a multiplier that much smaller.
 cdef double LOPSIDED = 100
 
 
@@ -74,7 +74,7 @@ cdef double choose_frame(Program* program, Zoom zoom) noexcept nogil:
     program.cost_unit = unit_for(cost)
     for j in range(pool.k):
         # With no excess the origin is optimal.
-        program.ranges[j] = confine(pool, j, program.origin, excess + cost) if excess else 0
+        program.ranges[j] = movement_bound(pool, j, program.origin, excess + cost) if excess else 0
         program.units[j] = unit_for(program.ranges[j])
     return cost * program.cost_unit if cost else 1
 
@@ -148,7 +148,7 @@ cdef int build(
     for i in range(m):
         own = &program.points[i]
         own.slack = top - own.slack
-        # A point far below the top starts far inside its cones, with little share.
+        # A point far below the top starts far inside its cones, with a small multiplier.
         inside = own.slack / (pool.free + 1)
         longest = inside
         for c in range(own.first, own.stop):

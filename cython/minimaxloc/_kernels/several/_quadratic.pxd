@@ -15,7 +15,7 @@ cdef struct Model:
     double* step
     Py_ssize_t count  # Rows in the support, which serves as the start of the next solve.
     Py_ssize_t* support
-    double* shares
+    double* multipliers
     Basis basis
     double* predicted  # m numbers
     double* column  # These four have size + 2 numbers.

@@ -1,8 +1,8 @@
 """Minimise a `Model` through its dual, by an active-set method.
 
-With q_i = U^-T slopes_i, the dual is to maximise sum a_i costs_i - |sum a_i q_i|^2 / 2 over shares
-a >= 0 that sum to 1, and then step = -U^-1 sum a_i q_i. The basis holds the columns (q_i, c) for
-a constant c, which changes the dual by a constant and makes affine dependence linear.
+With q_i = U^-T slopes_i, the dual is to maximise sum a_i costs_i - |sum a_i q_i|^2 / 2 over
+multipliers a >= 0 that sum to 1, and then step = -U^-1 sum a_i q_i. The basis holds the columns
+(q_i, c) for a constant c, which changes the dual by a constant and makes affine dependence linear.
 """
 
 from libc.float cimport DBL_EPSILON
@@ -42,37 +42,37 @@ cdef void drop(Model* model, Py_ssize_t s) noexcept nogil:
     model.count -= 1
     for t in range(s, model.count):
         model.support[t] = model.support[t + 1]
-        model.shares[t] = model.shares[t + 1]
+        model.multipliers[t] = model.multipliers[t + 1]
 
 
-cdef bint enter(Model* model, Py_ssize_t i, double share) noexcept nogil:
-    """Add a row. While it is dependent, trade shares for it until another leaves."""
+cdef bint enter(Model* model, Py_ssize_t i, double multiplier) noexcept nogil:
+    """Add a row. While it is dependent, move weight to it until another leaves."""
     cdef Py_ssize_t s, leaving
     cdef double step
     write_column(model, i)
     for _ in range(model.count + 1):
         if append(&model.basis, model.column, model.target):
             model.support[model.count] = i
-            model.shares[model.count] = share
+            model.multipliers[model.count] = multiplier
             model.count += 1
             return True
         step = INFINITY
         leaving = -1
         for s in range(model.count):
-            if model.target[s] > 0 and model.shares[s] < step * model.target[s]:
-                step = model.shares[s] / model.target[s]
+            if model.target[s] > 0 and model.multipliers[s] < step * model.target[s]:
+                step = model.multipliers[s] / model.target[s]
                 leaving = s
         if leaving < 0:
             break
         for s in range(model.count):
-            model.shares[s] = max(0, model.shares[s] - step * model.target[s])
-        share += step
+            model.multipliers[s] = max(0, model.multipliers[s] - step * model.target[s])
+        multiplier += step
         drop(model, leaving)
     return False
 
 
 cdef void settle(Model* model) noexcept nogil:
-    """Find the best shares on the support, dropping the rows whose share reaches zero."""
+    """Find the best multipliers on the support, dropping the rows whose multiplier reaches zero."""
     cdef Py_ssize_t s, leaving
     cdef double level, step, fall
     for _ in range(model.count):
@@ -89,12 +89,13 @@ cdef void settle(Model* model) noexcept nogil:
         step = 1
         leaving = -1
         for s in range(model.count):
-            fall = model.shares[s] - model.target[s]
-            if model.target[s] < 0 and model.shares[s] <= step * fall:
-                step = model.shares[s] / fall
+            fall = model.multipliers[s] - model.target[s]
+            if model.target[s] < 0 and model.multipliers[s] <= step * fall:
+                step = model.multipliers[s] / fall
                 leaving = s
         for s in range(model.count):
-            model.shares[s] = max(0, model.shares[s] + step * (model.target[s] - model.shares[s]))
+            model.multipliers[s] += step * (model.target[s] - model.multipliers[s])
+            model.multipliers[s] = max(0, model.multipliers[s])
         if leaving < 0 or model.count == 1:
             return
         drop(model, leaving)
@@ -131,12 +132,12 @@ cdef Py_ssize_t most_violated(Model* model) noexcept nogil:
 
 
 cdef int minimise(Model* model, Watch* watch) except -1 nogil:
-    """Set the step, the support and its shares. Returns 0 on failure, or if told to stop."""
+    """Set the step, the support and its multipliers. Returns 0 on failure, or if told to stop."""
     cdef Py_ssize_t s, worst, before = model.count
     model.count = model.basis.size = 0
     for s in range(before):
         spend(watch, model.size * (model.n + 8 * s))
-        if watch.stopped or not enter(model, model.support[s], model.shares[s]):
+        if watch.stopped or not enter(model, model.support[s], model.multipliers[s]):
             return 0
     for _ in range(PIVOTS_PER_UNKNOWN * (model.size + 1)):
         settle(model)

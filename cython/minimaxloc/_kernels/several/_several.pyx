@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, sqrt
 from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.base._vectors cimport aim, copy, distance, dot, fill
 from minimaxloc._kernels.proof._anchors cimport excess_at
-from minimaxloc._kernels.proof._caratheodory cimport thin
+from minimaxloc._kernels.proof._caratheodory cimport reduce_support
 from minimaxloc._kernels.proof._pool cimport add_shared, highest, is_free, open_answer, point
 from minimaxloc._kernels.several._interior cimport advance, rescale
 from minimaxloc._kernels.several._newton cimport factorise, mend_step
@@ -275,4 +275,4 @@ cdef int solve_several(
         add_shared(answer, pool, highest(pool), 1, answer.scratch, 0)
     if whole:
         snap(&program, answer, best.bound + 4 * AIM * tol * best.scale, watch)
-    return thin(answer, pool, memory, watch)
+    return reduce_support(answer, pool, memory, watch)

@@ -20,7 +20,7 @@ cdef enum:
 cdef double AIM = 1.0 / 16
 # The damping keeps H definite. It shrinks with the steps, so convergence stays quadratic.
 cdef double FIRST_DAMPING = 0.3, DAMPING_PER_STEP = 0.1, LEAST_DAMPING = 1e-7
-# A site moves at most this share of its distance to the nearest deciding point.
+# A site moves at most this fraction of its distance to the nearest deciding point.
 cdef double LONGEST_STEP = 0.7
 # A site this near a deciding point, in the frame, is taken to be heading for it.
 cdef double NEAREST = 1e-2
@@ -37,7 +37,7 @@ cdef struct State:
     double* weights  # free x m
     double* distances  # free x m
     double* setup
-    double* firmness  # Per facility: its mean weight over its points' mean distance.
+    double* curvature_scale  # Per facility: its mean weight over its points' mean distance.
 
 
 cdef int lay_out(State* state, const Pool* pool, Buffer* memory) except -1 nogil:
@@ -56,7 +56,7 @@ cdef int lay_out(State* state, const Pool* pool, Buffer* memory) except -1 nogil
     model.factor = carve(&rest, size * n)
     model.step = carve(&rest, size)
     model.support = <Py_ssize_t*>carve(&rest, size + 2)
-    model.shares = carve(&rest, size + 2)
+    model.multipliers = carve(&rest, size + 2)
     model.column = carve(&rest, size + 2)
     model.target = carve(&rest, size + 2)
     model.y = carve(&rest, size + 2)
@@ -64,7 +64,7 @@ cdef int lay_out(State* state, const Pool* pool, Buffer* memory) except -1 nogil
     state.free = pool.free
     state.origin = carve(&rest, size)
     state.x = carve(&rest, size)
-    state.firmness = carve(&rest, pool.free)
+    state.curvature_scale = carve(&rest, pool.free)
     state.points = carve(&rest, size * m)
     state.weights = carve(&rest, pool.free * m)
     state.distances = carve(&rest, pool.free * m)
@@ -93,7 +93,7 @@ cdef bint enter_frame(State* state, const Pool* pool, const double* start) noexc
             total += weights[i]
         if not total > 0:
             return False
-        state.firmness[site] = total / m
+        state.curvature_scale[site] = total / m
         for c in range(n):
             column = state.points + (site * n + c) * m
             origin = 0
@@ -170,7 +170,7 @@ cdef bint curve(State* state, double damping) noexcept nogil:
     fill(model.factor, 0, model.size * n)
     for site in range(state.free):
         block = model.factor + site * n * n
-        diagonal = damping * state.firmness[site]
+        diagonal = damping * state.curvature_scale[site]
         for s in range(model.count):
             i = model.support[s]
             weight = state.weights[site * m + i]
@@ -179,9 +179,9 @@ cdef bint curve(State* state, double damping) noexcept nogil:
                 continue
             if distance < NEAREST:
                 return False
-            model.travel += model.shares[s] * weight * distance
-            diagonal += model.shares[s] * weight / distance
-            bend = model.shares[s] / (weight * distance)
+            model.travel += model.multipliers[s] * weight * distance
+            diagonal += model.multipliers[s] * weight / distance
+            bend = model.multipliers[s] / (weight * distance)
             slopes = model.slopes + site * n * m + i
             for c in range(n):
                 for d in range(c, n):
@@ -193,12 +193,12 @@ cdef bint curve(State* state, double damping) noexcept nogil:
 
 
 cdef double gap_of(const State* state) noexcept nogil:
-    """The gap that the shares prove at the present sites."""
+    """The gap that the multipliers prove at the present sites."""
     cdef const Model* model = &state.model
     cdef Py_ssize_t s, site, c, m = model.m, n = model.n
     cdef double gap = 0, reach, square, force
     for s in range(model.count):
-        gap -= model.shares[s] * model.costs[model.support[s]]
+        gap -= model.multipliers[s] * model.costs[model.support[s]]
     for site in range(state.free):
         reach = square = 0
         for s in range(model.count):
@@ -206,7 +206,7 @@ cdef double gap_of(const State* state) noexcept nogil:
         for c in range(site * n, site * n + n):
             force = 0
             for s in range(model.count):
-                force += model.shares[s] * model.slopes[c * m + model.support[s]]
+                force += model.multipliers[s] * model.slopes[c * m + model.support[s]]
             square += force * force
         gap += reach * sqrt(square)
     return gap
@@ -214,10 +214,10 @@ cdef double gap_of(const State* state) noexcept nogil:
 
 cdef double move(State* state) noexcept nogil:
     """Take the step, shortened so that no site passes a deciding point. Returns its length as a
-    share of the distance to the nearest one."""
+    fraction of the distance to the nearest one."""
     cdef const Model* model = &state.model
     cdef Py_ssize_t s, i, site, c, m = model.m, n = model.n
-    cdef double longest = 0, nearest, share
+    cdef double longest = 0, nearest, fraction
     for site in range(state.free):
         nearest = 1
         for s in range(model.count):
@@ -225,9 +225,9 @@ cdef double move(State* state) noexcept nogil:
             if state.weights[i] > 0:
                 nearest = min(nearest, state.distances[i])
         longest = max(longest, sqrt(dot(model.step + site * n, model.step + site * n, n)) / nearest)
-    share = LONGEST_STEP / longest if longest > LONGEST_STEP else 1
+    fraction = LONGEST_STEP / longest if longest > LONGEST_STEP else 1
     for c in range(model.size):
-        state.x[c] += share * model.step[c]
+        state.x[c] += fraction * model.step[c]
     return longest
 
 
@@ -236,9 +236,9 @@ cdef int write_answer(const State* state, const Pool* pool, Answer* answer) exce
     cdef Py_ssize_t s, i, j, c, site = 0, m = model.m, n = model.n, k = pool.k
     open_answer(answer, pool, model.count)
     for s in range(model.count):
-        if model.shares[s] > 0:
+        if model.multipliers[s] > 0:
             answer.support[answer.size] = model.support[s]
-            answer.multipliers[answer.size] = model.shares[s]
+            answer.multipliers[answer.size] = model.multipliers[s]
             answer.size += 1
     for j in range(k):
         if not is_free(pool, j):
@@ -269,7 +269,7 @@ cdef int solve_smooth(
     model.count = min(answer.size, model.size + 1) if known == SITES_AND_PROOF else 0
     for s in range(model.count):
         model.support[s] = answer.support[s]
-        model.shares[s] = answer.multipliers[s]
+        model.multipliers[s] = answer.multipliers[s]
     for _ in range(MAX_STEPS):
         worst = linearise(&state)
         if worst < 0:
@@ -277,7 +277,7 @@ cdef int solve_smooth(
         if model.count == 0:
             model.count = 1
             model.support[0] = worst
-            model.shares[0] = 1
+            model.multipliers[0] = 1
         if not curve(&state, damping):
             return 0
         if not (minimise(model, watch) or (watch.stopped and model.count)):

@@ -27,7 +27,7 @@ cdef extern from "simd/table.h" nogil:
         double x[FEW][GROUP]
         double y[FEW][GROUP]
         double rows[3][GROUP]
-        double shares[3][GROUP]
+        double barycentric[3][GROUP]
         double offset[2][GROUP]
         double top[GROUP]
 

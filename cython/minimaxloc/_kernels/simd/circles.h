@@ -8,7 +8,7 @@ typedef struct {
 
 typedef struct {
     V(point) support[3]; /* A pair repeats its second point. */
-    vec share[3], x, y, square; /* x and y are the centre's offset from the first point. */
+    vec barycentric[3], x, y, square; /* x and y are the centre's offset from the first point. */
 } V(circle);
 
 TARGET MML_INLINE vec V(dot2)(vec ax, vec ay, vec bx, vec by) {
@@ -24,7 +24,7 @@ TARGET MML_INLINE V(point) V(pick)(mask which, V(point) a, V(point) b) {
 TARGET MML_INLINE void V(adopt)(mask which, V(circle) *circle, const V(circle) *other) {
     for (int s = 0; s < 3; s++) {
         circle->support[s] = V(pick)(which, other->support[s], circle->support[s]);
-        circle->share[s] = V(select)(which, other->share[s], circle->share[s]);
+        circle->barycentric[s] = V(select)(which, other->barycentric[s], circle->barycentric[s]);
     }
     circle->x = V(select)(which, other->x, circle->x);
     circle->y = V(select)(which, other->y, circle->y);
@@ -124,7 +124,7 @@ TARGET static void V(circles)(mml_group *group, int most_pivots, double outside)
         V(store)(group->offset[1] + lane, circle.y);
         for (int s = 0; s < 3; s++) {
             V(store)(group->rows[s] + lane, circle.support[s].row);
-            V(store)(group->shares[s] + lane, circle.share[s]);
+            V(store)(group->barycentric[s] + lane, circle.barycentric[s]);
         }
     }
 }

@@ -53,9 +53,9 @@ typedef struct {
 typedef struct {
     int count;
     double x[MML_FEW][MML_GROUP], y[MML_FEW][MML_GROUP]; /* Finite. */
-    /* The answers: three rows with shares that may be zero, the centre's offset from the first,
-     * and the largest squared distance. That is zero where there is no answer. */
-    double rows[3][MML_GROUP], shares[3][MML_GROUP], offset[2][MML_GROUP], top[MML_GROUP];
+    /* The answers: three rows with barycentric coordinates that may be zero, the centre's offset
+     * from the first, and the largest squared distance. That is zero where there is no answer. */
+    double rows[3][MML_GROUP], barycentric[3][MML_GROUP], offset[2][MML_GROUP], top[MML_GROUP];
 } mml_group;
 
 typedef struct {

@@ -20,7 +20,7 @@ cnp.import_array()
 
 cdef enum:
     OVERHEAD = 500  # What a tiny problem costs beyond its counted operations.
-    QUEUES = 8  # By the number of rows, since a group takes as long as its largest.
+    QUEUES = 8  # Problems queue by size, since a group takes as long as its largest.
 
 
 cdef struct Output:
@@ -28,7 +28,7 @@ cdef struct Output:
     double* values
     double* lower_bounds
     unsigned char* success
-    const Py_ssize_t* starts  # Of each problem's room in the three arrays of proofs.
+    const Py_ssize_t* starts  # Where each problem begins in the three arrays of proofs.
     Py_ssize_t* sizes
     Py_ssize_t* support
     double* multipliers

@@ -15,7 +15,7 @@ from minimaxloc._kernels.one._ball cimport Attempt, solve_ball
 from minimaxloc._kernels.one._barycentric cimport SHORT
 from minimaxloc._kernels.one._circle cimport solve_circle
 from minimaxloc._kernels.one._discs cimport solve_discs
-from minimaxloc._kernels.one._interior_start cimport rank_crowd
+from minimaxloc._kernels.one._interior_start cimport rank_support
 from minimaxloc._kernels.proof._proof cimport complete, judge
 from minimaxloc._kernels.scan._scan cimport scan_rows
 from minimaxloc._kernels.simd._simd cimport prefetch
@@ -31,17 +31,17 @@ cdef enum:
     CACHED = 1 << 19
     # The most numbers that a scan keeps, unless a support needs more.
     KEPT_NUMBERS = 1 << 16
-    CROWDED_COLUMNS = 48  # With fewer, pivots are quicker however many it takes.
+    INTERIOR_START_COLUMNS = 48  # With fewer, pivots are quicker however many it takes.
     RUN = 4  # Short rows are sampled so many at a time, as they share a line of the cache.
 
-# A tolerance above the rounding of float32 does not tell the rows of a crowd apart.
-cdef double CROWDED_TOL = 3e-7
+# A tolerance above the rounding of float32 does not tell cospherical rows apart.
+cdef double INTERIOR_START_TOL = 3e-7
 
 
 # Copies of some rows, as float64.
 cdef struct Sifted:
     Rows rows
-    Py_ssize_t* numbers  # Of those rows in the whole.
+    Py_ssize_t* numbers  # Their row numbers in the whole problem.
     double* scanned_at
     double* room
 
@@ -84,7 +84,7 @@ cdef inline void copy_table(
 
 
 cdef void copy_rows(Sifted* sifted, const Rows* rows, Py_ssize_t count) noexcept nogil:
-    """Of the first `count` numbers. What all rows share is not copied."""
+    """Copy the rows of the first `count` numbers. What all rows share is not copied."""
     cdef Rows* own = &sifted.rows
     cdef double* room = sifted.room
     own[0] = rows[0]
@@ -150,12 +150,12 @@ cdef int scan(
 
 
 cdef inline bint suits_a_pool(const Rows* rows, const Work* work) noexcept nogil:
-    """Whether the rows crowd a sphere, and are so many for its dimension that the general way is
-    quicker. It keeps every row that it has tried, where each round here starts anew."""
+    """Whether the rows are cospherical, and so many for their dimension that the general solver
+    is quicker. It keeps every row that it has tried, where each round here starts anew."""
     cdef Py_ssize_t n = rows.n
     if n <= SHORT or work.pool.size < n - n // 32:
         return False
-    return n < CROWDED_COLUMNS or rows.m > 2 * n * n
+    return n < INTERIOR_START_COLUMNS or rows.m > 2 * n * n
 
 
 cdef int sift(Sifted* sifted, const Rows* rows, Attempt* attempt, Work* work) except -1 nogil:
@@ -174,29 +174,29 @@ cdef int sift(Sifted* sifted, const Rows* rows, Attempt* attempt, Work* work) ex
         if ceiling + heaviest * moved <= value:
             return conclude(work, value, attempt.tol)
         if suits_a_pool(rows, work):
-            attempt.is_crowded = False
+            attempt.is_cospherical = False
             break
         scan(sifted, rows, value, sifted.rows.m // 2 if turn else 2 * work.pool.size + 2, work)
         if conclude(work, work.scan.value, attempt.tol):
             return True
-        if attempt.is_crowded:
+        if attempt.is_cospherical:
             break
         ceiling, heaviest = work.scan.ceiling, work.scan.heaviest
         keep_costliest(sifted, rows, work)
     return False
 
 
-cdef int sift_crowd(const Rows* rows, Attempt* attempt, Work* work) except -1 nogil:
-    """Follows an attempt that found a crowd, whose answer stands if this one is stopped."""
+cdef int sift_from_interior_start(const Rows* rows, Attempt* attempt, Work* work) except -1 nogil:
+    """Follows an attempt that found cospherical rows, whose answer stands if this is stopped."""
     cdef Sifted sifted
     cdef Py_ssize_t count = min(rows.m, 2 * rows.n)
     open_sifted(&sifted, rows, count, work)
-    attempt.seeds = rank_crowd(
+    attempt.seeds = rank_support(
         rows, work.answer.x, sifted.numbers, count, &work.memory, &work.watch
     )
     if work.watch.stopped:
         return True
-    attempt.minds_crowds = False
+    attempt.detects_cospherical = False
     copy_rows(&sifted, rows, count)
     return sift(&sifted, rows, attempt, work)
 
@@ -217,7 +217,9 @@ cdef int take_shortcut(const Rows* rows, const Request* request, Work* work) exc
     cdef Sifted sifted
     cdef double value
     cdef bint is_done
-    attempt.minds_crowds = rows.n >= CROWDED_COLUMNS and request.tol < CROWDED_TOL
+    attempt.detects_cospherical = (
+        rows.n >= INTERIOR_START_COLUMNS and request.tol < INTERIOR_START_TOL
+    )
     if are_few(rows):
         value = shortcut(rows, &attempt, work)
         if value != value:
@@ -233,4 +235,4 @@ cdef int take_shortcut(const Rows* rows, const Request* request, Work* work) exc
         else:
             copy_sample(&sifted, rows, work)
         is_done = sift(&sifted, rows, &attempt, work)
-    return is_done or (attempt.is_crowded and sift_crowd(rows, &attempt, work))
+    return is_done or (attempt.is_cospherical and sift_from_interior_start(rows, &attempt, work))

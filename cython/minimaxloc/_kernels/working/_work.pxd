@@ -18,7 +18,7 @@ cdef struct Work:
     Verdict verdict
     Answer best  # Of the rounds that were not proven: the best sites, and the best proof.
     double best_value, best_bound
-    double concession  # The part of its allowance that was granted for want of anything better.
+    double concession  # The part of its allowance that was granted after all attempts failed.
 
 
 cdef struct Request:

@@ -12,7 +12,7 @@ from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.one._active_set cimport solve_one_site
 from minimaxloc._kernels.proof._anchors cimport anchor_proof
-from minimaxloc._kernels.proof._caratheodory cimport thin
+from minimaxloc._kernels.proof._caratheodory cimport reduce_support
 from minimaxloc._kernels.proof._margins cimport leave_margins, margin_of
 from minimaxloc._kernels.proof._pool cimport (
     Answer, Pool, add_shared, copy_proof, gather, highest, is_free, open_answer, open_pool,
@@ -45,10 +45,10 @@ cdef enum:
     MAX_RETRIES = 4
     MAX_UNKNOWNS = 1024
 
-# Weights factor if their shares of a row's total agree to within the rounding of a product.
-cdef double SAME_SHARE = 8 * DBL_EPSILON
+# Weights factor if their fractions of a row's total agree to within the rounding of a product.
+cdef double SAME_FRACTION = 8 * DBL_EPSILON
 # A value near zero can ask for more digits of the travel than the interior-point method has. Once
-# every attempt has been made, up to this share of it will do.
+# every attempt has been made, up to this fraction of it will do.
 cdef double CONCEDED = 1e-10
 
 has_shortcuts = True
@@ -57,7 +57,7 @@ has_shortcuts = True
 cdef bint one_site_serves(const Pool* pool) noexcept nogil:
     """Whether w_ij = a_i b_j over the free facilities. Convexity then makes one site optimal."""
     cdef Py_ssize_t i, j, model = -1, k = pool.k
-    cdef double share, own
+    cdef double fraction, own
     if pool.free <= 1:
         return True
     if pool.plane:
@@ -69,9 +69,9 @@ cdef bint one_site_serves(const Pool* pool) noexcept nogil:
             model = i
         for j in range(k):
             if is_free(pool, j):
-                share = pool.weights[model * k + j] / pool.members[model].pull
+                fraction = pool.weights[model * k + j] / pool.members[model].pull
                 own = pool.weights[i * k + j] / pool.members[i].pull
-                if fabs(own - share) > SAME_SHARE * share:
+                if fabs(own - fraction) > SAME_FRACTION * fraction:
                     return False
     return True
 
@@ -176,7 +176,7 @@ cdef int proves_with_anchors(Work* work, Py_ssize_t costliest, double tol) excep
         widen_proof(&work.answer, &work.pool, work.pool.free)
         anchor_proof(&work.answer, &work.pool, work.value, costliest)
         if turn == 0:
-            thin(&work.answer, &work.pool, &work.memory, &work.watch)
+            reduce_support(&work.answer, &work.pool, &work.memory, &work.watch)
         complete(&work.answer, &work.pool)
         work.verdict = judge(&work.answer, &work.pool, work.value, tol)
         if is_proven(work):
@@ -206,7 +206,7 @@ cdef int settle_for_best(const Rows* rows, const Request* request, Work* work) e
     cdef double scale = work.verdict.scale
     cdef double most = (min(tol, CONCEDED) - aim_of(tol, work.value, scale)) * scale
     if 0 < lack <= most and not work.watch.stopped:
-        # Little more than is lacking, since it is passed on to larger sets of rows.
+        # Concede little more than is needed, since the concession passes on to larger sets of rows.
         work.concession = min(most, 2 * lack)
         work.verdict.allowance += work.concession
     return 0
@@ -260,7 +260,8 @@ cdef int solve_by_pool(const Rows* rows, const Request* request, Work* work) exc
         scale = work.verdict.scale
         slack = max(work.verdict.allowance, aim * scale)
         aim = aim_of(tol, work.value, scale)
-        # Leave room for rounding if that may be all. If not, go as far as float64 does, then zoom.
+        # If rounding may explain the gap, widen the margins. If not, solve to the limit of
+        # float64, and then in zoomed frames.
         rounded = gap <= slack + 2 * margin_of(pool, costliest, answer.x, work.value, tol)
         widenings += rough and rounded
         retries += rough and (widenings > MAX_WIDENINGS or not rounded)
