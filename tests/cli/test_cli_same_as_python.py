@@ -88,6 +88,48 @@ def test_solve(run, saved, kind):
         assert_allclose(answer[field], getattr(solution, field), atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Latitude,Long (deg)",
+        "stop_lat,stop_lon",
+        "Breitengrad,Längengrad",
+        "Breitengrad,Laengengrad",
+        "enlem,boylam",
+        "широта,долгота",
+        "纬度,经度",
+        "acc_lat,acc_lon",
+        "source_lat,source_lng",
+        "pickupLat,dropoffLon",
+        "colonylat,colonylon",
+        "lat_platform,long_platform",
+        "lat,lon,pickup_lat,pickup_lon",
+        "stop_lat,stop_lon,lat_sd,lon_sd",
+        "decimalLatitude,decimalLongitude,verbatimLatitude,verbatimLongitude",
+    ],
+)
+def test_headings_of_degrees(run, saved, header):
+    """The first two headings are the coordinates, and the columns are saved in reverse."""
+    headings = header.split(",")
+    columns = [TOWNS.lat, TOWNS.lon, TOWNS.weight, TOWNS.radius]
+    frame = pd.DataFrame(dict(zip(headings, columns, strict=False)))[headings[::-1]]
+    expected = pytest.approx(ml.geo.solve(lat=TOWNS.lat, lon=TOWNS.lon).value, rel=1e-10)
+    assert run("solve", saved(frame), "--json").json["value"] == expected
+    assert ml.geo.solve(frame).value == expected
+    with pytest.warns(UserWarning, match="degrees are not a plane"):
+        ml.solve(frame)
+
+
+@pytest.mark.parametrize(
+    "header", ["flat,salon", "latitudinal,longitudinal", "lat_accel,long_accel", "lat_err,lon_err"]
+)
+def test_headings_that_are_not_degrees(run, saved, header):
+    frame = TOWNS[["lat", "lon"]].set_axis(header.split(","), axis=1)
+    assert "found no coordinates" in run("solve", saved(frame)).err
+    with pytest.raises(ml.InputError, match="does not say which is the latitude"):
+        ml.geo.solve(frame)
+
+
 @pytest.mark.parametrize("kind", ["plane", "degrees"])
 def test_a_fixed_facility(run, saved, kind):
     content, module, points, model, _ = KINDS[kind]

@@ -199,6 +199,17 @@ def test_column_names(lat, lon, warns):
         assert pasted(message, points=points)[0].value == ml.geo.solve(lat=LAT, lon=LON).value
 
 
+def test_a_frame_of_x_and_y_does_not_load_the_rules_for_headings(run_python):
+    loaded = run_python(
+        """
+    import sys, pandas, minimaxloc
+    minimaxloc.solve(pandas.DataFrame({"x": [0, 1], "y": [0, 1]}))
+    print("minimaxloc._inputs.headings" in sys.modules)
+    """
+    )
+    assert loaded.strip() == "False"
+
+
 def test_what_is_a_plane_despite_its_names():
     town = layer(32633, [60, 60.1], [15, 15.1])
     for points in [

@@ -71,6 +71,14 @@ def test_columns_about_a_coordinate_are_not_taken_for_it(read):
         read("price_x,price_y,plate,salon\n1,2,3,4\n")
 
 
+def test_qualified_angles_give_way_to_any_other_coordinates(read):
+    for header, row in [("POINT_X,POINT_Y", "500,600"), ("wkt", "POINT (500 600)")]:
+        demand = read(f"min_lat,min_lon,{header}\n1,2,{row}\n")
+        assert demand.problems[0].points.tolist() == [[500, 600]]
+    with pytest.raises(InputError, match="found no coordinates"):
+        read("lat_yd,lon_yd\n1,2\n")
+
+
 def test_several_pairs_are_a_choice_that_can_be_pasted(read):
     content = towns("start_lat,start_lng,end_lat,end_lng", "1,2,{lat},{lon}")
     with pytest.raises(InputError, match="several columns") as caught:

@@ -6,7 +6,14 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from minimaxloc._inputs.headings.patterns import lazy
-from minimaxloc._inputs.headings.units import LENGTH, TIME, length_of, spell_primes, words
+from minimaxloc._inputs.headings.units import (
+    LENGTH,
+    LONGEST_HEADING,
+    TIME,
+    length_of,
+    spell_primes,
+    words,
+)
 
 HEADINGS = {
     "x": ("x", "easting"),
@@ -37,13 +44,22 @@ _LONG = {
     "lon": lazy("longt?itud(?!inal)(?:ine|es?)?|lae?ngengrad|lengtegraad|долгота|[经経經]度|경도"),
 }
 _SHORT = {
-    "lat": lazy("lat|breite|enlem|szerokosc"),
+    "lat": lazy("lat(?!itudinal)|breite|enlem|szerokosc"),
     "lon": lazy("long|lon|lng|lae?nge|boylam|dlugosc"),
 }
 _ORDINARY_WORDS = ("long", "lange", "laenge", "breite")
 _NO_COORDINATE = lazy(
     r"\b(err(or)?|acc(el\w*|uracy)?|uncertainty|precision|sd|std\w*|delta|diff|offset|vel\w*|min|"
     r"max|minutes?|sec(ond)?s?|dir(ection)?|ref|hem(is?|isphere)?|ns|ew|source|method|flag|units?)\b"
+)
+# For loose pairs: the words of snake_case, camelCase or CAPITALS.
+_WORD = lazy(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_ENDING = lazy(r"\b(lat|lon|lng)(s|g?dd|g?deg)\b")
+# Words for a length or a lateral motion. The short ones count only after the first word, where they
+# cannot stand for "accident" or a state.
+_NO_ANGLE = lazy(
+    r"\b((kilo)?met(er|re)s|feet|miles|accel(eration)?|velocity|jerk|offset)\b|"
+    r" ([kcm]?m|ft|mi|px|acc|vel|speed|force|dist(ance)?|err(or)?)\b"
 )
 _PREFERRED = lazy("dec(?!.*min)|dd|wgs|4326|^d$|deg|grad")
 _PASSED_OVER = lazy("verbatim|dms|raw|text|(ref|dir|hem|min|sec|^m|^s)$")
@@ -96,34 +112,67 @@ def angle_mention(heading: str) -> Mention | None:
     return found[0]
 
 
-def angle_pairs(headings: Sequence[str], among: Iterable[int]) -> list[tuple[int, ...]]:
-    """Each latitude with its longitude. More than one pair is a doubt."""
-    hinted = (c for c in among if _ANGLE_HINT.search(headings[c]))
-    mentions = {c: mention for c in hinted if (mention := angle_mention(headings[c]))}
-    pairs = _twins(mentions, ("lat", "lon"))
-    if not pairs:
-        sure = {c: mention._replace(stem="") for c, mention in mentions.items() if mention.is_sure}
-        pairs = _twins(sure, ("lat", "lon"))
-    pairs = [pair for pair in pairs if not _PASSED_OVER.search(mentions[pair[0]].stem)] or pairs
-    stems = {_PREFERRED.split(mentions[lat].stem)[0] for lat, _ in pairs} - {""}
-    preferred = [pair for pair in pairs if _PREFERRED.search(mentions[pair[0]].stem)]
+def angle_pairs(
+    headings: Sequence[str], among: Iterable[int], *, loose: bool = False
+) -> list[tuple[int, ...]]:
+    """Each latitude with its longitude. With more than one pair, the headings are ambiguous.
+
+    `loose` is the last resort. It takes headings such as source_lat or lat_min too, which beside
+    other coordinates would only say something about those.
+    """
+    mentions = [
+        (column, mention)
+        for column in among
+        if _ANGLE_HINT.search(heading := headings[column])
+        for mention in (_loose_mentions(heading) if loose else [angle_mention(heading)])
+        if mention is not None
+    ]
+    sure = [(c, mention._replace(stem="")) for c, mention in mentions if mention.is_sure]
+    pairs = _twins(mentions, ("lat", "lon")) or _twins(sure, ("lat", "lon"))
+    stem_of = {c: mention.stem for c, mention in mentions if mention.axis == "lat"}
+    pairs = [pair for pair in pairs if not _PASSED_OVER.search(stem_of[pair[0]])] or pairs
+    stems = {_PREFERRED.split(stem_of[lat])[0] for lat, _ in pairs} - {""}
+    preferred = [pair for pair in pairs if _PREFERRED.search(stem_of[pair[0]])]
     return preferred if preferred and len(stems) <= 1 else pairs
+
+
+def likeliest_angles(headings: Sequence[str]) -> tuple[int, int] | None:
+    """One latitude and its longitude: the usual headings, else any pair, else a loose one."""
+    among = [c for c, heading in enumerate(headings) if _ANGLE_HINT.search(heading)]
+    lats, lons = (
+        [c for c in among if heading_key(headings[c]) in usual and not length_of(headings[c])]
+        for usual in (HEADINGS["lat"], HEADINGS["lon"])
+    )
+    if lats and lons:
+        return lats[0], lons[0]
+    pairs = angle_pairs(headings, among) or angle_pairs(headings, among, loose=True)
+    return (pairs[0][0], pairs[0][1]) if pairs else None
 
 
 def planar_pairs(headings: Sequence[str], among: Iterable[int]) -> list[tuple[int, ...]]:
     """Each x with its y, and its z if it has one."""
-    mentions = {}
+    mentions = []
     for column in (c for c in among if _PLANAR_HINT.search(headings[c])):
         if found := _PLANAR.fullmatch(words(heading_key(headings[column])).replace(" ", "")):
             axis = "x" if found[2] else "y" if found[3] else "z"
-            mentions[column] = Mention(axis, found[1] + found[5], True)
+            mentions.append((column, Mention(axis, found[1] + found[5], True)))
     return _twins(mentions, ("x", "y", "z")) or _twins(mentions, ("x", "y"))
 
 
-def _mention(axis: str, text: str) -> Mention | None:
+def _loose_mentions(heading: str) -> list[Mention | None]:
+    """A heading such as colonylat may have both axes. Its twin then shows which is meant."""
+    text = " ".join(_WORD.findall(heading[:LONGEST_HEADING])).lower()
+    if _NO_ANGLE.search(text) or not re.search("lat|lon|lng", text):
+        return []
+    text = _ENDING.sub(r"\1", text)
+    return [_mention(axis, text, last=last) for axis in _LONG for last in (False, True)]
+
+
+def _mention(axis: str, text: str, *, last: bool = False) -> Mention | None:
     found = _LONG[axis].search(text)
     is_sure = found is not None
-    for short in () if found else _SHORT[axis].finditer(text):
+    shorts = [] if found else list(_SHORT[axis].finditer(text))
+    for short in reversed(shorts) if last else shorts:
         before, after = text[: short.start()], text[short.end() :]
         if not before[-1:].isalpha() and not after[:1].isalpha():
             found, is_sure = short, short[0] not in _ORDINARY_WORDS or len(before + after) < 3
@@ -138,16 +187,17 @@ def _mention(axis: str, text: str) -> Mention | None:
     )
 
 
-def _twins(mentions: dict[int, Mention], axes: tuple[str, ...]) -> list[tuple[int, ...]]:
+def _twins(mentions: list[tuple[int, Mention]], axes: tuple[str, ...]) -> list[tuple[int, ...]]:
     by_stem: dict[str, dict[str, list[int]]] = {}
-    for column, mention in mentions.items():
+    for column, mention in mentions:
         by_stem.setdefault(mention.stem, {}).setdefault(mention.axis, []).append(column)
-    return [
-        twins
+    twins = (
+        tuple(found[axis][end] for axis in axes)
         for found in by_stem.values()
         if found.keys() >= set(axes)
-        for twins in dict.fromkeys(tuple(found[axis][end] for axis in axes) for end in (0, -1))
-    ]
+        for end in (0, -1)
+    )
+    return [columns for columns in dict.fromkeys(twins) if len(set(columns)) == len(axes)]
 
 
 def _lower(heading: str) -> str:

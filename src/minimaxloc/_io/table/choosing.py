@@ -1,7 +1,8 @@
 """Decide which column plays which role, from the headings and the flags."""
 
+import functools
 import re
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 
 from minimaxloc._inputs.headings.points import (
     HEADINGS,
@@ -14,7 +15,7 @@ from minimaxloc._inputs.headings.points import (
     heading_key,
     planar_pairs,
 )
-from minimaxloc._inputs.headings.units import pace_of
+from minimaxloc._inputs.headings.units import length_of, pace_of
 from minimaxloc._io.limits import check_columns
 from minimaxloc._io.options import ColumnFlags, Layout
 from minimaxloc._io.table.columns import Columns, flag_word, unassigned
@@ -27,6 +28,7 @@ from minimaxloc._spaces.plane import PLANE
 from minimaxloc._spaces.space import Space
 
 Sample = Callable[[int], list[str]]  # The first cells of a column.
+FindPairs = Callable[[Sequence[str], Iterable[int]], list[tuple[int, ...]]]
 
 
 def choose_columns(
@@ -54,6 +56,8 @@ def choose_columns(
         coordinates, space = chooser.coordinates()
     if geometry is None and not coordinates:
         geometry = chooser.geometry(sample)
+        if geometry is None:
+            coordinates, space = chooser.loose_angles(), GLOBE
     name = chooser.name(coordinates)
     if numeric is not None and name is None:
         texts = [column for column in chooser.free if not numeric[column] and column != geometry]
@@ -180,8 +184,10 @@ class Chooser:
             return (x, y) if z is None else (x, y, z), PLANE
         if x is not None and len(self.headings) == 1:
             return (x,), PLANE
-        if exported := self._as_exported():
-            return exported
+        if exported := self._as_exported("lat lon", angle_pairs):
+            return exported, GLOBE
+        if exported := self._as_exported("x y z", planar_pairs):
+            return exported, PLANE
 
         for found, missing in ((lat, "lon"), (lon, "lat"), (x, "y"), (y, "x")):
             if found is not None:
@@ -192,27 +198,22 @@ class Chooser:
                 )
         return (), PLANE
 
-    def _as_exported(self) -> tuple[tuple[int, ...], Space] | None:
+    def _as_exported(self, axes: str, find: FindPairs) -> tuple[int, ...]:
         """Headings such as stop_lat or POINT_X. A flag for one axis chooses among them."""
-        for axes, space, find in (("lat lon", GLOBE, angle_pairs), ("x y z", PLANE, planar_pairs)):
-            given = [self.flagged[axis] for axis in axes.split()]
-            if self._is_named and not any(given):
-                continue
-            pairs = [
-                pair
-                for pair in find(self.headings, sorted(sum(given, tuple(self.free))))
-                if all(not own or pair[at : at + 1] == own for at, own in enumerate(given))
-            ]
-            if len(pairs) > 1:
-                choices = " or ".join(self._flags(axes, pair) for pair in pairs[:3])
-                raise InputError(
-                    f"several columns could be the coordinates. Choose with {choices}."
-                )
-            if pairs:
-                return pairs[0], space
-        return None
+        given = [self.flagged[axis] for axis in axes.split()]
+        if self._is_named and not any(given):
+            return ()
+        pairs = [
+            pair
+            for pair in find(self.headings, sorted(sum(given, tuple(self.free))))
+            if all(not own or pair[at : at + 1] == own for at, own in enumerate(given))
+        ]
+        if len(pairs) > 1:
+            choices = " or ".join(self._flags(axes, pair) for pair in pairs[:3])
+            raise InputError(f"several columns could be the coordinates. Choose with {choices}.")
+        return pairs[0] if pairs else ()
 
-    def geometry(self, sample: Sample) -> int:
+    def geometry(self, sample: Sample) -> int | None:
         """The column whose cells each have a whole position."""
         among = [] if self._is_named else self.free[:POSITION_COLUMNS]
         found = [
@@ -223,12 +224,17 @@ class Chooser:
                 f"{self._both(found[0], found[1])} both hold positions. Choose with "
                 f"{self._flags('geometry', found[:1])} or {self._flags('geometry', found[1:])}."
             )
-        if not found:
+        return found[0] if found else None
+
+    def loose_angles(self) -> tuple[int, ...]:
+        """The last resort. A heading that states a length is too unlikely even for that."""
+        found = self._as_exported("lat lon", functools.partial(angle_pairs, loose=True))
+        if not found or any(length_of(self.headings[column]) for column in found):
             raise InputError(
                 "found no coordinates. Name them with --x and --y, with --lat and --lon, or with "
                 f"--geometry if one cell has both. {self._inventory()}"
             )
-        return found[0]
+        return found
 
     def unheaded_coordinates(
         self, numeric: Sequence[bool], any_dimension: bool, sample: Sample
