@@ -1,2 +1,1 @@
-"""The default algorithms: the outer loop, batches, and the search of the globe.
-It may import `_sources` and the layers below."""
+"""The default algorithms: the outer loop, batches, and the search of the globe."""

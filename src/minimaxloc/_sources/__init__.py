@@ -1,5 +1,4 @@
-"""Whatever can be scanned: arrays and memory maps, on one thread or several, and Dask's blocks.
-It may import `_inputs` and the layers below."""
+"""Whatever can be scanned: arrays and memory maps, on one thread or several, and Dask's blocks."""
 
 from minimaxloc._model import Demand, LazyDemand
 from minimaxloc._sources.source import Source

@@ -69,7 +69,7 @@ def run_tasks(
 
     def work() -> None:
         try:
-            for _ in range(count):
+            while True:  # Each turn takes one of the waiting tasks.
                 with lock:
                     if errors or not waiting:
                         return

@@ -1,2 +1,1 @@
-"""What Dask does to the order of rows, and how arguments are paired by position.
-Of `_inputs` it may import only `libraries`."""
+"""What Dask does to the order of rows, and how arguments are paired by position."""

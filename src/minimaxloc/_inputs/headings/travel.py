@@ -26,10 +26,16 @@ _SUMMARY = lazy(
     r"max(?:imum)?|nearest|closest|best)s?:?"
 )
 _BY_GIS = r"(?:dest[a-z]*|near|facility)?rank|shape(?:leng(?:th)?|area)|(?:near)?angle"
-_MOMENT = r"(?:depart|arriv).*|(?:start|end)time|timestamp|date(?:time)?"
-NO_SITE, NO_COST = lazy(_BY_GIS), lazy(f"{_BY_GIS}|{_MOMENT}")
+_WHEN = r"(?:depart|arriv).*|(?:start|end)time|timestamp|date(?:time)?"
+NO_SITE, NO_COST, _MOMENT = lazy(_BY_GIS), lazy(f"{_BY_GIS}|{_WHEN}"), lazy(_WHEN)
 _COST = lazy("cost|time|dist(?!ri)|duration|length|minu|second|hour|^km|mile|met(?:re|er)s|^value")
 _QUALIFIED = lazy(f"(?:({_FROM})|({_TO}))??(?:({_POINT})|({_SITE}))?{_ID}?")
+
+
+def fits(heading: str, *patterns: re.Pattern[str]) -> bool:
+    """Whether any of these patterns matches the heading's key."""
+    key = heading_key(heading)
+    return any(pattern.fullmatch(key) for pattern in patterns)
 
 
 def names_pair(headings: Sequence[str]) -> tuple[int, int] | None:
@@ -43,7 +49,7 @@ def names_pair(headings: Sequence[str]) -> tuple[int, int] | None:
 
 
 def names_points(heading: str) -> bool:
-    return any(pattern.fullmatch(heading_key(heading)) for pattern in (LABEL, ORIGIN, POINT))
+    return fits(heading, LABEL, ORIGIN, POINT)
 
 
 def names_id(heading: str) -> bool:
@@ -52,27 +58,22 @@ def names_id(heading: str) -> bool:
 
 
 def names_key(heading: str) -> bool:
-    is_usual = any(pattern.fullmatch(heading_key(heading)) for pattern in (LABEL, VENUE))
-    return is_usual or names_id(heading) or demand_score(heading) != 0
+    return fits(heading, LABEL, VENUE) or names_id(heading) or demand_score(heading) != 0
 
 
 def names_summary(heading: str) -> bool:
-    return bool(_SUMMARY.fullmatch(heading_key(heading)))
+    return fits(heading, _SUMMARY)
 
 
 def names_cost(heading: str) -> bool:
     is_measured = _COST.search(heading_key(heading)) or time_of(heading) or length_of(heading)
-    is_moment = re.fullmatch(_MOMENT, heading_key(heading))
-    return bool(is_measured) and not (is_moment or names_key(heading))
+    return bool(is_measured) and not (fits(heading, _MOMENT) or names_key(heading))
 
 
 def names_term(heading: str) -> bool:
     """Whether it heads a weight, a set-up or a radius."""
-    key, terms = (
-        heading_key(heading),
-        (*HEADINGS["weight"], *HEADINGS["setup"], *HEADINGS["radius"]),
-    )
-    return key in terms or any(p.fullmatch(key) for p in (NUMBERED_WEIGHT, *WITH_UNIT.values()))
+    terms = *HEADINGS["weight"], *HEADINGS["setup"], *HEADINGS["radius"]
+    return heading_key(heading) in terms or fits(heading, NUMBERED_WEIGHT, *WITH_UNIT.values())
 
 
 def demand_score(heading: str) -> int:

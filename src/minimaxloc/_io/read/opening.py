@@ -84,9 +84,8 @@ def _read_binary(content: Content, options: ReadOptions, progress: Progress) -> 
         return _read_layer(".shp", content, options, "encoding")
     if _DBASE_START.match(data):
         return _read_layer(".dbf", content, options, "encoding")
-    if _KML_START.match(
-        data[: unsupported.HEAD_BYTES].replace(b"\0", b"")
-    ):  # In any Unicode encoding.
+    # Without its zero bytes, the start of a KML file is the same in any Unicode encoding.
+    if _KML_START.match(data[: unsupported.HEAD_BYTES].replace(b"\0", b"")):
         return _read_layer(".kml", content, options, "encoding", "layer")
     unsupported.refuse_binary(data)
     return None

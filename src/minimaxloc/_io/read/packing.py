@@ -5,17 +5,16 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.limits import MEBIBYTE, MOST_WRAPPINGS, check_unpacked
-from minimaxloc._io.read.content import GZIP, ZIP, Content
+from minimaxloc._io.read.content import GZIP, ZIP, Content, reading
 from minimaxloc._io.wording import listing, printable, quote
 from minimaxloc._model import InputError
 
 USUAL_GROWTH = 30
+_DAMAGE = OSError, EOFError, ValueError, RuntimeError, OverflowError, zlib.error, zipfile.BadZipFile
 # The table of places in a GTFS feed and in a Darwin Core archive, and a KMZ's main document.
 MAIN_MEMBERS = ("stops.txt", "occurrence.txt", "doc.kml")
 OTHER_ARCHIVES = {
@@ -50,7 +49,7 @@ def unpack(content: Content, notes: list[str]) -> Content:
 def _gunzip(data: bytes, packed: int) -> bytes:
     """Measure it first, so that a file which is too large never fills the memory."""
     source, size = io.BytesIO(data), 0
-    with _explaining("gzip file"):
+    with reading("gzip file", *_DAMAGE):
         with gzip.GzipFile(fileobj=source) as file:
             kept: list[bytes] | None = []
             while block := file.read(MEBIBYTE):
@@ -66,11 +65,10 @@ def _gunzip(data: bytes, packed: int) -> bytes:
 
 
 def _unzip(content: Content, packed: int, notes: list[str]) -> Content:
-    with _explaining("zip archive"):
+    with reading("zip archive", *_DAMAGE):
         is_damaged = not zipfile.is_zipfile(io.BytesIO(content.data))
-    if is_damaged and not content.name.lower().endswith((".zip", ".kmz", ".npz")):
-        return content._replace(is_workbook=True)  # Most likely. Its reader says what is wrong.
-    with _explaining("zip archive"):
+        if is_damaged and not content.name.lower().endswith((".zip", ".kmz", ".npz")):
+            return content._replace(is_workbook=True)  # Most likely. Its reader says what is wrong.
         archive = zipfile.ZipFile(io.BytesIO(content.data))
     entries = {entry.filename.replace("\\", "/"): entry for entry in archive.infolist()}
     lower = {name.lower(): name for name in entries}
@@ -91,7 +89,7 @@ def _unzip(content: Content, packed: int, notes: list[str]) -> Content:
 
     def read(name: str) -> bytes:
         check(name)
-        with _explaining("zip archive"), archive.open(entries[name]) as file:
+        with reading("zip archive", *_DAMAGE), archive.open(entries[name]) as file:
             return file.read(entries[name].file_size + 1)
 
     if "[content_types].xml" in lower:
@@ -154,21 +152,3 @@ def _base(name: str) -> str:
 
 def _stem(name: str) -> str:
     return _base(name).partition(".")[0]
-
-
-@contextmanager
-def _explaining(kind: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        RuntimeError,
-        OverflowError,
-        zlib.error,
-        zipfile.BadZipFile,
-    ) as error:
-        raise InputError(f"this is not a readable {kind} ({printable(str(error))}).") from error

@@ -1,4 +1,4 @@
-"""Recognise the files of other kinds that would be misread as tables, or refused obscurely."""
+"""Recognise unsupported formats, which would be misread as tables or refused obscurely."""
 
 import re
 

@@ -13,10 +13,11 @@ from minimaxloc._io.systems import WGS84, System
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import Form
 from minimaxloc._io.table.positions import POSITION_ROWS
-from minimaxloc._io.wording import listing
+from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import Array, Flags, Floats, Indices
 
 Cells = Sequence[object] | Array
+NO_ROWS = "there is no data: it has no rows."
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,21 @@ class Table:
             lines=self.lines[:size],
             faults=[replace(fault, rows=fault.rows[fault.rows < size]) for fault in self.faults],
         )
+
+    def add_fault(
+        self, is_bad: Flags, reason: str | Callable[[int], str], column: int | None = None
+    ) -> None:
+        """`reason` is the same for all those rows, or a function of the row."""
+        explain = reason if callable(reason) else lambda row: reason
+        self.faults.append(Fault(np.flatnonzero(is_bad), explain, column))
+
+    def add_cell_fault(self, is_bad: Flags, complaint: str, column: int) -> None:
+        """The reason quotes the cell, and goes on with the complaint."""
+        self.add_fault(is_bad, lambda row: f"{quote(self.text(column, row))} {complaint}", column)
+
+    def column_texts(self, column: int, most: int | None = None) -> list[str]:
+        """All of a column's cells, or the first ones."""
+        return self.texts(column, np.arange(len(self.lines[:most])))
 
     def text(self, column: int, row: int) -> str:
         return self.texts(column, np.array([row]))[0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.options import LAT_LON, LON_LAT, Layout
-from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.cells import NO_ROWS, Fault, Table
 from minimaxloc._io.wording import count, quote
 from minimaxloc._model import Flags, Floats, Indices, InputError
 
@@ -28,7 +28,7 @@ def usable_rows(table: Table, *, skip_bad_rows: bool) -> Indices:
     """Return the rows to solve. A bad one is an error, or with `skip_bad_rows` a note."""
     total = len(table.lines)
     if total == 0:
-        raise InputError("there is no data: it has no rows.")
+        raise InputError(NO_ROWS)
     faults = [*table.faults, *_totals_row(table), *_remarks(table), *_bad_cells(table)]
     faults = [fault for fault in faults if len(fault.rows)]
     if not faults:

@@ -4,13 +4,8 @@ import math
 
 import numpy as np
 
-from minimaxloc._io.table.cells import Fault, Table
-from minimaxloc._io.table.numerals import (
-    Form,
-    angle_form,
-    read_angle,
-    read_number,
-)
+from minimaxloc._io.table.cells import Table
+from minimaxloc._io.table.numerals import Form, angle_form, read_angle, read_number
 from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
@@ -110,12 +105,5 @@ def _apply_mark(table: Table, column: int, mark: str, *, announce: bool) -> None
             f"{table.place(row, column)}: read {quote(table.text(column, row))} as "
             f"{numbers.values[row]:.0f}, since other cells have a decimal {MARK_NAMES[mark]}."
         )
-    table.faults.append(
-        Fault(
-            np.flatnonzero(numbers.have(SURE[other])),
-            lambda row: (
-                f"{quote(table.text(column, row))} does not fit --decimal {MARK_NAMES[mark]}"
-            ),
-            column,
-        )
-    )
+    complaint = f"does not fit --decimal {MARK_NAMES[mark]}"
+    table.add_cell_fault(numbers.have(SURE[other]), complaint, column)

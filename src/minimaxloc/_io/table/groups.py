@@ -1,12 +1,13 @@
 """Split a table's rows by the labels in one column."""
 
 import unicodedata
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from minimaxloc._inputs.headings.patterns import lazy
-from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.cells import Table
 from minimaxloc._io.wording import quote
 from minimaxloc._model import Indices
 
@@ -21,15 +22,14 @@ class Labels(NamedTuple):
 
 def read_labels(table: Table, column: int) -> Labels:
     """Read the labels. An empty one is added to the table's faults."""
-    texts = table.texts(column, np.arange(len(table.lines)))
+    texts = table.column_texts(column)
     composed = {text: unicodedata.normalize("NFC", text) for text in set(texts)}
     distinct = sorted(set(composed.values()), key=_natural_order)
     ranks = {label: rank for rank, label in enumerate(distinct)}
     ranks |= {text: ranks[label] for text, label in composed.items()}
     of_row = np.fromiter(map(ranks.__getitem__, texts), np.intp, len(texts))
     if "" in ranks:
-        unlabelled = np.flatnonzero(of_row == ranks[""])
-        table.faults.append(Fault(unlabelled, lambda row: "the cell is empty", column))
+        table.add_fault(of_row == ranks[""], "the cell is empty", column)
     return Labels(distinct, of_row)
 
 
@@ -39,7 +39,7 @@ def split(labels: Labels, rows: Indices, notes: list[str]) -> tuple[list[str], I
     sizes = np.bincount(ranks)
     present = np.flatnonzero(sizes)
     found = [labels.distinct[rank] for rank in present.tolist()]
-    _note_similar_labels(found, notes)
+    notes += similar_labels(found, lambda label: "".join(label.casefold().split()), "groups")
     return found, rows[np.argsort(ranks, kind="stable")], np.cumsum(np.r_[0, sizes[present]])
 
 
@@ -48,10 +48,10 @@ def _natural_order(label: str) -> str:
     return _DIGITS.sub(lambda run: run[0].zfill(_PADDED_DIGITS), label.casefold()) + "\0" + label
 
 
-def _note_similar_labels(labels: list[str], notes: list[str]) -> None:
+def similar_labels(labels: Iterable[str], simplify: Callable[[str], str], kind: str) -> list[str]:
+    """A note on the first two that are equal when simplified, as one may be misspelt."""
     first_spelling: dict[str, str] = {}
     for label in labels:
-        twin = first_spelling.setdefault("".join(label.casefold().split()), label)
-        if twin != label:
-            notes.append(f"{quote(twin)} and {quote(label)} are separate groups.")
-            return
+        if (twin := first_spelling.setdefault(simplify(label), label)) != label:
+            return [f"{quote(twin)} and {quote(label)} are separate {kind}."]
+    return []

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc._methods.globe.scanner import CEILING_MARGIN
+from minimaxloc._methods.globe.scanner import distance_ceilings
 from minimaxloc._model import Demand, Flags, Floats, Indices, ellipsoid
 from minimaxloc._model.costs import in_blocks
 
@@ -81,11 +81,10 @@ class Rows(NamedTuple):
         """Upper bounds on the costs at each problem's site, as in `Scanner`."""
         centers = ellipsoid.to_sphere(sites)
 
-        def angles(rows: slice) -> Floats:
-            return ellipsoid.angles(self.units[rows], centers.take(self.owners[rows], axis=0))
+        def farthest(rows: slice) -> Floats:
+            return distance_ceilings(self.units[rows], centers.take(self.owners[rows], axis=0))
 
-        farthest = ellipsoid.EQUATORIAL_RADIUS * in_blocks(len(self.units), angles)
-        return self.costs(farthest + CEILING_MARGIN)
+        return self.costs(in_blocks(len(self.units), farthest))
 
     def rough_planes(self, sites: Floats) -> Vectors:
         """The rows around their sites: on the sphere, but with the ellipsoid's scale at the site.

@@ -16,9 +16,8 @@ from minimaxloc._model import Controls, Demand, Floats, Indices, ellipsoid
 from minimaxloc._model.costs import weigh, weights_of
 
 FIRST_LEVEL = 3  # 384 cells.
-HANDOVER_LEVEL = (
-    14  # Cells of under a kilometre. From a better site this close, a descent is quicker.
-)
+# Cells of under a kilometre. From a better site this close, a descent is quicker.
+HANDOVER_LEVEL = 14
 LAST_LEVEL = 50  # Cells of about ten nanometres.
 # A sharp optimum keeps a few dozen cells a level. Along a flat valley they multiply without end.
 MOST_CELLS = 8192

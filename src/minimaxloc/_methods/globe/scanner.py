@@ -13,6 +13,11 @@ def exact_costs(demand: Demand, sites: Floats) -> Floats:
     return weigh_blocks(demand, lambda rows, j: ellipsoid.distances(sites[j], demand.points[rows]))
 
 
+def distance_ceilings(vectors: Floats, centers: Floats) -> Floats:
+    """Upper bounds on the distances between places, given as unit vectors from `to_sphere`."""
+    return ellipsoid.EQUATORIAL_RADIUS * ellipsoid.angles(vectors, centers) + CEILING_MARGIN
+
+
 class Scanner:
     """Rules most rows out on a sphere, where a distance is dozens of times cheaper."""
 
@@ -23,12 +28,9 @@ class Scanner:
     def ceilings(self, sites: Floats) -> Floats:
         """Upper bounds on the costs, within 0.34% of the distances."""
         centers = ellipsoid.to_sphere(sites)
-
-        def farthest(rows: slice, j: int) -> Floats:
-            angles = ellipsoid.angles(self.vectors[rows], centers[j])
-            return ellipsoid.EQUATORIAL_RADIUS * angles + CEILING_MARGIN
-
-        return weigh_blocks(self._demand, farthest)
+        return weigh_blocks(
+            self._demand, lambda rows, j: distance_ceilings(self.vectors[rows], centers[j])
+        )
 
     def scan(self, sites: Floats, level: float, most: int) -> tuple[float, Indices]:
         """The larger of `level` and the largest cost, and up to `most` costly rows above `level`.

@@ -8,9 +8,8 @@ from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.points import COORDINATE_HEADINGS
 from minimaxloc._inputs.headings.units import DEGREES, angle_of, length_of, remarks, words
 from minimaxloc._io.read.crs_and_units.dms import add_pieces, side_words
-from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.numerals import Form
-from minimaxloc._io.wording import quote
 from minimaxloc._model import Flags, Floats, InputError
 
 OVERRULE = "If it has plain signed degrees, give --degrees."
@@ -91,12 +90,10 @@ def _to_degrees(table: Table, column: int, heading: str) -> None:
     table.notes.append(
         f"{place} was converted from {form}. {OVERRULE * (not table.is_certain)}".rstrip()
     )
-
-    def explain(row: int) -> str:
-        return f"{quote(table.text(column, row))} has over 60 minutes or seconds"
-
     if not table.is_certain:
-        table.faults.append(Fault(np.flatnonzero(plain)[is_bad], explain, column))
+        is_bad_row = plain.copy()
+        is_bad_row[plain] = is_bad
+        table.add_cell_fault(is_bad_row, "has over 60 minutes or seconds", column)
 
 
 def _unpacked(values: Floats, places: int, factor: int) -> tuple[Floats, Flags]:

@@ -7,11 +7,10 @@ import numpy as np
 
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.units import words
-from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.numerals import read_number
 from minimaxloc._io.table.positions import POSITION_COLUMNS, POSITION_ROWS
-from minimaxloc._io.wording import quote
-from minimaxloc._model import Flags, Floats
+from minimaxloc._model import Floats
 
 SIZES = {"minutes": 60, "seconds": 3600}
 _AXES = lazy("lat(?:itud(?:ine|e)?)?"), lazy("long(?:itud(?:ine|e)?)?|lon|lng")
@@ -120,7 +119,7 @@ def _around_axis(heading: str, axis: int) -> list[str]:
 
 
 def _first_cells(table: Table, column: int) -> list[str]:
-    return list(filter(None, table.texts(column, np.arange(min(len(table.lines), POSITION_ROWS)))))
+    return list(filter(None, table.column_texts(column, POSITION_ROWS)))
 
 
 def _is_whole(table: Table, column: int) -> bool:
@@ -153,33 +152,18 @@ def _has_sides(table: Table, axis: int, column: int) -> bool:
 def _add_part(table: Table, axis: int, other: int, piece: str) -> None:
     column = table.columns.coordinates[axis]
     values = table.numbers[column].values
-    more = np.array([read_number(text)[0] for text in table.texts(other, np.arange(len(values)))])
+    more = np.array([read_number(text)[0] for text in table.column_texts(other)])
     is_bad = ~((more >= 0) & (more <= 60))
-    _add_fault(table, other, is_bad, f"is not a number of {piece} from 0 to 60")
+    table.add_cell_fault(is_bad, f"is not a number of {piece} from 0 to 60", other)
     if piece == "minutes":
-        _add_fault(
-            table,
-            column,
-            (values != np.floor(values)) & (more > 0),
-            "has a fraction, and minutes too",
-        )
+        has_both = (values != np.floor(values)) & (more > 0)
+        table.add_cell_fault(has_both, "has a fraction, and minutes too", column)
     values += np.copysign(np.where(is_bad, 0, more) / SIZES[piece], values)
 
 
 def _add_side(table: Table, axis: int, other: int) -> None:
     values = table.numbers[table.columns.coordinates[axis]].values
-    signs = _sides(table, axis, table.texts(other, np.arange(len(values))))
-    _add_fault(
-        table,
-        other,
-        (signs == 0) | ((signs > 0) & (values < 0)),
-        "is not the hemisphere of its angle",
-    )
+    signs = _sides(table, axis, table.column_texts(other))
+    is_bad = (signs == 0) | ((signs > 0) & (values < 0))
+    table.add_cell_fault(is_bad, "is not the hemisphere of its angle", other)
     values[signs < 0] = -np.abs(values[signs < 0])
-
-
-def _add_fault(table: Table, column: int, is_bad: Flags, complaint: str) -> None:
-    def explain(row: int) -> str:
-        return f"{quote(table.text(column, row))} {complaint}"
-
-    table.faults.append(Fault(np.flatnonzero(is_bad), explain, column))

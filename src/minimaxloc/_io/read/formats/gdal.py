@@ -1,11 +1,12 @@
 """Read GeoPackage, shapefile, dBase, KML and FlatGeobuf, through GDAL in a process of its own."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.read.content import why_not_chosen
 from minimaxloc._io.read.formats.kml import flattened
 from minimaxloc._io.read.formats.layer import layer_table, plain_table
 from minimaxloc._io.read.geometry import isolated
@@ -15,7 +16,6 @@ from minimaxloc._io.read.geometry.isolated import Layer
 from minimaxloc._io.read.geometry.shapes import Shapes
 from minimaxloc._io.systems import from_file
 from minimaxloc._io.table.cells import Table, cell_text
-from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
 
 
@@ -86,8 +86,10 @@ def _read(
         options.encoding,
         fields_only=only,
     )
+    if layer.size is None and not layer.names:
+        raise InputError("there is no data: it has no layer or table.")
     if layer.size is None:
-        raise InputError(_why_none(layer.names, options.layer, only))
+        raise InputError(why_not_chosen("layer", layer.names, options.layer, options))
     notes += (f"GDAL: {warning}" for warning in layer.warnings[:3])
     return layer
 
@@ -140,13 +142,3 @@ def _check_count(layer: Layer, held: int) -> Layer:
             f"it holds {held:,} features, but its header counts {layer.size:,}. {CURE}"
         )
     return layer
-
-
-def _why_none(names: Sequence[str], wanted: str | None, fields_only: bool) -> str:
-    if not names:
-        return "there is no data: it has no layer or table."
-    inventory = f"The layers are {listing([quote(name) for name in names])}."
-    if wanted is not None:
-        return f"--layer: there is no layer {quote(wanted)}. {inventory}"
-    what = "table" if fields_only else "points"
-    return f"several layers could hold the {what}. Choose with --layer. {inventory}"

@@ -1,14 +1,15 @@
 """Read the columns of a Parquet file that the problem uses."""
 
 import dataclasses
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from minimaxloc._io.limits import check_unpacked
 from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.read.content import reading
 from minimaxloc._io.read.formats.geoparquet import GeoColumn, geo_columns
 from minimaxloc._io.read.geometry.shapes import lies_within, with_shapes
 from minimaxloc._io.table.cells import Cells, Table, first_texts, table_of_cells
@@ -23,7 +24,8 @@ NUMBER_BYTES = 8
 
 def read_parquet(data: bytes, options: ReadOptions) -> Table:
     arrow, flags = require("pyarrow", PURPOSE), options.columns
-    with _explaining():
+    damage = arrow.ArrowException, OSError, UnicodeError
+    with reading("Parquet file", *damage):
         file = require("pyarrow.parquet", PURPOSE).ParquetFile(arrow.BufferReader(data))
         schema = file.schema_arrow
         headings, types, index = schema.names, schema.types, _pandas_index(schema)
@@ -55,7 +57,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
 
         def cells_of(column: int) -> Cells:
             if column not in cells:
-                with _explaining():
+                with reading("Parquet file", *damage):
                     more = _read_columns(file, {headings[column]}, len(data))[column]
                     cells[column] = _cells(more)
             return cells[column]
@@ -87,16 +89,6 @@ def _beside_geometry(table: Table, column: int, geo: GeoColumn, *, is_told: bool
         table.notes.append(
             f"the geometry was not used, as columns have coordinates. For it, give {cure}."
         )
-
-
-@contextmanager
-def _explaining() -> Iterator[None]:
-    try:
-        yield
-    except MemoryError:
-        raise
-    except (require("pyarrow", PURPOSE).ArrowException, OSError, UnicodeError) as error:
-        raise InputError(f"this is not a readable Parquet file ({error}).") from error
 
 
 def _read_columns(file: Any, names: Collection[str], packed: int) -> dict[int, Any]:

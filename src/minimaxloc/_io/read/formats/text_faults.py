@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import is_number
 from minimaxloc._io.table.positions import holds_positions
@@ -25,24 +25,14 @@ def check_quotes(
     table: Table, quoting: NDArray[np.int32], delimiter: str, written: Callable[[int], bytes]
 ) -> None:
     """`written` gives a row as the file has it."""
-    table.faults.append(
-        Fault(
-            np.flatnonzero(quoting == Quoting.UNCLOSED.value),
-            lambda row: 'a cell opens a quote (") and does not close it',
-        )
-    )
+    is_unclosed = quoting == Quoting.UNCLOSED.value
+    table.add_fault(is_unclosed, 'a cell opens a quote (") and does not close it')
     # Two stray quotes, such as ditto marks, make one valid cell of all the rows between them.
-    swallowing = [
-        row
-        for row in np.flatnonzero(quoting == Quoting.SPANS_LINES.value).tolist()
-        if sum(_is_a_row(line, table.columns, delimiter) for line in written(row).splitlines()) > 1
-    ]
-    table.faults.append(
-        Fault(
-            np.array(swallowing, np.intp),
-            lambda row: 'a quote (") opens a cell that takes in the row below it',
-        )
-    )
+    takes_rows = quoting == Quoting.SPANS_LINES.value
+    for row in np.flatnonzero(takes_rows).tolist():
+        lines = written(row).splitlines()
+        takes_rows[row] = sum(_is_a_row(line, table.columns, delimiter) for line in lines) > 1
+    table.add_fault(takes_rows, 'a quote (") opens a cell that takes in the row below it')
 
 
 def _is_a_row(line: bytes, columns: Columns, delimiter: str) -> bool:
@@ -66,14 +56,12 @@ def check_widths(table: Table, widths: NDArray[np.int32], filled: NDArray[np.int
     # Empty cells at the end are harmless if every row has them, or if only numbers precede them.
     uneven = widths > max(width, widths.min())
     too_long = (filled > width) | (uneven & (filled > last + 1))
-    table.faults.append(
-        Fault(
-            np.flatnonzero(too_long),
-            lambda row: (
-                f"it has {widths[row]} cells, but {model} has {width} "
-                "(a cell that holds the delimiter needs quotes, and row names need a heading)"
-            ),
-        )
+    table.add_fault(
+        too_long,
+        lambda row: (
+            f"it has {widths[row]} cells, but {model} has {width} "
+            "(a cell that holds the delimiter needs quotes, and row names need a heading)"
+        ),
     )
     named = max((c + 1 for c, text in enumerate(table.columns.headings) if text), default=width)
     short = np.flatnonzero((widths < named) & (filled > last))

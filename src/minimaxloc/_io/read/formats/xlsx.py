@@ -1,5 +1,6 @@
 """Read one sheet of an Excel workbook."""
 
+import functools
 import io
 import re
 import warnings
@@ -13,14 +14,15 @@ from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.travel import names_pair
 from minimaxloc._io.limits import check_cells
 from minimaxloc._io.options import Layout, ReadOptions
+from minimaxloc._io.read.content import reading, why_not_chosen
 from minimaxloc._io.read.travel.cells import label_key
 from minimaxloc._io.read.travel.header import holds_costs, read_travel_header
 from minimaxloc._io.table.cells import Cells, Table, cell_text, table_of_cells
 from minimaxloc._io.table.header import read_header
 from minimaxloc._io.table.top_rows import Row, find_named_header, find_positions, top_rows
-from minimaxloc._io.wording import listing, quote
+from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
-from minimaxloc._model.extras import ExtraError, require
+from minimaxloc._model.extras import require
 from minimaxloc._terminal import Progress
 
 PURPOSE = "reading xlsx"
@@ -41,16 +43,13 @@ class _Formula(NamedTuple):
 
 def read_xlsx(data: bytes, options: ReadOptions, progress: Progress) -> Table:
     notes: list[str] = []
-    with warnings.catch_warnings():
+    # openpyxl passes on whatever its zip and XML parsers raise.
+    with (
+        reading("xlsx workbook", Exception, hint=" Save it as xlsx or CSV."),
+        warnings.catch_warnings(),
+    ):
         warnings.simplefilter("ignore", UserWarning)  # About styles and other things not read.
-        try:
-            sheet, zeros = _read_sheet(data, options, progress, notes)
-        except (InputError, MemoryError, ExtraError):
-            raise
-        except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
-            raise InputError(
-                f"this is not a readable xlsx workbook ({error}). Save it as xlsx or CSV."
-            ) from error
+        sheet, zeros = _read_sheet(data, options, progress, notes)
 
     lines = sorted(sheet)
     width = max((max(cells) + 1 for cells in sheet.values()), default=0)
@@ -59,12 +58,10 @@ def read_xlsx(data: bytes, options: ReadOptions, progress: Progress) -> Table:
     columns, first = read_top(sample, options.columns, "row", notes)
     check_cells(len(columns.numeric), len(lines), sum(map(len, sheet.values())), "row")
     body = [sheet[line] for line in lines[first:]]
-    made: dict[int, Cells] = {}
 
+    @functools.cache
     def cells_of(column: int) -> Cells:
-        if column not in made:
-            made[column] = [cells.get(column) for cells in body]
-        return made[column]
+        return [cells.get(column) for cells in body]
 
     table = table_of_cells(
         columns, cells_of, "row", lines[first:], cells_in=lambda row: body[row].values()
@@ -94,9 +91,7 @@ def _read_sheet(
         sheet: Sheet = {}
         for line, cells in progress.track("Reading rows", _rows(book[title], options.skip_lines)):
             sheet.setdefault(line, {}).update(cells)
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        books = [name for name in archive.namelist() if name.lower().endswith("workbook.xml")]
-        is_stale = any(_RECALCULATES.search(archive.read(name)) for name in books)
+    is_stale = any(map(_RECALCULATES.search, _members(data, "workbook.xml")))
     zeros = _settle_formulas(sheet, is_stale)
     return {line: row for line, row in sheet.items() if any(map(cell_text, row.values()))}, zeros
 
@@ -125,12 +120,11 @@ def _settle_formulas(sheet: Sheet, is_stale: bool) -> dict[int, int]:
 def _choose_sheet(book: Any, options: ReadOptions) -> str:
     """Take the sheet that was named, else the one that most plainly holds the table."""
     titles: list[str] = [sheet.title for sheet in book.worksheets]
-    inventory = f"The sheets are {listing([quote(title) for title in titles])}."
     if options.sheet is not None:
         for title in titles:
             if title.casefold() == options.sheet.casefold():
                 return title
-        raise InputError(f"--sheet: there is no sheet {quote(options.sheet)}. {inventory}")
+        raise InputError(why_not_chosen("sheet", titles, options.sheet, options))
 
     samples = {
         title: sorted(
@@ -142,8 +136,7 @@ def _choose_sheet(book: Any, options: ReadOptions) -> str:
     merits = {title: _merit(samples[title], options) for title in filled}
     candidates = [title for title in filled if merits[title] == max(merits.values())] or titles[:1]
     if len(candidates) > 1:
-        what = "points" if options.columns.layout.has_places else "table"
-        raise InputError(f"several sheets could hold the {what}. Choose with --sheet. {inventory}")
+        raise InputError(why_not_chosen("sheet", titles, None, options))
     return candidates[0]
 
 
@@ -212,15 +205,18 @@ def _unescaped(text: str) -> str:
 
 def _restore_shared_strings(book: Any, data: bytes) -> None:
     """openpyxl deletes each x005F_ from them, after which text cannot be told from an escape."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
-        stored = archive.read(names[0]) if len(names) == 1 else b""
+    stored = found[0] if len(found := _members(data, "sharedstrings.xml")) == 1 else b""
     if b"x005F_" in stored:
         text = require("openpyxl.cell.text", PURPOSE).Text
         items = require("openpyxl.xml.functions", PURPOSE).fromstring(stored).iterfind("{*}si")
         strings = [text.from_tree(item).content for item in items]
         for sheet in book.worksheets:
             sheet._shared_strings = strings
+
+
+def _members(data: bytes, ending: str) -> list[bytes]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return [archive.read(name) for name in archive.namelist() if name.lower().endswith(ending)]
 
 
 def _as_text(rows: Iterable[tuple[int, dict[int, object]]], width: int = 0) -> Iterator[Row]:

@@ -34,7 +34,7 @@ _ORDERS = {
 def with_positions(table: Table, options: ReadOptions) -> Table:
     column = table.columns.geometry
     assert column is not None
-    cells = table.texts(column, np.arange(len(table.lines)))
+    cells = table.column_texts(column)
     some = [cell for cell in cells[:: 1 + len(cells) // 100] if cell] or list(filter(None, cells))
     if 2 * sum(bool(positions.JSON_GEOMETRY.match(cell)) for cell in some) > len(some):
         shapes = _from_json(cells)

@@ -11,7 +11,7 @@ import numpy as np
 
 from minimaxloc._io.limits import EXACT_INTEGERS
 from minimaxloc._io.read.travel.costs import BEYOND, Cell, read_cost
-from minimaxloc._io.table.cells import Fault, Numbers, Table
+from minimaxloc._io.table.cells import Numbers, Table
 from minimaxloc._io.table.checks import explain_formula
 from minimaxloc._io.table.numerals import Form, read_number
 from minimaxloc._io.table.top_rows import SAMPLED_ROWS
@@ -53,6 +53,11 @@ class Column:
         return len(texts) > MOST_MARKS and all(read_cost(t, marks)[2] == Cell.TEXT for t in texts)
 
     @property
+    def place(self) -> str:
+        """Name it in a message."""
+        return self.table.columns.place(self.index)
+
+    @property
     def is_text(self) -> bool:
         return Cell.TEXT in self.kinds
 
@@ -83,8 +88,7 @@ class Column:
     @property
     def is_padded(self) -> bool:
         """Whether some of its first cells have leading zeros, as codes do."""
-        texts = self.table.texts(self.index, np.arange(min(len(self.values), SAMPLED_ROWS)))
-        return any(map(is_padded, texts))
+        return any(map(is_padded, self.texts(SAMPLED_ROWS)))
 
     @functools.cached_property
     def codes(self) -> Indices:
@@ -97,8 +101,8 @@ class Column:
     def factors(self) -> tuple[list[str], Indices]:
         return factorize(self.texts())
 
-    def texts(self) -> list[str]:
-        return self.table.texts(self.index, np.arange(len(self.values)))
+    def texts(self, most: int | None = None) -> list[str]:
+        return self.table.column_texts(self.index, most)
 
     def where(self, *kinds: Cell) -> Flags:
         return (
@@ -183,8 +187,7 @@ def check_costs(costs: Sequence[Column], excused: Sequence[Cell]) -> None:
         if clock is not None:
             is_bad |= (column.values > 0) & (column.values < np.inf) & ~column.where(clock)
         if is_bad.any():
-            explain = functools.partial(_explain, column)
-            table.faults.append(Fault(np.flatnonzero(is_bad), explain, column.index))
+            table.add_fault(is_bad, functools.partial(_explain, column), column.index)
 
 
 def note_no_route(table: Table, matrix: Floats) -> None:

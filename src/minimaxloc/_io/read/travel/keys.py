@@ -12,6 +12,7 @@ from minimaxloc._inputs.headings.travel import (
     MOST_COLUMNS,
     NO_COST,
     PEOPLE,
+    fits,
     names_cost,
     names_key,
     names_pair,
@@ -63,10 +64,11 @@ def find_keys(columns: Sequence[Column], rows: Indices | slice) -> tuple[Column,
 
 def tells_apart(a: Key, b: Key, others: Sequence[Column], rows: Indices | slice) -> Column | None:
     """A column such as the mode or the hour, if most pairs have a row for several of its values."""
-    counts = _pair_counts(a, b)
+    codes = _pair_codes(a, b)
+    distinct, counts = np.unique(codes, return_counts=True)
     if np.median(counts) == 1:
         return None
-    pairs = np.unique(_pair_codes(a, b), return_inverse=True)[1]
+    pairs = np.searchsorted(distinct, codes)
     for column in others[:MOST_KEYS]:
         key = Key.of(column, rows)
         size = len(key.sizes)
@@ -153,8 +155,14 @@ def _by_shape(
     merits = []
     for a, b in pairs:
         expected = _count_pairs(a.sizes) * _count_pairs(b.sizes) / math.comb(size, 2)
-        is_once = all(_clashes(a, b, most) <= expected / 8 for most in (HEAD_ROWS, size))
-        if not is_once and not _is_even(a, b):
+        is_regular = not (np.ptp(a.sizes) or np.ptp(b.sizes))
+        counts = _pair_counts(a, b, None if is_regular else HEAD_ROWS)
+        if not is_regular and size > HEAD_ROWS and _count_pairs(counts) <= expected / 8:
+            counts = _pair_counts(a, b)  # The first rows could not rule it out.
+        is_once = _count_pairs(counts) <= expected / 8
+        # With a row for each mode or hour, every pair has equally many.
+        is_full = is_regular and 5 < len(counts) == len(a.sizes) * len(b.sizes)
+        if not is_once and not (is_full and not np.ptp(counts)):
             continue
         others = [column for column in numeric if column not in (a.column, b.column)]
         texts = a.column.is_text + b.column.is_text
@@ -177,7 +185,7 @@ def _by_shape(
             is_ranked = is_rank(a.column, b, others, rows) or is_rank(b.column, a, others, rows)
             is_adjacent = a.column.index + 1 == b.column.index
             merit = not is_ranked, sum(signs), are_labels, expected, headed, texts, is_adjacent
-            merits.append(((is_once or -_pair_counts(a, b).max(), *merit), a, b))
+            merits.append(((is_once or -counts.max(), *merit), a, b))
     if not merits:
         return None
     _, *best = max(merits, key=lambda merit: merit[0])
@@ -210,10 +218,9 @@ def _beside_one_cost(
 
 def _joins(name: Column, *keys: Column) -> bool:
     """Whether the first names are made of these keys, as "Ashby - Mill" is."""
-    rows = np.arange(min(len(name.values), JOINED_ROWS))
-    rests = name.table.texts(name.index, rows)
+    rests = name.texts(JOINED_ROWS)
     for key in keys:
-        pairs = list(zip(rests, key.table.texts(key.index, rows), strict=True))
+        pairs = list(zip(rests, key.texts(JOINED_ROWS), strict=True))
         if not all(part in rest for rest, part in pairs):
             return False
         rests = [rest.replace(part, "", 1) for rest, part in pairs]
@@ -221,9 +228,9 @@ def _joins(name: Column, *keys: Column) -> bool:
 
 
 def _could_be_key(column: Column) -> bool:
-    key = heading_key(column.heading)
-    is_other = names_cost(column.heading) or NO_COST.fullmatch(key) or PEOPLE.fullmatch(key)
-    return column.is_text or not (column.is_timed or (is_other and key != "demand"))
+    is_other = names_cost(column.heading) or fits(column.heading, NO_COST, PEOPLE)
+    is_demand = heading_key(column.heading) == "demand"
+    return column.is_text or not (column.is_timed or (is_other and not is_demand))
 
 
 def _count_pairs(sizes: Indices) -> float:
@@ -236,18 +243,6 @@ def _pair_codes(a: Key, b: Key, rows: int | None = None) -> Indices:
 
 def _pair_counts(a: Key, b: Key, rows: int | None = None) -> Indices:
     return np.unique(_pair_codes(a, b, rows), return_counts=True)[1]
-
-
-def _clashes(a: Key, b: Key, rows: int) -> float:
-    return _count_pairs(_pair_counts(a, b, rows))
-
-
-def _is_even(a: Key, b: Key) -> bool:
-    """Whether every pair has as many rows, as with a row for each mode or hour."""
-    if np.ptp(a.sizes) or np.ptp(b.sizes):
-        return False
-    counts = _pair_counts(a, b)
-    return 5 < len(counts) == len(a.sizes) * len(b.sizes) and not np.ptp(counts)
 
 
 def _is_complete(a: int, b: int, rows: int) -> bool:

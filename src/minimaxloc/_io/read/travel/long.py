@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from minimaxloc._inputs.headings.points import heading_key
 from minimaxloc._inputs.headings.travel import (
     LABEL,
     NO_COST,
     PEOPLE,
     VENUE,
     demand_score,
+    fits,
     names_cost,
     names_key,
     names_summary,
@@ -34,7 +34,7 @@ def choose_roles(
     table, (first, second) = keys[0].table, (Key.of(column, rows) for column in keys)
     if (group := tells_apart(first, second, others, rows)) is not None:
         raise InputError(
-            f"each pair has a row for several values of {table.columns.place(group.index)}. Give "
+            f"each pair has a row for several values of {group.place}. Give "
             f"--group-by {group.index + 1} to solve each, or keep the rows of one."
         )
     costs, parts = _plausible_costs(first, second, others, rows)
@@ -49,13 +49,13 @@ def choose_roles(
         return "--pairs " + ",".join(str(column.index + 1) for column in columns)
 
     def offers(among: Sequence[Column]) -> str:
-        shown = (f"{flag(point, site, c)} for {table.columns.place(c.index)}" for c in among)
+        shown = (f"{flag(point, site, c)} for {c.place}" for c in among)
         return ", or ".join(itertools.islice(shown, MOST_OFFERED))
 
     reading = (
         f"each row was read as a pair, with {count(points, 'point')} in "
-        f"{table.columns.place(point.index)} and {count(sites, 'site')} in "
-        f"{table.columns.place(site.index)}."
+        f"{point.place} and {count(sites, 'site')} in "
+        f"{site.place}."
     )
     if rivals and len(headed) != 1:
         names = listing([quote(c.heading or str(c.index + 1)) for c in costs], MOST_OFFERED)
@@ -66,16 +66,18 @@ def choose_roles(
     if is_reversed is None and not is_plain:
         raise InputError(
             f"each row is a pair, but either column could name the sites. Give "
-            f"{flag(point, site, cost)} if {table.columns.place(site.index)} does, or "
-            f"{flag(site, point, cost)} if {table.columns.place(point.index)} does."
+            f"{flag(point, site, cost)} if {site.place} does, or "
+            f"{flag(site, point, cost)} if {point.place} does."
         )
     if not is_sure:
         table.notes.append(f"{reading} For the other way round, give {flag(site, point, cost)}.")
-    place = table.columns.place(cost.index)
+    stated = f"the cost is {cost.place}"
     if not names_cost(cost.heading) and _is_attribute(cost, (first, second), rows, FEWEST_REPEATS):
-        table.notes.append(f"the cost is {place}, though it depends on one place of a pair alone.")
+        table.notes.append(
+            f"{stated}, though it depends on one place of a pair alone."
+        )
     if rivals := rivals + [part for part in parts if part not in costs]:
-        table.notes.append(f"the cost is {place}. For another, give {offers(rivals)}.")
+        table.notes.append(f"{stated}. For another, give {offers(rivals)}.")
     return point, site, cost
 
 
@@ -95,7 +97,7 @@ def _orientation(first: Key, second: Key, named: int | None) -> tuple[bool | Non
         return is_reversed, min(scores) < 0 < max(scores) and is_usual
     if surplus >= 0:
         return False, False
-    return True if VENUE.fullmatch(heading_key(first.column.heading)) else None, False
+    return True if fits(first.column.heading, VENUE) else None, False
 
 
 def _plausible_costs(
@@ -107,9 +109,8 @@ def _plausible_costs(
         raise InputError("found no travel times beside the pairs. Write each as a plain number.")
 
     def is_label(column: Column) -> bool:
-        key = heading_key(column.heading)
         is_index = not column.heading and column.index == 0 and any(c.heading for c in others)
-        is_other = any(pattern.fullmatch(key) for pattern in (LABEL, NO_COST, PEOPLE))
+        is_other = fits(column.heading, LABEL, NO_COST, PEOPLE)
         is_counter = column.is_counter and not names_cost(column.heading)
         return is_index or is_other or is_counter or names_key(column.heading)
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from minimaxloc._inputs.headings.points import fold, heading_key
-from minimaxloc._inputs.headings.travel import DESTINATION, LABEL, SITE, VENUE
+from minimaxloc._inputs.headings.travel import DESTINATION, LABEL, SITE, VENUE, fits
 from minimaxloc._io.read.travel.cells import label_key
 from minimaxloc._io.read.travel.costs import is_cost
-from minimaxloc._io.table.cells import Table
+from minimaxloc._io.table.cells import NO_ROWS, Table
 from minimaxloc._io.table.header import note_skipped
 from minimaxloc._io.table.top_rows import SAMPLED_ROWS
 from minimaxloc._io.wording import count, listing, quote
@@ -26,7 +26,7 @@ def find_sites(table: Table, known: Sequence[str]) -> tuple[Indices, Indices, Se
     rows, headings = np.arange(len(table.lines)), table.columns.headings
     cells = [list(map(label_key, table.texts(column, rows))) for column in range(len(headings))]
     if not cells or not len(rows):
-        raise InputError("there is no data: it has no rows.")
+        raise InputError(NO_ROWS)
     if len(rows) == 1 and not any(headings) and all(c[0] in numbers or not c[0] for c in cells):
         texts = [column[0] for column in cells if column[0]]
         rows = np.zeros(len(texts), np.intp)
@@ -36,7 +36,7 @@ def find_sites(table: Table, known: Sequence[str]) -> tuple[Indices, Indices, Se
         cells, rows = [column[first:] for column in cells], rows[first:]
         texts = cells[_choose_column(table, cells, headings, numbers)]
     if not texts:
-        raise InputError("there is no data: it has no rows.")
+        raise InputError(NO_ROWS)
     for row, text in zip(rows.tolist(), texts, strict=True):
         if len(found := numbers.get(text, [])) != 1:
             raise InputError(
@@ -74,10 +74,9 @@ def _first_row(table: Table, cells: list[list[str]], known: Mapping[str, object]
 
 
 def _heading_rank(heading: str) -> int:
-    key = heading_key(heading)
-    if any(pattern.fullmatch(key) for pattern in (SITE, VENUE, DESTINATION)):
+    if fits(heading, SITE, VENUE, DESTINATION):
         return 3
-    return 2 if key in ("name", "names") else int(bool(LABEL.fullmatch(key)))
+    return 2 if heading_key(heading) in ("name", "names") else int(fits(heading, LABEL))
 
 
 def _choose_column(

@@ -10,7 +10,7 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.limits import check_sparse
 from minimaxloc._io.read.travel.cells import Column, factorize, label_key
 from minimaxloc._io.read.travel.matrix import BOTH_WAYS, OWN_PAIRS, with_matrix
-from minimaxloc._io.wording import quote
+from minimaxloc._io.table.groups import similar_labels
 from minimaxloc._model import Array, Floats, Indices, InputError
 
 # Points and sites that are numbered apart share numbers without being the same places. They are
@@ -95,11 +95,8 @@ def _read_pairs(data: Dataset, *keys: Column) -> tuple[list[str], _Pairs]:
     places = [spellings[first] for first in np.unique(merged, return_index=True)[1].tolist()]
     points, sites = (merged[own] for own in codes)
     for side in points, sites:
-        folded: dict[str, str] = {}
-        for label in map(places.__getitem__, np.flatnonzero(np.bincount(side)).tolist()):
-            if (twin := folded.setdefault(_letters(label), label)) != label:
-                table.notes.append(f"{quote(twin)} and {quote(label)} are separate places.")
-                break
+        labels = map(places.__getitem__, np.flatnonzero(np.bincount(side)).tolist())
+        table.notes += similar_labels(labels, _letters, "places")
     return places, _Pairs(points, sites, data.demand.points[:, 0], np.arange(len(points)))
 
 

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from minimaxloc._inputs.headings.points import heading_key
-from minimaxloc._inputs.headings.travel import SITE, VENUE, names_cost
+from minimaxloc._inputs.headings.travel import SITE, VENUE, fits, names_cost
 from minimaxloc._inputs.headings.units import MINUTES
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import ReadOptions
@@ -25,7 +24,7 @@ from minimaxloc._io.read.travel.matrix import transposed
 from minimaxloc._io.read.travel.pairs import pivot
 from minimaxloc._io.read.travel.square import excuse_gaps, mirrored
 from minimaxloc._io.read.travel.summaries import count_summary_rows
-from minimaxloc._io.table.cells import Table, typed_numbers
+from minimaxloc._io.table.cells import NO_ROWS, Table, typed_numbers
 from minimaxloc._io.table.choosing import Chooser
 from minimaxloc._io.table.decimals import settle_numbers
 from minimaxloc._io.wording import count
@@ -37,7 +36,7 @@ Gather = Callable[[Table], Dataset]  # It checks the rows, and splits them into 
 
 def read_matrix(table: Table, options: ReadOptions, progress: Progress, gather: Gather) -> Dataset:
     if len(table.lines) == 0:
-        raise InputError("there is no data: it has no rows.")
+        raise InputError(NO_ROWS)
     reader = _Reader(table, options, progress, gather)
     with np.errstate(all="ignore"):  # Any cell may be infinite, or nearly so.
         long = reader.find_pairs()
@@ -83,7 +82,6 @@ class _Reader:
             point, site = site, point
         self._chooser.free = [c for c in self._chooser.free if c != cost.index]
         self._assign([cost], point, site)
-        self._settle([cost])
         check_costs([cost], [Cell.EMPTY])
         return pivot(self._gather(self._table), point, site, self._options.dense)
 
@@ -95,8 +93,7 @@ class _Reader:
         labels, sites = (
             ([], columns) if table.is_certain else wide.split_labels(columns, self._forced)
         )
-        self._assign(sites, None)
-        self._settle(sites)
+        self._assign(sites)
         if not table.is_certain:
             keys, sites = wide.drop_other_numbers(sites, self._forced)
             labels += keys
@@ -107,7 +104,9 @@ class _Reader:
         triangle = None
         if not table.is_certain:
             triangle = excuse_gaps(sites, names, size, not is_one_way)
-        self._assign(sites, names)
+        kept, name = tuple(column.index for column in sites), names.index if names else None
+        table.columns = dataclasses.replace(table.columns, coordinates=kept, name=name)
+        table.numbers = {c: table.numbers[c] for c in table.columns.numeric}
         # Where cells have types, an empty one is NULL. In a sheet it could as well be zero.
         is_null = BLANK in options.no_route or table.has_nulls
         check_costs(sites, [Cell.EMPTY] if is_null else [])
@@ -122,8 +121,9 @@ class _Reader:
         return transposed(data) if options.transpose else data
 
     def _assign(
-        self, costs: Sequence[Column], name: Column | None, site: Column | None = None
+        self, costs: Sequence[Column], name: Column | None = None, site: Column | None = None
     ) -> None:
+        """Give the columns their roles, and their cells their final values."""
         table, chooser = self._table, self._chooser
         table.columns = dataclasses.replace(
             table.columns,
@@ -143,17 +143,14 @@ class _Reader:
             units |= dict.fromkeys(table.columns.coordinates, table.cost_unit)
         if (setup := table.columns.setup) in self._columns and self._columns[setup].is_timed:
             units[setup] = MINUTES.name
-            note = f"{table.columns.place(setup)} was read as minutes."
-            if not table.cost_unit and note not in table.notes:
-                table.notes.append(note)
+            if not table.cost_unit:
+                table.notes.append(f"{table.columns.place(setup)} was read as minutes.")
         table.columns = dataclasses.replace(table.columns, units=units)
         table.numbers = {
             c: table.numbers.get(c) or typed_numbers(np.full(len(table.lines), np.nan))
             for c in table.columns.numeric
         }
-
-    def _settle(self, costs: Sequence[Column]) -> None:
-        settle_numbers(self._table, self._options.decimal, self._progress)
+        settle_numbers(table, self._options.decimal, self._progress)
         mark_no_route(costs, self._options.no_route)
 
     def _note_other_readings(
@@ -180,21 +177,18 @@ class _Reader:
         elif data.labels is None and all(
             2 * (c.codes.max() + 1) <= len(matrix) for c in (names, *labels)
         ):
-            note = f"{table.columns.place(names.index)} names each point several times.{pairs}"
+            note = f"{names.place} names each point several times.{pairs}"
             if len(sites) <= 2 and pairs:
                 raise InputError(f"{note} If each is a point, give --site-column {first}.")
             table.notes.append(note)
         if len(sites) == 1 and names_cost(sites[0].heading):
             table.notes.append(
-                f"{table.columns.place(sites[0].index)} was read as the only site. If each row is "
+                f"{sites[0].place} was read as the only site. If each row is "
                 "a pair, give its point and its site a column each."
             )
-        key = "" if names is None else heading_key(names.heading)
-        is_headed_so = SITE.fullmatch(key) or VENUE.fullmatch(key)
+        is_headed_so = names is not None and fits(names.heading, SITE, VENUE)
         if (len(matrix) < len(sites) or is_headed_so) and not self._options.transpose:
-            rows = (
-                "the rows" if names is None else f"the rows of {table.columns.place(names.index)}"
-            )
+            rows = "the rows" if names is None else f"the rows of {names.place}"
             table.notes.append(
                 f"{rows} were read as {count(len(matrix), 'point')}, and the columns as "
                 f"{count(len(sites), 'site')}. For the other way round, give --transpose."

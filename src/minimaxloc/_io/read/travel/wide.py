@@ -10,6 +10,7 @@ from minimaxloc._inputs.headings.travel import (
     LABEL,
     NO_SITE,
     PEOPLE,
+    fits,
     names_cost,
     names_id,
     names_key,
@@ -50,7 +51,7 @@ def split_labels(
     labels: list[Column] = []
     sites: list[Column] = []
     for column in columns:
-        key = heading_key(column.heading)
+        is_label = fits(column.heading, LABEL)
         if column.index in forced:
             sites.append(column)
         elif column.index in axes or names_term(column.heading):
@@ -59,7 +60,7 @@ def split_labels(
             (labels if column.is_text else sites).append(column)
         elif (
             (is_headed and column.index < top)
-            or (LABEL.fullmatch(key) and (column is first or column.is_text or column.is_counter))
+            or (is_label and (column is first or column.is_text or column.is_counter))
             or (column.is_text and (names_key(column.heading) or _has_names(column, first)))
             or (column is first and others and (names_points(column.heading) or is_corner))
         ):
@@ -105,14 +106,14 @@ def drop_other_numbers(
             if what.endswith("key") and column.is_distinct:
                 keys.append(column)
             table.notes.append(
-                f"{table.columns.place(column.index)} was not read as a site, as it {what}. If it "
+                f"{column.place} was not read as a site, as it {what}. If it "
                 f"is one, give --site-column {column.index + 1}."
             )
         elif what or column in hinted:
             doubts[column] = what or "is headed like something else"
     for column, what in doubts.items():
         table.notes.append(
-            f"{table.columns.place(column.index)} was read as a site, though it {what}. If it is "
+            f"{column.place} was read as a site, though it {what}. If it is "
             f"none, give --ignore {column.index + 1}."
         )
     _note_headings(kept)
@@ -134,21 +135,12 @@ def _has_names(column: Column, first: Column) -> bool:
 
 
 def _are_all_summaries(sites: Sequence[Column]) -> bool:
-    headings = [column.heading for column in sites if not _counts_people(column.heading)]
+    headings = [column.heading for column in sites if not fits(column.heading, PEOPLE)]
     return len(headings) > 1 and all(map(names_summary, headings))
 
 
 def _is_hinted(heading: str) -> bool:
-    is_other = NO_SITE.fullmatch(heading_key(heading)) or _counts_people(heading)
-    return bool(is_other) or names_summary(heading) or _names_label(heading)
-
-
-def _names_label(heading: str) -> bool:
-    return names_id(heading) or bool(LABEL.fullmatch(heading_key(heading)))
-
-
-def _counts_people(heading: str) -> bool:
-    return bool(PEOPLE.fullmatch(heading_key(heading)))
+    return fits(heading, NO_SITE, PEOPLE, LABEL) or names_summary(heading) or names_id(heading)
 
 
 def _unlike(column: Column, others: list[Column], sample: Sample) -> tuple[str, bool]:
@@ -159,9 +151,9 @@ def _unlike(column: Column, others: list[Column], sample: Sample) -> tuple[str, 
     known, positive = values[np.isfinite(values)], costs[costs > 0]
     if not len(known) or not len(positive):
         return "", False
-    if _counts_people(column.heading) and not _counts_people(others[-1].heading):
+    if fits(column.heading, PEOPLE) and not fits(others[-1].heading, PEOPLE):
         return "is headed as a count of people", True
-    if NO_SITE.fullmatch(heading_key(column.heading)):
+    if fits(column.heading, NO_SITE):
         return "is headed as a rank or a measure of a shape", True
     low, high = np.quantile(positive, [0.1, 0.9])
     chance = (1 - np.median(has_fraction(costs).mean(axis=1))) ** np.count_nonzero(known)
@@ -178,7 +170,8 @@ def _unlike(column: Column, others: list[Column], sample: Sample) -> tuple[str, 
         return next(iter(found), ""), False
     is_square = len(others) + 1 == len(column.values) and 0 in known
     is_numbering = column.is_counter and bool(column.heading) and not is_square
-    is_marked = _names_label(column.heading) and not (is_square or names_key(peers[-1].heading))
+    is_label = names_id(column.heading) or fits(column.heading, LABEL)
+    is_marked = is_label and not (is_square or names_key(peers[-1].heading))
     is_marked |= column.is_padded and not peers[-1].is_padded
     if is_marked or (is_first and column.is_distinct and (found or is_numbering)):
         return "looks like a key", True
