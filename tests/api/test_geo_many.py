@@ -156,7 +156,7 @@ def test_an_overflow_is_named_in_a_later_run(monkeypatch):
 
 def test_one_warning_for_all_that_is_unproven(monkeypatch):
     """Without its looks at the whole globe, the search cannot prove a tetrahedron."""
-    monkeypatch.setattr("minimaxloc._methods.globe.search.MAX_LOOKS", 0)
+    monkeypatch.setattr("minimaxloc._methods.globe.search.MAX_GLOBAL_SEARCHES", 0)
     lat, lon = [5, 6] + [90, -20, -20, -20] * 2, [5, 6] + [0, 0, 120, 240] * 2
     with pytest.warns(ml.ConvergenceWarning, match=r"2 of 3 .* problem 1 \(group 'b'\)") as caught:
         found = solve_many(lat=lat, lon=lon, groups=list("aabbbbcccc"))

@@ -65,7 +65,7 @@ class DaskSource:
         self._names, self._read = list(parts), demand.read
         self._blocks = list(zip(*parts.values(), strict=True))
         self._readings = Readings(len(self._blocks))
-        self._first_ids: dict[int, int] = {}  # Of each block's latest reading.
+        self._first_ids: dict[int, int] = {}  # The first id of each block's latest reading.
         self._starts = np.zeros(0, np.intp)
 
     def _tasks(self, task: Callable[..., Any], blocks: Sequence[int], *arguments: Any) -> list[Any]:

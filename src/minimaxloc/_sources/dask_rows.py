@@ -11,12 +11,12 @@ from minimaxloc._sources.source import sample_of
 _ROW_BITS = 40
 # Rows looked at to tell whether a block has changed its order. A change that they all miss costs
 # the outer loop a seed, and never the truth of its answer, since an id always comes with its row.
-_WITNESSES = 64
+_DIGEST_ROWS = 64
 
 
 def order_of(demand: Demand) -> bytes:
     """A digest that changes when a block's rows are reordered."""
-    rows = sample_of(demand, _WITNESSES).demand
+    rows = sample_of(demand, _DIGEST_ROWS).demand
     numbers = b"".join(array.tobytes() for array in rows[:4] if array is not None)
     return hashlib.sha256(numbers).digest()
 

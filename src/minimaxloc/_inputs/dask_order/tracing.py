@@ -47,7 +47,7 @@ class Order(NamedTuple):
 
     shuffles: frozenset[str] = frozenset()
     unknown: frozenset[str] = frozenset()  # Those not known to keep the order.
-    reads: frozenset[tuple[str, int]] = frozenset()  # Of regrouped files, with their partitions.
+    reads: frozenset[tuple[str, int]] = frozenset()  # Regrouped reads, and their partition counts.
     reductions: frozenset[str] = frozenset()  # Repeatable, but not in the order of pandas.
 
     @property

@@ -7,7 +7,7 @@ from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.points import HEADINGS, NUMBERED_WEIGHT, WITH_UNIT, heading_key
 from minimaxloc._inputs.headings.units import length_of, time_of
 
-MOST_COLUMNS = 200  # Of a long table.
+MOST_COLUMNS = 200  # The keys of a long table are sought among this many.
 
 # All patterns are for the whole of a heading's key.
 _ID = "(?:[a-z]?id|name|code|no|number|index|node|zone)"
@@ -53,7 +53,7 @@ def names_points(heading: str) -> bool:
 
 
 def names_id(heading: str) -> bool:
-    """Madrid does not."""
+    """Whether it ends in ID as a word of its own, which Madrid does not."""
     return heading.endswith(("ID", "Id", "_id", " id", ".id"))
 
 

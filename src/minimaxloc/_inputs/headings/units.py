@@ -20,7 +20,7 @@ class Unit(NamedTuple):
 
 
 class Rate(NamedTuple):
-    """Of a speed or a weight. Either part may be unknown."""
+    """The unit of a speed or a weight. Either part may be unknown."""
 
     length: Unit | None = None
     time: Unit | None = None

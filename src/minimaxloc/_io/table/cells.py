@@ -57,7 +57,7 @@ class Table:
     parts: Indices | None = None  # The line or polygon that each row is a vertex of, or -1.
     is_curved: Flags | None = None  # Whether that shape's edges stand for arcs, if any do.
     has_nulls: bool = False  # An empty cell is a NULL, and not a cell that nobody filled in.
-    cost_unit: str | None = None  # Of the travel times, if the format or their spelling says.
+    cost_unit: str | None = None  # The travel times' unit, if the format or the cells state it.
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

@@ -21,7 +21,7 @@ FEWEST_ROWS_SUMMED = 5
 POLAR_LATITUDES = -60, 72
 NO_LATITUDE = {99, 99.9, 99.99, 99.999, 99.9999}  # They stand for no data.
 # With more longitudes past 90 than this, swapping the columns would not help.
-SWAPPED_SHARE = 0.05
+SWAPPED_FRACTION = 0.05
 
 
 def usable_rows(table: Table, *, skip_bad_rows: bool) -> Indices:
@@ -74,7 +74,7 @@ def _refuse_if_swapped(table: Table) -> None:
     rows = np.flatnonzero((np.abs(places) <= 360).all(axis=1))
     places = places[rows]
     is_past = np.abs(places[:, 0]) > 90
-    if not is_past.any() or is_past.all() or (np.abs(places[:, 1]) > 90).mean() > SWAPPED_SHARE:
+    if not is_past.any() or is_past.all() or (np.abs(places[:, 1]) > 90).mean() > SWAPPED_FRACTION:
         return
     past, others = places[is_past], places[~is_past]
     low, high = others.min(axis=0), others.max(axis=0)

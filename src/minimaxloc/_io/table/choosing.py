@@ -150,7 +150,7 @@ class Chooser:
         return found[0] if found else None
 
     def name(self, coordinates: tuple[int, ...]) -> int | None:
-        """Beside stop_lat, that is stop_name."""
+        """The column of names. Beside stop_lat, that may be stop_name."""
         found = self.column("name")
         if found is None and coordinates and not self._is_named:
             mention = angle_mention(self.headings[coordinates[0]])
@@ -254,7 +254,7 @@ class Chooser:
         )
 
     def weights(self) -> tuple[int, ...]:
-        """Or the speeds, which take their place."""
+        """The columns of the weights, or of the speeds that take their place."""
         if self.flagged["weight"] and self.flagged["speed"]:
             raise InputError("give --weight or --speed, not both: a weight is 1 / speed.")
         if named := self.flagged["weight"] or self.flagged["speed"]:
@@ -264,12 +264,12 @@ class Chooser:
         numbered = sorted((int(match[1]), column) for match, column in matches if match)
         if not numbered:
             return () if single is None else (single,)
-        cure = "Name each facility's column with --weight, or leave one out with --ignore."
+        hint = "Name each facility's column with --weight, or leave one out with --ignore."
         if single is not None:
-            raise InputError(f"{self._both(single, numbered[0][1])} are both weights. {cure}")
+            raise InputError(f"{self._both(single, numbered[0][1])} are both weights. {hint}")
         if [number for number, _ in numbered] != list(range(1, len(numbered) + 1)):
             names = listing([self.headings[column] for _, column in numbered])
-            raise InputError(f"weight columns are numbered 1, 2, 3, ..., not {names}. {cure}")
+            raise InputError(f"weight columns are numbered 1, 2, 3, ..., not {names}. {hint}")
         return tuple(column for _, column in numbered)
 
     def _find(self, flag: str, word: str) -> int:

@@ -22,10 +22,10 @@ class Columns:
     name: int | None
     group: int | None
     layout: Layout = Layout.POINTS
-    destination: int | None = None  # In a long table of travel times, where `name` is the origin.
-    has_speeds: bool = False  # In the columns of `weights`.
+    destination: int | None = None  # The site of a long table, whose point is in `name`.
+    has_speeds: bool = False  # Whether the columns of `weights` hold speeds.
     geometry: int | None = None  # It has both coordinates, which get columns once they are read.
-    pieces: tuple[int, ...] = ()  # The minutes, seconds and hemispheres of the angles.
+    dms_columns: tuple[int, ...] = ()  # They hold the angles' minutes, seconds and hemispheres.
     units: Mapping[int, str] = field(default_factory=dict)  # From a row under the header.
 
     @property
@@ -64,7 +64,7 @@ class Columns:
 
     @property
     def ignored(self) -> list[int]:
-        used = {column for _, column in self.roles}.union(self.coordinates, self.pieces)
+        used = {column for _, column in self.roles}.union(self.coordinates, self.dms_columns)
         return [c for c in range(len(self.headings)) if c not in used and c != self.geometry]
 
     def stated(self, column: int) -> str:
@@ -86,7 +86,7 @@ class Columns:
 
 
 def unassigned(headings: Sequence[str], layout: Layout, labels: Container[int] = ()) -> Columns:
-    """Of a matrix or a list of its sites, whose columns get their roles once they are read whole.
+    """The columns of a matrix or a list of its sites, which get roles once they are read whole.
 
     Any column of a matrix could hold costs, but for those that its format declares as `labels`.
     """

@@ -104,7 +104,7 @@ def read_angle(text: str, hemispheres: str) -> float:
 
 
 def angle_form(text: str) -> Form:
-    """Of a cell that `read_angle` has read."""
+    """The form of a cell that `read_angle` has read."""
     return Form.SIDED if any(side in text.upper() for side in "NSEW") else Form.ANGLE
 
 

@@ -27,7 +27,7 @@ from minimaxloc._model import InputError
 
 # Longer than any title block. --skip-lines reaches a header that lies deeper.
 SAMPLED_ROWS = 200
-# Of a very wide table, fewer rows will do.
+# A very wide table is sampled by fewer rows.
 SAMPLED_CELLS = 100_000
 FEWEST_SAMPLED_ROWS = 8
 

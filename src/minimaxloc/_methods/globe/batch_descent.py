@@ -142,13 +142,15 @@ class _Descent:
         distances, headings = rows.polar(sites, members)
         working = rows.take(members)
         levels = working.largest(working.costs(distances))
-        doubtful = np.flatnonzero((rows.ceilings(sites) > levels[rows.owners]) & ~self._is_working)
+        candidates = np.flatnonzero(
+            (rows.ceilings(sites) > levels[rows.owners]) & ~self._is_working
+        )
         has_grown = np.zeros(len(sites), np.bool_)
-        if len(doubtful):
-            self._is_working[doubtful] = has_grown[rows.owners[doubtful]] = True
-            slots = np.searchsorted(members, doubtful)
-            more_distances, more_headings = rows.polar(sites, doubtful)
-            members = np.insert(members, slots, doubtful)
+        if len(candidates):
+            self._is_working[candidates] = has_grown[rows.owners[candidates]] = True
+            slots = np.searchsorted(members, candidates)
+            more_distances, more_headings = rows.polar(sites, candidates)
+            members = np.insert(members, slots, candidates)
             distances = np.insert(distances, slots, more_distances)
             headings = np.insert(headings, slots, more_headings)
         return members, distances, headings, has_grown

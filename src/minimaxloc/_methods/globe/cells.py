@@ -21,8 +21,8 @@ HANDOVER_LEVEL = 14
 LAST_LEVEL = 50  # Cells of about ten nanometres.
 # A sharp optimum keeps a few dozen cells a level. Along a flat valley they multiply without end.
 MOST_CELLS = 8192
-# A cell is judged by this many of its costliest points, and by those known to matter.
-JUDGES = 3
+# A cell's lower bound comes from this many of its costliest points, and those known to matter.
+BOUNDING_POINTS = 3
 # Costs held at once.
 BLOCK = 1 << 17
 
@@ -87,7 +87,7 @@ def _quartered(cells: Floats, half_side: float) -> Floats:
 def _costliest(cells: Floats, vectors: Floats, setup: Floats, weights: Floats) -> Indices:
     """A few rows for each cell, chosen on the sphere. Any choice gives a true bound."""
     centers = cells / np.linalg.norm(cells, axis=1, keepdims=True)
-    count = min(JUDGES, len(vectors))
+    count = min(BOUNDING_POINTS, len(vectors))
     rows = []
     for part in np.array_split(centers, 1 + len(cells) * len(vectors) // BLOCK):
         angles = np.arccos(np.clip(part @ vectors.T, -1, 1))

@@ -90,7 +90,7 @@ def _step(demand: Demand, sites: Floats, free: Flags, controls: Controls) -> tup
                 directions[pulling, j],
                 ranges,
             ),
-            hurry=controls.out_of_time(),
+            skip_pairs=controls.out_of_time(),
         )
     bound = value + min(excess, 0) * (1 + 16 * _EPS)  # At poor sites the two all but cancel.
     answer = Answer(sites, value, bound, allowance, rows, multipliers, directions, planar.pool)

@@ -36,13 +36,13 @@ class Pulls(NamedTuple):
     ranges: Floats  # How far from each point the facility can be, in any answer as good as this.
 
 
-def least_travel(pulls: Pulls, *, hurry: bool = False) -> float:
+def least_travel(pulls: Pulls, *, skip_pairs: bool = False) -> float:
     """A lower bound on h_j, less what rounding in the geodesics may have added to it."""
     if len(pulls.strengths) < 2:
         return 0.0
     bound = _within_cap(pulls)
     if pulls.distances.max() > CAP_REACH / 2:  # Nearer than this, the others add nothing.
-        bound = max(bound, _within_ranges(pulls), 0.0 if hurry else _between_pairs(pulls))
+        bound = max(bound, _within_ranges(pulls), 0.0 if skip_pairs else _between_pairs(pulls))
     return max(
         0.0, bound - ellipsoid.DISTANCE_ERROR * float(pulls.strengths[pulls.distances > 0].sum())
     )

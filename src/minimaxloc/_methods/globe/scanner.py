@@ -38,13 +38,13 @@ class Scanner:
         The costliest row is among them, if it is above.
         """
         ceilings = self.ceilings(sites)
-        doubtful = np.flatnonzero(ceilings > level)
-        if len(doubtful) == 0:
-            return level, doubtful
-        rows = doubtful[_largest(ceilings[doubtful], 4 * most)]
+        candidates = np.flatnonzero(ceilings > level)
+        if len(candidates) == 0:
+            return level, candidates
+        rows = candidates[_largest(ceilings[candidates], 4 * most)]
         costs = exact_costs(self._demand.take(rows), sites)
         ceilings[rows] = -np.inf
-        others = doubtful[ceilings[doubtful] > costs.max()]
+        others = candidates[ceilings[candidates] > costs.max()]
         if len(others):
             rows = np.concatenate([rows, others])
             costs = np.concatenate([costs, exact_costs(self._demand.take(others), sites)])

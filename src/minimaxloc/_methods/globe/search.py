@@ -14,19 +14,19 @@ from minimaxloc._model.geo.solution import GeoSolution
 
 # Rows in the first working set, and the most that join in a round. Each costs a geodesic a step.
 SAMPLE_ROWS = 512
-INTAKE = 128
+ADDED_ROWS = 128
 # Without max_iter. One to four rounds are usual for each start.
 MAX_ROUNDS = 200
 # A proof that fails beyond this distance is put down to the width of the data. Its terms grow
 # without limit on the way to CAP_REACH.
 WIDE_REACH = 0.95 * proof.CAP_REACH
-# For such data, the most looks at the whole globe.
-MAX_LOOKS = 12
-# With one free facility a look is a sweep over this many sampled rows. Where points cover the
+# For such data, the most searches of the whole globe.
+MAX_GLOBAL_SEARCHES = 12
+# With one free facility a search is a sweep over this many sampled rows. Where points cover the
 # globe so densely that no sample will do, the sweeps end after a few seconds' effort.
 SWEEP_ROWS = 4096
 SWEEP_EFFORT = 200_000_000
-# With several, a look is a fresh start. Each gets this many steps, and only the best gets more.
+# With several, a search is a fresh start. Each gets this many steps, and only the best gets more.
 TRIAL_STEPS = 20
 
 
@@ -38,7 +38,7 @@ def search(demand: Demand, placement: Placement, controls: Controls) -> tuple[Ge
         assert sites is not None
         sites = run.improve(sites)
         if sites is None and not run.best.proven and run.reach > WIDE_REACH:
-            sites = run.look_elsewhere()
+            sites = run.search_globally()
         stopped = controls.end_round(iteration, run.best.value, run.best.lower_bound)
         if stopped or sites is None or run.best.proven:
             break
@@ -57,7 +57,7 @@ class _Run:
         self._rows = self._sample(SAMPLE_ROWS)
         self._scanner = Scanner(demand) if len(self._rows) < demand.m else None
         self._value, self._bound = np.inf, -np.inf
-        self._restarts, self._looks, self._effort = Restarts(self._free), 0, 0
+        self._restarts, self._searches, self._effort = Restarts(self._free), 0, 0
         self._steps = MAX_STEPS
         self.start = placement.fresh_sites(demand.k, 2)
         if not placement.warm:
@@ -75,21 +75,21 @@ class _Run:
         answer = answer.renumbered(self._rows[answer.support])
         value = answer.value
         if value <= self._value:
-            value = self._take_in(answer.locations, value)
+            value = self._add_violated(answer.locations, value)
         if value <= self._value:
             self._value, self.best, self.reach = value, answer._replace(value=value), reach
         self._raise_bound(answer.lower_bound)
         return answer.locations if len(self._rows) > working.m else None
 
-    def look_elsewhere(self) -> Floats | None:
+    def search_globally(self) -> Floats | None:
         """Sites that may lead to a better answer than the local one."""
-        if self._looks == MAX_LOOKS or self._effort > SWEEP_EFFORT:
+        if self._searches == MAX_GLOBAL_SEARCHES or self._effort > SWEEP_EFFORT:
             return None
-        self._looks += 1
+        self._searches += 1
         return self._sweep() if self._free.sum() == 1 else self._restart()
 
     def _restart(self) -> Floats:
-        if self._looks == MAX_LOOKS:
+        if self._searches == MAX_GLOBAL_SEARCHES:
             self._steps = MAX_STEPS
             return self.best.locations
         self._steps = TRIAL_STEPS
@@ -102,16 +102,16 @@ class _Run:
         self._effort += swept.effort
         self._raise_bound(swept.lower_bound)
         if swept.better is not None:
-            self._take_in(swept.better, -np.inf)
+            self._add_violated(swept.better, -np.inf)
         return swept.better
 
     def _sample(self, size: int) -> Indices:
         return _rows.sample_rows(min(size, self._demand.m), self._demand.m)
 
-    def _take_in(self, sites: Floats, level: float) -> float:
+    def _add_violated(self, sites: Floats, level: float) -> float:
         """Add the costliest rows above `level`, and return the larger of it and their costs."""
         if self._scanner is not None:
-            level, missed = self._scanner.scan(sites, level, INTAKE)
+            level, missed = self._scanner.scan(sites, level, ADDED_ROWS)
             self._rows = np.union1d(self._rows, missed)
         return level
 

@@ -7,12 +7,12 @@ import numpy as np
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.points import COORDINATE_HEADINGS
 from minimaxloc._inputs.headings.units import DEGREES, angle_of, length_of, remarks, words
-from minimaxloc._io.read.crs_and_units.dms import add_pieces, side_words
+from minimaxloc._io.read.crs_and_units.dms import join_dms_columns, side_words
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.numerals import Form
 from minimaxloc._model import Flags, Floats, InputError
 
-OVERRULE = "If it has plain signed degrees, give --degrees."
+DEGREES_HINT = "If it has plain signed degrees, give --degrees."
 # Degrees, minutes and perhaps seconds in one number: how many follow the degrees, and what makes
 # whole digits of the last.
 PACKED = {
@@ -33,7 +33,7 @@ _MINUS = lazy(
 
 
 def read_angles(table: Table) -> None:
-    """In place. A cell that has its own degree sign or hemisphere keeps it."""
+    """Convert the table in place. A cell with its own degree sign or hemisphere keeps it."""
     columns = table.columns
     if not columns.space.angles:
         return
@@ -42,7 +42,7 @@ def read_angles(table: Table) -> None:
         return
     for column, heading in zip(columns.coordinates, headings, strict=True):
         _to_degrees(table, column, heading)
-    has_sides = add_pieces(table)
+    has_sides = join_dms_columns(table)
     # As in lat_s and lon_s, or in a box with the corners south_lat and north_lat.
     shared = set.intersection(*(set(words(heading).split()) for heading in headings))
     others = {words(columns.headings[c]) for c in columns.ignored}
@@ -51,11 +51,11 @@ def read_angles(table: Table) -> None:
         is_corner = twin != words(heading) and twin in others
         is_shared = table.order is None and not shared.isdisjoint(("s", "w", "south", "west"))
         if not (has_sides[axis] or is_corner or is_shared) and _counts_backwards(heading, axis):
-            _turn(table, column, axis)
+            _negate(table, column, axis)
 
 
 def _to_degrees(table: Table, column: int, heading: str) -> None:
-    """A heading that its numbers contradict gives way to them."""
+    """Convert a column from the unit that its heading states, unless the numbers contradict it."""
     numbers, place = table.numbers[column], table.columns.place(column)
     plain = (numbers.forms < np.uint8(Form.UNREAD)) & np.isfinite(numbers.values)
     text, given = words(heading), numbers.values[plain]
@@ -64,7 +64,7 @@ def _to_degrees(table: Table, column: int, heading: str) -> None:
     if packed is None and (length := next(filter(None, map(length_of, remarks(heading))), None)):
         raise InputError(
             f"{place} is in {length.name}, and so is no angle. For a plane, give --planar. "
-            + OVERRULE
+            + DEGREES_HINT
         )
     if len(given) == 0 or (packed is None and unit in (None, DEGREES)):
         return
@@ -88,7 +88,7 @@ def _to_degrees(table: Table, column: int, heading: str) -> None:
         return
     numbers.values[plain] = degrees
     table.notes.append(
-        f"{place} was converted from {form}. {OVERRULE * (not table.is_certain)}".rstrip()
+        f"{place} was converted from {form}. {DEGREES_HINT * (not table.is_certain)}".rstrip()
     )
     if not table.is_certain:
         is_bad_row = plain.copy()
@@ -123,7 +123,7 @@ def _counts_backwards(heading: str, axis: int) -> bool:
     return bool(plus or minus) and is_first == (sign[1] == "pos")
 
 
-def _turn(table: Table, column: int, axis: int) -> None:
+def _negate(table: Table, column: int, axis: int) -> None:
     numbers, side, place = (
         table.numbers[column],
         ("south", "west")[axis],
@@ -133,7 +133,7 @@ def _turn(table: Table, column: int, axis: int) -> None:
     values = numbers.values[unsided]
     if (values > 0).any():
         numbers.values[unsided] = -values
-        table.notes.append(f"{place} was read as degrees {side}, as it says. {OVERRULE}")
+        table.notes.append(f"{place} was read as degrees {side}, as it says. {DEGREES_HINT}")
     elif (values < 0).any():
         table.notes.append(
             f"{place} says {side} and has minus signs too. Both were taken to mean {side}."

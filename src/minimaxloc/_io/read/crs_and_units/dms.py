@@ -1,4 +1,4 @@
-"""Join an angle that is spread over columns: degrees, minutes, seconds and hemisphere."""
+"""Join degree-minute-second columns into one angle. A hemisphere may have a column too."""
 
 import dataclasses
 import re
@@ -14,8 +14,8 @@ from minimaxloc._model import Floats
 
 SIZES = {"minutes": 60, "seconds": 3600}
 _AXES = lazy("lat(?:itud(?:ine|e)?)?"), lazy("long(?:itud(?:ine|e)?)?|lon|lng")
-# For a heading without its axis and its stem.
-_PIECES = {
+# These match what is left of a heading without its axis and its stem.
+_FIELDS = {
     "minutes": lazy(r"(dec(imal)?)?(m|mm|mins?|minut[aeo]?[sn]?)(dec(imal)?)?"),
     "seconds": lazy(r"(dec(imal)?)?(s|ss|se[ck]s?|se[cgk][ou]nd[aeo]?[sn]?)(dec(imal)?)?"),
 }
@@ -31,35 +31,35 @@ def side_words(axis: int, heading: str) -> tuple[list[str], list[str]]:
     return [east, "east", "este", "leste", "ost"], [west, "west", "oeste", "ouest", "ovest"]
 
 
-def add_pieces(table: Table) -> list[bool]:
-    """In place. Return, for each axis, whether a column has its hemispheres."""
+def join_dms_columns(table: Table) -> list[bool]:
+    """Change the table in place. Return, for each axis, whether a column has its hemispheres."""
     columns = table.columns
     if table.order is not None:
         return [False, False]
     named, beside = zip(*(_find(table, axis) for axis in (0, 1)), strict=True)
-    # A column that only its place explains counts if the other angle has its like.
+    # A column whose heading names no axis counts only if the other angle has that field too.
     found = [
         {
-            piece: c
-            for piece, c in beside[axis].items()
-            if piece in named[1 - axis] | beside[1 - axis]
+            field: c
+            for field, c in beside[axis].items()
+            if field in named[1 - axis] | beside[1 - axis]
         }
         | named[axis]
         for axis in (0, 1)
     ]
-    for axis, pieces in enumerate(found):
-        for piece in SIZES:
-            if piece in pieces:
-                _add_part(table, axis, pieces[piece], piece)
-        if "side" in pieces:
-            _add_side(table, axis, pieces["side"])
-        if pieces:
-            labels = ", ".join(map(columns.place, pieces.values()))
+    for axis, fields in enumerate(found):
+        for field in SIZES:
+            if field in fields:
+                _add_field(table, axis, fields[field], field)
+        if "side" in fields:
+            _add_side(table, axis, fields["side"])
+        if fields:
+            labels = ", ".join(map(columns.place, fields.values()))
             table.notes.append(
                 f"{columns.place(columns.coordinates[axis])} was read together with {labels}."
             )
-    used = tuple(other for pieces in found for other in pieces.values())
-    table.columns = dataclasses.replace(columns, pieces=used)
+    used = tuple(other for fields in found for other in fields.values())
+    table.columns = dataclasses.replace(columns, dms_columns=used)
     unused = set(table.columns.ignored)
     if all(
         c + 1 in unused and _is_whole(table, c) and _has_parts(table, c + 1)
@@ -69,11 +69,11 @@ def add_pieces(table: Table) -> list[bool]:
             "the degrees are whole, and the columns after them were not used. If those are "
             "minutes, head them lat_min and lon_min."
         )
-    return ["side" in pieces for pieces in found]
+    return ["side" in fields for fields in found]
 
 
 def _find(table: Table, axis: int) -> tuple[dict[str, int], dict[str, int]]:
-    """The pieces whose headings name the axis, and those that follow its column."""
+    """The columns of an angle's fields: those that name its axis, and those that follow it."""
     columns, column = table.columns, table.columns.coordinates[axis]
     keys = {
         c: words(columns.stated(c)).replace(" ", "") for c in columns.ignored[:POSITION_COLUMNS]
@@ -95,18 +95,18 @@ def _find(table: Table, axis: int) -> tuple[dict[str, int], dict[str, int]]:
     # Otherwise lat_min is a minimum.
     is_split = _is_whole(table, column) and "max" not in rests.values()
 
-    def piece_of(other: int, rest: str) -> str | None:
+    def field_of(other: int, rest: str) -> str | None:
         if _has_sides(table, axis, other):
             return "side"
-        parts = (piece for piece in SIZES if _PIECES[piece].fullmatch(rest))
+        parts = (field for field in SIZES if _FIELDS[field].fullmatch(rest))
         return next(parts, None) if is_split else None
 
-    named = {piece: other for other, rest in rests.items() if (piece := piece_of(other, rest))}
+    named = {field: other for other, rest in rests.items() if (field := field_of(other, rest))}
     beside: dict[str, int] = {}
     for other in range(column + 1, column + 4):
-        if other not in keys or (piece := piece_of(other, rests.get(other, keys[other]))) is None:
+        if other not in keys or (field := field_of(other, rests.get(other, keys[other]))) is None:
             break
-        beside.setdefault(piece, other)
+        beside.setdefault(field, other)
     if "minutes" not in named | beside:
         named.pop("seconds", None)
         beside.pop("seconds", None)
@@ -149,16 +149,16 @@ def _has_sides(table: Table, axis: int, column: int) -> bool:
     return bool(2 * np.count_nonzero(_sides(table, axis, cells)) > len(cells))
 
 
-def _add_part(table: Table, axis: int, other: int, piece: str) -> None:
+def _add_field(table: Table, axis: int, other: int, field: str) -> None:
     column = table.columns.coordinates[axis]
     values = table.numbers[column].values
     more = np.array([read_number(text)[0] for text in table.column_texts(other)])
     is_bad = ~((more >= 0) & (more <= 60))
-    table.add_cell_fault(is_bad, f"is not a number of {piece} from 0 to 60", other)
-    if piece == "minutes":
+    table.add_cell_fault(is_bad, f"is not a number of {field} from 0 to 60", other)
+    if field == "minutes":
         has_both = (values != np.floor(values)) & (more > 0)
         table.add_cell_fault(has_both, "has a fraction, and minutes too", column)
-    values += np.copysign(np.where(is_bad, 0, more) / SIZES[piece], values)
+    values += np.copysign(np.where(is_bad, 0, more) / SIZES[field], values)
 
 
 def _add_side(table: Table, axis: int, other: int) -> None:

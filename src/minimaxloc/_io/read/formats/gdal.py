@@ -11,7 +11,7 @@ from minimaxloc._io.read.formats.kml import flattened
 from minimaxloc._io.read.formats.layer import layer_table, plain_table
 from minimaxloc._io.read.geometry import isolated
 from minimaxloc._io.read.geometry.counts import flatgeobuf_count, shapefile_count
-from minimaxloc._io.read.geometry.dbase import AS_BYTES, CURE, Dbase, decoded
+from minimaxloc._io.read.geometry.dbase import AS_BYTES, DAMAGE_HINT, Dbase, decoded
 from minimaxloc._io.read.geometry.isolated import Layer
 from minimaxloc._io.read.geometry.shapes import Shapes
 from minimaxloc._io.systems import from_file
@@ -33,7 +33,7 @@ KML = Format("KML file", "LIBKML", ".kml")
 FLATGEOBUF = Format("FlatGeobuf file", "FlatGeobuf", ".fgb")
 FORMATS = {kind.suffix: kind for kind in (GEOPACKAGE, SHAPEFILE, DBASE, KML, FLATGEOBUF)}
 LIVE_JOURNAL = bytes.fromhex("d9d505f920a163d7")  # SQLite writes this before it changes the file.
-VAGUE_CODE_PAGES = (b"", b"system", b"65001")  # In a .cpg file. GDAL does not know these.
+VAGUE_CODE_PAGES = (b"", b"system", b"65001")  # GDAL does not know these in a .cpg file.
 
 
 def read_layer(kind: Format, files: Mapping[str, bytes], options: ReadOptions) -> Table:
@@ -58,8 +58,8 @@ def read_layer(kind: Format, files: Mapping[str, bytes], options: ReadOptions) -
         try:
             table = plain_table(layer.size, headings, cells.__getitem__, options)
         except InputError as error:
-            cure = " If it is part of a shapefile, give the .shp file." * (kind is DBASE)
-            raise InputError(f"{error} The table has no geometry.{cure}") from error
+            hint = " If it is part of a shapefile, give the .shp file." * (kind is DBASE)
+            raise InputError(f"{error} The table has no geometry.{hint}") from error
     else:
         table = layer_table(
             layer.shapes or Shapes.empty(layer.size),
@@ -139,6 +139,6 @@ def _read_esri(
 def _check_count(layer: Layer, held: int) -> Layer:
     if layer.size != held:
         raise InputError(
-            f"it holds {held:,} features, but its header counts {layer.size:,}. {CURE}"
+            f"it holds {held:,} features, but its header counts {layer.size:,}. {DAMAGE_HINT}"
         )
     return layer

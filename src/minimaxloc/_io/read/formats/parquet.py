@@ -85,14 +85,14 @@ def _beside_geometry(table: Table, column: int, geo: GeoColumn, *, is_told: bool
     if lies_within(table, geo.box):
         table.system = geo.system()
     if not is_told:
-        cure = f"--geometry {table.columns.word(column)}"
+        hint = f"--geometry {table.columns.word(column)}"
         table.notes.append(
-            f"the geometry was not used, as columns have coordinates. For it, give {cure}."
+            f"the geometry was not used, as columns have coordinates. For it, give {hint}."
         )
 
 
 def _read_columns(file: Any, names: Collection[str], packed: int) -> dict[int, Any]:
-    """Those with these names, by their numbers."""
+    """The columns with these names, by their numbers."""
     groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
     chunks = (group.column(c) for group in groups for c in range(group.num_columns))
     size = sum(

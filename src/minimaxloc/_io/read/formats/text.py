@@ -22,7 +22,7 @@ from minimaxloc._terminal import Progress
 
 # In order of preference: a comma or a space is often part of a cell, a tab hardly ever.
 DELIMITERS = "\t;,| "
-COMPARED_CELLS = 1000  # Of each row, to choose among them.
+COMPARED_CELLS = 1000  # This many cells of each row serve to choose the delimiter.
 # It stands for a quote that is only text. No text that reaches this reader has one of its own.
 PLAIN_QUOTE = "\0"
 _SF_HEADER = lazy(rb'[^\r\n]{0,9999},"?geom(etry)?\b', re.IGNORECASE)
@@ -92,7 +92,7 @@ def _read(
 
 
 def _rows(data: bytes, delimiter: str, skip_lines: int) -> Iterator[Row]:
-    """Those that are not empty."""
+    """The rows that are not empty."""
     start, line = 0, 1
     while start < len(data):
         if blank := _BLANK_LINES.match(data, start):

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from minimaxloc._io.read.geometry.dbase import CURE, Dbase
+from minimaxloc._io.read.geometry.dbase import DAMAGE_HINT, Dbase
 from minimaxloc._model import InputError
 
 SHAPE_HEADER_BYTES, RECORD_HEADER_BYTES = 100, 8
@@ -13,7 +13,7 @@ FEATURES_COUNT, INDEX_NODE_SIZE, NODE_BYTES = 8, 9, 40
 
 
 def shapefile_count(shp: bytes, shx: bytes | None, dbf: Dbase | None) -> int:
-    """With any deleted features. The files must agree, as only their order pairs the records."""
+    """Count deleted features too. The files must agree, as only order pairs their records."""
     index = (shx or b"")[SHAPE_HEADER_BYTES:]
     # Each entry is the offset and the length of a record, in words of two bytes.
     entries = np.frombuffer(index, ">u4", len(index) // 8 * 2).reshape(-1, 2).astype(np.int64)
@@ -35,7 +35,7 @@ def shapefile_count(shp: bytes, shx: bytes | None, dbf: Dbase | None) -> int:
         if records != count:
             raise InputError(
                 f"the shapefile has {count:,} shapes, but its {ending} file has {records:,} "
-                f"records. {CURE}"
+                f"records. {DAMAGE_HINT}"
             )
     return count
 
@@ -63,5 +63,7 @@ def flatgeobuf_count(data: bytes) -> int:
         while at < len(data) and (size := number("I", at)):
             at, count = at + 4 + size, count + 1
     except struct.error:
-        raise InputError(f"this is not a readable FlatGeobuf file: it ends early. {CURE}") from None
+        raise InputError(
+            f"this is not a readable FlatGeobuf file: it ends early. {DAMAGE_HINT}"
+        ) from None
     return count

@@ -10,19 +10,19 @@ from minimaxloc._io.table.cells import Cells
 from minimaxloc._model import InputError
 
 AS_BYTES = "ISO-8859-1"  # Its letters are the bytes themselves.
-ENTRY_BYTES = 32  # Of the header's start, and then of each field's description.
+ENTRY_BYTES = 32  # The size of the header's start, and of each field's description.
 TYPE, WIDTH, DECIMALS = 11, 16, 17  # Where these lie in a field's description.
 LANGUAGE = 29  # Where the header names a code page.
 # None, and the two that mean Windows-1252, which many programs write whatever the text is.
 USUAL_LANGUAGES = (0, 3, 87)
 WIDEST_INTEGER = 18  # GDAL reads wider whole numbers as floats.
-CURE = "Get a whole copy, or export it again."
+DAMAGE_HINT = "Get a whole copy, or export it again."
 
 
 class Dbase:
     def __init__(self, data: bytes) -> None:
         if len(data) < ENTRY_BYTES:
-            raise InputError(f"the .dbf file has been cut short. {CURE}")
+            raise InputError(f"the .dbf file has been cut short. {DAMAGE_HINT}")
         self.count, start, size = struct.unpack_from("<IHH", data, 4)
         self._data, self._start = data, start
         # Each record starts with a space, or with an asterisk if it is deleted.
@@ -33,7 +33,7 @@ class Dbase:
         if stored != self.count:
             raise InputError(
                 f"the .dbf file holds {stored:,} records, but its header counts {self.count:,}. "
-                f"{CURE}"
+                f"{DAMAGE_HINT}"
             )
         self.deleted = marks[: self.count].count(b"*")
         self._entries = []
@@ -75,7 +75,7 @@ class Dbase:
 
 
 def decoded(fields: Iterable[tuple[str, Cells]], notes: list[str]) -> list[tuple[str, Cells]]:
-    """Of fields that were read `AS_BYTES`. Each text is UTF-8 if it can be, else Windows-1252."""
+    """Decode fields that were read `AS_BYTES`: as UTF-8 if they can be, else as Windows-1252."""
     guessed = False
 
     def decode(text: str) -> str:

@@ -103,7 +103,7 @@ def lies_within(table: Table, box: Any) -> bool:
 
 
 def _in_one_system(shapes: Shapes, notes: list[str]) -> tuple[System, Floats]:
-    """That of most vertices."""
+    """Convert all vertices to the system that most of them are in."""
     main, *others = sorted(shapes.systems, key=lambda system: -len(shapes.systems[system]))
     xy = shapes.xy.copy()
     for system in others:

@@ -63,7 +63,7 @@ class Column:
 
     @property
     def has_costs(self) -> bool:
-        """In any cell. Beside text, NA could be Namibia."""
+        """Whether any cell is a cost. NA does not count, since among text it could be Namibia."""
         return not self.kinds <= {Cell.TEXT, Cell.EMPTY, Cell.DASH, Cell.NO_VALUE}
 
     @property
@@ -176,10 +176,10 @@ def check_costs(costs: Sequence[Column], excused: Sequence[Cell]) -> None:
     clocks = (Cell.DURATION, Cell.SHORT_DURATION)
     clock = next((kind for kind in clocks if any(kind in c.kinds for c in costs)), None)
     if clock is not None:
-        doubt = (
+        reading = (
             "h:mm:ss was read" if clock == Cell.DURATION else "1:30 was taken for h:mm, and read"
         )
-        table.notes.append(f"{doubt} as minutes.")
+        table.notes.append(f"{reading} as minutes.")
     for column in costs:
         is_bad = column.values < 0
         if column.kinds != {Cell.NUMBER}:
@@ -217,7 +217,7 @@ def _explain(column: Column, row: int) -> str:
     if not text and sum(map(bool, column.table.cells(row))) == 1:
         return "the row has no costs (remove it, if it is a remark)"
     fault = f"{quote(text)} is {'negative' if value < 0 else 'not a number'}"
-    cure = f"if that means no route, give {no_route_flag(text[:99])}"
+    hint = f"if that means no route, give {no_route_flag(text[:99])}"
     if column.cells[row] == Cell.TEXT and column.table.columns.destination is None:
-        cure += f"; if the column is no site, --ignore {column.index + 1}"
-    return f"{fault if text else 'the cell is empty'} ({cure})"
+        hint += f"; if the column is no site, --ignore {column.index + 1}"
+    return f"{fault if text else 'the cell is empty'} ({hint})"

@@ -100,7 +100,7 @@ def _has_header_below(below: Sequence[Row], row: Row) -> bool:
 def _is_header(
     row: Row, below: Sequence[Row], flags: ColumnFlags, unit: str, notes: list[str], is_alone: bool
 ) -> bool:
-    """Of the first row with numbers, which may name the sites. `is_alone` if no other can."""
+    """Whether the first row with numbers names the sites. `is_alone` says that no other can."""
     margin = next(c for c in range(len(row.cells)) if any(sample_of([row, *below])(c)))
     corner, *cells = row.cells[margin:]
     if not corner or names_pair(row.cells) or names_points(corner):

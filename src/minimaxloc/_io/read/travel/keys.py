@@ -20,10 +20,10 @@ from minimaxloc._inputs.headings.travel import (
 from minimaxloc._io.read.travel.cells import Column, has_fraction
 from minimaxloc._model import Indices
 
-MOST_KEYS = 16  # Of the columns that repeat, so many are tried in pairs.
+MOST_KEYS = 16  # This many of the columns that repeat are tried in pairs.
 HEAD_ROWS = 4000  # Most pairs of columns repeat a row within these.
 JOINED_ROWS = 20
-MOST_DISTINCT = 0.75  # Of the rows, for a column's values to count as repeating.
+MOST_DISTINCT = 0.75  # A column repeats if it has at most this many distinct values per row.
 # Unrelated columns name each row once with a chance of exp(-x), where x rows would be expected
 # to clash. Each of these values of x is one sign of a long table.
 EXPECTED_CLASHES = 3, 9
@@ -33,7 +33,7 @@ LETTERED_PAIRS = (["i", "j"], ["o", "d"])
 class Key(NamedTuple):
     column: Column
     codes: Indices
-    sizes: Indices  # Of each value's rows.
+    sizes: Indices  # The number of rows that have each value.
 
     @classmethod
     def of(cls, column: Column, rows: Indices | slice) -> "Key":
@@ -50,7 +50,7 @@ class Key(NamedTuple):
 
 
 def find_keys(columns: Sequence[Column], rows: Indices | slice) -> tuple[Column, Column] | None:
-    """In the order of the file. `rows` are those of one group."""
+    """The two keys, in the order of the file. `rows` are those of one group."""
     numeric = [column for column in columns if column.has_costs and not column.is_text]
     headed = _by_headings(columns)
     if headed is not None:
@@ -113,7 +113,7 @@ def _by_headings(columns: Sequence[Column]) -> tuple[Column, Column] | None:
 def _finest(
     a: Key, b: Key, columns: Sequence[Column], rows: Indices | slice
 ) -> tuple[Column, Column]:
-    """Two places of one name are told apart by a column of ids."""
+    """Replace a key by a finer column of ids, which tells two places of one name apart."""
     pair = [a, b]
     for column in columns[:MOST_KEYS]:
         if column not in (a.column, b.column) and names_key(column.heading):
@@ -126,7 +126,7 @@ def _finest(
 
 
 def _without_copies(columns: Sequence[Column], rows: Indices | slice) -> Indices | slice:
-    """Batches that overlap repeat whole rows."""
+    """Leave out rows that repeat another in full, as those of overlapping exports do."""
     if len(columns) > MOST_KEYS or any(column.is_distinct for column in columns):
         return rows
     codes = np.zeros_like(columns[0].codes[rows])
@@ -199,7 +199,7 @@ def _by_shape(
 def _beside_one_cost(
     columns: Sequence[Column], numeric: Sequence[Column]
 ) -> tuple[Column, Column] | None:
-    """Too few rows to show a shape. A wide table would have one site, or a cost's heading."""
+    """The keys of a table too short to show its shape, if it would make no sense as a wide one."""
     texts = [column for column in columns if column.is_text and not column.has_costs]
     if len(texts) == 2 and len(numeric) == 1:
         return texts[0], texts[1]

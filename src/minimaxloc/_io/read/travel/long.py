@@ -22,7 +22,7 @@ from minimaxloc._io.read.travel.keys import HEAD_ROWS, Key, is_rank, tells_apart
 from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import Indices, InputError
 
-MOST_PARTS = 8  # Of a total.
+MOST_PARTS = 8  # A total is sought as the sum of at most this many columns.
 MOST_OFFERED = 8
 FEWEST_REPEATS = 3  # Fewer rows can agree by chance.
 
@@ -73,9 +73,7 @@ def choose_roles(
         table.notes.append(f"{reading} For the other way round, give {flag(site, point, cost)}.")
     stated = f"the cost is {cost.place}"
     if not names_cost(cost.heading) and _is_attribute(cost, (first, second), rows, FEWEST_REPEATS):
-        table.notes.append(
-            f"{stated}, though it depends on one place of a pair alone."
-        )
+        table.notes.append(f"{stated}, though it depends on one place of a pair alone.")
     if rivals := rivals + [part for part in parts if part not in costs]:
         table.notes.append(f"{stated}. For another, give {offers(rivals)}.")
     return point, site, cost
@@ -103,7 +101,7 @@ def _orientation(first: Key, second: Key, named: int | None) -> tuple[bool | Non
 def _plausible_costs(
     first: Key, second: Key, others: Sequence[Column], rows: Indices | slice
 ) -> tuple[list[Column], tuple[Column, ...]]:
-    """With the columns that gave way to their total."""
+    """The columns that could be the cost, and those that were dropped as parts of a total."""
     numeric = list(filter(_could_be_cost, others))
     if not numeric:
         raise InputError("found no travel times beside the pairs. Write each as a plain number.")

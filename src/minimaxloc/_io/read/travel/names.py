@@ -82,7 +82,7 @@ def _heading_rank(heading: str) -> int:
 def _choose_column(
     table: Table, cells: list[list[str]], headings: Sequence[str], known: Mapping[str, object]
 ) -> int:
-    """Of the columns with names of sites, the best headed. Numbers can be names by chance."""
+    """The column of sites' names with the best heading. Numbers may match names by chance."""
     ranks = [0 if heading_key(h) in ("fid", "objectid") else _heading_rank(h) for h in headings]
 
     def merit(column: int) -> tuple[bool, bool, int, int]:

@@ -38,19 +38,19 @@ def pivot(data: Dataset, point: Column, site: Column, is_dense: bool) -> Dataset
         pairs = _Pairs(there, back, np.tile(pairs.costs, 2), np.tile(pairs.sources, 2))
     groups = data.group_of(pairs.sources)
     firsts, point_of = _numbered(groups * len(places) + pairs.points, groups)
-    # In a half, the sites follow the points.
+    # If each pair is listed one way only, the sites are put in the order of the points.
     columns, site_of = _numbered(pairs.sites, pairs.sites if is_half else np.zeros_like(groups))
     if not is_dense:
         check_sparse(len(firsts), len(columns), demand.m)
 
-    def check_equal(values: Array, expected: Array, keys: Indices, what: str, cure: str) -> None:
+    def check_equal(values: Array, expected: Array, keys: Indices, what: str, hint: str) -> None:
         differs = (values != expected) & ((values == values) | (expected == expected))
         if (differs := differs.reshape(len(keys), -1).any(axis=1)).any():
             same = keys == keys[differs.argmax()]
             rows = data.rows[pairs.sources[[differs.argmax(), (same & ~differs).argmax()]]]
             raise InputError(
                 f"{table.place(rows.min())} and {table.place(rows.max())} give different {what}. "
-                f"Correct one{cure}."
+                f"Correct one{hint}."
             )
 
     matrix = np.full((len(firsts), len(columns)), np.nan)
@@ -59,8 +59,8 @@ def pivot(data: Dataset, point: Column, site: Column, is_dense: bool) -> Dataset
     else:
         matrix[point_of, site_of] = pairs.costs
     stated = np.where(np.isnan(pairs.costs) & is_half, np.nan, matrix[point_of, site_of])
-    cure = ", or if another column tells them apart, name it with --group-by"
-    check_equal(pairs.costs, stated, point_of * len(columns) + site_of, "costs for one pair", cure)
+    hint = ", or if another column tells them apart, name it with --group-by"
+    check_equal(pairs.costs, stated, point_of * len(columns) + site_of, "costs for one pair", hint)
     given = point_of[: demand.m]
     for what, values in zip(("weights", "set-ups", "radii"), demand[1:4], strict=True):
         if values is not None:

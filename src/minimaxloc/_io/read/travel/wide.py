@@ -95,7 +95,7 @@ def drop_other_numbers(
             f"cost to each site, or if these are sites, give --site-column {sites[0].index + 1}."
         )
     hinted = hinted if len(hinted) < len(sites) else []
-    kept, keys, doubts = list(sites), [], {}
+    kept, keys, suspects = list(sites), [], {}
     for column in sorted({*edges, *hinted[:MARGIN]}, key=lambda column: column.index):
         others = [other for other in kept if other is not column]
         if not others:
@@ -110,8 +110,8 @@ def drop_other_numbers(
                 f"is one, give --site-column {column.index + 1}."
             )
         elif what or column in hinted:
-            doubts[column] = what or "is headed like something else"
-    for column, what in doubts.items():
+            suspects[column] = what or "is headed like something else"
+    for column, what in suspects.items():
         table.notes.append(
             f"{column.place} was read as a site, though it {what}. If it is "
             f"none, give --ignore {column.index + 1}."
@@ -126,7 +126,7 @@ def _could_be_sites(pair: Sequence[int], headings: Sequence[str]) -> bool:
 
 
 def _has_names(column: Column, first: Column) -> bool:
-    """Of a column with both text and numbers. A site's text, such as "closed", would repeat."""
+    """Whether a column of text and numbers has names. A mark such as "closed" would repeat."""
     is_text = column.where(Cell.TEXT)
     is_distinct = len(set(column.codes[is_text].tolist())) > max(is_text.sum() / 2, 1)
     is_mostly_text = is_distinct and is_text.mean() > 0.5
