@@ -8,7 +8,7 @@ import numpy as np
 
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.options import LAT_LON, LON_LAT, Layout
-from minimaxloc._io.table.cells import Fault, Table
+from minimaxloc._io.table.cells import NO_ROWS, Fault, Table
 from minimaxloc._io.wording import count, quote
 from minimaxloc._model import Flags, Floats, Indices, InputError
 
@@ -21,14 +21,14 @@ FEWEST_ROWS_SUMMED = 5
 POLAR_LATITUDES = -60, 72
 NO_LATITUDE = {99, 99.9, 99.99, 99.999, 99.9999}  # They stand for no data.
 # With more longitudes past 90 than this, swapping the columns would not help.
-SWAPPED_SHARE = 0.05
+SWAPPED_FRACTION = 0.05
 
 
 def usable_rows(table: Table, *, skip_bad_rows: bool) -> Indices:
     """Return the rows to solve. A bad one is an error, or with `skip_bad_rows` a note."""
     total = len(table.lines)
     if total == 0:
-        raise InputError("there is no data: it has no rows.")
+        raise InputError(NO_ROWS)
     faults = [*table.faults, *_totals_row(table), *_remarks(table), *_bad_cells(table)]
     faults = [fault for fault in faults if len(fault.rows)]
     if not faults:
@@ -74,7 +74,7 @@ def _refuse_if_swapped(table: Table) -> None:
     rows = np.flatnonzero((np.abs(places) <= 360).all(axis=1))
     places = places[rows]
     is_past = np.abs(places[:, 0]) > 90
-    if not is_past.any() or is_past.all() or (np.abs(places[:, 1]) > 90).mean() > SWAPPED_SHARE:
+    if not is_past.any() or is_past.all() or (np.abs(places[:, 1]) > 90).mean() > SWAPPED_FRACTION:
         return
     past, others = places[is_past], places[~is_past]
     low, high = others.min(axis=0), others.max(axis=0)

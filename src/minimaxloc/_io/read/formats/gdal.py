@@ -1,21 +1,21 @@
 """Read GeoPackage, shapefile, dBase, KML and FlatGeobuf, through GDAL in a process of its own."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.options import ReadOptions
+from minimaxloc._io.read.content import why_not_chosen
 from minimaxloc._io.read.formats.kml import flattened
 from minimaxloc._io.read.formats.layer import layer_table, plain_table
 from minimaxloc._io.read.geometry import isolated
 from minimaxloc._io.read.geometry.counts import flatgeobuf_count, shapefile_count
-from minimaxloc._io.read.geometry.dbase import AS_BYTES, CURE, Dbase, decoded
+from minimaxloc._io.read.geometry.dbase import AS_BYTES, DAMAGE_HINT, Dbase, decoded
 from minimaxloc._io.read.geometry.isolated import Layer
 from minimaxloc._io.read.geometry.shapes import Shapes
 from minimaxloc._io.systems import from_file
 from minimaxloc._io.table.cells import Table, cell_text
-from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
 
 
@@ -33,7 +33,7 @@ KML = Format("KML file", "LIBKML", ".kml")
 FLATGEOBUF = Format("FlatGeobuf file", "FlatGeobuf", ".fgb")
 FORMATS = {kind.suffix: kind for kind in (GEOPACKAGE, SHAPEFILE, DBASE, KML, FLATGEOBUF)}
 LIVE_JOURNAL = bytes.fromhex("d9d505f920a163d7")  # SQLite writes this before it changes the file.
-VAGUE_CODE_PAGES = (b"", b"system", b"65001")  # In a .cpg file. GDAL does not know these.
+VAGUE_CODE_PAGES = (b"", b"system", b"65001")  # GDAL does not know these in a .cpg file.
 
 
 def read_layer(kind: Format, files: Mapping[str, bytes], options: ReadOptions) -> Table:
@@ -58,8 +58,8 @@ def read_layer(kind: Format, files: Mapping[str, bytes], options: ReadOptions) -
         try:
             table = plain_table(layer.size, headings, cells.__getitem__, options)
         except InputError as error:
-            cure = " If it is part of a shapefile, give the .shp file." * (kind is DBASE)
-            raise InputError(f"{error} The table has no geometry.{cure}") from error
+            hint = " If it is part of a shapefile, give the .shp file." * (kind is DBASE)
+            raise InputError(f"{error} The table has no geometry.{hint}") from error
     else:
         table = layer_table(
             layer.shapes or Shapes.empty(layer.size),
@@ -86,8 +86,10 @@ def _read(
         options.encoding,
         fields_only=only,
     )
+    if layer.size is None and not layer.names:
+        raise InputError("there is no data: it has no layer or table.")
     if layer.size is None:
-        raise InputError(_why_none(layer.names, options.layer, only))
+        raise InputError(why_not_chosen("layer", layer.names, options.layer, options))
     notes += (f"GDAL: {warning}" for warning in layer.warnings[:3])
     return layer
 
@@ -137,16 +139,6 @@ def _read_esri(
 def _check_count(layer: Layer, held: int) -> Layer:
     if layer.size != held:
         raise InputError(
-            f"it holds {held:,} features, but its header counts {layer.size:,}. {CURE}"
+            f"it holds {held:,} features, but its header counts {layer.size:,}. {DAMAGE_HINT}"
         )
     return layer
-
-
-def _why_none(names: Sequence[str], wanted: str | None, fields_only: bool) -> str:
-    if not names:
-        return "there is no data: it has no layer or table."
-    inventory = f"The layers are {listing([quote(name) for name in names])}."
-    if wanted is not None:
-        return f"--layer: there is no layer {quote(wanted)}. {inventory}"
-    what = "table" if fields_only else "points"
-    return f"several layers could hold the {what}. Choose with --layer. {inventory}"

@@ -11,7 +11,7 @@ import numpy as np
 
 from minimaxloc._io.limits import EXACT_INTEGERS
 from minimaxloc._io.read.travel.costs import BEYOND, Cell, read_cost
-from minimaxloc._io.table.cells import Fault, Numbers, Table
+from minimaxloc._io.table.cells import Numbers, Table
 from minimaxloc._io.table.checks import explain_formula
 from minimaxloc._io.table.numerals import Form, read_number
 from minimaxloc._io.table.top_rows import SAMPLED_ROWS
@@ -53,12 +53,17 @@ class Column:
         return len(texts) > MOST_MARKS and all(read_cost(t, marks)[2] == Cell.TEXT for t in texts)
 
     @property
+    def place(self) -> str:
+        """Name it in a message."""
+        return self.table.columns.place(self.index)
+
+    @property
     def is_text(self) -> bool:
         return Cell.TEXT in self.kinds
 
     @property
     def has_costs(self) -> bool:
-        """In any cell. Beside text, NA could be Namibia."""
+        """Whether any cell is a cost. NA does not count, since among text it could be Namibia."""
         return not self.kinds <= {Cell.TEXT, Cell.EMPTY, Cell.DASH, Cell.NO_VALUE}
 
     @property
@@ -83,8 +88,7 @@ class Column:
     @property
     def is_padded(self) -> bool:
         """Whether some of its first cells have leading zeros, as codes do."""
-        texts = self.table.texts(self.index, np.arange(min(len(self.values), SAMPLED_ROWS)))
-        return any(map(is_padded, texts))
+        return any(map(is_padded, self.texts(SAMPLED_ROWS)))
 
     @functools.cached_property
     def codes(self) -> Indices:
@@ -97,8 +101,8 @@ class Column:
     def factors(self) -> tuple[list[str], Indices]:
         return factorize(self.texts())
 
-    def texts(self) -> list[str]:
-        return self.table.texts(self.index, np.arange(len(self.values)))
+    def texts(self, most: int | None = None) -> list[str]:
+        return self.table.column_texts(self.index, most)
 
     def where(self, *kinds: Cell) -> Flags:
         return (
@@ -172,10 +176,10 @@ def check_costs(costs: Sequence[Column], excused: Sequence[Cell]) -> None:
     clocks = (Cell.DURATION, Cell.SHORT_DURATION)
     clock = next((kind for kind in clocks if any(kind in c.kinds for c in costs)), None)
     if clock is not None:
-        doubt = (
+        reading = (
             "h:mm:ss was read" if clock == Cell.DURATION else "1:30 was taken for h:mm, and read"
         )
-        table.notes.append(f"{doubt} as minutes.")
+        table.notes.append(f"{reading} as minutes.")
     for column in costs:
         is_bad = column.values < 0
         if column.kinds != {Cell.NUMBER}:
@@ -183,8 +187,7 @@ def check_costs(costs: Sequence[Column], excused: Sequence[Cell]) -> None:
         if clock is not None:
             is_bad |= (column.values > 0) & (column.values < np.inf) & ~column.where(clock)
         if is_bad.any():
-            explain = functools.partial(_explain, column)
-            table.faults.append(Fault(np.flatnonzero(is_bad), explain, column.index))
+            table.add_fault(is_bad, functools.partial(_explain, column), column.index)
 
 
 def note_no_route(table: Table, matrix: Floats) -> None:
@@ -214,7 +217,7 @@ def _explain(column: Column, row: int) -> str:
     if not text and sum(map(bool, column.table.cells(row))) == 1:
         return "the row has no costs (remove it, if it is a remark)"
     fault = f"{quote(text)} is {'negative' if value < 0 else 'not a number'}"
-    cure = f"if that means no route, give {no_route_flag(text[:99])}"
+    hint = f"if that means no route, give {no_route_flag(text[:99])}"
     if column.cells[row] == Cell.TEXT and column.table.columns.destination is None:
-        cure += f"; if the column is no site, --ignore {column.index + 1}"
-    return f"{fault if text else 'the cell is empty'} ({cure})"
+        hint += f"; if the column is no site, --ignore {column.index + 1}"
+    return f"{fault if text else 'the cell is empty'} ({hint})"

@@ -12,6 +12,7 @@ from minimaxloc._inputs.headings.travel import (
     MOST_COLUMNS,
     NO_COST,
     PEOPLE,
+    fits,
     names_cost,
     names_key,
     names_pair,
@@ -19,10 +20,10 @@ from minimaxloc._inputs.headings.travel import (
 from minimaxloc._io.read.travel.cells import Column, has_fraction
 from minimaxloc._model import Indices
 
-MOST_KEYS = 16  # Of the columns that repeat, so many are tried in pairs.
+MOST_KEYS = 16  # This many of the columns that repeat are tried in pairs.
 HEAD_ROWS = 4000  # Most pairs of columns repeat a row within these.
 JOINED_ROWS = 20
-MOST_DISTINCT = 0.75  # Of the rows, for a column's values to count as repeating.
+MOST_DISTINCT = 0.75  # A column repeats if it has at most this many distinct values per row.
 # Unrelated columns name each row once with a chance of exp(-x), where x rows would be expected
 # to clash. Each of these values of x is one sign of a long table.
 EXPECTED_CLASHES = 3, 9
@@ -32,7 +33,7 @@ LETTERED_PAIRS = (["i", "j"], ["o", "d"])
 class Key(NamedTuple):
     column: Column
     codes: Indices
-    sizes: Indices  # Of each value's rows.
+    sizes: Indices  # The number of rows that have each value.
 
     @classmethod
     def of(cls, column: Column, rows: Indices | slice) -> "Key":
@@ -49,7 +50,7 @@ class Key(NamedTuple):
 
 
 def find_keys(columns: Sequence[Column], rows: Indices | slice) -> tuple[Column, Column] | None:
-    """In the order of the file. `rows` are those of one group."""
+    """The two keys, in the order of the file. `rows` are those of one group."""
     numeric = [column for column in columns if column.has_costs and not column.is_text]
     headed = _by_headings(columns)
     if headed is not None:
@@ -63,10 +64,11 @@ def find_keys(columns: Sequence[Column], rows: Indices | slice) -> tuple[Column,
 
 def tells_apart(a: Key, b: Key, others: Sequence[Column], rows: Indices | slice) -> Column | None:
     """A column such as the mode or the hour, if most pairs have a row for several of its values."""
-    counts = _pair_counts(a, b)
+    codes = _pair_codes(a, b)
+    distinct, counts = np.unique(codes, return_counts=True)
     if np.median(counts) == 1:
         return None
-    pairs = np.unique(_pair_codes(a, b), return_inverse=True)[1]
+    pairs = np.searchsorted(distinct, codes)
     for column in others[:MOST_KEYS]:
         key = Key.of(column, rows)
         size = len(key.sizes)
@@ -111,7 +113,7 @@ def _by_headings(columns: Sequence[Column]) -> tuple[Column, Column] | None:
 def _finest(
     a: Key, b: Key, columns: Sequence[Column], rows: Indices | slice
 ) -> tuple[Column, Column]:
-    """Two places of one name are told apart by a column of ids."""
+    """Replace a key by a finer column of ids, which tells two places of one name apart."""
     pair = [a, b]
     for column in columns[:MOST_KEYS]:
         if column not in (a.column, b.column) and names_key(column.heading):
@@ -124,7 +126,7 @@ def _finest(
 
 
 def _without_copies(columns: Sequence[Column], rows: Indices | slice) -> Indices | slice:
-    """Batches that overlap repeat whole rows."""
+    """Leave out rows that repeat another in full, as those of overlapping exports do."""
     if len(columns) > MOST_KEYS or any(column.is_distinct for column in columns):
         return rows
     codes = np.zeros_like(columns[0].codes[rows])
@@ -153,8 +155,14 @@ def _by_shape(
     merits = []
     for a, b in pairs:
         expected = _count_pairs(a.sizes) * _count_pairs(b.sizes) / math.comb(size, 2)
-        is_once = all(_clashes(a, b, most) <= expected / 8 for most in (HEAD_ROWS, size))
-        if not is_once and not _is_even(a, b):
+        is_regular = not (np.ptp(a.sizes) or np.ptp(b.sizes))
+        counts = _pair_counts(a, b, None if is_regular else HEAD_ROWS)
+        if not is_regular and size > HEAD_ROWS and _count_pairs(counts) <= expected / 8:
+            counts = _pair_counts(a, b)  # The first rows could not rule it out.
+        is_once = _count_pairs(counts) <= expected / 8
+        # With a row for each mode or hour, every pair has equally many.
+        is_full = is_regular and 5 < len(counts) == len(a.sizes) * len(b.sizes)
+        if not is_once and not (is_full and not np.ptp(counts)):
             continue
         others = [column for column in numeric if column not in (a.column, b.column)]
         texts = a.column.is_text + b.column.is_text
@@ -177,7 +185,7 @@ def _by_shape(
             is_ranked = is_rank(a.column, b, others, rows) or is_rank(b.column, a, others, rows)
             is_adjacent = a.column.index + 1 == b.column.index
             merit = not is_ranked, sum(signs), are_labels, expected, headed, texts, is_adjacent
-            merits.append(((is_once or -_pair_counts(a, b).max(), *merit), a, b))
+            merits.append(((is_once or -counts.max(), *merit), a, b))
     if not merits:
         return None
     _, *best = max(merits, key=lambda merit: merit[0])
@@ -191,7 +199,7 @@ def _by_shape(
 def _beside_one_cost(
     columns: Sequence[Column], numeric: Sequence[Column]
 ) -> tuple[Column, Column] | None:
-    """Too few rows to show a shape. A wide table would have one site, or a cost's heading."""
+    """The keys of a table too short to show its shape, if it would make no sense as a wide one."""
     texts = [column for column in columns if column.is_text and not column.has_costs]
     if len(texts) == 2 and len(numeric) == 1:
         return texts[0], texts[1]
@@ -210,10 +218,9 @@ def _beside_one_cost(
 
 def _joins(name: Column, *keys: Column) -> bool:
     """Whether the first names are made of these keys, as "Ashby - Mill" is."""
-    rows = np.arange(min(len(name.values), JOINED_ROWS))
-    rests = name.table.texts(name.index, rows)
+    rests = name.texts(JOINED_ROWS)
     for key in keys:
-        pairs = list(zip(rests, key.table.texts(key.index, rows), strict=True))
+        pairs = list(zip(rests, key.texts(JOINED_ROWS), strict=True))
         if not all(part in rest for rest, part in pairs):
             return False
         rests = [rest.replace(part, "", 1) for rest, part in pairs]
@@ -221,9 +228,9 @@ def _joins(name: Column, *keys: Column) -> bool:
 
 
 def _could_be_key(column: Column) -> bool:
-    key = heading_key(column.heading)
-    is_other = names_cost(column.heading) or NO_COST.fullmatch(key) or PEOPLE.fullmatch(key)
-    return column.is_text or not (column.is_timed or (is_other and key != "demand"))
+    is_other = names_cost(column.heading) or fits(column.heading, NO_COST, PEOPLE)
+    is_demand = heading_key(column.heading) == "demand"
+    return column.is_text or not (column.is_timed or (is_other and not is_demand))
 
 
 def _count_pairs(sizes: Indices) -> float:
@@ -236,18 +243,6 @@ def _pair_codes(a: Key, b: Key, rows: int | None = None) -> Indices:
 
 def _pair_counts(a: Key, b: Key, rows: int | None = None) -> Indices:
     return np.unique(_pair_codes(a, b, rows), return_counts=True)[1]
-
-
-def _clashes(a: Key, b: Key, rows: int) -> float:
-    return _count_pairs(_pair_counts(a, b, rows))
-
-
-def _is_even(a: Key, b: Key) -> bool:
-    """Whether every pair has as many rows, as with a row for each mode or hour."""
-    if np.ptp(a.sizes) or np.ptp(b.sizes):
-        return False
-    counts = _pair_counts(a, b)
-    return 5 < len(counts) == len(a.sizes) * len(b.sizes) and not np.ptp(counts)
 
 
 def _is_complete(a: int, b: int, rows: int) -> bool:
