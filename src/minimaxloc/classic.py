@@ -15,7 +15,7 @@ from minimaxloc._inputs.demand import check_demand, in_memory
 from minimaxloc._inputs.diagnose import explain
 from minimaxloc._inputs.libraries import crs_of
 from minimaxloc._inputs.names import column_names
-from minimaxloc._inputs.problem import check_plane
+from minimaxloc._inputs.plane import check_plane
 from minimaxloc._inputs.sites import check_sites
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.paper import _three_point, _two_point, _weighted_three_point

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from minimaxloc._io.write import web_map
+from minimaxloc._plot import web_map
 
 pytest.importorskip("bokeh")
 pyproj, xyzservices = pytest.importorskip("pyproj"), pytest.importorskip("xyzservices")

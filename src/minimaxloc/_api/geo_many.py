@@ -5,12 +5,12 @@ import dataclasses
 import numpy as np
 
 from minimaxloc._api.many import warn_of_unproven
-from minimaxloc._inputs.batch.shapes import geo_batch
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._inputs.places import points_or_lat_lon
 from minimaxloc._methods.globe.batch import solve_batch
 from minimaxloc._model import ArrayLike
 from minimaxloc._model.geo.solutions import GeoSolutions
+from minimaxloc._problem.batch import geo_batch
 from minimaxloc._problem.shapes import undecided
 
 

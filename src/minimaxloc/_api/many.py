@@ -3,11 +3,11 @@
 import numpy as np
 
 from minimaxloc._inputs.batch.forms import Batch
-from minimaxloc._inputs.batch.shapes import planar_batch
 from minimaxloc._inputs.controls import check_controls
 from minimaxloc._methods.batch import solve_batch
 from minimaxloc._model import ArrayLike, ConvergenceWarning, Flags, warn_caller
 from minimaxloc._model.solutions import Solutions
+from minimaxloc._problem.batch import planar_batch
 
 
 def solve_many(

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.batch.forms import unstacked
-from minimaxloc._inputs.batch.shapes import geo_batch, planar_batch, planar_vertices
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.diagnose import check_values
 from minimaxloc._inputs.geometry import geometries_of
@@ -14,6 +13,7 @@ from minimaxloc._model import ArrayLike, Demand, Floats, Indices, InputError
 from minimaxloc._model.costs import weights_of
 from minimaxloc._model.features import Mappable, collection
 from minimaxloc._model.result import Bounded
+from minimaxloc._problem.batch import geo_batch, planar_batch, planar_vertices
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.shapes import undecided
 from minimaxloc._problem.spaces import space_of

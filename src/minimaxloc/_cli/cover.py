@@ -20,13 +20,13 @@ from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import SiteFile, SiteList, read_sites
 from minimaxloc._io.read.travel.matrix import note_code
-from minimaxloc._io.wording import count
 from minimaxloc._io.write.answers import Covers
 from minimaxloc._model import InputError, Status
 from minimaxloc._model.cover import OUTLIER, CoverBase, Outcome
 from minimaxloc._problem.prepare import Nearest, check_outliers, prepare
 from minimaxloc._problem.problem import Problem
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import count
 
 # For the answer without a suspect row, which otherwise gets as long as the answer with it took.
 LEAST_SECONDS = 1.0

@@ -15,9 +15,9 @@ from minimaxloc._cli.summary import (
 from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.sites import SiteList
-from minimaxloc._io.wording import count, listing, printable
 from minimaxloc._io.write.answers import Covers
 from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._wording import count, listing, printable
 
 
 def describe_inputs(

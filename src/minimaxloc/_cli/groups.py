@@ -10,9 +10,10 @@ import numpy as np
 from minimaxloc._cli.schedule import solved_part
 from minimaxloc._cli.summary import full_titles
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.wording import in_flags, note_of, quote
+from minimaxloc._io.messages import in_flags, note_of
 from minimaxloc._model import InputError
 from minimaxloc._problem.problem import Problem
+from minimaxloc._wording import quote
 
 T = TypeVar("T")
 

@@ -14,8 +14,8 @@ from minimaxloc._cli.schedule import Budget, with_points
 from minimaxloc._cli.summary import full_titles
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.table.degrees import LEAST_GRID
-from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import Flags, Floats, Indices, InputError, ellipsoid
+from minimaxloc._wording import listing, quote
 
 # How many times further from the middle than all the rest a stray lies.
 FAR = 5.0

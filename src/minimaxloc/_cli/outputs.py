@@ -9,8 +9,8 @@ from minimaxloc._cli.arguments import OutputOptions
 from minimaxloc._cli.text import field
 from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.messages import note_of
 from minimaxloc._io.options import STANDARD_STREAM
-from minimaxloc._io.wording import LONGEST_LIST, count, listing, note_of, quote
 from minimaxloc._io.write import layer
 from minimaxloc._io.write.answers import Answers
 from minimaxloc._io.write.costs import write_costs
@@ -21,6 +21,7 @@ from minimaxloc._io.write.layer import Feature
 from minimaxloc._io.write.picture import check_drawable, picture_format, write_plot
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import LONGEST_LIST, count, listing, quote
 
 MOST_UNSOLVED_NAMED = 5
 
@@ -41,7 +42,7 @@ class Outputs:
             if value is not None and options.map is None:
                 raise InputError(f"{flag} needs --map FILE.html.")
         if options.map is not None:
-            from minimaxloc._io.write.web_map import page_of, tile_source
+            from minimaxloc._plot.web_map import page_of, tile_source
 
             tiles = tile_source(options.tiles, options.attribution)
             self._page_of = functools.partial(page_of, tiles=tiles)

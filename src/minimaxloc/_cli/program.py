@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from minimaxloc._cli.signals import Signals, Terminated
 from minimaxloc._io import streams
+from minimaxloc._io.messages import in_flags
 from minimaxloc._io.options import STANDARD_STREAM
-from minimaxloc._io.wording import in_flags
 from minimaxloc._io.write.files import OutputError, reporting
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError

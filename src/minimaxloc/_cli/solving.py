@@ -13,11 +13,11 @@ from minimaxloc._inputs.controls import check_controls
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
 from minimaxloc._io.table.columns import Columns
-from minimaxloc._io.wording import count
 from minimaxloc._io.write.answers import Solved
 from minimaxloc._model import Controls, InputError, Result, Status
 from minimaxloc._problem.prepare import prepare
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import count
 
 # Nothing is kept of a batch that Ctrl-C stops, and none heeds the time limit, so each is short.
 BATCH_ROWS, BATCH_ROWS_FOR_SEVERAL = 1 << 17, 1 << 13

@@ -7,11 +7,11 @@ import numpy as np
 from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import WGS84
-from minimaxloc._io.wording import count, listing, printable
 from minimaxloc._io.write.answers import Solved
 from minimaxloc._kernels.simd._simd import simd_path
 from minimaxloc._model import Indices
 from minimaxloc._model.result import Bounded
+from minimaxloc._wording import count, listing, printable
 
 DEGREE_DECIMALS = 6  # About ten centimetres.
 MOST_DECIDING_POINTS = 20

@@ -13,7 +13,7 @@ from minimaxloc._inputs.geometry import geometries_of
 from minimaxloc._inputs.layers import parts_of, vertices_of
 from minimaxloc._inputs.libraries import crs_of, is_lazy
 from minimaxloc._inputs.names import LatLon, column_names, names_of
-from minimaxloc._inputs.problem import Reader
+from minimaxloc._inputs.plane import Reader
 from minimaxloc._inputs.sites import Notation, check_sites
 from minimaxloc._model import Array, Demand, Floats, InputError
 from minimaxloc._model.ellipsoid import ANGLES, is_placed

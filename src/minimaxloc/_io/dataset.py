@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from minimaxloc._inputs.headings.units import Unit
+from minimaxloc._io.messages import note_of
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.wording import note_of
 from minimaxloc._model import Demand, Indices
 from minimaxloc._problem.problem import Problem
 

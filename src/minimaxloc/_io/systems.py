@@ -12,9 +12,9 @@ import numpy as np
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.units import KILOMETRES, METRES, Unit
 from minimaxloc._io.encoding import to_utf8
-from minimaxloc._io.wording import printable, quote
 from minimaxloc._model import Floats, InputError
 from minimaxloc._model.extras import ExtraError, require
+from minimaxloc._wording import printable, quote
 
 
 class Kind(enum.Enum):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from minimaxloc._inputs.cover import MatrixReader
+from minimaxloc._inputs.matrix import MatrixReader
 from minimaxloc._model import Array, Demand
 from minimaxloc._model.cover import Cover
 from minimaxloc._spaces.space import Space

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from minimaxloc._inputs.problem import Reader
+from minimaxloc._inputs.plane import Reader
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.scan import _costs
 from minimaxloc._methods import auto

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from minimaxloc._inputs.problem import Reader
+from minimaxloc._inputs.plane import Reader
 from minimaxloc._model import (
     Array,
     Controls,

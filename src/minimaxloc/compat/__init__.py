@@ -15,7 +15,7 @@ import numpy as np
 
 from minimaxloc._api.solve import enclosing_ball
 from minimaxloc._inputs.libraries import is_from
-from minimaxloc._inputs.problem import read_points
+from minimaxloc._inputs.plane import read_points
 from minimaxloc._kernels.working import _enclose
 from minimaxloc._methods.auto import SMALL_ROWS
 from minimaxloc._model import Array, ArrayLike, Floats, InputError

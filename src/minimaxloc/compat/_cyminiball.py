@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._api.solve import solve
-from minimaxloc._inputs.problem import read_points
+from minimaxloc._inputs.plane import read_points
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._methods.auto import SMALL_ROWS

@@ -10,7 +10,7 @@ from minimaxloc._inputs.convert import as_array, as_points
 from minimaxloc._inputs.demand import check_demand, count_facilities, in_memory
 from minimaxloc._inputs.diagnose import find_fault
 from minimaxloc._inputs.libraries import is_lazy, is_list
-from minimaxloc._inputs.problem import check_plane
+from minimaxloc._inputs.plane import check_plane
 from minimaxloc._kernels.base import _lists
 from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, Indices, InputError, warn_caller
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from minimaxloc._io.options import ReadOptions
-from minimaxloc._io.wording import listing, printable, quote
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError
+from minimaxloc._wording import listing, printable, quote
 
 GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 

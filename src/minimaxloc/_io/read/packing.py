@@ -10,8 +10,8 @@ from pathlib import PurePosixPath
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.limits import MEBIBYTE, MOST_WRAPPINGS, check_unpacked
 from minimaxloc._io.read.content import GZIP, ZIP, Content, reading
-from minimaxloc._io.wording import listing, printable, quote
 from minimaxloc._model import InputError
+from minimaxloc._wording import listing, printable, quote
 
 USUAL_GROWTH = 30
 _DAMAGE = OSError, EOFError, ValueError, RuntimeError, OverflowError, zlib.error, zipfile.BadZipFile

@@ -6,6 +6,7 @@ import functools
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.messages import note_of
 from minimaxloc._io.options import STANDARD_STREAM, Layout, ReadOptions
 from minimaxloc._io.read.crs_and_units.angles import read_angles
 from minimaxloc._io.read.crs_and_units.crs import drop_height, locate
@@ -17,7 +18,6 @@ from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.checks import usable_rows
 from minimaxloc._io.table.decimals import settle_numbers
 from minimaxloc._io.table.groups import read_labels, split
-from minimaxloc._io.wording import note_of
 from minimaxloc._model import Indices, InputError
 from minimaxloc._model.shapes import Shapes
 from minimaxloc._problem.prepare import prepare

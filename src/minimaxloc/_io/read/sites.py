@@ -22,10 +22,10 @@ from minimaxloc._io.systems import Kind, convert
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.choosing import column_number
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
-from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._problem.problem import Sites
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import quote
 
 # The reading flags that are not passed on: they could drop or move a site without a sign.
 _OWN_FLAGS = lazy(

@@ -13,8 +13,8 @@ from minimaxloc._io.systems import WGS84, System
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import Form
 from minimaxloc._io.table.positions import POSITION_ROWS
-from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import Array, Flags, Floats, Indices
+from minimaxloc._wording import listing, quote
 
 Cells = Sequence[object] | Array
 NO_ROWS = "there is no data: it has no rows."

@@ -9,8 +9,8 @@ import numpy as np
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.options import LAT_LON, LON_LAT, Layout
 from minimaxloc._io.table.cells import NO_ROWS, Fault, Table
-from minimaxloc._io.wording import count, quote
 from minimaxloc._model import Flags, Floats, Indices, InputError
+from minimaxloc._wording import count, quote
 
 _SUMMARY_LABEL = lazy(r"(grand |sub)?(totals?|sum|average|mean):?", re.IGNORECASE)
 # A total is often shown rounded.

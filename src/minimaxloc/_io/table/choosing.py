@@ -21,11 +21,11 @@ from minimaxloc._io.options import ColumnFlags, Layout
 from minimaxloc._io.table.columns import Columns, flag_word, unassigned
 from minimaxloc._io.table.positions import POSITION_COLUMNS, holds_positions
 from minimaxloc._io.table.suggestion import suggest_columns
-from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import InputError
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._spaces.space import Space
+from minimaxloc._wording import count, listing, quote
 
 Sample = Callable[[int], list[str]]  # The first cells of a column.
 FindPairs = Callable[[Sequence[str], Iterable[int]], list[tuple[int, ...]]]

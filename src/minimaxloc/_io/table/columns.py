@@ -4,9 +4,9 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from minimaxloc._io.options import Layout
-from minimaxloc._io.wording import printable, quote
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._spaces.space import Space
+from minimaxloc._wording import printable, quote
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.numerals import Form, angle_form, read_angle, read_number
-from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import quote
 
 SURE = {".": Form.POINT, ",": Form.COMMA}
 UNSURE = {".": Form.POINT_OR_THOUSANDS, ",": Form.COMMA_OR_THOUSANDS}

@@ -8,8 +8,8 @@ import numpy as np
 
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.wording import quote
 from minimaxloc._model import Indices
+from minimaxloc._wording import quote
 
 _DIGITS = lazy(r"[0-9]+")
 _PADDED_DIGITS = 20

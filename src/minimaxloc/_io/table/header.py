@@ -18,8 +18,8 @@ from minimaxloc._io.table.top_rows import (
     lacks_corner,
     sample_of,
 )
-from minimaxloc._io.wording import count, quote
 from minimaxloc._model import InputError
+from minimaxloc._wording import count, quote
 
 _HEADS_LABELS = lazy(r".*(id|name|names|no|number|index|code)")
 

@@ -22,8 +22,8 @@ from minimaxloc._io.table.positions import (
     holds_positions,
     names_positions,
 )
-from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
+from minimaxloc._wording import quote
 
 # Longer than any title block. --skip-lines reaches a header that lies deeper.
 SAMPLED_ROWS = 200

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.wording import printable
 from minimaxloc._model import Array, Floats, Indices, Result
 from minimaxloc._model.costs import weigh
 from minimaxloc._model.cover import OUTLIER, CoverBase
 from minimaxloc._model.result import Bounded
+from minimaxloc._wording import printable
 
 if TYPE_CHECKING:
-    from minimaxloc._io.write.service import Service
+    from minimaxloc._plot.service import Service
 
 R = TypeVar("R", bound=Bounded)
 
@@ -70,7 +70,7 @@ class Answers(Generic[R]):
         return list(map(printable, data.titles(data.rows[data.offsets[group] + chosen])))
 
     def service(self) -> "Service":
-        from minimaxloc._io.write.service import Naming, Service
+        from minimaxloc._plot.service import Naming, Service
 
         data, columns = self.data, self.data.table.columns
         is_distance = not columns.weights and columns.setup is None

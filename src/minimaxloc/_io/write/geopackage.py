@@ -16,12 +16,12 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import Kind
-from minimaxloc._io.wording import printable
 from minimaxloc._io.write.files import is_stream, reporting
 from minimaxloc._io.write.formats import JOURNALS, first_bytes
 from minimaxloc._io.write.layer import Feature
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import require
+from minimaxloc._wording import printable
 
 LAYER_NAME = "minimaxloc"
 # A layer of that name is an earlier answer if it has all of the first columns, and no unknown one.

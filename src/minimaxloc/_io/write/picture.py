@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.wording import printable
 from minimaxloc._io.write.answers import Answers, site_titles
 from minimaxloc._model import InputError
+from minimaxloc._wording import printable
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_PANELS = 16

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from minimaxloc._io.systems import WGS84, System, convert
-from minimaxloc._io.write.service import Placed, Service
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._model.costs import weights_of
 from minimaxloc._model.features import Geometry
+from minimaxloc._plot.service import Placed, Service
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.outlines import EDGES, LEAST_MARGIN, MARGIN, Rings, as_geometry, rings_of
 

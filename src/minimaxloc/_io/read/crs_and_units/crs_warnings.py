@@ -15,8 +15,8 @@ from minimaxloc._io.systems import Kind
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.degrees import SAMPLED_POINTS, fit_degrees, look_like_degrees
 from minimaxloc._io.table.positions import POSITION_COLUMNS
-from minimaxloc._io.wording import listing
 from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._wording import listing
 
 FAR_SITES = 5  # Times the extent of the points.
 _SYSTEM_COLUMN = lazy(r"(utm ?)(zon[ea]|huso|fuso)|(crs|srs|srid|epsg)( ?(code|id))?")

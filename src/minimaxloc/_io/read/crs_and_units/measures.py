@@ -11,8 +11,8 @@ from minimaxloc._inputs.headings.units import HOURS, KILOMETRES, MILES, NM, Rate
 from minimaxloc._io.options import Layout
 from minimaxloc._io.systems import Kind
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.wording import quote
 from minimaxloc._model import Demand, Floats, Indices, InputError
+from minimaxloc._wording import quote
 
 MOST_COMPARED = 100
 ROAD_LENGTHS = (KILOMETRES, MILES, units.NAUTICAL_MILES, NM)  # Speeds in these are per hour.

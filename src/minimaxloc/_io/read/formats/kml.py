@@ -14,8 +14,8 @@ from minimaxloc._io.encoding import to_utf8
 from minimaxloc._io.limits import MOST_NESTING
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.table.positions import PLAIN_NUMBER
-from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import InputError
+from minimaxloc._wording import listing, quote
 
 NAMESPACE, GOOGLE = "http://www.opengis.net/kml/2.2", "{http://www.google.com/kml/ext/2.2}"
 GEOMETRIES = (

@@ -8,8 +8,8 @@ from minimaxloc._io.limits import check_columns, check_nesting
 from minimaxloc._io.options import Layout, ReadOptions
 from minimaxloc._io.table.cells import Table, table_of_cells
 from minimaxloc._io.table.columns import unassigned
-from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
+from minimaxloc._wording import quote
 
 VALHALLA = "sources_to_targets"
 MEMBERS = {"durations": "time", "distances": "distance"}  # With Valhalla's word for each.

@@ -10,7 +10,7 @@ from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.numerals import is_number
 from minimaxloc._io.table.positions import holds_positions
-from minimaxloc._io.wording import count
+from minimaxloc._wording import count
 
 
 class Quoting(IntEnum):

@@ -7,9 +7,9 @@ from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._io.options import ReadOptions
 from minimaxloc._io.read.formats.text import read_text
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.wording import count, quote
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import count, quote
 
 HEAD_BYTES = 1 << 16
 PLANAR = ("EUC_2D", "EUC_3D", "CEIL_2D")

@@ -20,10 +20,10 @@ from minimaxloc._io.read.travel.header import holds_costs, read_travel_header
 from minimaxloc._io.table.cells import Cells, Table, cell_text, table_of_cells
 from minimaxloc._io.table.header import read_header
 from minimaxloc._io.table.top_rows import Row, find_named_header, find_positions, top_rows
-from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import require
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import quote
 
 PURPOSE = "reading xlsx"
 _ESCAPE = lazy("_x([0-9A-Fa-f]{4})_")  # As in _x000D_, a carriage return.

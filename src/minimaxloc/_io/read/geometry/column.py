@@ -18,8 +18,8 @@ from minimaxloc._io.systems import Kind, from_flag
 from minimaxloc._io.table import positions
 from minimaxloc._io.table.cells import Table
 from minimaxloc._io.table.degrees import fit_degrees
-from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats
+from minimaxloc._wording import quote
 
 _NUMBER = positions.PLAIN_NUMBER
 _POINT = lazy(rf"POINT ?(?:ZM?|M)? ?\( *({_NUMBER}) +({_NUMBER})(?: +{_NUMBER}){{0,2}} *\)", re.I)

@@ -20,10 +20,10 @@ from minimaxloc._io.read.geometry.shapes import Shapes
 from minimaxloc._io.systems import from_file
 from minimaxloc._io.table.cells import Cells
 from minimaxloc._io.table.positions import HEX_WKB, WKT
-from minimaxloc._io.wording import printable
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import ExtraError, require
 from minimaxloc._model.shapes import ARC_STEP
+from minimaxloc._wording import printable
 
 # KML, the slowest, takes about a tenth of a second and 15 MiB of memory for each MiB.
 FREE_SECONDS, SECONDS_PER_MEBIBYTE = 20, 3

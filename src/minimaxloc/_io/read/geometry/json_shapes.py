@@ -11,7 +11,7 @@ from minimaxloc._io.read.geometry.shapes import NO_GEOMETRY, Shapes
 from minimaxloc._io.systems import WGS84, System, from_file
 from minimaxloc._io.table.cells import cell_text, typed_number
 from minimaxloc._io.table.positions import read_coordinate
-from minimaxloc._io.wording import quote
+from minimaxloc._wording import quote
 
 # How many lists lie around each position.
 DEPTHS = {"point": 0, "linestring": 1, "polygon": 2}

@@ -10,9 +10,9 @@ import numpy as np
 
 from minimaxloc._io.systems import System, convert
 from minimaxloc._io.table.cells import Fault, Numbers, Table, typed_numbers
-from minimaxloc._io.wording import listing
 from minimaxloc._model import Floats, Indices
 from minimaxloc._model.shapes import ARC_STEP
+from minimaxloc._wording import listing
 
 NO_GEOMETRY = "it has no geometry"
 

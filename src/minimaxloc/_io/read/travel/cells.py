@@ -15,8 +15,8 @@ from minimaxloc._io.table.cells import Numbers, Table
 from minimaxloc._io.table.checks import explain_formula
 from minimaxloc._io.table.numerals import Form, read_number
 from minimaxloc._io.table.top_rows import SAMPLED_ROWS
-from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import Flags, Floats, Indices
+from minimaxloc._wording import count, listing, quote
 
 BLANK = "blank"  # After --no-route, an empty cell.
 MOST_MARKS = 3  # With more distinct words, a column has names and not marks such as "closed".

@@ -19,8 +19,8 @@ from minimaxloc._io.table.top_rows import (
     lacks_corner,
     sample_of,
 )
-from minimaxloc._io.wording import quote
 from minimaxloc._model import InputError
+from minimaxloc._wording import quote
 
 # A row of whole numbers above fractions is a header if costs would be whole less often than this.
 CHANCE_OF_WHOLE_COSTS = 0.005

@@ -19,8 +19,8 @@ from minimaxloc._inputs.headings.travel import (
 )
 from minimaxloc._io.read.travel.cells import Column, agree
 from minimaxloc._io.read.travel.keys import HEAD_ROWS, Key, is_rank, tells_apart
-from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import Indices, InputError
+from minimaxloc._wording import count, listing, quote
 
 MOST_PARTS = 8  # A total is sought as the sum of at most this many columns.
 MOST_OFFERED = 8

@@ -7,9 +7,9 @@ import numpy as np
 
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.travel.cells import no_route_flag, note_no_route
-from minimaxloc._io.wording import quote
 from minimaxloc._model import Flags, Floats, Indices, InputError
 from minimaxloc._model.cover import CoverBase
+from minimaxloc._wording import quote
 
 BOTH_WAYS = "each pair of places has one cost, which was taken to hold both ways."
 OWN_PAIRS = "a place with no cost to itself was given a cost of 0 there."

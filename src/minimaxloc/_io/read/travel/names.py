@@ -12,8 +12,8 @@ from minimaxloc._io.read.travel.costs import is_cost
 from minimaxloc._io.table.cells import NO_ROWS, Table
 from minimaxloc._io.table.header import note_skipped
 from minimaxloc._io.table.top_rows import SAMPLED_ROWS
-from minimaxloc._io.wording import count, listing, quote
 from minimaxloc._model import Indices, InputError
+from minimaxloc._wording import count, listing, quote
 
 MISSPELT = 0.8  # How like a site's name a first line must be, not to pass for a heading.
 

@@ -27,9 +27,9 @@ from minimaxloc._io.read.travel.summaries import count_summary_rows
 from minimaxloc._io.table.cells import NO_ROWS, Table, typed_numbers
 from minimaxloc._io.table.choosing import Chooser
 from minimaxloc._io.table.decimals import settle_numbers
-from minimaxloc._io.wording import count
 from minimaxloc._model import Indices, InputError
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import count
 
 Gather = Callable[[Table], Dataset]  # It checks the rows, and splits them into groups.
 

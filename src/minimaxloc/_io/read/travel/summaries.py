@@ -9,8 +9,8 @@ import numpy as np
 
 from minimaxloc._inputs.headings.travel import names_summary
 from minimaxloc._io.read.travel.cells import Column, agree
-from minimaxloc._io.wording import quote
 from minimaxloc._model import Floats
+from minimaxloc._wording import quote
 
 SAMPLED_CELLS = 100_000
 MARGIN = 6  # Totals and counts are sought in so many columns or rows at an edge.

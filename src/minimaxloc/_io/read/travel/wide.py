@@ -22,8 +22,8 @@ from minimaxloc._inputs.headings.units import length_of, time_of
 from minimaxloc._io.read.travel.cells import Column, has_fraction, label_key
 from minimaxloc._io.read.travel.costs import Cell
 from minimaxloc._io.read.travel.summaries import MARGIN, SAMPLED_CELLS, Sample, summarises
-from minimaxloc._io.wording import listing, quote
 from minimaxloc._model import Floats, InputError
+from minimaxloc._wording import listing, quote
 
 COMPARED_SITES = 8
 CHANCE_OF_WHOLE_COSTS = 0.001  # Below this, a column of whole numbers is unlike the others.

@@ -8,7 +8,7 @@ from minimaxloc._inputs.batch.forms import Batch, check_batch, check_offsets
 from minimaxloc._inputs.geometry import has_shapes, is_geometry
 from minimaxloc._inputs.libraries import is_layer, is_list
 from minimaxloc._inputs.names import LatLon, column_or
-from minimaxloc._inputs.problem import check_plane
+from minimaxloc._inputs.plane import check_plane
 from minimaxloc._problem.prepare import prepare, warned, with_terms
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.plane import PLANE

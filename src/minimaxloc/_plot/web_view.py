@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._inputs.degrees.recognise import WGS84
-from minimaxloc._io.write.service import Service
 from minimaxloc._model import Floats, ellipsoid
 from minimaxloc._model.ellipsoid import is_placed
+from minimaxloc._plot.service import Service
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.outlines import Rings, rings_of
 from minimaxloc._spaces.plane import PLANE

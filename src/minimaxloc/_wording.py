@@ -1,8 +1,6 @@
 """Small pieces of text that messages and the summary share."""
 
-from collections.abc import Callable, Sequence
-
-from minimaxloc._model.messages import worded
+from collections.abc import Sequence
 
 LONGEST_QUOTE = 40
 LONGEST_LIST = 20
@@ -20,20 +18,6 @@ def quote(text: str) -> str:
     if len(text) > LONGEST_QUOTE:
         text = text[:LONGEST_QUOTE] + "..."
     return f'"{printable(text)}"'
-
-
-def in_flags(message: object, name_row: Callable[[int], str] = str) -> str:
-    """A message of the library, with flags for its arguments."""
-
-    def flag(name: str, value: str) -> str:
-        return f"--{'sites' if name == 'p' else name.replace('_', '-')} {value}".rstrip()
-
-    return worded(message, name_row, flag)
-
-
-def note_of(message: object, name_row: Callable[[int], str] = str) -> str:
-    """The same, as a sentence that is safe to print."""
-    return printable(in_flags(message, name_row)).removesuffix(".") + "."
 
 
 def count(number: int, noun: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.libraries import is_from
-from minimaxloc._inputs.problem import Reader
+from minimaxloc._inputs.plane import Reader
 from minimaxloc._inputs.sites import Notation
 from minimaxloc._model import Array, Indices, InputError
 from minimaxloc._model.messages import Message

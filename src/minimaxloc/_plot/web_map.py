@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._io.wording import count, printable, quote
-from minimaxloc._io.write.service import Service
-from minimaxloc._io.write.web_view import METRES_PER_DEGREE, View, view_of
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._model.extras import require
 from minimaxloc._model.messages import Message
+from minimaxloc._plot.service import Service
+from minimaxloc._plot.web_view import METRES_PER_DEGREE, View, view_of
 from minimaxloc._spaces.plane import PLANE
+from minimaxloc._wording import count, printable, quote
 
 WEB_MERCATOR = "EPSG:3857"
 # It needs no key or account. The servers of openstreetmap.org refuse a page that is opened from a

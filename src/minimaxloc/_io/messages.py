@@ -1,0 +1,20 @@
+"""The library's messages in the command's terms."""
+
+from collections.abc import Callable
+
+from minimaxloc._model.messages import worded
+from minimaxloc._wording import printable
+
+
+def in_flags(message: object, name_row: Callable[[int], str] = str) -> str:
+    """A message of the library, with flags for its arguments."""
+
+    def flag(name: str, value: str) -> str:
+        return f"--{'sites' if name == 'p' else name.replace('_', '-')} {value}".rstrip()
+
+    return worded(message, name_row, flag)
+
+
+def note_of(message: object, name_row: Callable[[int], str] = str) -> str:
+    """The same, as a sentence that is safe to print."""
+    return printable(in_flags(message, name_row)).removesuffix(".") + "."
