@@ -8,19 +8,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-
 from minimaxloc._inputs.controls import non_negative
-from minimaxloc._inputs.demand import check_demand, in_memory
 from minimaxloc._inputs.diagnose import explain
-from minimaxloc._inputs.libraries import crs_of
-from minimaxloc._inputs.names import column_names
-from minimaxloc._inputs.plane import check_plane
-from minimaxloc._inputs.sites import check_sites
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._kernels.paper import _three_point, _two_point, _weighted_three_point
 from minimaxloc._model import ArrayLike, ConvergenceWarning, Floats, InputError, warn_caller
 from minimaxloc._paper.subproblem import columns
+from minimaxloc._problem.prepare import prepare, warned
+from minimaxloc._problem.problem import Problem
+from minimaxloc._spaces.plane import PLANE
 
 __all__ = ["Result", "three_point", "two_point", "weighted_three_point"]
 
@@ -58,7 +54,7 @@ def two_point(
     >>> two_point([[0, 0], [4, 0]], weights=[1, 3], setup=[4, 0])
     Result(location=array([2., 0.]), value=6.0, case='side', iterations=0)
     """
-    return _run(_two_point.solve, 2, points, weights, setup)
+    return _run(_two_point.solve, 2, prepare(PLANE, points, weights, setup))
 
 
 def weighted_three_point(points: ArrayLike, weights: ArrayLike | None = None) -> Result:
@@ -72,7 +68,7 @@ def weighted_three_point(points: ArrayLike, weights: ArrayLike | None = None) ->
     >>> result.case, round(result.value, 9)
     ('interior', 5.0)
     """
-    return _run(_weighted_three_point.solve, 3, points, weights, None)
+    return _run(_weighted_three_point.solve, 3, prepare(PLANE, points, weights))
 
 
 def three_point(
@@ -104,15 +100,11 @@ def three_point(
     ('interior', 6.0)
     """
     non_negative(eps, "eps")
-
-    def kernel(rows: Floats, weights: Floats, setup: Floats) -> tuple[Any, ...]:
-        site = None
-        if start is not None:
-            notation = column_names(points), crs_of(points)
-            site = check_sites(start, "start", 1, rows.shape[1], notation)[0]
-        return _three_point.solve(rows, weights, setup, eps, site, _MAX_ITERATIONS)
-
-    result = _run(kernel, 3, points, weights, setup)
+    problem = prepare(PLANE, points, weights, setup, start=start)
+    site = None if problem.placement.sites is None else problem.placement.sites[0]
+    result = _run(
+        lambda p, w, g: _three_point.solve(p, w, g, eps, site, _MAX_ITERATIONS), 3, problem
+    )
     if result.iterations == _MAX_ITERATIONS:
         warn_caller(
             f"three_point was stopped after {_MAX_ITERATIONS:,} iterations with value "
@@ -123,17 +115,8 @@ def three_point(
     return result
 
 
-def _run(
-    kernel: Callable[[Floats, Floats, Floats], tuple[Any, ...]],
-    m: int,
-    points: ArrayLike,
-    weights: ArrayLike | None,
-    setup: ArrayLike | None,
-) -> Result:
-    if type(points) is not np.ndarray:
-        check_plane(points, weights=weights, setup=setup)
-        points, weights, setup = in_memory(points=points, weights=weights, setup=setup)
-    demand = check_demand(points, weights, setup)
+def _run(kernel: Callable[[Floats, Floats, Floats], Any], m: int, problem: Problem) -> Result:
+    demand = warned(problem).demand
     if demand.m != m:
         raise InputError(f"points has {demand.m} row(s); pass exactly {m}, or use minimaxloc.solve")
     if demand.k != 1:

@@ -9,13 +9,14 @@ declared system, with lines and polygons too. Other arguments may then name a co
 
 from collections.abc import Mapping
 
-from minimaxloc._api.geo_many import solve_many
+from minimaxloc._api.many import solve_many_of
 from minimaxloc._api.solve import costs_of, solved
 from minimaxloc._inputs.places import points_or_lat_lon
 from minimaxloc._model import ArrayLike, Callback, Floats, InputError
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.geo.solutions import GeoSolutions
+from minimaxloc._problem.batch import geo_batch
 from minimaxloc._problem.prepare import Nearest, prepare
 from minimaxloc._spaces.globe import GLOBE
 
@@ -61,10 +62,7 @@ def solve(
         fixed: {j: (lat, lon)} for facilities that already stand. A site may also be a point
             geometry, whose x is the longitude, or a layer of one point in any system.
         start: (k, 2) sites to start from, each as (lat, lon) or as a geometry.
-        tol: The relative gap to prove: by default 1e-12 for one free facility, 1e-9 for more.
-        max_iter: The most outer rounds.
-        time_limit: Seconds after which to stop. One pass over the points is always finished.
-        callback: Called as callback(round, value, lower_bound). It may raise StopIteration.
+        tol, max_iter, time_limit, callback: As for `minimaxloc.solve`.
 
     Returns:
         The sites, with a lower bound that holds on the whole ellipsoid. Where a deciding point
@@ -82,6 +80,63 @@ def solve(
     problem = prepare(GLOBE, points, weights, setup, radii, facilities, fixed, start)
     solution: GeoSolution = solved(problem, "auto", tol, max_iter, time_limit, None, callback)
     return solution
+
+
+def solve_many(
+    points: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+    offsets: ArrayLike | None = None,
+    tol: float | None = None,
+    threads: int | None = None,
+) -> GeoSolutions:
+    """Place one facility in each of b problems on WGS84, with no Python work per problem.
+
+    Without weights, set-ups and radii, that is each problem's smallest enclosing circle.
+    A batch has one of five forms:
+
+    - `lat` and `lon` are (b, m). `weights`, `setup` and `radii` are scalars, (m,) or (b, m).
+    - `lat` and `lon` are lists of (m,) arrays of any lengths. The others are scalars, or lists
+      with a scalar or an array for each problem.
+    - The arrays are flat rows, as for `solve`, and `offsets` cuts them into problems.
+    - The arrays are flat rows in any order, and `groups` labels each.
+    - `points` is a layer, and each geometry is a problem, unless `groups` or `offsets` join
+      several. The others have an entry per geometry, or name a column.
+
+    Args:
+        lat: Latitudes in degrees, from -90 to 90.
+        lon: Longitudes in degrees, from -360 to 360.
+        weights: Cost per kilometre.
+        setup: Costs of any sign.
+        radii: In kilometres: each point is a disc.
+        groups: A label per row. Problems come in the order of their sorted labels.
+        offsets: b + 1 row numbers. Problem i has the rows from `offsets[i]` up to `offsets[i + 1]`.
+        tol: The relative gap to prove: by default 1e-12.
+        threads: The most threads to use. The answers do not depend on it.
+
+    Returns:
+        The sites, values and lower bounds as arrays, which mean what they do in `solve`. A problem
+        with a deciding point over 7,400 km from its site may be searched on its own, as by `solve`,
+        which takes far longer. If any is not proven, one `ConvergenceWarning` says how many.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    >>> found = solve_many(lat=[0, 80, 0, 80], lon=[178, 0, -176, 180], groups=["a", "b", "a", "b"])
+    >>> found.groups.tolist(), found.lat.round(6), found.values.round(3)
+    (['a', 'b'], array([ 0., 90.]), array([ 333.958, 1116.826]))
+    >>> found[0].lon.round(6), found[0].success
+    (array([-179.]), True)
+    """
+    points = points_or_lat_lon(points, lat, lon)
+    batch, layer = geo_batch(points, weights, setup, radii, 1, offsets, groups)
+    found: GeoSolutions = solve_many_of(GLOBE, batch, layer, tol, threads)
+    return found
 
 
 def costs(
@@ -145,11 +200,7 @@ def p_center(
         candidates: (c, 2) rows of (lat, lon) to choose from; by default, any place. Point
             geometries, a layer in any system, or a frame with named columns will also do.
         existing: (e, 2) sites, likewise, that stand already and do not count in p.
-        outliers: So many points may be left unserved. The solver picks them.
-        tol: The relative gap to prove; by default 1e-9.
-        time_limit: Seconds after which to stop.
-        threads: The most threads for passes over all points. It never changes the result.
-        callback: Called as callback(round, value, lower_bound). It may raise StopIteration.
+        outliers, tol, time_limit, threads, callback: As for `minimaxloc.p_center`.
 
     Returns:
         The sites, with a lower bound that holds on the whole ellipsoid. One that is not optimal

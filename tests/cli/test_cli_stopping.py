@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from minimaxloc._cli import outlier_warnings, outputs, schedule, signals, solving
+from minimaxloc._cli import outlier_warnings, outputs, schedule, signals, solve
 from minimaxloc._cli.schedule import Budget, take_turns
 from minimaxloc._cover import run as search
 from minimaxloc._spaces.plane import Plane
@@ -66,8 +66,8 @@ def clock(monkeypatch):
 
 @pytest.fixture
 def start(run, save, monkeypatch):
-    monkeypatch.setattr(solving, "BATCH_ROWS", len(SQUARE) + 1)
-    monkeypatch.setattr(solving, "FEWEST_IN_A_BATCH", 1)
+    monkeypatch.setattr(solve, "BATCH_ROWS", len(SQUARE) + 1)
+    monkeypatch.setattr(solve, "FEWEST_IN_A_BATCH", 1)
 
     def start(words, content=GROUPS):
         if "cover" in words:

@@ -16,10 +16,11 @@ from geo_problems import (
 from hard_problems import POINTS, SETUPS, WEIGHTS
 
 import minimaxloc as ml
-from minimaxloc._api.geo_many import solve_many
 from minimaxloc._inputs.places import check_places
 from minimaxloc._methods.globe import batch, batch_descent, batch_proof, proof
 from minimaxloc._model import Controls, ellipsoid
+from minimaxloc._spaces.globe import GLOBE
+from minimaxloc.geo import solve_many
 
 pytest.importorskip("pyproj")
 
@@ -38,7 +39,7 @@ def in_bulk(problems, tol=1e-12):
     """Without the search that could hide a failure."""
     given = flat(problems)
     demand = check_places(*map(given.get, ("lat", "lon", "weights", "setup", "radii")), 1)
-    return list(batch.solve_groups(demand, given["offsets"], Controls(tol)))
+    return list(GLOBE.solve_groups(demand, given["offsets"], Controls(tol)))
 
 
 def only(problem, *names):

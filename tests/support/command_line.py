@@ -47,8 +47,9 @@ def read(save):
         arguments = parse_arguments(["solve", save(content), *flags])
         data = read_dataset(arguments.path, arguments.reading, Progress())
         problems = [
-            SimpleNamespace(label=label, rows=data.group(i)[1], **data.group(i)[0]._asdict())
+            SimpleNamespace(label=label, rows=problem.rows, **problem.demand._asdict())
             for i, label in enumerate(data.labels or [None])
+            for problem in [data.part(i, i + 1)]
         ]
         return SimpleNamespace(table=data.table, names=data.names, problems=problems)
 

@@ -1,13 +1,19 @@
 """Many problems in one call."""
 
+import dataclasses
+from typing import Any
+
 import numpy as np
 
 from minimaxloc._inputs.batch.forms import Batch
 from minimaxloc._inputs.controls import check_controls
-from minimaxloc._methods.batch import solve_batch
-from minimaxloc._model import ArrayLike, ConvergenceWarning, Flags, warn_caller
+from minimaxloc._model import ArrayLike, ConvergenceWarning, warn_caller
 from minimaxloc._model.solutions import Solutions
 from minimaxloc._problem.batch import planar_batch
+from minimaxloc._problem.problem import Problem
+from minimaxloc._problem.shapes import undecided
+from minimaxloc._spaces.plane import PLANE
+from minimaxloc._spaces.space import Space
 
 
 def solve_many(
@@ -44,18 +50,24 @@ def solve_many(
     array([2., 3.])
     """
     batch, _ = planar_batch(points, weights, setup, radii, facilities, offsets, groups)
-    solutions = solve_batch(batch, check_controls(batch.demand.k, tol, threads=threads))
-    warn_of_unproven(batch, solutions.success)
-    return solutions
+    found: Solutions = solve_many_of(PLANE, batch, None, tol, threads)
+    return found
 
 
-def warn_of_unproven(batch: Batch, success: Flags) -> None:
-    if not success.all():
+def solve_many_of(space: Space, batch: Batch, layer: Problem | None, tol: Any, threads: Any) -> Any:
+    """`layer` has the batch's rows, if they may be the vertices of shapes that are too wide."""
+    found = space.solve_batch(batch, check_controls(batch.demand.k, tol, threads=threads), True)
+    if not (success := found.success).all():
         warn_caller(
             f"{np.count_nonzero(~success)} of {len(success)} problems are not proven "
             f"optimal, the first being {batch.name(int(np.argmin(success)))}; see .success",
             ConvergenceWarning,
         )
+    if layer is None or layer.shapes is None:
+        return found
+    problems, success = batch.problems(), success.copy()
+    success[problems[undecided(layer, found._site_table().sites[problems, None])]] = False
+    return dataclasses.replace(found, success=success)
 
 
 solve_many.__module__ = "minimaxloc"

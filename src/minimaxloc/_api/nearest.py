@@ -10,7 +10,7 @@ from minimaxloc import _cover
 from minimaxloc._inputs.controls import check_controls, whole_number
 from minimaxloc._model import Controls, ConvergenceWarning, InputError, warn_caller
 from minimaxloc._model.cover import COVER_TOL, CoverBase, Outcome
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message
 from minimaxloc._model.result import unproven
 from minimaxloc._problem.prepare import Nearest, prepare, warned
 from minimaxloc._problem.problem import Problem

@@ -1,5 +1,6 @@
 """The circle that each site serves, as a polygon."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,14 @@ from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.diagnose import check_values
 from minimaxloc._inputs.geometry import geometries_of
 from minimaxloc._inputs.libraries import crs_of
-from minimaxloc._model import ArrayLike, Demand, Floats, Indices, InputError
+from minimaxloc._model import ArrayLike, Demand, Floats, Indices, InputError, Result
 from minimaxloc._model.costs import weights_of
+from minimaxloc._model.cover import CoverBase
 from minimaxloc._model.features import Mappable, collection
-from minimaxloc._model.result import Bounded
 from minimaxloc._problem.batch import geo_batch, planar_batch, planar_vertices
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.shapes import undecided
 from minimaxloc._problem.spaces import space_of
-from minimaxloc._spaces.space import Space
 
 _BATCHES = {"plane": planar_batch, "globe": geo_batch}
 
@@ -56,22 +56,17 @@ def reach(
     >>> circle["geometry"]["type"], circle["properties"]["radius"]
     ('Polygon', 5.0)
     """
-    if not isinstance(result, Mappable):
-        raise InputError(
-            f"result is a {type(result).__name__}; pass one of solve, solve_many, p_center or "
-            "fewest_sites"
-        )
+    space = space_of(result, Mappable)
     sites, properties = result._site_table()
     if sites is None or sites.shape[1] != 2:
         raise InputError("a polygon needs sites with two coordinates")
-    space = space_of(result)
     if (distance is None) == (points is None and lat is None and lon is None):
         raise InputError("pass either the points that were solved, or distance=")
     if distance is not None:
         lengths = _distances(distance, len(sites))
     else:
         points = space.reader.locate(points, lat, lon)
-        if not isinstance(result, Bounded):
+        if not isinstance(result, Result | CoverBase):
             demand, owners = _served_in_batch(
                 result, sites, points, weights, radii, offsets, groups
             )
@@ -81,7 +76,7 @@ def reach(
             raise InputError("groups and offsets belong to the result of solve_many")
         if check_values(demand).n != 2:
             raise InputError(f"points has {demand.n} coordinates, but the sites have two")
-        lengths = reaches(space, demand, owners, sites)
+        lengths = reaches(space.distances, demand, owners, sites)
     return collection(space.outlines(sites, lengths), {**properties, "radius": lengths.tolist()})
 
 
@@ -92,7 +87,9 @@ def _distances(distance: Any, count: int) -> Floats:
     return np.broadcast_to(lengths, count).copy()
 
 
-def reaches(space: Space, demand: Demand, owners: Indices, sites: Floats) -> Floats:
+def reaches(
+    measure: Callable[[Floats, Floats], Floats], demand: Demand, owners: Indices, sites: Floats
+) -> Floats:
     """The distance from each site to the far side of its farthest point. NaN if it has none.
 
     `owners` is (m, k): the sites that each point pays for, or -1. Weightless points do not count.
@@ -104,12 +101,14 @@ def reaches(space: Space, demand: Demand, owners: Indices, sites: Floats) -> Flo
     ):
         rows = np.flatnonzero((own >= 0) & (weights > 0))
         if len(rows):
-            distances = space.distances(sites[own[rows]], demand.points[rows].astype(np.float64))
+            distances = measure(sites[own[rows]], demand.points[rows].astype(np.float64))
             np.fmax.at(found, own[rows], distances + radii[rows])
     return found
 
 
-def _served(result: Bounded, points: Any, weights: Any, radii: Any) -> tuple[Demand, Indices]:
+def _served(
+    result: Result | CoverBase, points: Any, weights: Any, radii: Any
+) -> tuple[Demand, Indices]:
     """The points, and the (m, k) sites that each pays for."""
     space, k = space_of(result), result._paid_for
     if not space.angles and geometries_of(points, "points", crs_of(points)) is not None:

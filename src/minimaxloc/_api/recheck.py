@@ -71,7 +71,7 @@ def _lengths(vectors: Floats) -> Floats:
     return lengths
 
 
-def _expanded(demand: Demand) -> tuple[Floats, Floats, Floats, Floats]:
+def expanded(demand: Demand) -> tuple[Floats, Floats, Floats, Floats]:
     """Points, (m, k) weights, set-ups and radii as float64, with defaults filled in."""
 
     def full(array: Array | None, default: float) -> Floats:
@@ -96,7 +96,7 @@ def largest_cost(demand: Demand, locations: Floats, free: Flags) -> Largest:
     parts = []
     step = max(1, _BLOCK // demand.n)
     for first in range(0, demand.m, step):
-        points, weights, setup, radii = _expanded(demand.part(slice(first, first + step)))
+        points, weights, setup, radii = expanded(demand.part(slice(first, first + step)))
         travel = np.zeros(len(points))
         for j, site in enumerate(locations):
             term = weights[:, j] * (_lengths(points - site) + radii)
@@ -123,7 +123,7 @@ def bound_of(proof: Proof, locations: Floats, free: Flags, largest: Largest, tol
     the place that minimises sum_i l_i w_ij |Y - P_i|.
     """
     value = largest.value
-    points, weights, setup, radii = _expanded(proof.support)
+    points, weights, setup, radii = expanded(proof.support)
     shares = np.maximum(proof.multipliers, 0) / np.abs(proof.multipliers).max()
     shares = shares / shares.sum()
     directions = proof.directions / np.maximum(1, _lengths(proof.directions))[..., None]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from minimaxloc._api.recheck import expanded
 from minimaxloc._api.recheck_globe import GEODESIC_ERROR, measure
 from minimaxloc._model import Array, ArrayLike, Demand, Floats, InputError
 from minimaxloc._model.cover import OUTLIER, CoverBase
@@ -97,14 +98,12 @@ def _new_sites(cover: CoverBase, problem: Problem, metric: _Metric) -> Array | N
 
 def _costs(demand: Demand, sites: Array, metric: _Metric) -> Floats:
     """Of each row at each site."""
-    points, weights, setup, radii = (
-        np.asarray(default if given is None else given, np.float64)
-        for given, default in zip(demand[:4], (0, 1, 0, 0), strict=True)
-    )
-    weights, setup, radii = (np.reshape(array, (-1, 1)) for array in (weights, setup, radii))
+    points, weights, setup, radii = expanded(demand)
     with np.errstate(over="ignore"):
         lengths = metric.lengths(points, sites)
-        costs: Floats = weights * np.where(weights > 0, lengths + radii, 0) + setup
+        costs: Floats = (
+            weights * np.where(weights > 0, lengths + radii[:, None], 0) + setup[:, None]
+        )
     return costs
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from minimaxloc._api.recheck import expanded
 from minimaxloc._model import OVERFLOW, Demand, Flags, Floats, Indices, InputError
 from minimaxloc._model.extras import require
 from minimaxloc._model.geo.solution import GeoSolution
@@ -57,12 +58,8 @@ def judge(
     solution: GeoSolution, sites: Floats, demand: Demand, cuts: Indices, free: Flags, tol: float
 ) -> Verdict:
     """Row i of the solution's support has the points from cuts[i] up to cuts[i + 1]."""
-    weights, setup, radii = (
-        np.asarray(default if given is None else given, np.float64)
-        for given, default in zip(demand[1:4], (1, 0, 0), strict=True)
-    )
+    _, weights, setup, radii = expanded(demand)
     distances, azimuths = measure(sites, demand.points[:, None])
-    weights = np.broadcast_to(weights[:, None] if weights.ndim == 1 else weights, distances.shape)
     settled = setup + (weights * (radii.reshape(-1, 1) + distances * ~free)).sum(axis=1)
     headings = np.stack([np.sin(azimuths), np.cos(azimuths)], axis=-1)
     rows = _Rows(demand.points, weights * free, settled, distances, headings)

@@ -102,22 +102,23 @@ def solved(problem: Problem, method: str, *limits: Any) -> Any:
 def solve_of(problem: Problem, controls: Controls, method: str) -> Result:
     demand = problem.blocks or problem.demand
     solution = problem.space.solve(demand, problem.placement, controls, method)
-    return solution if problem.shapes is None else _judged(problem, [solution], None)[0]
+    if problem.shapes is None:
+        return solution
+    return _judged(problem, [solution], np.array([0, problem.demand.m]))[0]
 
 
 def solve_groups_of(problem: Problem, offsets: Indices, controls: Controls) -> Iterable[Result]:
     """A result for each run of rows, or none if the space has no quicker way than one by one."""
-    found = problem.space.solve_groups(problem.demand, offsets, controls)
+    found: Iterable[Result] = problem.space.solve_groups(problem.demand, offsets, controls)
     if problem.shapes is None or not (found := list(found)):
         return found
     return _judged(problem, found, offsets)
 
 
-def _judged(problem: Problem, solutions: list[Result], offsets: Indices | None) -> list[Result]:
+def _judged(problem: Problem, solutions: list[Result], offsets: Indices) -> list[Result]:
     """A proof holds for the vertices, and a shape may cost more between them."""
     from minimaxloc._problem.shapes import undecided
 
-    offsets = np.array([0, problem.demand.m]) if offsets is None else offsets
     sites = np.repeat([solution._sites for solution in solutions], np.diff(offsets), axis=0)
     in_doubt = np.maximum.reduceat(undecided(problem, sites, offsets), offsets[:-1])
     return [unproven(s) if doubt else s for s, doubt in zip(solutions, in_doubt, strict=True)]

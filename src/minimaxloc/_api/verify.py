@@ -79,11 +79,6 @@ def verify(
     >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
     (True, False)
     """
-    if not isinstance(solution, Result | CoverBase):
-        raise InputError(
-            f"solution is a {type(solution).__name__}; pass a Solution, from solve or from "
-            "Solution.from_dict, or a Cover, or their like from geo"
-        )
     space = space_of(solution)
     given = space.reader.locate(points, lat, lon), weights, setup, radii
     if isinstance(solution, CoverBase):

@@ -1,6 +1,7 @@
 """The flags, and the checks that need no input file."""
 
 import argparse
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -109,22 +110,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"minimaxloc {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, usage, summary, description, add_own_flags in (
-        (
-            "solve",
-            "",
-            "find the best sites for the points in a file",
-            SOLVE_DESCRIPTION,
-            _add_solving_flags,
-        ),
-        (
-            "cover",
-            " (--sites P | --max-cost C)",
-            "place several sites, each point using its nearest",
-            COVER_DESCRIPTION,
-            _add_cover_flags,
-        ),
-    ):
+
+    def add_command(name: str, usage: str, summary: str, description: str, add_own: Any) -> None:
         command = commands.add_parser(
             name,
             help=summary,
@@ -136,10 +123,15 @@ def build_parser() -> argparse.ArgumentParser:
         )
         formats = "a table or a GIS layer, perhaps in gzip or zip; - is standard input"
         command.add_argument("file", metavar="FILE", help=formats)
-        _add_column_flags(command)
-        _add_reading_flags(command)
-        add_own_flags(command)
-        _add_output_flags(command)
+        for add_flags in (_add_column_flags, _add_reading_flags, add_own, _add_output_flags):
+            add_flags(command)
+
+    summary = "find the best sites for the points in a file"
+    add_command("solve", "", summary, SOLVE_DESCRIPTION, _add_solving_flags)
+    summary = "place several sites, each point using its nearest"
+    add_command(
+        "cover", " (--sites P | --max-cost C)", summary, COVER_DESCRIPTION, _add_cover_flags
+    )
     return parser
 
 
@@ -152,33 +144,25 @@ def _add_column_flags(parser: argparse.ArgumentParser) -> None:
     add("--lon", metavar="COL", help="longitude in degrees")
     add("--coords", metavar="COL,...", type=_columns, default=(), help="any number of coordinates")
     add("--geometry", metavar="COL", help="both coordinates in one cell: a pair, WKT or WKB")
-    add(
+    _repeated(
+        add,
         "--weight",
         dest="weights",
         metavar="COL",
-        action="append",
-        default=[],
-        help="cost per unit of distance; for solve, repeat it to give a column per facility",
+        help="cost per unit of distance, or for solve one facility's",
     )
-    add(
+    _repeated(
+        add,
         "--speed",
         dest="speeds",
         metavar="COL",
-        action="append",
-        default=[],
         help="distance per unit of time, in place of --weight; costs are then times",
     )
     add("--setup", metavar="COL", help="cost that does not depend on distance")
     add("--radius", metavar="COL", help="radius of the disc that a point stands for")
     add("--name", metavar="COL", help="what to call each point")
     add("--group-by", metavar="COL", help="solve one problem for each label in this column")
-    add(
-        "--ignore",
-        metavar="COL",
-        action="append",
-        default=[],
-        help="do not recognise this column by its heading; can be repeated",
-    )
+    _repeated(add, "--ignore", metavar="COL", help="do not recognise this column by its heading")
 
 
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
@@ -203,13 +187,12 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
 def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("solving").add_argument
     add("--facilities", metavar="K", type=_counting, help="default: one per weight column")
-    add(
+    _repeated(
+        add,
         "--fixed",
         metavar="J=X,Y",
         type=_fixed_site,
-        action="append",
-        default=[],
-        help="facility J, from 1, already stands at X,Y (or LAT,LON); can be repeated",
+        help="facility J, from 1, already stands at X,Y (or LAT,LON)",
     )
     add(
         "--method",
@@ -254,23 +237,25 @@ def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
         default=(),
         help="the columns of a matrix that has a row per pair",
     )
-    add(
+    _repeated(
+        add,
         "--site-column",
         dest="site_columns",
         metavar="COL",
-        action="append",
-        default=[],
-        help="this column is a site, whatever it looks like; can be repeated",
+        help="this column is a site, whatever it looks like",
     )
-    add(
+    _repeated(
+        add,
         "--no-route",
         metavar="TEXT",
-        action="append",
-        default=[],
-        help="what a cell has where there is no route, such as 9999 or blank; can be repeated",
+        help="what a cell has where there is no route, such as 9999 or blank",
     )
     add("--transpose", action="store_true", help="swap the points and the sites")
     add("--dense", action="store_true", help="build the whole matrix, however few pairs are listed")
+
+
+def _repeated(add: Callable[..., object], flag: str, help: str, **more: Any) -> None:
+    add(flag, action="append", default=[], help=f"{help}; can be repeated", **more)
 
 
 def _add_limit_flags(add: Callable[..., object]) -> None:
@@ -293,71 +278,47 @@ def _add_output_flags(parser: argparse.ArgumentParser) -> None:
     add("--reach", action="store_true", help="add each site's circle to --geojson and --gpkg")
 
 
+def _checked(read: Callable[[str], Any], is_good: Callable[[Any], object], fault: str) -> Any:
+    """A flag's `type`. `fault` follows the text if that cannot be read, or is not good."""
+
+    def convert(text: str) -> Any:
+        with contextlib.suppress(LookupError, ValueError):
+            if is_good(value := read(text)):
+                return value
+        raise argparse.ArgumentTypeError(f"{text!r} is {fault}")
+
+    return convert
+
+
 def _columns(text: str) -> tuple[str, ...]:
     return tuple(text.split(","))
 
 
-def _three_columns(text: str) -> tuple[str, ...]:
-    if len(set(columns := _columns(text))) != 3 or len(columns) != 3:
-        raise argparse.ArgumentTypeError(f"{text!r} is not three columns, such as 1,2,3")
-    return columns
-
-
-def _delimiter(text: str) -> str:
-    delimiter = DELIMITER_NAMES.get(text.lower(), text)
-    if len(delimiter) != 1 or delimiter not in "\t !#$%&*,/:;@\\^|~":
-        raise argparse.ArgumentTypeError(f"{text!r} is not a mark such as ';', or tab or space")
-    return delimiter
-
-
-def _decimal(text: str) -> str:
-    if text.lower() not in DECIMAL_NAMES:
-        raise argparse.ArgumentTypeError(f"{text!r} is neither point nor comma")
-    return DECIMAL_NAMES[text.lower()]
-
-
-def _order(text: str) -> str:
-    if (order := text.lower().replace(" ", "")) not in ORDERS:
-        raise argparse.ArgumentTypeError(f"{text!r} is none of {' or '.join(ORDERS)}")
-    return order
-
-
-def _encoding(text: str) -> str:
-    try:
-        "0".encode(text)
-    except (LookupError, ValueError):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a known encoding, such as utf-8 or cp1250"
-        ) from None
-    return text
-
-
-def _whole(text: str, least: int = 0) -> int:
-    if not text.isdecimal() or not least <= float(text) <= LARGEST_COUNT:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a whole number from {least} to {LARGEST_COUNT}"
-        )
-    return int(text)
-
-
-def _counting(text: str) -> int:
-    return _whole(text, least=1)
-
-
-def _finite(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
-    return value
-
-
-def _positive(text: str) -> float:
-    if (value := _finite(text)) <= 0:
-        raise argparse.ArgumentTypeError(f"{text!r} is not above zero")
-    return value
+_three_columns = _checked(
+    _columns, lambda names: len(set(names)) == len(names) == 3, "not three columns, such as 1,2,3"
+)
+_delimiter = _checked(
+    lambda text: DELIMITER_NAMES.get(text.lower(), text),
+    set("\t !#$%&*,/:;@\\^|~").__contains__,
+    "not a mark such as ';', or tab or space",
+)
+_decimal = _checked(lambda text: DECIMAL_NAMES[text.lower()], bool, "neither point nor comma")
+_order = _checked(
+    lambda text: text.lower().replace(" ", ""),
+    ORDERS.__contains__,
+    f"none of {' or '.join(ORDERS)}",
+)
+_encoding = _checked(str, "0".encode, "not a known encoding, such as utf-8 or cp1250")
+_finite = _checked(float, math.isfinite, "not a number")
+_positive = _checked(_finite, lambda value: value > 0, "not above zero")
+_whole, _counting = (
+    _checked(
+        lambda text: int(text) if text.isdecimal() else -1,
+        range(least, LARGEST_COUNT + 1).__contains__,
+        f"not a whole number from {least} to {LARGEST_COUNT}",
+    )
+    for least in (0, 1)
+)
 
 
 def _fixed_site(text: str) -> tuple[int, tuple[float, ...]]:

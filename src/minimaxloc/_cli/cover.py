@@ -9,7 +9,7 @@ from minimaxloc._api import nearest
 from minimaxloc._cli.arguments import Arguments, CoverOptions
 from minimaxloc._cli.cover_summary import cover_lines, describe_inputs
 from minimaxloc._cli.groups import Groups
-from minimaxloc._cli.outlier_warnings import note_strays
+from minimaxloc._cli.outlier_warnings import note_outliers
 from minimaxloc._cli.outputs import Outputs
 from minimaxloc._cli.schedule import Budget, take_turns
 from minimaxloc._cli.signals import Signals
@@ -59,7 +59,7 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     if arguments.reading.columns.layout is Layout.MATRIX:
         note_code(data, answers.results)
     plain = dataclasses.replace(options, curve=False)
-    note_strays(
+    note_outliers(
         data,
         np.flatnonzero(np.concatenate([cover.assignment != OUTLIER for cover in answers.results])),
         budget.at_most(seconds),

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from minimaxloc._cli.summary import (
     MOST_DECIDING_POINTS,
     Wording,
     describe_input,
     full_titles,
+    list_rows,
     proven_gap,
 )
 from minimaxloc._cli.text import aligned, field, rounded
@@ -17,7 +16,7 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.sites import SiteList
 from minimaxloc._io.write.answers import Covers
 from minimaxloc._model.cover import OUTLIER, CoverBase
-from minimaxloc._wording import count, listing, printable
+from minimaxloc._wording import count, printable
 
 
 def describe_inputs(
@@ -36,6 +35,7 @@ def cover_lines(answers: Covers) -> Iterator[str]:
     data = answers.data
     wording = Wording(data, [cover.value for cover in answers.results])
     for group, cover in enumerate(answers.results):
+        rows = data.rows[slice(*data.offsets[group : group + 2])]
         yield ""
         if data.labels is not None:
             size = count(len(cover.costs), "point")
@@ -43,9 +43,8 @@ def cover_lines(answers: Covers) -> Iterator[str]:
         yield from _sites(answers, group, wording)
         yield ""
         yield from _verdict(cover, group, wording)
-        if len(left := data.group(group)[1][cover.assignment == OUTLIER]):
-            titles = full_titles(data, left[:MOST_DECIDING_POINTS])
-            yield field("Outliers", listing(titles + [""] * (len(left) - len(titles)), len(titles)))
+        if len(left := rows[cover.assignment == OUTLIER]):
+            yield field("Outliers", list_rows(data, left, MOST_DECIDING_POINTS))
         if answers.curves:
             yield ""
             yield from _curve(answers.curves[group])
@@ -53,21 +52,17 @@ def cover_lines(answers: Covers) -> Iterator[str]:
 
 def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
     data, cover = answers.data, answers.results[group]
-    sites, positions = cover._list_sites(), answers.positions[group].tolist()
-    worst = np.array([site.worst or 0 for site in sites], np.intp)
-    titles = full_titles(data, data.group(group)[1][worst])
+    sites, worst = cover._site_table().properties, cover._worst_points()
+    titles = full_titles(data, data.rows[data.offsets[group] :][[point or 0 for point in worst]])
     rows = [["Site", "Name", *data.table.columns.axes, "Serves", "Worst point", "Cost"]]
-    for number, (site, title) in enumerate(zip(sites, titles, strict=True), 1):
-        rows.append(
-            [
-                f"{number} (existing)" if site.is_existing else str(number),
-                printable(site.name),
-                *(wording.coordinate(group, x) for x in positions[number - 1]),
-                f"{site.serves:,}",
-                "" if site.worst is None else title,
-                "" if site.cost is None else wording.cost(group, site.cost),
-            ]
+    for j, point in enumerate(worst):
+        number = f"{j + 1} (existing)" if sites["existing"][j] else str(j + 1)
+        name = printable(cover._site_names[j]) if cover._site_names else ""
+        position = (wording.coordinate(group, x) for x in answers.positions[group][j].tolist())
+        own = (
+            ("", "") if point is None else (titles[j], wording.cost(group, cover.costs.item(point)))
         )
+        rows.append([number, name, *position, f"{sites['serves'][j]:,}", *own])
     return _table(rows)
 
 

@@ -11,13 +11,13 @@ import numpy as np
 
 from minimaxloc._cli.no_data import coded_rows
 from minimaxloc._cli.schedule import Budget, with_points
-from minimaxloc._cli.summary import full_titles
+from minimaxloc._cli.summary import list_rows
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.table.degrees import LEAST_GRID
 from minimaxloc._model import Flags, Floats, Indices, InputError, ellipsoid
 from minimaxloc._wording import listing, quote
 
-# How many times further from the middle than all the rest a stray lies.
+# How many times further from the middle than all the rest a suspect lies.
 FAR = 5.0
 FAR_AMONG_FEW = 20.0  # With two or three others, FAR is often chance.
 FAR_WITH_A_CAUSE = 3.0  # At 0, 0, or among the rest once a sign or the order is changed.
@@ -25,84 +25,81 @@ AMONG = 1.5
 FEWEST_OTHERS = 4
 # The same for a weight, a set-up or a radius. Populations span a wide range, but without a gap.
 LARGE = 50.0
-# Strays are at most this share of the rows. At more places, and with no cause, they are a cluster.
+# Suspects are at most this share of the rows. At more places with no cause, they are a cluster.
 SHARE, SHARE_WITH_A_CAUSE, MOST_PLACES = 0.25, 0.4, 5
 SAMPLED, SAMPLED_OF_MANY = 99, 9  # Points of each group, whose median is its middle.
 MOST_EXAMINED, MOST_NOTES = 1000, 5
 NO_DATA = "0, 0 often means no data"
 
 
-class _Strays(NamedTuple):
+class _Suspects(NamedTuple):
     group: int
     points: Indices  # Counted in the whole dataset.
     fault: str
 
 
-def note_strays(
+def note_outliers(
     data: Dataset, deciding: Indices, budget: Budget, without: Callable[[Dataset, Budget], str]
 ) -> None:
-    """`without` solves one group, less its strays, and words the answer. That needs time left."""
+    """`without` solves one group, less its suspects, and words the answer. That needs time left."""
     if len(deciding) == 0:
         return
     with np.errstate(all="ignore"):
         found = {
-            strays.group: strays
+            suspects.group: suspects
             for find in (_large, _fillers, _far)
-            for strays in find(data, deciding)
+            for suspects in find(data, deciding)
         }
         _add_codes(data, deciding, found)
     noted = list(found.values())[:MOST_NOTES]
 
-    def note(strays: _Strays, share: Budget) -> None:
-        names, is_one = _names(data, strays)
-        verb, them = ("decides", "it") if is_one else ("decide", "them")
-        notes = data.table.notes
-        notes.append(f"{names} {verb} the answer, {strays.fault}. Check {them}.")
+    def note(suspects: _Suspects, share: Budget) -> None:
+        notes, (text, them) = data.table.notes, _worded(data, suspects, "decide{} the answer")
+        notes.append(text)
         place = len(notes) - 1
 
         def add_answer() -> None:
             with contextlib.suppress(InputError):
-                notes[place] += f" Without {them}, {without(_rest(data, strays), share)}."
+                notes[place] += f" Without {them}, {without(_rest(data, suspects), share)}."
 
         if share.seconds > 0:
             budget.signals.attempt(add_answer)
 
-    for done, strays in enumerate(noted):
-        note(strays, budget.share(len(noted) - done))
+    for done, suspects in enumerate(noted):
+        note(suspects, budget.share(len(noted) - done))
     if len(found) > MOST_NOTES:
         others = [quote(data.labels[group]) for group in found if data.labels][MOST_NOTES:]
         data.table.notes.append(f"such rows also decide the groups {listing(others)}.")
 
 
-def _names(data: Dataset, strays: _Strays) -> tuple[str, bool]:
-    """Their group and rows, and whether they are of one row."""
-    lines = np.unique(data.table.lines[data.rows[strays.points]], return_index=True)[1]
-    titles = full_titles(data, data.rows[strays.points[lines[:MOST_PLACES]]])
-    where = "" if data.labels is None else f"group {quote(data.labels[strays.group])}: "
-    return where + listing(titles + [""] * (len(lines) - len(titles)), MOST_PLACES), len(lines) == 1
+def _worded(data: Dataset, suspects: _Suspects, verb: str) -> tuple[str, str]:
+    """A note about the rows, and the pronoun for them. `verb` has a slot for its ending."""
+    rows = data.rows[suspects.points]
+    rows = rows[np.unique(data.table.lines[rows], return_index=True)[1]]
+    where = "" if data.labels is None else f"group {quote(data.labels[suspects.group])}: "
+    ending, them = ("s", "it") if len(rows) == 1 else ("", "them")
+    names = list_rows(data, rows, MOST_PLACES)
+    return f"{where}{names} {verb.format(ending)}, {suspects.fault}. Check {them}.", them
 
 
-def _rest(data: Dataset, strays: _Strays) -> Dataset:
-    own = np.arange(*data.offsets[strays.group : strays.group + 2])
-    return with_points(data, np.setdiff1d(own, strays.points, assume_unique=True))
+def _rest(data: Dataset, suspects: _Suspects) -> Dataset:
+    own = np.arange(*data.offsets[suspects.group : suspects.group + 2])
+    return with_points(data, np.setdiff1d(own, suspects.points, assume_unique=True))
 
 
-def _add_codes(data: Dataset, deciding: Indices, found: dict[int, _Strays]) -> None:
-    """A code explains a stray best, unless more rows were found with it."""
+def _add_codes(data: Dataset, deciding: Indices, found: dict[int, _Suspects]) -> None:
+    """A code explains a suspect best, unless more rows were found with it."""
     hidden = []
     for group, points, what, decides in coded_rows(data, deciding, MOST_EXAMINED):
-        strays = _Strays(group, points, f"with {what}, which often means no data")
+        suspects = _Suspects(group, points, f"with {what}, which often means no data")
         if not decides:
-            hidden.append(strays)
+            hidden.append(suspects)
         elif group not in found or not set(points) < set(found[group].points):
-            found[group] = strays
-    for strays in hidden[:MOST_NOTES]:
-        names, is_one = _names(data, strays)
-        verb, them = ("counts", "it") if is_one else ("count", "them")
-        data.table.notes.append(f"{names} hardly {verb}, {strays.fault}. Check {them}.")
+            found[group] = suspects
+    data.table.notes += [_worded(data, own, "hardly count{}")[0] for own in hidden[:MOST_NOTES]]
 
 
-def _fillers(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
+def _fillers(data: Dataset, deciding: Indices) -> Iterator[_Suspects]:
     """On a map, one whole number for both x and y, as in 0, 0 or -1, -1, is seldom a place."""
     if data.problem.dimension < 2:
         return
@@ -128,10 +125,10 @@ def _fillers(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
             is_odd = is_apart and (abs(number) < LEAST_GRID or len(set(text.lstrip("-"))) == 1)
         if is_odd and len(others) and is_mapped.mean() > 0.75:
             points = data.offsets[group] + np.flatnonzero(is_filled)
-            yield _Strays(group, points, f"and {text}, {text} often means no data")
+            yield _Suspects(group, points, f"and {text}, {text} often means no data")
 
 
-def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
+def _far(data: Dataset, deciding: Indices) -> Iterator[_Suspects]:
     if data.problem.dimension == 0:
         return
     points, is_globe = data.demand.points, bool(data.problem.space.angles)
@@ -159,7 +156,7 @@ def _far(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
         are_few = len(places) <= MOST_PLACES and len(chosen) <= max(1, SHARE * sizes[group])
         if "" not in causes or (are_few and nearest > least * edge > 0):
             cause = " or ".join(sorted(causes - {""}))
-            yield _Strays(
+            yield _Suspects(
                 group, chosen, f"from far beyond all other points{cause and f' ({cause})'}"
             )
 
@@ -186,7 +183,7 @@ def _cause(place: Floats, middle: Floats, edge: float) -> str:
     return ""
 
 
-def _large(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
+def _large(data: Dataset, deciding: Indices) -> Iterator[_Suspects]:
     demand = data.demand
     weight = "speed far below" if data.table.columns.has_speeds else "weight far above"
     terms = (
@@ -204,7 +201,7 @@ def _large(data: Dataset, deciding: Indices) -> Iterator[_Strays]:
                     and others >= FEWEST_OTHERS
                     and len(set(largest[chosen])) <= MOST_PLACES
                 ):
-                    yield _Strays(group, chosen, f"with a {what} all others")
+                    yield _Suspects(group, chosen, f"with a {what} all others")
 
 
 def _gaps(

@@ -18,12 +18,12 @@ from minimaxloc._io.write.files import Writer, check_destinations, write_all
 from minimaxloc._io.write.formats import TABS, as_named, check_format, suffix_of
 from minimaxloc._io.write.json import write_json
 from minimaxloc._io.write.layer import Feature
-from minimaxloc._io.write.picture import check_drawable, picture_format, write_plot
+from minimaxloc._io.write.picture import picture_format, write_plot
 from minimaxloc._model import InputError
 from minimaxloc._terminal import Progress
 from minimaxloc._wording import LONGEST_LIST, count, listing, quote
 
-MOST_UNSOLVED_NAMED = 5
+MOST_UNSOLVED_NAMED, MOST_PANELS = 5, 16
 
 
 class Outputs:
@@ -56,15 +56,24 @@ class Outputs:
 
     def check(self, data: Dataset, has_curve: bool = False) -> None:
         """Find, before solving, what cannot be written for this data."""
-        if self._options.plot is not None:
-            check_drawable(data, has_curve)
-        for flag, path in (("--geojson", self._options.geojson), ("--gpkg", self._options.gpkg)):
-            if path is not None:
-                layer.check_mappable(data, flag)
-        if self._options.map is not None and data.problem.dimension != 2:
-            raise InputError("--map needs points with two coordinates.")
-        if self._options.reach and data.demand.n != 2:
-            raise InputError(f"--reach needs two coordinates, but the points have {data.demand.n}.")
+        options, n = self._options, data.problem.dimension
+        for flag, is_wanted, most, instead in (
+            ("--plot", options.plot and not has_curve, 2, "Add --curve to draw that"),
+            ("--geojson", options.geojson, 3, "Use --costs or --json"),
+            ("--gpkg", options.gpkg, 3, "Use --costs or --json"),
+            ("--map", options.map, 2, "Use --costs or --json"),
+            ("--reach", options.reach, 2, ""),
+        ):
+            if is_wanted and n == 0:
+                raise InputError(f"{flag} needs coordinates, which a matrix lacks. {instead}.")
+            if is_wanted and not 2 <= n <= most:
+                wanted = "two" if most == 2 else "two or three"
+                raise InputError(f"{flag} needs {wanted} coordinates, but the points have {n}.")
+        if options.plot and (groups := len(data.offsets) - 1) > MOST_PANELS:
+            fault = f"--plot draws at most {MOST_PANELS} groups, but there are {groups:,}"
+            raise InputError(f"{fault}. --geojson shows them all in a GIS.")
+        if options.geojson:
+            layer.note_system(data)
 
     def announce(self, data: Dataset, description: list[str]) -> None:
         """Say what was read, unless the summary is about to."""

@@ -1,6 +1,7 @@
 """Share one time limit among the groups of a run, and keep what is solved when the run stops."""
 
 import dataclasses
+import itertools
 import math
 import time
 from collections.abc import Callable, Collection, Sequence
@@ -15,7 +16,6 @@ from minimaxloc._model.controls import OVERTIME_SECONDS
 
 # A search that was stopped starts again only if it can have this many times as long.
 RETRY_FACTOR = 2.0
-MOST_PASSES = 64
 
 
 class Budget(NamedTuple):
@@ -61,7 +61,7 @@ def take_turns(groups: Sequence[int], budget: Budget, solve: Callable[[int, Budg
     it is, so that there is an answer to write.
     """
     had = dict.fromkeys(groups, 0.0)
-    for turn in range(MOST_PASSES):
+    for turn in itertools.count():  # It ends, as a retry needs twice the time of the last.
         stopped = {}
         for done, (group, before) in enumerate(had.items()):
             if (turn or done) and budget.is_over:

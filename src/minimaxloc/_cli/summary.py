@@ -103,7 +103,7 @@ class Wording:
 def _describe_group(answers: Solved, group: int, wording: Wording) -> Iterator[str]:
     data, solution = answers.data, answers.results[group]
     if data.labels is not None:
-        size = count(data.group(group)[0].m, "point")
+        size = count(data.part(group, group + 1).demand.m, "point")
         yield field("Group", f"{printable(data.labels[group])} ({size})")
 
     sites, is_fixed = answers.positions[group].tolist(), ~data.problem.placement.free(data.demand.k)
@@ -140,6 +140,10 @@ def full_titles(data: Dataset, rows: Indices) -> list[str]:
     """Each row's name, if it has one, and its place in the file."""
     pairs = zip(data.names(rows) or [""] * len(rows), map(data.table.place, rows), strict=True)
     return [f"{printable(name)} ({place})" if name else place for name, place in pairs]
+
+
+def list_rows(data: Dataset, rows: Indices, most: int) -> str:
+    return listing(full_titles(data, rows[:most]) + [""] * len(rows[most:]), most)
 
 
 def _tabulate(answers: Solved, wording: Wording) -> Iterator[str]:

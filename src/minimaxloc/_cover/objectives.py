@@ -14,8 +14,7 @@ from minimaxloc._cover.feasibility import Infeasible
 from minimaxloc._cover.pool import Allocation, Pool
 from minimaxloc._domains.sites import SETUP, WEIGHT
 from minimaxloc._model import Array, Indices
-from minimaxloc._model.errors import Unservable
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message, Unservable
 
 COST_ROUNDING = 4 * sys.float_info.epsilon  # As a share of the cost.
 

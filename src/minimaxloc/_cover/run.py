@@ -27,8 +27,7 @@ from minimaxloc._model import (
 )
 from minimaxloc._model.controls import ONE_FACILITY_TOL
 from minimaxloc._model.cover import OUTLIER, CoverBase, Outcome
-from minimaxloc._model.errors import Unservable
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message, Unservable
 from minimaxloc._problem.problem import Problem
 from minimaxloc._terminal import Progress
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from minimaxloc._model import ARGUMENTS, OVERFLOW, Array, Demand, InputError
 from minimaxloc._model.demand import per_row
-from minimaxloc._model.messages import Message, worded
+from minimaxloc._model.errors import Message, worded
 
 # Numbers looked at together, which keeps the temporaries small beside a memory map.
 _BLOCK = 1 << 18

@@ -8,7 +8,7 @@ import numpy as np
 from minimaxloc._inputs.geometry import geometries_of, has_shapes
 from minimaxloc._inputs.libraries import crs_of
 from minimaxloc._model import Array, Floats, Indices, InputError
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message
 from minimaxloc._model.shapes import Shapes
 
 

@@ -12,7 +12,7 @@ from minimaxloc._inputs.libraries import is_from
 from minimaxloc._inputs.plane import Reader
 from minimaxloc._inputs.sites import Notation
 from minimaxloc._model import Array, Indices, InputError
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message
 
 
 class MatrixReader(Reader):

@@ -17,8 +17,7 @@ from minimaxloc._inputs.plane import Reader
 from minimaxloc._inputs.sites import Notation, check_sites
 from minimaxloc._model import Array, Demand, Floats, InputError
 from minimaxloc._model.ellipsoid import ANGLES, is_placed
-from minimaxloc._model.errors import refusal
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message, refusal
 from minimaxloc._model.shapes import Shapes
 
 
@@ -26,19 +25,12 @@ class GlobeReader(Reader):
     def locate(self, points: Any, lat: Any, lon: Any) -> Any:
         """Points that do not name their degrees are read as x and y."""
         points = points_or_lat_lon(points, lat, lon)
-        names = column_names(points) or names_of(points)
-        if (
-            is_lazy(points)
-            or degree_columns(names)
-            or geometries_of(points, "points", WGS84) is not None
-        ):
+        is_named = is_lazy(points) or degree_columns(column_names(points) or names_of(points))
+        if is_named or geometries_of(points, "points", WGS84) is not None:
             return points
         places = lat_lon_of(points, "points")
-        rows = (
-            as_rows(np.atleast_2d(as_array(points, "points")))
-            if places is None
-            else places[:, ::-1]
-        )
+        rows = as_array(points, "points") if places is None else places[:, ::-1]
+        rows = as_rows(np.atleast_2d(rows))
         if rows.shape[1] != 2:
             raise InputError(f"points has shape {rows.shape}; pass rows of (lon, lat)")
         if (is_outside := np.abs(rows[:, 1]) > 90).any():
@@ -111,26 +103,16 @@ def _paired(lat: Any, lon: Any) -> Floats:
     return places
 
 
-def _as_lat_lon(sites: Any, name: str) -> Any:
+def _as_lat_lon(sites: Any, name: str, is_one: bool = False) -> Any:
     """Plain numbers are (lat, lon) already. A list may hold sites of either kind."""
-    if isinstance(sites, list | tuple) and not names_of(sites):
-        return [_as_place(site, name) for site in sites]
-    places = _named_places(sites, name)
-    return sites if places is None else places
-
-
-def _named_places(sites: Any, name: str) -> Array | None:
-    places = lat_lon_of(sites, name)
+    if isinstance(sites, list | tuple) and not (is_one or names_of(sites)):
+        return [_as_lat_lon(site, name, True) for site in sites]
+    places = None if np.isscalar(sites) and not names_of(sites) else lat_lon_of(sites, name)
     if places is None and isinstance(sites, Mapping):
         raise InputError(
             f"{name} has the keys {list(sites)}; pass the keys ['lat', 'lon'], or (lat, lon)"
         )
-    return places
-
-
-def _as_place(site: Any, name: str) -> Any:
-    places = None if np.isscalar(site) and not names_of(site) else _named_places(site, name)
-    return site if places is None else places.squeeze()
+    return sites if places is None else places.squeeze() if is_one else places
 
 
 def _column(value: Any, name: str) -> Array:

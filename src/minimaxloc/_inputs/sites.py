@@ -40,8 +40,8 @@ def _refuse_dicts(sites: Any, name: str, columns: list[Any]) -> None:
     """A dict that is still one by now could not be read by its keys."""
     for site in sites if isinstance(sites, list | tuple) else [sites]:
         if isinstance(site, dict):
-            cure = f"the keys {columns}, or " if columns else ""
+            hint = f"the keys {columns}, or " if columns else ""
             raise InputError(
-                f"{name} has the keys {list(site)}; pass {cure}a list of coordinates"
-                + ("" if cure else ", or give the points as a frame with those columns")
+                f"{name} has the keys {list(site)}; pass {hint}a list of coordinates"
+                + ("" if hint else ", or give the points as a frame with those columns")
             )

@@ -46,11 +46,6 @@ class Dataset:
         """The problem of some consecutive groups."""
         return self.problem.take(slice(self.offsets[first], self.offsets[stop]))
 
-    def group(self, group: int) -> tuple[Demand, Indices]:
-        """A group's demand and rows."""
-        rows = slice(*self.offsets[group : group + 2])
-        return self.demand.part(rows), self.rows[rows]
-
     def group_of(self, chosen: Indices) -> Indices:
         """The group of each chosen point."""
         return np.searchsorted(self.offsets, chosen, side="right") - 1

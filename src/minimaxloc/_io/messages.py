@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from minimaxloc._model.messages import worded
+from minimaxloc._model.errors import worded
 from minimaxloc._wording import printable
 
 

@@ -17,14 +17,6 @@ OUTLIER = -1  # In an assignment.
 KIND = "cover"  # In the saved form.
 
 
-class Site(NamedTuple):
-    name: Any  # Its heading, or the label of its row. "" if it has neither.
-    is_existing: bool
-    serves: int
-    worst: int | None  # Its costliest point.
-    cost: float | None  # Of that point.
-
-
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class CoverBase(Bounded):
     """The fields that follow the sites. A subclass holds those in the form of its space.
@@ -44,7 +36,9 @@ class CoverBase(Bounded):
     tol: float
     max_cost: float | None = None
     least_sites: int | None = None
-    _site_names: tuple[Any, ...] | None = None  # As in `Site`, if any site has one.
+    _site_names: tuple[Any, ...] | None = None  # Headings or labels of rows, with "" for none.
+
+    _paid_for = 1  # How many sites a point pays for.
 
     @property
     def _sites(self) -> Floats | None:
@@ -70,30 +64,27 @@ class CoverBase(Bounded):
     def _worst_point(self) -> int:
         return int(np.where(self.assignment == OUTLIER, -np.inf, self.costs).argmax())
 
-    def _list_sites(self) -> list[Site]:
-        """As the assignment numbers them."""
-        size, served = len(self._places), np.flatnonzero(self.assignment != OUTLIER)
+    def _worst_points(self) -> list[int | None]:
+        """Each site's costliest point, or None if it serves nobody."""
+        served = np.flatnonzero(self.assignment != OUTLIER)
         owners, costs = self.assignment[served], self.costs[served]
-        highest, worst = np.full(size, -np.inf), np.full(size, len(self.costs))
+        highest, worst = np.full(len(self._places), -np.inf), np.full(len(self._places), -1)
         np.maximum.at(highest, owners, costs)
-        is_worst = costs == highest[owners]
-        np.minimum.at(worst, owners[is_worst], served[is_worst])
-        counts, names = (
-            np.bincount(owners, minlength=size).tolist(),
-            self._site_names or [""] * size,
-        )
-        return [
-            Site(name, j >= self.p, n, *((int(worst[j]), float(highest[j])) if n else (None, None)))
-            for j, (name, n) in enumerate(zip(names, counts, strict=True))
-        ]
+        rows = served[costs == highest[owners]][::-1]  # Of equals, the first is written last.
+        worst[self.assignment[rows]] = rows
+        return [None if row < 0 else row for row in worst.tolist()]
 
     def _site_table(self) -> SiteTable:
-        _, existing, serves, _, costs = zip(*self._list_sites(), strict=True)
-        columns = {"existing": existing, "serves": serves, "value": costs}
-        return SiteTable(
-            None if self._sites is None else self._places,
-            {"site": range(len(costs)), **columns, "success": [self.success] * len(costs)},
-        )
+        """The new sites and then the existing ones, as the assignment numbers them."""
+        size = len(worst := self._worst_points())
+        properties: dict[str, Any] = {
+            "site": range(size),
+            "existing": [site >= self.p for site in range(size)],
+            "serves": np.bincount(self.assignment + 1, minlength=size + 1)[1:].tolist(),
+            "value": [None if row is None else float(self.costs[row]) for row in worst],
+            "success": [self.success] * size,
+        }
+        return SiteTable(None if self._sites is None else self._places, properties)
 
     @staticmethod
     def _saved_sites(data: Mapping[str, Any]) -> Any:

@@ -77,6 +77,12 @@ def is_placed(places: Floats) -> Flags:
     return np.asarray((np.abs(places) <= [angle.limit for angle in ANGLES]).all(axis=1))
 
 
+def near(lon: Array | float, center: Array | float) -> Floats:
+    """The same longitudes, within 180 degrees of `center`."""
+    result: Floats = lon - 360 * np.round(np.subtract(lon, center) / 360)
+    return result
+
+
 def wrapped(places: Floats) -> Floats:
     """The same places, with longitudes from -180 to 180."""
     result: Floats = places - np.array([0, 360]) * np.round(places / 360)

@@ -71,15 +71,15 @@ def _broken(package: str, error: Exception) -> str:
         installed = f"{package} {metadata.version(package)}"
     except metadata.PackageNotFoundError:
         installed = package
-    cure = ""
+    hint = ""
     if package in _CLASHES:
         version, other, requirement = _CLASHES[package]
         if installed.startswith(f"{package} {version}") and other in sys.modules:
-            cure = f'. That release cannot be loaded beside {other}: pip install "{requirement}"'
+            hint = f'. That release cannot be loaded beside {other}: pip install "{requirement}"'
     return (
         f"{installed}, which is installed but fails to import (NumPy is {np.__version__}): "
         + "; caused by ".join(_causes(error))
-        + cure
+        + hint
     )
 
 

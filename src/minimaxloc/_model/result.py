@@ -8,9 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from minimaxloc._model.errors import ConvergenceWarning, InputError, warn_caller
+from minimaxloc._model.errors import ConvergenceWarning, InputError, Message, warn_caller
 from minimaxloc._model.features import Mappable, SiteTable
-from minimaxloc._model.messages import Message
 from minimaxloc._types import Array, Floats, Indices
 
 FORMAT = 1
@@ -49,22 +48,7 @@ class Bounded(Frozen, Mappable):
 
     value: float
     lower_bound: float
-    support: Indices
     status: Status
-
-    @property
-    def _places(self) -> Array:
-        """All sites, in the form of their space."""
-        raise NotImplementedError
-
-    @property
-    def _paid_for(self) -> int:
-        """How many sites a point pays for."""
-        return 1
-
-    def _owners(self, m: int) -> Indices:
-        """For each of the m points, a row with the sites that it pays for, or -1."""
-        raise NotImplementedError
 
     @property
     def gap(self) -> float:
@@ -102,6 +86,7 @@ class Result(Bounded):
 
     @property
     def _places(self) -> Floats:
+        """All sites, as for a cover."""
         return self._sites
 
     @property
@@ -109,6 +94,7 @@ class Result(Bounded):
         return len(self._sites)
 
     def _owners(self, m: int) -> Indices:
+        """For each of the m points, a row with the sites that it pays for."""
         return np.broadcast_to(np.arange(self._paid_for), (m, self._paid_for))
 
     def _site_table(self) -> SiteTable:

@@ -13,14 +13,14 @@ _set_writeable: Any = np.ndarray.setflags
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class _Locations:
+class Locations:
     """Sites as rows. Without a docstring, `dataclass` takes milliseconds to write one."""
 
     locations: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Solution(Result, _Locations):
+class Solution(Result, Locations):
     """Sites, their cost, and the proof of how good they are. Immutable.
 
     Attributes:

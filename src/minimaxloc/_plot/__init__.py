@@ -1,10 +1,10 @@
 """Pictures of results, in any space. Importing this does not import Matplotlib."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from minimaxloc._model import Array, ArrayLike, Solution
-from minimaxloc._model.cover import Cover
+from minimaxloc._model import Array, ArrayLike, InputError, Solution
+from minimaxloc._model.cover import Cover, CoverBase
 from minimaxloc._model.extras import importing
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
@@ -46,10 +46,31 @@ def plot(
         InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
     """
     import_matplotlib("minimaxloc.plot")
-    from minimaxloc._plot.cover import draw_result
     from minimaxloc._plot.shown import read_shown
 
-    return draw_result(*read_shown(solution, points, weights, setup, radii, names), (), ax)
+    shown = read_shown(solution, points, weights, setup, radii, names)
+    return draw_result(*shown, (), _axes_or_new(ax))
+
+
+def draw_result(result: Any, problem: Any, titles: Any, names: Sequence[str], ax: "Axes") -> "Axes":
+    from minimaxloc._plot.cover import draw_cover
+    from minimaxloc._plot.drawing import draw
+
+    if isinstance(result, CoverBase):
+        return draw_cover(result, problem, titles, names, ax)
+    return draw(result, problem, titles, ax)
+
+
+def _axes_or_new(ax: "Axes | None") -> "Axes":
+    from matplotlib.axes import Axes
+
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=(7.5, 6.5), layout="constrained")[1]
+    elif not isinstance(ax, Axes):
+        raise InputError(f"ax is a {type(ax).__name__}; pass one Matplotlib Axes")
+    return ax
 
 
 plot.__module__ = "minimaxloc"

@@ -10,19 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._model import Demand, Floats, Indices, Result
+from minimaxloc._api.reach import reaches
+from minimaxloc._model import Demand, Floats, Indices
 from minimaxloc._model.cover import OUTLIER, CoverBase
-from minimaxloc._plot.drawing import (
-    MOST_DISCS,
-    MOST_MARKERS,
-    MOST_NAMES,
-    axes_or_new,
-    draw,
-    view_of,
-)
+from minimaxloc._plot.drawing import MOST_DISCS, MOST_MARKERS, MOST_NAMES, circles, view_of
 from minimaxloc._plot.frames import FRAMES, Frame, broken
 from minimaxloc._plot.labels import Labels
-from minimaxloc._plot.scene import stage
 from minimaxloc._plot.shown import Titles
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.space import Space
@@ -35,53 +28,37 @@ MOST_COMPARED = 2000  # Sites. More get their colours in turn.
 TORN_CORNERS = 1024  # Of a circle that the edge of a map stretches.
 
 
-def draw_result(
-    result: Result | CoverBase,
-    problem: Problem,
-    titles: Titles,
-    names: Sequence[str],
-    ax: Axes | None,
+def draw_cover(
+    cover: CoverBase, problem: Problem, titles: Titles, names: Sequence[str], ax: Axes
 ) -> Axes:
-    """`names` are those of a cover's sites, new ones first."""
-    if isinstance(result, Result):
-        return draw(stage(result, problem, titles), ax)
-    return _draw_cover(result, problem, titles, names, ax)
-
-
-def _draw_cover(
-    cover: CoverBase, problem: Problem, titles: Titles, names: Sequence[str], ax: Axes | None
-) -> Axes:
-    ax, space, demand, positions = axes_or_new(ax), problem.space, problem.demand, cover._places
+    """`names` are those of the sites, new ones first."""
+    space, demand, positions = problem.space, problem.demand, cover._places
     points, served = np.asarray(demand.points, np.float64), cover.assignment != OUTLIER
-    owners, colors = cover.assignment[served], _colors(space, positions)
+    colors = _colors(space, positions)
     radii = np.broadcast_to(0.0 if demand.radii is None else demand.radii, demand.m)
-    reach, lengths = (
-        np.zeros(len(positions)),
-        space.rough_distances(positions[owners], points[served]),
+    reach = np.nan_to_num(
+        reaches(space.rough_distances, demand, cover._owners(demand.m), positions)
     )
-    np.maximum.at(reach, owners, lengths + radii[served])
-    rims = _circles(space, positions, reach)
+    rims = circles(space, positions, reach)
     frame = _frame(space, points, positions, rims)
     xy = (frame.sketch if demand.m > MOST_MARKERS else frame.project)(points)
-    sites, circles = frame.project(positions), frame.project(rims)
-    low, high = view_of([xy, circles.reshape(-1, 2)], frame.aspect)
+    sites, rings = frame.project(positions), frame.project(rims)
+    low, high = view_of([xy, rings.reshape(-1, 2)], frame.aspect)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=frame.aspect)
     frame.decorate(ax)
 
     whole = frame.holds(positions, reach)
     tints, edges = colors[whole] * [1, 1, 1, 0.08], colors[whole]
     ax.add_collection(
-        PolyCollection(
-            list(circles[whole]), facecolors=tints, edgecolors=edges, lw=0.9, gid="reach"
-        )
+        PolyCollection(list(rings[whole]), facecolors=tints, edgecolors=edges, lw=0.9, gid="reach")
     )
     if not whole.all():
-        rims = _circles(space, positions[~whole], reach[~whole], TORN_CORNERS)
+        rims = circles(space, positions[~whole], reach[~whole], TORN_CORNERS)
         lines = [broken(np.concatenate([rim, rim[:1]])) for rim in frame.project(rims)]
         ax.add_collection(LineCollection(lines, colors=colors[~whole], lw=0.9, gid="torn reach"))
     if demand.m <= MOST_DISCS and (wide := served & (radii > 0)).any():
         shades = colors[cover.assignment[wide]] * [1, 1, 1, 0.3]
-        discs = list(frame.project(_circles(space, points[wide], radii[wide])))
+        discs = list(frame.project(circles(space, points[wide], radii[wide])))
         ax.add_collection(PolyCollection(discs, color=shades, linewidths=0.6, gid="discs"))
     shown = _thinned(xy, np.flatnonzero(served), low, high)
     size = float(np.clip(8000 / len(shown), 3, 30))
@@ -142,12 +119,6 @@ def _colors(space: Space, sites: Floats) -> Floats:
         numbers[j] = np.setdiff1d(np.arange(len(palette)), numbers[near])[0]
     colors: Floats = palette[numbers]
     return colors
-
-
-def _circles(space: Space, centres: Floats, radii: Floats, corners: int = 128) -> Floats:
-    turn = np.linspace(0, 2 * np.pi, corners if len(centres) < 200 else 32, endpoint=False)
-    circle: Floats = np.column_stack([np.cos(turn), np.sin(turn)])
-    return space.moved(centres[:, None], radii[:, None, None] * circle)
 
 
 def _thinned(xy: Floats, rows: Indices, low: Floats, high: Floats) -> Indices:

@@ -10,11 +10,14 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._model import Floats, Indices, Result
 from minimaxloc._model.costs import weights_of
-from minimaxloc._plot.field import worst_costs
+from minimaxloc._plot.field import Scene, worst_costs
+from minimaxloc._plot.frames import FRAMES
 from minimaxloc._plot.labels import Labels, halo
-from minimaxloc._plot.scene import Scene
+from minimaxloc._plot.shown import Titles
+from minimaxloc._problem.problem import Problem
+from minimaxloc._spaces.space import Space
 
 # Beyond this many points, markers only hide each other: each cell of a grid shows its worst cost.
 MOST_MARKERS = 20_000
@@ -29,18 +32,10 @@ LEAST_SIDE = 0.45  # The shorter side of the view, against the longer.
 SITE_COLORS = ("#d62728", "#e07b00", "#c2189b", "#0b84d9", "#8c564b", "#222222")
 
 
-def axes_or_new(ax: Axes | None) -> Axes:
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(figsize=(7.5, 6.5), layout="constrained")[1]
-    elif not isinstance(ax, Axes):
-        raise InputError(f"ax is a {type(ax).__name__}; pass one Matplotlib Axes")
-    return ax
-
-
-def draw(scene: Scene, ax: Axes | None) -> Axes:
-    ax, solution, frame = axes_or_new(ax), scene.solution, scene.frame
+def draw(solution: Result, problem: Problem, titles: Titles, ax: Axes) -> Axes:
+    space, demand, places = problem.space, problem.demand, solution._sites
+    frame, costs = FRAMES[space](demand, places), space.rough_costs(demand, places)
+    scene = Scene(solution, space, demand, places, frame, costs, titles(solution.support))
     is_crowded = scene.demand.m > MOST_MARKERS
     xy = (frame.sketch if is_crowded else frame.project)(scene.demand.points)
     sites = frame.project(scene.sites)
@@ -82,11 +77,11 @@ def _discs(scene: Scene) -> tuple[Indices, Floats]:
     rows = np.arange(demand.m) if demand.m <= MOST_DISCS else scene.solution.support
     radii = np.broadcast_to(0 if demand.radii is None else demand.radii, demand.m)
     rows = rows[radii[rows] > 0]
-    if len(rows) == 0:
-        return rows, np.empty((0, 0, 2))
-    turn = np.linspace(0, 2 * np.pi, 96 if len(rows) < 200 else 32, endpoint=False)
-    steps = radii[rows, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
-    return rows, scene.frame.project(scene.space.moved(demand.take(rows).points[:, None], steps))
+    return rows, scene.frame.project(circles(scene.space, demand.points[rows], radii[rows]))
+
+
+def circles(space: Space, centres: Floats, radii: Floats, corners: int = 128) -> Floats:
+    return space.circles(centres, radii, corners if len(centres) < 200 else 32)
 
 
 def view_of(parts: list[Floats], aspect: float) -> tuple[Floats, Floats]:

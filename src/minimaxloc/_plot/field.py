@@ -1,10 +1,12 @@
-"""The worst cost of a single site placed anywhere in view, for contours."""
+"""A solution in its frame, and the worst cost of a single site placed anywhere in view."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from minimaxloc._model import Demand, Floats, Indices
+from minimaxloc._model import Demand, Floats, Indices, Result
 from minimaxloc._model.costs import weigh
-from minimaxloc._plot.scene import Scene
+from minimaxloc._plot.frames import Frame
 from minimaxloc._spaces.space import Space
 
 NODES = 85  # Along each side of the grid.
@@ -15,6 +17,16 @@ KEPT_PER_PROBE = 2
 FEW_ROWS = 200
 # Costs held at once.
 BLOCK = 1 << 15
+
+
+class Scene(NamedTuple):
+    solution: Result
+    space: Space
+    demand: Demand  # On a map, its points are (lat, lon).
+    sites: Floats
+    frame: Frame
+    costs: Floats
+    labels: list[str]  # Of the support.
 
 
 def worst_costs(scene: Scene, shown: Indices, low: Floats, high: Floats) -> tuple[Floats, Floats]:

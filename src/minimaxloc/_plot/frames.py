@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from minimaxloc._model import Array, Demand, Flags, Floats, ellipsoid
 from minimaxloc._model.costs import in_blocks
+from minimaxloc._model.ellipsoid import near
 from minimaxloc._plot.labels import halo
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
@@ -62,7 +63,7 @@ class Degrees(Frame):
         self.aspect = flat**2 / (cosine**2 + (flat * sine) ** 2) / cosine
 
     def project(self, positions: Array) -> Floats:
-        return np.stack([_near(positions[..., 1], self.center[1]), positions[..., 0]], axis=-1)
+        return np.stack([near(positions[..., 1], self.center[1]), positions[..., 0]], axis=-1)
 
     def locate(self, xy: Floats) -> Floats:
         return np.where(np.abs(xy[..., 1:]) <= 90, xy[..., ::-1], np.nan)
@@ -109,7 +110,7 @@ class Azimuthal(Frame):
         low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
         view = self.locate(np.stack(np.meshgrid(*np.linspace(low, high, 41).T), axis=-1))
         lat, lon = view[np.isfinite(view[..., 0])].T
-        lon = _near(lon, self.center[1])
+        lon = near(lon, self.center[1])
         poles = np.array([[-90.0, 0], [90, 0]])
         at = self.project(poles)
         lat = np.append(lat, poles[((low <= at) & (at <= high)).all(axis=1), 0])
@@ -142,7 +143,7 @@ def map_frame(demand: Demand, sites: Floats) -> Frame:
     radius = 0.0 if demand.radii is None else demand.radii.max()
     disc = math.degrees(radius / ellipsoid.POLAR_RADIUS)
     lat = np.concatenate([places[:, 0], sites[:, 0]])
-    lon = _near(np.concatenate([places[:, 1], sites[:, 1]]), _near(sites[0, 1], 0))
+    lon = near(np.concatenate([places[:, 1], sites[:, 1]]), near(sites[0, 1], 0))
     south, north = float(lat.min()) - disc, float(lat.max()) + disc
     farthest, nearest = max(-south, north), max(south, -north, 0)
     if (
@@ -167,14 +168,8 @@ def broken(xy: Floats) -> Floats:
     return np.insert(xy, np.flatnonzero(lengths > 30 * np.median(lengths)) + 1, np.nan, axis=0)
 
 
-def _near(lon: Array | float, center: Array | float) -> Floats:
-    """The same longitudes, within 180 degrees of `center`."""
-    result: Floats = lon - 360 * np.round(np.subtract(lon, center) / 360)
-    return result
-
-
 def _longitude(value: float) -> str:
-    return _degrees(float(_near(value, 0)), "E", "W")
+    return _degrees(float(near(value, 0)), "E", "W")
 
 
 def _degrees(value: float, positive: str, negative: str) -> str:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._api.reach import reaches
-from minimaxloc._model import Floats, Indices
-from minimaxloc._model.result import Bounded
+from minimaxloc._model import Floats, Indices, Result
+from minimaxloc._model.cover import CoverBase
 from minimaxloc._problem.problem import Problem
 
 
@@ -32,7 +32,7 @@ class Service:
     def __init__(
         self,
         problem: Problem,
-        results: Sequence[Bounded],
+        results: Sequence[Result | CoverBase],
         offsets: Indices,
         costs: Callable[[], Floats],
         naming: Naming,
@@ -55,4 +55,4 @@ class Service:
 
     def radii(self) -> Floats:
         """In the space of the problem. NaN for a site that serves nobody."""
-        return reaches(self.problem.space, self.problem.demand, self.owners, self.places)
+        return reaches(self.problem.space.distances, self.problem.demand, self.owners, self.places)

@@ -25,16 +25,11 @@ def read_shown(
     result: Any, points: Any, weights: Any, setup: Any, radii: Any, names: Any
 ) -> tuple[Result | CoverBase, Problem, Titles]:
     """The result comes back counting the rows of the problem's demand."""
-    if not isinstance(result, Result | CoverBase):
-        raise InputError(
-            f"solution is a {type(result).__name__}; pass one result of solve or geo.solve, "
-            "or a Cover or GeoCover"
-        )
+    space, nearest = space_of(result), Nearest({}) if isinstance(result, CoverBase) else None
     if result._sites is None:
         raise InputError("the cover is for a matrix, so it has no coordinates to draw")
     if is_lazy(points):
         raise InputError("points is a Dask collection; pass `points.compute()`")
-    space, nearest = space_of(result), Nearest({}) if isinstance(result, CoverBase) else None
     given = space.reader.locate(points, None, None), weights, setup, radii, result._paid_for
     problem = warned(prepare(space, *given, nearest=nearest))
     n, own = check_values(problem.demand).n, result._sites.shape[1]

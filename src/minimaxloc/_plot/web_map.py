@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._model import Floats, Indices, InputError
+from minimaxloc._model.errors import Message
 from minimaxloc._model.extras import require
-from minimaxloc._model.messages import Message
 from minimaxloc._plot.service import Service
 from minimaxloc._plot.web_view import METRES_PER_DEGREE, View, view_of
 from minimaxloc._spaces.plane import PLANE

@@ -85,7 +85,7 @@ def _middle(lon: Floats) -> float:
 def _near(xy: Floats, middle: float) -> Floats:
     """With longitudes within 180 degrees of the middle."""
     xy = xy[np.isfinite(xy).all(axis=1)]
-    return np.column_stack([xy[:, 0] - 360 * np.round((xy[:, 0] - middle) / 360), xy[:, 1]])
+    return np.column_stack([ellipsoid.near(xy[:, 0], middle), xy[:, 1]])
 
 
 def _mercator(points: Floats, sites: Floats, outlines: list[Outline], middle: float) -> View:
@@ -102,12 +102,8 @@ def _mercator(points: Floats, sites: Floats, outlines: list[Outline], middle: fl
 def _polar(points: Floats, sites: Floats, radii: Floats) -> View:
     """With true distances and directions from the nearer pole."""
     pole = np.array([np.copysign(90, points[:, 0].mean()), 0])
-    turns = np.linspace(0, 2 * np.pi, POLAR_CORNERS + 1)
-    circle = np.column_stack([np.cos(turns), np.sin(turns)])
-    outlines = [
-        [] if np.isnan(radius) else [[GLOBE.steps(pole, GLOBE.moved(site, radius * circle))]]
-        for site, radius in zip(sites, radii, strict=True)
-    ]
+    rings = GLOBE.steps(pole, GLOBE.circles(sites, np.nan_to_num(radii), POLAR_CORNERS))
+    outlines = [[] if np.isnan(r) else [[ring]] for ring, r in zip(rings, radii, strict=True)]
     label = f"kilometres from the {'North' if pole[0] > 0 else 'South'} Pole"
     return View(
         GLOBE.steps(pole, points), GLOBE.steps(pole, sites), outlines, False, (label, label)

@@ -12,8 +12,8 @@ from minimaxloc._inputs.diagnose import check_values
 from minimaxloc._inputs.libraries import PLAIN_TYPES, is_empty, is_lazy
 from minimaxloc._inputs.names import LatLon, column_names, column_or
 from minimaxloc._model import ANYWHERE, Array, Demand, InputError, Placement, warn_caller
+from minimaxloc._model.errors import Message
 from minimaxloc._model.extras import require
-from minimaxloc._model.messages import Message
 from minimaxloc._problem.problem import Problem, Sites
 from minimaxloc._spaces.space import Space
 

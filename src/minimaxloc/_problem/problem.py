@@ -13,7 +13,7 @@ from minimaxloc._model import (
     LazyDemand,
     Placement,
 )
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message
 from minimaxloc._spaces.space import Space
 
 if TYPE_CHECKING:

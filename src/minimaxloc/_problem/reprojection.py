@@ -5,7 +5,7 @@ import numpy as np
 from minimaxloc._inputs.degrees import projection
 from minimaxloc._model import OVERFLOW, InputError
 from minimaxloc._model.ellipsoid import is_placed
-from minimaxloc._model.messages import Message
+from minimaxloc._model.errors import Message
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.globe import GLOBE
 

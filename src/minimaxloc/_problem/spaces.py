@@ -3,14 +3,20 @@
 import importlib
 from typing import Any
 
-from minimaxloc._model import InputError
+from minimaxloc._model import InputError, Result
+from minimaxloc._model.cover import CoverBase
 from minimaxloc._spaces.space import Space
 
 METRICS = {"euclidean": "plane", "precomputed": "matrix"}
 
 
-def space_of(result: Any) -> Space:
-    """The space in which a result was found."""
+def space_of(result: Any, kind: Any = Result | CoverBase) -> Space:
+    """The space in which a result was found, which by default must be that of one problem."""
+    if not isinstance(result, kind):
+        raise InputError(
+            f"solution is a {type(result).__name__}; pass a Solution, from solve or from "
+            "Solution.from_dict, or a Cover, or their like from geo"
+        )
     return _named(result._space)
 
 

@@ -1,7 +1,7 @@
 """Geodesics on WGS84. A position is (latitude, longitude) in degrees, and a step (east, north)."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from minimaxloc._model import (
     Placement,
     ellipsoid,
 )
-from minimaxloc._model.costs import in_blocks, weigh
+from minimaxloc._model.costs import weigh_blocks
 from minimaxloc._model.features import Geometry
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.result import warn_unproven
@@ -94,11 +94,9 @@ class Globe(Space):
         return ellipsoid.rough_distances(ellipsoid.to_sphere(origins), ellipsoid.to_sphere(targets))
 
     def rough_costs(self, demand: Demand, sites: Floats) -> Floats:
-        def block(rows: slice) -> Floats:
-            distances = self.rough_distances(sites[:, None], demand.points[rows])
-            return weigh(demand.part(rows), lambda j: distances[j])
-
-        return in_blocks(demand.m, block)
+        return weigh_blocks(
+            demand, lambda rows, j: self.rough_distances(sites[j], demand.points[rows])
+        )
 
     def solve(
         self, demand: Demand, placement: Placement, controls: Controls, method: str = "auto"
@@ -119,12 +117,10 @@ class Globe(Space):
             warn_unproven(solution)
         return solution
 
-    def solve_groups(
-        self, demand: Demand, cuts: Indices, controls: Controls
-    ) -> Iterable[GeoSolution]:
-        from minimaxloc._methods.globe.batch import solve_groups
+    def solve_batch(self, batch: Any, controls: Controls, is_thorough: bool) -> Any:
+        from minimaxloc._methods.globe.batch import solve_batch
 
-        return solve_groups(demand, cuts, controls) if demand.k == 1 else ()
+        return solve_batch(batch, controls, search_rest=is_thorough)
 
 
 GLOBE = Globe()

@@ -24,16 +24,6 @@ WORLD = np.array([[-180.0, -90], [180, -90], [180, 90], [-180, 90]])
 Rings = list[Floats]  # Of one polygon, the outer first.
 
 
-def on_plane(centres: Floats, radii: Floats) -> list[Geometry]:
-    turns = np.arange(EDGES) * (2 * math.pi / EDGES)
-    # The corners are rounded to float64, which must not pull them inside.
-    outer = radii * (1 + MARGIN) + 1024 * np.spacing(np.abs(centres).max(axis=1, initial=1e-100))
-    rings = centres[:, None] + outer[:, None, None] * np.column_stack(
-        [np.cos(turns), np.sin(turns)]
-    )
-    return [as_geometry([ring]) for ring in rings]
-
-
 def on_globe(centres: Floats, radii: Floats) -> list[Geometry]:
     """Rings run anticlockwise, and are cut at the date line."""
     lat, lon = ellipsoid.wrapped(centres).T

@@ -16,7 +16,6 @@ from minimaxloc._model import (
     Controls,
     Demand,
     Floats,
-    Indices,
     LazyDemand,
     Placement,
     Solution,
@@ -28,13 +27,12 @@ from minimaxloc._spaces.space import HEADROOM, Space
 
 if TYPE_CHECKING:
     from minimaxloc._model.cover import CoverBase
-    from minimaxloc._model.solutions import Solutions
 
 
 class Plane(Space):
     name, reader, coordinates = "plane", Reader(), "x and y"
     methods = ("auto", "exchange", "univariate")  # The last two have modules in `_paper`.
-    scans_blocks = checks_in_scan = True
+    scans_blocks = checks_in_scan = batches_several = True
 
     def axes(self, n: int) -> list[str]:
         return ["x", "y", "z"][:n] if n <= 3 else [f"x{axis + 1}" for axis in range(n)]
@@ -50,9 +48,13 @@ class Plane(Space):
         return HEADROOM * span * math.sqrt(demand.n)
 
     def polygons(self, centres: Floats, radii: Floats) -> list[Geometry]:
-        from minimaxloc._spaces.outlines import on_plane
+        from minimaxloc._spaces.outlines import EDGES, MARGIN, as_geometry
 
-        return on_plane(centres, radii)
+        # The corners are rounded to float64, which must not pull them inside.
+        outer = radii * (1 + MARGIN) + 1024 * np.spacing(
+            np.abs(centres).max(axis=1, initial=1e-100)
+        )
+        return [as_geometry([ring]) for ring in self.circles(centres, outer, EDGES)]
 
     def distances(self, origins: Floats, targets: Floats) -> Floats:
         """By the kernel, whose distances neither overflow nor vanish as a sum of squares would."""
@@ -84,11 +86,10 @@ class Plane(Space):
             warn_unproven(solution, '{method="auto"} finds the optimum' if is_heuristic else "")
         return solution
 
-    def solve_groups(self, demand: Demand, cuts: Indices, controls: Controls) -> "Solutions":
-        from minimaxloc._inputs.batch.forms import Batch
+    def solve_batch(self, batch: Any, controls: Controls, is_thorough: bool) -> Any:
         from minimaxloc._methods.batch import solve_batch
 
-        return solve_batch(Batch(demand, np.diff(cuts), cuts), controls)
+        return solve_batch(batch, controls)
 
 
 PLANE = Plane()

@@ -20,6 +20,7 @@ from minimaxloc._model.features import Geometry
 if TYPE_CHECKING:
     from minimaxloc._domains.sites import Arrays, SiteDomain
     from minimaxloc._domains.work import WorkMeter
+    from minimaxloc._inputs.batch.forms import Batch
     from minimaxloc._model.cover import CoverBase
     from minimaxloc._model.ellipsoid import Angle
     from minimaxloc._model.shapes import Shapes
@@ -34,6 +35,7 @@ class Space:
     reader: Reader  # Of a caller's points and sites.
     module = ""  # What goes before the name of one of its public functions.
     methods: tuple[str, ...] = ("auto",)
+    batches_several = False  # Whether the problems of a batch may have several facilities.
     packages: tuple[str, ...] = ()  # The optional ones that it needs.
     coordinates: str  # What messages call them.
     xy_order = ""  # What they are as x and y, if that is not their own order.
@@ -88,6 +90,12 @@ class Space:
         """The inverse of `steps`."""
         return origins + steps
 
+    def circles(self, centres: Floats, radii: Floats, corners: int) -> Floats:
+        """The corners of a regular polygon on each circle, anticlockwise."""
+        turn = np.arange(corners) * (2 * np.pi / corners)
+        steps = radii[:, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+        return self.moved(centres[:, None], steps)
+
     def middle(self, positions: Floats) -> Floats:
         """Their mean."""
         mean: Floats = positions.mean(axis=0)
@@ -121,6 +129,17 @@ class Space:
         """For a `Demand`, or with `scans_blocks` a `LazyDemand`. It warns unless it has a proof."""
         raise NotImplementedError
 
-    def solve_groups(self, demand: Demand, cuts: Indices, controls: Controls) -> Iterable[Result]:
-        """A result for each run of rows, if there is a quicker way than one by one. No warnings."""
-        return ()
+    def solve_batch(self, batch: "Batch", controls: Controls, is_thorough: bool) -> Any:
+        """Without warnings. Unless `is_thorough`, what would take long may stay unproven."""
+        raise NotImplementedError
+
+    def solve_groups(self, demand: Demand, cuts: Indices, controls: Controls) -> Any:
+        """A result for each run of rows, or none if there is no quicker way than one by one."""
+        from minimaxloc._inputs.batch.forms import Batch
+
+        is_quick = demand.k == 1 or self.batches_several
+        return (
+            self.solve_batch(Batch(demand, np.diff(cuts), cuts), controls, False)
+            if is_quick
+            else ()
+        )

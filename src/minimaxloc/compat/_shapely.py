@@ -38,18 +38,16 @@ def _check_system(layer: Any) -> None:
     from minimaxloc._inputs.degrees.notice import distortion
     from minimaxloc._inputs.degrees.projection import is_on_earth
 
-    is_error = layer.crs.is_geographic
-    problem = "is in degrees, which are not a plane" if is_error else distortion(layer)
-    if problem is None:
+    if (problem := distortion(layer)) is None:
         return
-    cure = "project it to a system that is made for its area"
+    hint = "project it to a system that is made for its area"
     if is_on_earth(layer.crs):
-        cure += (
+        hint += (
             ". For metres, within a few hundred kilometres, call `import minimaxloc; minimaxloc."
             "compat.minimum_bounding_radius(geometry.to_crs(geometry.estimate_utm_crs()))`"
         )
-    message = f"geometry {problem}; {cure}. For shapely's answer, pass `geometry.to_numpy()`"
-    if is_error:
+    message = f"geometry {problem}; {hint}. For shapely's answer, pass `geometry.to_numpy()`"
+    if layer.crs.is_geographic:
         raise InputError(message)
     warn_caller(message)
 

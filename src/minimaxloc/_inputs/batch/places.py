@@ -11,7 +11,7 @@ from minimaxloc._inputs.demand import in_memory
 from minimaxloc._inputs.libraries import is_list
 from minimaxloc._inputs.places import check_places
 from minimaxloc._model import Array, Indices, InputError
-from minimaxloc._model.messages import worded
+from minimaxloc._model.errors import worded
 
 
 def check_geo_batch(
@@ -22,9 +22,10 @@ def check_geo_batch(
         lat=lat, lon=lon, weights=weights, setup=setup, radii=radii, offsets=offsets, groups=groups
     )
     if offsets is not None or groups is not None:
-        places = _flat(lat, lon)
-        weights = _one_column(weights, len(places))
-        batch = check_batch(places, weights, setup, radii, 1, offsets, groups)
+        weights = None if weights is None else as_array(weights, "weights")
+        if np.shape(weights)[1:] > (1,):
+            raise InputError("weights has several columns, but each problem has one facility")
+        batch = check_batch(_flat(lat, lon), weights, setup, radii, 1, offsets, groups)
     elif is_list(lat) or is_list(lon):
         given = {"weights": weights, "setup": setup, "radii": radii}
         are_nested = isinstance(next(iter(lat), None) if is_list(lat) else None, list | tuple)
@@ -49,16 +50,6 @@ def _flat(lat: Any, lon: Any) -> Array:
                 f"{name} has shape {array.shape}; with offsets or groups, pass (m,) with m >= 1"
             )
     return _paired(lat, lon)
-
-
-def _one_column(weights: Any, m: int) -> Array | None:
-    array = None if weights is None else as_array(weights, "weights")
-    if array is not None and array.shape not in ((), (m,), (m, 1), (1, 1)):
-        raise InputError(
-            f"weights has shape {array.shape} for {m} points; pass a scalar or ({m},), since each "
-            "problem has one facility"
-        )
-    return array
 
 
 def _table(value: Any, name: str) -> Array:

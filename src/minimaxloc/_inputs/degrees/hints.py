@@ -23,7 +23,7 @@ class Places(NamedTuple):
     lat: str
     lon: str
     columns: tuple[int, int] | None = None  # Their positions, if the points are a frame.
-    layer: str | None = None  # In their place, for lines and polygons.
+    layer: str | None = None  # It is passed in their place, if the points are one.
 
 
 def _keywords(places: Places, given: Mapping[str, Any]) -> list[str]:

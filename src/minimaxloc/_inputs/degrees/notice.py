@@ -73,13 +73,10 @@ def _report(
 def _call(places: hints.Places, lat_lon: Callable[[Any], Array], given: Mapping[str, Any]) -> str:
     if given.get("nearest") is not None:
         return hints.cover_call(places, given)
-    if given.get("by_vertex"):
-        return hints.many_call(places._replace(layer="points"), given)
-    if given.get("groups") is not None or given.get("offsets") is not None:
-        if hints.has_one_facility(given):
-            layer = None if places.columns else "points"  # Its arguments may name its columns.
-            return hints.many_call(places._replace(layer=layer), given)
-        return hints.batch_call(places, given)
+    if any(given.get(name) is not None for name in ("by_vertex", "groups", "offsets")):
+        return (hints.many_call if hints.has_one_facility(given) else hints.batch_call)(
+            places, given
+        )
     locations, fixed = given.get("locations"), given.get("fixed")
     sites: dict[int, Any] = {}
     with contextlib.suppress(ValueError, TypeError, IndexError):  # The caller explains bad sites.
@@ -129,11 +126,7 @@ def _examine_frame(frame: Any, name: str) -> _Finding | None:
 def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
     from minimaxloc._inputs.degrees import projection
 
-    is_error = bool(crs.is_geographic)
-    problem = (
-        f"is in degrees ({crs.name}), which are not a plane" if is_error else distortion(layer)
-    )
-    if problem is None:
+    if (problem := distortion(layer)) is None:
         return None
 
     def lat_lon(sites: Any) -> Array:
@@ -143,19 +136,17 @@ def _examine_layer(layer: Any, name: str, crs: Any) -> _Finding | None:
 
     degrees = name if crs.srs.upper() == "EPSG:4326" else f"{name}.to_crs(4326)"
     degrees += ".geometry" if layer.ndim == 2 else ""
-    places = hints.Places(f"{degrees}.y", f"{degrees}.x")
-    if has_shapes(layer):
-        places = places._replace(layer=name)
-    else:
+    places = hints.Places(f"{degrees}.y", f"{degrees}.x", layer=name)
+    if not has_shapes(layer):
         coordinates_of(layer, name, crs)  # No hint would run on missing geometries.
-    return _Finding(problem, is_error, places if projection.is_on_earth(crs) else None, lat_lon)
+    hint = places if projection.is_on_earth(crs) else None
+    return _Finding(problem, crs.is_geographic, hint, lat_lon)
 
 
 def distortion(layer: Any) -> str | None:
-    """How a layer's projection misleads, to follow the layer's name; None if it does not."""
-    crs = crs_of(layer)
-    if crs is None or not crs.is_projected:
-        return None
+    """How a layer's system misleads, to follow the layer's name; None if it does not."""
+    if not (crs := crs_of(layer)).is_projected:
+        return f"is in degrees ({crs.name}), which are not a plane" if crs.is_geographic else None
     from minimaxloc._inputs.degrees.projection import distortion_of, name_of
 
     error = distortion_of(crs, np.asarray(layer.bounds, np.float64).reshape(-1, 2))

@@ -135,8 +135,8 @@ def _like_the_points(sites: Dataset, data: Dataset, planar: bool) -> Floats:
         xy = xy[:, :2]
     axes = [", ".join(d.table.columns.axes) for d in (sites, data)]
     if xy.shape[1] != data.problem.points.shape[1] or (theirs is None and space.angles):
-        cure = "" if any(sites.table.columns.headings) else f" Give it the headings {axes[1]}."
-        raise InputError(f"it has {axes[0]}, but the points have {axes[1]}.{cure}")
+        hint = "" if any(sites.table.columns.headings) else f" Give it the headings {axes[1]}."
+        raise InputError(f"it has {axes[0]}, but the points have {axes[1]}.{hint}")
     if not (planar or (ours and ours.is_on_earth)) and _are_degrees(sites, data):
         raise InputError(f"it has lat, lon, but the points have {axes[1]}, in no known system.")
     if theirs is not None and ours is None:

@@ -11,13 +11,12 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._model import Array, Floats, Indices, Result
 from minimaxloc._model.costs import weigh
 from minimaxloc._model.cover import OUTLIER, CoverBase
-from minimaxloc._model.result import Bounded
 from minimaxloc._wording import printable
 
 if TYPE_CHECKING:
     from minimaxloc._plot.service import Service
 
-R = TypeVar("R", bound=Bounded)
+R = TypeVar("R", bound=Result | CoverBase)
 
 
 @dataclass
@@ -101,7 +100,7 @@ class Covers(Answers[CoverBase]):
         """Each site's worst point, and the outliers."""
         points, numbers = [], []
         for first, cover in zip(self.data.offsets.tolist(), self.results, strict=False):
-            own = [site.worst for site in cover._list_sites() if site.worst is not None]
+            own = [point for point in cover._worst_points() if point is not None]
             own += np.flatnonzero(cover.assignment == OUTLIER).tolist()
             points += [first + point for point in own]
             numbers += [site + 1 or None for site in cover.assignment[own].tolist()]

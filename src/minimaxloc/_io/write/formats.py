@@ -60,12 +60,12 @@ def check_format(flag: str, path: str) -> None:
         if suffix not in suitable and (
             flags or suffix[1:] in _FOREIGN.split() or suffix.endswith(JOURNALS)
         ):
-            cure = f"Give a name that ends in {suitable[0]}"
+            hint = f"Give a name that ends in {suitable[0]}"
             if (flag, suffix) == ("--output", ".json"):
-                cure += ", or add --json"
+                hint += ", or add --json"
             elif len(flags) == 1:
-                cure += f", or for that format use {flags[0]}"
-            raise InputError(f"{flag} writes {what}, but {name} is named as {suffix}. {cure}.")
+                hint += f", or for that format use {flags[0]}"
+            raise InputError(f"{flag} writes {what}, but {name} is named as {suffix}. {hint}.")
     with reporting(path):
         start = first_bytes(path)
     for signature, kind in _CONTAINERS.items():

@@ -7,22 +7,12 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import WGS84, Kind
 from minimaxloc._io.write.answers import Answers, site_titles
 from minimaxloc._io.write.json import write_with_list
-from minimaxloc._model import InputError
 from minimaxloc._model.features import Geometry, in_json
 
 Feature = dict[str, Any]
 
 
-def check_mappable(data: Dataset, flag: str) -> None:
-    if (n := data.problem.dimension) == 0:
-        raise InputError(f"{flag} needs coordinates, which a matrix lacks. Use --costs or --json.")
-    if n not in (2, 3):
-        raise InputError(f"{flag} needs two or three coordinates, but the points have {n}.")
-    if flag == "--geojson":
-        _note_system(data)
-
-
-def _note_system(data: Dataset) -> None:
+def note_system(data: Dataset) -> None:
     system = data.table.known_system
     if system is None:
         data.table.notes.append(

@@ -6,47 +6,30 @@ import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.write.answers import Answers, site_titles
+from minimaxloc._io.write.formats import WRITTEN
 from minimaxloc._model import InputError
 from minimaxloc._wording import printable
 
-PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
-MOST_PANELS = 16
 PANEL_INCHES = (7.5, 6.5)
 DOTS_PER_INCH = 150
 
 
 def picture_format(path: str) -> str:
     """Return the format that the file's name asks for, once it is certain to be drawable."""
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix not in PICTURE_FORMATS:
+    if (suffix := Path(path).suffix.lower()) not in WRITTEN["--plot"][1]:
         raise InputError(f"--plot: the name {path} must end in .png, .svg, .pdf or .jpg.")
     from minimaxloc._plot import import_matplotlib
 
     import_matplotlib("--plot")
-    return suffix
-
-
-def check_drawable(data: Dataset, has_curve: bool = False) -> None:
-    n = data.problem.dimension
-    if n == 0 and not has_curve:
-        raise InputError(
-            "--plot needs coordinates, which a matrix lacks. Add --curve to draw that."
-        )
-    if n != 2 and not has_curve:
-        raise InputError(f"--plot needs two coordinates, but the points have {n}.")
-    if data.labels is not None and len(data.labels) > MOST_PANELS:
-        raise InputError(
-            f"--plot draws at most {MOST_PANELS} groups, but there are {len(data.labels):,}. "
-            "--geojson shows them all in a GIS."
-        )
+    return suffix[1:]
 
 
 def write_plot(file: BinaryIO, answers: Answers[Any], kind: str) -> None:
     from matplotlib.figure import Figure  # Unlike pyplot, it never looks for a display.
 
-    from minimaxloc._plot.cover import draw_curve, draw_result
+    from minimaxloc._plot import draw_result
+    from minimaxloc._plot.cover import draw_curve
 
     data, groups = answers.data, len(answers.results)
     has_map = data.problem.dimension == 2

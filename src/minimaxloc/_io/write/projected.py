@@ -59,9 +59,8 @@ def _projected_circle(site: Floats, radius: float, served: Floats, system: Syste
 
 
 def _whole(site: Floats, radius: float, system: System) -> list[Rings]:
-    turns = np.linspace(0, 2 * np.pi, PIECES * EDGES, endpoint=False)
-    outer = radius + max(radius * MARGIN, LEAST_MARGIN)
-    return [[GLOBE.xy(GLOBE.moved(site, outer * np.column_stack([np.cos(turns), np.sin(turns)])))]]
+    outer = np.array([radius + max(radius * MARGIN, LEAST_MARGIN)])
+    return [list(GLOBE.xy(GLOBE.circles(site[None], outer, PIECES * EDGES)))]
 
 
 def _cut(site: Floats, radius: float, system: System) -> list[Rings]:

@@ -1,7 +1,5 @@
 """Solve a batch on the globe in runs of problems, which threads share."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from minimaxloc._inputs.batch.forms import Batch
@@ -10,7 +8,6 @@ from minimaxloc._methods.globe.batch_descent import Found, descend_all
 from minimaxloc._methods.globe.batch_rows import Rows
 from minimaxloc._methods.globe.search import search
 from minimaxloc._model import ANYWHERE, Controls, Demand, Indices, InputError, ellipsoid
-from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.geo.solutions import GeoSolutions
 from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
@@ -20,12 +17,7 @@ RUN_ROWS = 1 << 15
 _ROW_WORK = 200
 
 
-def solve_groups(demand: Demand, cuts: Indices, controls: Controls) -> Iterable[GeoSolution]:
-    """One site for each run of checked rows. Worldwide ones come back unproven, with no warning."""
-    return solve_batch(Batch(demand, np.diff(cuts), cuts), controls, search_rest=False)
-
-
-def solve_batch(batch: Batch, controls: Controls, *, search_rest: bool) -> GeoSolutions:
+def solve_batch(batch: Batch, controls: Controls, search_rest: bool) -> GeoSolutions:
     """For checked, flat rows. With `search_rest`, what stays unproven is searched one by one."""
     assert batch.offsets is not None
     ellipsoid.geod()  # Import pyproj before any thread needs it.

@@ -1,19 +1,16 @@
 """The results of a batch on the globe, held as arrays."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from minimaxloc._model.features import SiteTable
-from minimaxloc._model.geo.solution import GeoSolution, OnGlobe
-from minimaxloc._model.result import Frozen, Status
-from minimaxloc._model.solutions import batch_table, problem_number
-from minimaxloc._types import Array, Flags, Floats, Indices
+from minimaxloc._model.geo.solution import GeoSolution, LatLon, OnGlobe
+from minimaxloc._model.solutions import Batched
+from minimaxloc._types import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GeoSolutions(OnGlobe, Frozen):
+class GeoSolutions(OnGlobe, Batched[GeoSolution], LatLon):
     """The answers to b problems on WGS84, each with one facility. Immutable.
 
     `solutions[i]` is problem i's `GeoSolution`, with its proof. Its `support` counts that
@@ -30,35 +27,13 @@ class GeoSolutions(OnGlobe, Frozen):
 
     __module__ = "minimaxloc.geo"
 
-    lat: Floats
-    lon: Floats
-    values: Floats
-    lower_bounds: Floats
-    success: Flags
-    groups: Array | None
-    # (sizes, support, multipliers, directions): problem p has the first sizes[p] entries in row p
-    # of the last three.
-    _proofs: tuple[Indices, Indices, Floats, Floats]
-    _tol: float
-
-    def _site_table(self) -> SiteTable:
-        return batch_table(self, np.column_stack([self.lat, self.lon]), 1)
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, index: int) -> GeoSolution:
-        index = problem_number(index, len(self))
+    def _parts(self, problem: int) -> tuple[type[GeoSolution], Array, Array, Array, Array]:
         sizes, support, multipliers, directions = self._proofs
-        rows = index, slice(sizes[index])
-        lat, lon = self.lat[index : index + 1].copy(), self.lon[index : index + 1].copy()
-        value, bound = float(self.values[index]), float(self.lower_bounds[index])
-        proof = support[rows].copy(), multipliers[rows].copy(), directions[rows][:, None].copy()
-        status = Status.OPTIMAL if self.success[index] else Status.STALLED
-        return GeoSolution(lat, lon, value, bound, *proof, status, 1, "auto", self._tol)
-
-    def __iter__(self) -> Iterator[GeoSolution]:
-        return map(self.__getitem__, range(len(self)))
+        rows, site = (
+            np.s_[problem, : sizes[problem]],
+            np.array([[self.lat[problem], self.lon[problem]]]),
+        )
+        return GeoSolution, site, support[rows], multipliers[rows], directions[rows][:, None]
 
     def __repr__(self) -> str:
         return f"GeoSolutions({len(self)} problems, {np.count_nonzero(self.success)} optimal)"

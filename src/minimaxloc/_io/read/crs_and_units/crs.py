@@ -133,10 +133,10 @@ def _are_degrees(
         fits = fit_degrees(xy)
         table.system = None if fits else fallback
         if table.system is None:
-            reading, cure = ("degrees", "--planar, or ") if fits else ("a plane", "")
+            reading, hint = ("degrees", "--planar, or ") if fits else ("a plane", "")
             table.notes.append(
                 f"it declares no coordinate system, and was read as {reading}. If that is wrong, "
-                f"give {cure}its --crs."
+                f"give {hint}its --crs."
             )
         return fits
     if not (fit_degrees(xy) and _is_mislabelled(system, xy)):

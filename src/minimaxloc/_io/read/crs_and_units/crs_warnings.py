@@ -48,12 +48,12 @@ def note_if_degrees(table: Table, rows: Indices, options: ReadOptions) -> None:
     ]
     if is_sure or (likely and not any(map(length_of, headings))):
         lat, lon = (likely or orders)[0]
-        cure = f"name them, as in --lat {lat + 1} --lon {lon + 1}"
+        hint = f"name them, as in --lat {lat + 1} --lon {lon + 1}"
         if columns.geometry is not None or table.order is not None:
-            cure = f"give --crs EPSG:4326 --order {LON_LAT if lon < lat else LAT_LON}"
+            hint = f"give --crs EPSG:4326 --order {LON_LAT if lon < lat else LAT_LON}"
         elif options.crs is not None:
-            cure += ", in place of --crs"
-        table.notes.append(f"the coordinates were read as a plane. If they are degrees, {cure}.")
+            hint += ", in place of --crs"
+        table.notes.append(f"the coordinates were read as a plane. If they are degrees, {hint}.")
     elif system is None and not options.columns.coordinates and table.order is None:
         for pair in angle_pairs(columns.headings, columns.ignored)[:1]:
             lat_word, lon_word = map(columns.word, pair)
@@ -81,9 +81,9 @@ def note_unused_system(table: Table, rows: Indices, path: str) -> None:
                     "on one plane. Convert them to one system."
                 )
             elif found and table.system is None and "zon" not in heading and "uso" not in heading:
-                cure = shlex.quote(found[0])
+                hint = shlex.quote(found[0])
                 table.notes.append(
-                    f"{columns.place(column)} was not used. For that, give --crs {cure}."
+                    f"{columns.place(column)} was not used. For that, give --crs {hint}."
                 )
     beside = os.path.splitext(path)[0] + ".prj"
     if table.system is None and os.path.isfile(beside):
