@@ -25,6 +25,7 @@ __all__ = [
     "Unservable",
     "Verification",
     "costs",
+    "curve",
     "enclosing_ball",
     "fewest_sites",
     "p_center",
@@ -40,6 +41,9 @@ _LATE = {
     "Cover": "_model.cover",
     "Solutions": "_model.solutions",
     "Verification": "_api.verify",
+    "WebMap": "_plot.explore",
+    "curve": "_api.cover",
+    "explore": "_plot.explore",
     "fewest_sites": "_api.cover",
     "p_center": "_api.cover",
     "plot": "_plot",
@@ -53,13 +57,15 @@ if TYPE_CHECKING:
     from minimaxloc import classic as classic
     from minimaxloc import compat as compat
     from minimaxloc import geo as geo
-    from minimaxloc._api.cover import fewest_sites, p_center
+    from minimaxloc._api.cover import curve, fewest_sites, p_center
     from minimaxloc._api.many import solve_many
     from minimaxloc._api.reach import reach
     from minimaxloc._api.verify import Verification, verify
     from minimaxloc._model.cover import Cover
     from minimaxloc._model.solutions import Solutions
     from minimaxloc._plot import plot as plot
+    from minimaxloc._plot.explore import WebMap as WebMap
+    from minimaxloc._plot.explore import explore as explore
 else:
 
     def __getattr__(name: str) -> object:

@@ -7,17 +7,18 @@ is a frame with columns named as latitude and longitude, or a GeoSeries or GeoDa
 declared system, with lines and polygons too. Other arguments may then name a column.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from minimaxloc._api.many import solve_many_of
-from minimaxloc._api.solve import costs_of, solved
+from minimaxloc._api.solve import costs_at, solved
 from minimaxloc._inputs.places import points_or_lat_lon
 from minimaxloc._model import ArrayLike, Callback, Floats, InputError
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.geo.solutions import GeoSolutions
 from minimaxloc._problem.batch import geo_batch
-from minimaxloc._problem.prepare import Nearest, prepare
+from minimaxloc._problem.prepare import prepare
+from minimaxloc._problem.sites import Nearest
 from minimaxloc._spaces.globe import GLOBE
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "GeoSolution",
     "GeoSolutions",
     "costs",
+    "curve",
     "fewest_sites",
     "p_center",
     "solve",
@@ -140,7 +142,7 @@ def solve_many(
 
 
 def costs(
-    solution: GeoSolution,
+    solution: GeoSolution | GeoCover,
     points: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
@@ -149,22 +151,21 @@ def costs(
     lon: ArrayLike | None = None,
     radii: ArrayLike | None = None,
 ) -> Floats:
-    """Each point's cost, as an (m,) array, with facilities at the solution's sites.
+    """Each point's cost, as an (m,) array, at all sites of a solution, or at a cover's nearest.
 
-    A line or polygon costs what its worst vertex does.
+    A line or polygon costs what its worst vertex does, or for a cover its enclosing disc.
     The other arguments are those of `solve`. The points need not be the ones that were solved.
 
     >>> solution = solve(lat=[0, 0], lon=[-1, 1])
     >>> costs(solution, lat=[0, 0], lon=[0, 1], setup=5).round(3)
     array([  5.   , 116.319])
     """
-    if not isinstance(solution, GeoSolution):
+    if not isinstance(solution, GeoSolution | GeoCover):
         raise InputError(
             f"solution is a {type(solution).__name__}; pass a GeoSolution, from geo.solve or from "
-            "GeoSolution.from_dict"
+            "GeoSolution.from_dict, or a GeoCover"
         )
-    points = points_or_lat_lon(points, lat, lon)
-    return costs_of(prepare(GLOBE, points, weights, setup, radii, locations=solution._sites))
+    return costs_at(solution, points_or_lat_lon(points, lat, lon), weights, setup, radii)
 
 
 def p_center(
@@ -244,7 +245,8 @@ def fewest_sites(
     No point may cost more than `max_cost`. The other arguments are those of `geo.p_center`.
 
     Raises:
-        InputError: An argument cannot be used, or no site can serve some point.
+        InputError: An argument cannot be used.
+        Unservable: No site can serve some point.
 
     >>> fewest_sites(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], max_cost=300).p
     3
@@ -255,3 +257,35 @@ def fewest_sites(
     given = points_or_lat_lon(points, lat, lon), weights, setup, radii
     cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
     return cover
+
+
+def curve(
+    points: ArrayLike | None = None,
+    ps: Iterable[int] | int | None = None,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    outliers: int = 0,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> list[GeoCover]:
+    """Like `minimaxloc.curve`: a cover for each number of sites in `ps`.
+
+    The other arguments are those of `geo.p_center`.
+
+    >>> [round(cover.value) for cover in curve(lat=[0, 0, 0], lon=[0, 2, 10], ps=[1, 2])]
+    [557, 111]
+    """
+    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
+
+    nearest = Nearest({"ps": ps}, candidates, existing, outliers)
+    given = points_or_lat_lon(points, lat, lon), weights, setup, radii
+    covers: list[GeoCover] = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
+    return covers

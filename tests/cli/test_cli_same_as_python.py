@@ -49,6 +49,7 @@ KINDS = {
     "layer on a grid": (PLACES.to_crs(2157), ml, PLACES.to_crs(2157), {}, 1),
     "distorted layer": (PLACES.to_crs(3857), ml.geo, PLACES.to_crs(3857), {}, 1e-3),
     "polygons": (ISLANDS, ml.geo, ISLANDS.explode(), {}, 1),
+    "polygons on a grid": (ISLANDS.to_crs(2157), ml, ISLANDS.to_crs(2157).explode(), {}, 1),
 }
 QUESTIONS = {
     "p": (["--sites", "3"], lambda module, points, **given: module.p_center(points, 3, **given)),
@@ -156,7 +157,7 @@ def test_p_center(run, saved, kind, question):
     assert_same_cover(answer, ask(module, points, **model), unit)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "polygons"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if "polygons" not in kind])
 def test_candidates_and_existing_sites(run, saved, kind):
     content, module, points, model, unit = KINDS[kind]
     sites = {"candidates": points[:12], "existing": points[-2:]}
@@ -179,3 +180,26 @@ def test_travel_times(run, saved, save, shape):
     path, existing = saved(TIMES if shape == "wide" else pairs), save("site\nC\n", "existing.csv")
     answer = run("cover", path, "--matrix", "--sites", "2", "--existing", existing, "--json").json
     assert_same_cover(answer, ml.p_center(TIMES, 2, existing=["C"], metric="precomputed"))
+
+
+@pytest.mark.filterwarnings("ignore:.*enclosing disc")
+@pytest.mark.parametrize("p", [1, 3])
+def test_a_disc_for_each_row_is_pythons_rule(run, saved, p):
+    answer = run("cover", saved(ISLANDS), "--sites", str(p), "--discs", "row", "--json").json
+    assert_same_cover(answer, ml.geo.p_center(ISLANDS, p))
+
+
+@pytest.mark.parametrize("kind", ["plane", "degrees", "distorted layer"])
+def test_curve(run, saved, kind):
+    content, module, points, model, unit = KINDS[kind]
+    steps = run("cover", saved(content), "--sites", "4", "--curve", "--json").json["curve"]
+    covers = module.curve(points, 4, **model)
+    assert [step["p"] for step in steps] == [cover.p for cover in covers] == [1, 2, 3, 4]
+    assert_allclose([step["value"] * unit for step in steps], [c.value for c in covers], rtol=1e-8)
+
+
+def test_the_commands_json_opens_with_its_names(run, saved):
+    answer = run("cover", saved(TIMES), "--matrix", "--sites", "2", "--json").json
+    found, expected = ml.Cover.from_dict(answer), ml.p_center(TIMES, 2, metric="precomputed")
+    assert found.point_table().to_dict() == expected.point_table().to_dict()
+    assert found.site_table().to_dict() == expected.site_table().to_dict()

@@ -49,11 +49,11 @@ def test_a_provider_that_cannot_work_is_refused(solve, monkeypatch, change, faul
     ],
 )
 def test_a_url_gets_an_attribution(url, given, credit):
-    assert credit in web_map.tile_source(url, given).attribution
+    assert credit in web_map.tile_source(url, given, "a map").attribution
 
 
 def test_the_default_tiles_have_the_links_that_their_terms_ask_for():
-    credit = web_map.tile_source(None, None).attribution
+    credit = web_map.tile_source(None, None, "a map").attribution
     assert "openstreetmap.org/copyright" in credit
     assert "openstreetmap.org/fixthemap" in credit
 

@@ -1,10 +1,19 @@
 """The public functions for sites of which each point uses the nearest."""
 
+from collections.abc import Iterable
+
 from minimaxloc._api.nearest import covered
 from minimaxloc._model import ArrayLike, Callback
 from minimaxloc._model.cover import Cover
-from minimaxloc._problem.prepare import Nearest
+from minimaxloc._problem.sites import Nearest
 from minimaxloc._problem.spaces import space_for
+
+
+class _Default(str):
+    """Equal to what a caller would write, and yet known to be the default."""
+
+
+EUCLIDEAN = _Default("euclidean")
 
 
 def p_center(
@@ -17,7 +26,7 @@ def p_center(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
-    metric: str = "euclidean",
+    metric: str = EUCLIDEAN,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -36,8 +45,9 @@ def p_center(
         weights: A scalar or (m,). Zero or more; default 1.
         setup: A scalar or (m,), of any sign.
         radii: A scalar or (m,): each point is a ball, all of which one site serves.
-        candidates: (c, n) places to choose from, or numbers of columns. By default, any.
-        existing: (e, n) sites, or numbers of columns, that stand already and do not count in p.
+        candidates: (c, n) places to choose from, or a matrix's columns. By default, any.
+        existing: (e, n) sites, or columns, that stand already and do not count in p. A column
+            is given by its position, or by its heading as text.
         outliers: So many points may be left unserved. The solver picks them.
         metric: "euclidean" or "precomputed".
         tol: The relative gap to prove; by default 1e-9.
@@ -49,14 +59,15 @@ def p_center(
         The sites, with a bound. One that is not optimal also emits a `ConvergenceWarning`.
 
     Raises:
-        InputError: An argument cannot be used, or no p sites have a route to every point.
+        InputError: An argument cannot be used.
+        Unservable: No p sites have a route to every point.
 
     >>> cover = p_center([[0, 0], [2, 0], [10, 0], [10, 6]], 2)
     >>> cover.locations, cover.value, cover.assignment
     (array([[ 1.,  0.],
            [10.,  3.]]), 3.0, array([0, 0, 1, 1]))
     """
-    nearest = Nearest({"p": p}, candidates, existing, outliers)
+    nearest = Nearest({"p": p}, candidates, existing, outliers, "row", metric is EUCLIDEAN)
     given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
     cover: Cover = covered(space_for(metric), given, nearest, limits)
     return cover
@@ -72,7 +83,7 @@ def fewest_sites(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
-    metric: str = "euclidean",
+    metric: str = EUCLIDEAN,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -85,16 +96,57 @@ def fewest_sites(
     for that many.
 
     Raises:
-        InputError: An argument cannot be used, or no site can serve some point.
+        InputError: An argument cannot be used.
+        Unservable: No site can serve some point.
 
     >>> fewest_sites([0, 2, 10, 16], max_cost=3).locations
     array([[ 1.],
            [13.]])
     """
-    nearest = Nearest({"max_cost": max_cost}, candidates, existing, outliers)
+    nearest = Nearest(
+        {"max_cost": max_cost}, candidates, existing, outliers, "row", metric is EUCLIDEAN
+    )
     given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
     cover: Cover = covered(space_for(metric), given, nearest, limits)
     return cover
 
 
-p_center.__module__ = fewest_sites.__module__ = "minimaxloc"
+def curve(
+    points: ArrayLike,
+    ps: Iterable[int] | int,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    outliers: int = 0,
+    metric: str = EUCLIDEAN,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> list[Cover]:
+    """A cover for each number of sites in `ps`, to see what one more site gains.
+
+    Each search starts from the cover before it, so the values never rise with p. `plot` draws them.
+    A single number stands for 1 up to that. The other arguments are those of `p_center`.
+
+    The searches share `time_limit`. From a second after it, or after Ctrl-C, only the largest p is
+    still begun, and a warning says how many covers the list has. If some p is too few for a route
+    to every point, its cover has an infinite value.
+
+    Raises:
+        InputError: An argument cannot be used.
+        Unservable: Even the largest p leaves a point without a route.
+
+    >>> [cover.value for cover in curve([0, 2, 10, 16], [1, 2, 3])]
+    [8.0, 3.0, 1.0]
+    """
+    nearest = Nearest({"ps": ps}, candidates, existing, outliers, "row", metric is EUCLIDEAN)
+    given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
+    covers: list[Cover] = covered(space_for(metric), given, nearest, limits)
+    return covers
+
+
+curve.__module__ = p_center.__module__ = fewest_sites.__module__ = "minimaxloc"

@@ -1,36 +1,75 @@
 """The questions about nearest sites, for a prepared problem in any space."""
 
+import itertools
 import math
 import numbers
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from minimaxloc import _cover
+from minimaxloc._cover.domains import domain_of
+from minimaxloc._domains.work import WorkMeter
 from minimaxloc._inputs.controls import check_controls, whole_number
-from minimaxloc._model import Controls, ConvergenceWarning, InputError, warn_caller
-from minimaxloc._model.cover import COVER_TOL, CoverBase, Outcome
+from minimaxloc._model import Controls, ConvergenceWarning, Floats, InputError, warn_caller
+from minimaxloc._model.controls import OVERTIME_SECONDS
+from minimaxloc._model.cover import COVER_TOL, QUESTIONS, CoverBase, Outcome
 from minimaxloc._model.errors import Message
 from minimaxloc._model.result import unproven
-from minimaxloc._problem.prepare import Nearest, prepare, warned
+from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
+from minimaxloc._problem.sites import Nearest
+from minimaxloc._problem.solved import as_solved
 from minimaxloc._spaces.space import Space
 
 require_solver = _cover.require_solver
+MOST_STEPS = 10_000  # Of a curve. Each keeps a cost and a site for every point.
 GRACE_SHARE = 0.25  # Of its share of the time, by which one of several searches may overrun.
 
 
-def covered(
-    space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, limits: tuple[Any, ...]
-) -> Any:
+def covered(space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, limits: Any) -> Any:
     """A call from Python: points, weights, setup and radii; and the limits of `cover_controls`."""
     ((argument, value),) = nearest.question.items()
-    name, ask = {"p": ("p_center", p_center_of), "max_cost": ("fewest_sites", fewest_sites_of)}[
-        argument
-    ]
-    require_solver(f"minimaxloc.{space.module}{name}")
+    require_solver(f"minimaxloc.{space.module}{QUESTIONS[argument]}")
     controls = cover_controls(*limits)
-    return ask(warned(prepare(space, *given, nearest=nearest)), value, controls).covers[0]
+    if argument == "ps":
+        nearest = nearest._replace(question={"ps": (value := _counts(value))})
+    problem = warned(prepare(space, *given, nearest=nearest))
+    if argument != "ps":
+        return (p_center_of if argument == "p" else fewest_sites_of)(
+            problem, value, controls
+        ).covers[0]
+    ps = sorted({check_count(problem, p) for p in value})
+    cutoff = max(controls.deadline or math.inf, time.monotonic()) + OVERTIME_SECONDS
+    covers = {cover.p: cover for cover in curve_of(problem, ps, controls, cutoff).covers}
+    return [covers[p] for p in value if p in covers]
+
+
+def _counts(ps: Any) -> list[int]:
+    if not isinstance(ps, Iterable) or getattr(ps, "ndim", 1) == 0:
+        ps = range(1, whole_number(ps, "ps") + 1)
+    counts = [whole_number(p, "each of ps", 0) for p in itertools.islice(ps, MOST_STEPS + 1)]
+    if not 0 < len(counts) <= MOST_STEPS:
+        raise InputError(
+            f"ps must have from 1 to {MOST_STEPS:,} numbers of sites, as range(1, 6) has"
+        )
+    return counts
+
+
+def nearest_costs(cover: CoverBase, space: Space, points: Any, *terms: Any) -> Floats:
+    """The cover's sites stand as existing ones among the points, which may be any."""
+    weights, setup, radii = terms
+    points, sites = as_solved(cover, points)
+    problem = warned(prepare(space, points, weights, setup, radii, nearest=Nearest({})))
+    n, places = problem.demand.n, sites.places
+    if places.ndim == 1 and places.max() >= n:
+        raise InputError(f"the cover has a site in column {places.max()}, which points lacks")
+    if places.ndim == 2 and places.shape[1] != n:
+        raise InputError(f"points has {n} coordinates, but the cover has {places.shape[1]}")
+    domain = domain_of(problem._replace(existing=sites), WorkMeter())
+    return domain.nearest(np.arange(problem.demand.m), domain.places(domain.no_sites))[0]
 
 
 def cover_controls(tol: Any, time_limit: Any, threads: Any, callback: Any = None) -> Controls:

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,10 +21,13 @@ from minimaxloc._model import (
     Solution,
 )
 from minimaxloc._model.controls import ONE_FACILITY_TOL
-from minimaxloc._model.result import unproven
+from minimaxloc._model.result import Bounded, unproven
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.plane import PLANE
+
+if TYPE_CHECKING:
+    from minimaxloc._model.cover import Cover
 
 METHODS = PLANE.methods
 
@@ -93,7 +96,10 @@ def solve(
 def solved(problem: Problem, method: str, *limits: Any) -> Any:
     """The rest of `solve` and `geo.solve`, whose `support` counts the input's rows."""
     free = warned(problem).placement.count_free(problem.demand.k)
-    solution = solve_of(problem, check_controls(free, *limits), method)
+    try:
+        solution = solve_of(problem, check_controls(free, *limits), method)
+    except InputError as error:  # The scan has found a bad value.
+        raise problem.explain(error) from None
     if problem.rows is None:
         return solution
     return dataclasses.replace(solution, support=problem.rows[solution.support])
@@ -140,23 +146,47 @@ def enclosing_ball(points: ArrayLike, radii: ArrayLike | None = None) -> Ball:
 
 
 def costs(
-    locations: ArrayLike,
+    locations: "ArrayLike | Solution | Cover",
     points: ArrayLike,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
     radii: ArrayLike | None = None,
 ) -> Floats:
-    """Each point's cost, as an (m,) array, with facilities at `locations`: (k, n), or (n,).
+    """Each point's cost, as an (m,) array. The points need not be the ones that were solved.
 
-    The other arguments are those of `solve`. A Dask array of points gives a Dask array of costs.
+    With a `Cover`, a point costs what its nearest site does, new or existing: `costs(cover, ...)`.
+    For the cover of a matrix, `points` is a matrix too, with the same headings or columns.
+
+    With a `Solution`, or sites as (k, n) or (n,), a point pays for every site, as in `solve`. So
+    `costs(cover.locations, ...)` is a sum over the sites, and not what a cover means.
+
+    The other arguments are those of `solve`. For a sum, Dask's points give a Dask array of costs.
 
     >>> costs([0, 0], [[3, 4], [1, 0]], weights=2, setup=[0, 10])
     array([10., 12.])
     """
+    if isinstance(locations, Bounded):
+        return costs_at(locations, points, weights, setup, radii)
     return costs_of(
-        prepare(PLANE, points, weights, setup, radii, keeps_blocks=True, locations=locations)
+        prepare(PLANE, points, weights, setup, radii, None, None, None, True, locations)
     )
+
+
+def costs_at(result: Any, *given: Any) -> Floats:
+    """At the sites of a result of any space. `given` are the points, weights, setup and radii."""
+    from minimaxloc._problem.spaces import space_of
+
+    points, weights, setup, radii = given
+    space = space_of(result)
+    if isinstance(result, Result):
+        sites = result._sites
+        return costs_of(
+            prepare(space, points, weights, setup, radii, keeps_blocks=True, locations=sites)
+        )
+    from minimaxloc._api.nearest import nearest_costs
+
+    return nearest_costs(result, space, points, weights, setup, radii)
 
 
 def costs_of(problem: Problem) -> Floats:
@@ -167,7 +197,10 @@ def costs_of(problem: Problem) -> Floats:
         from minimaxloc._sources.dask import DaskSource
 
         return DaskSource(problem.blocks).costs(sites)
-    found = problem.space.costs(problem.demand, sites)
+    try:
+        found = problem.space.costs(problem.demand, sites)
+    except InputError as error:
+        raise problem.explain(error) from None
     if problem.shapes is None:
         return found
     from minimaxloc._problem.shapes import undecided

@@ -16,9 +16,10 @@ from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Result, S
 from minimaxloc._model.cover import Cover, CoverBase
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
-from minimaxloc._problem.prepare import Nearest, prepare, warned
+from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
 from minimaxloc._problem.shapes import undecided
+from minimaxloc._problem.sites import Nearest
 from minimaxloc._problem.spaces import space_for, space_of
 from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
@@ -143,7 +144,7 @@ def _judge_plane(solution: Any, sites: Floats, problem: Problem, tol: float) -> 
     try:
         return _judge(solution, sites, problem, source, tol)
     except Rejected:
-        raise source.explain() from None
+        raise problem.explain(source.explain()) from None
 
 
 def _judge(

@@ -23,8 +23,9 @@ from minimaxloc._io.read.travel.matrix import note_code
 from minimaxloc._io.write.answers import Covers
 from minimaxloc._model import InputError, Status
 from minimaxloc._model.cover import OUTLIER, CoverBase, Outcome
-from minimaxloc._problem.prepare import Nearest, check_outliers, prepare
+from minimaxloc._problem.prepare import prepare
 from minimaxloc._problem.problem import Problem
+from minimaxloc._problem.sites import Nearest, check_outliers
 from minimaxloc._terminal import Progress
 from minimaxloc._wording import count
 
@@ -172,7 +173,9 @@ def _cover(
     cutoff = budget.cutoff
     if budget.signals.interrupted:
         controls, cutoff = controls._replace(deadline=0.0), 0.0
-    curve = taken(nearest.curve_of(problem, [*range(1, last), last], controls, cutoff, fewest))
+    curve = taken(
+        nearest.curve_of(problem, range(min(1, last), last + 1), controls, cutoff, fewest)
+    )
     if fewest is None:
         return curve[-1], curve
     kept = {

@@ -57,7 +57,7 @@ def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
     rows = [["Site", "Name", *data.table.columns.axes, "Serves", "Worst point", "Cost"]]
     for j, point in enumerate(worst):
         number = f"{j + 1} (existing)" if sites["existing"][j] else str(j + 1)
-        name = printable(cover._site_names[j]) if cover._site_names else ""
+        name = printable(names[j]) if (names := cover._label("site_names")) else ""
         position = (wording.coordinate(group, x) for x in answers.positions[group][j].tolist())
         own = (
             ("", "") if point is None else (titles[j], wording.cost(group, cover.costs.item(point)))

@@ -44,7 +44,7 @@ class Outputs:
         if options.map is not None:
             from minimaxloc._plot.web_map import page_of, tile_source
 
-            tiles = tile_source(options.tiles, options.attribution)
+            tiles = tile_source(options.tiles, options.attribution, "--map")
             self._page_of = functools.partial(page_of, tiles=tiles)
         if options.gpkg is not None:
             from minimaxloc._io.write.geopackage import check_geopackage, write_geopackage

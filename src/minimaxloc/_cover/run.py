@@ -200,7 +200,7 @@ def _cover(
         tol,
         max_cost,
         least_sites,
-        problem.site_names(final.sites),
+        problem.cover_labels(final.sites),
     )
 
 
@@ -216,5 +216,5 @@ def _one_site(problem: Problem, controls: Controls) -> CoverBase:
     costs, assignment = space.costs(demand, one._sites), np.zeros(demand.m, np.intp)
     return space.cover(
         *(one._sites, None, None, assignment, costs, one.value, one.lower_bound, one.support),
-        *(one.status, one.iterations, controls.tol),
+        *(one.status, one.iterations, controls.tol, None, None, problem.cover_labels(one._sites)),
     )

@@ -9,17 +9,22 @@ import numpy as np
 
 from minimaxloc._inputs.libraries import is_from, is_lazy
 from minimaxloc._model import Array, InputError
+from minimaxloc._model.errors import Message
 
 REAL_KINDS = "fiub"
+IF_MISSING = "fill it in or drop the row"
+_PER_POINT = ("points", "lat", "lon", "weights", "setup", "radii")
 
 
-def as_array(value: Any, name: str, points: Any = None) -> Array:
+def as_array(value: Any, name: str, points: Any = None, if_missing: str = IF_MISSING) -> Array:
     """Real numbers of any dtype and layout, unchecked. The points' index may vouch for Dask's."""
     if type(value) is np.ndarray and value.dtype.kind in REAL_KINDS:
         return value
     if is_lazy(value):
         value = computed(value, name, points)
-    refuse_masked(value, name)
+    refuse_masked(value, name, if_missing)
+    if is_from(value, "networkx") and hasattr(value, "edges"):
+        raise InputError(_explain_graph(value, name))
     try:
         array = np.asarray(decoded(value))
     except (TypeError, ValueError) as error:
@@ -38,7 +43,7 @@ def as_array(value: Any, name: str, points: Any = None) -> Array:
         raise InputError(f"{name} is complex{row}; pass real numbers, a column per coordinate")
     # One string in a list makes NumPy turn all of it to text, so look at the original.
     is_list = isinstance(value, list | tuple)
-    return _from_objects(np.asarray(value, object) if is_list else array, name)
+    return _from_objects(np.asarray(value, object) if is_list else array, name, if_missing)
 
 
 def as_points(value: Any, name: str = "points", crs: Any = None) -> Array:
@@ -87,7 +92,7 @@ def _row_of(array: Array, position: int) -> str:
     return f" in row {position // (array.size // len(array))}" if array.ndim else ""
 
 
-def refuse_masked(value: Any, name: str) -> None:
+def refuse_masked(value: Any, name: str, if_missing: str = IF_MISSING) -> None:
     """Converting a masked array would silently drop its mask."""
     ma = sys.modules.get("numpy.ma")
     if ma is None:
@@ -101,7 +106,22 @@ def refuse_masked(value: Any, name: str) -> None:
     ):
         where = next((f" in row {i}" for i, row in enumerate(value) if ma.is_masked(row)), None)
     if where is not None:
-        raise InputError(f"{name} has a masked value{where}; fill it in or drop the row")
+        raise InputError(f"{name} has a masked value{where}; {if_missing}")
+
+
+def _explain_graph(graph: Any, name: str) -> str:
+    """NumPy would take its nodes for the numbers."""
+    _, _, edge = next(iter(graph.edges(data=True)), (0, 0, {}))
+    costs = [key for key, value in edge.items() if isinstance(value, numbers.Real)]
+    usual = [key for key in ("travel_time", "time", "length", "weight") if key in costs]
+    weight = [*usual, *costs, None][0]
+    paths = f"networkx.all_pairs_dijkstra_path_length({name}, weight={weight!r})"
+    return (
+        f"{name} is a graph, whose nodes are not numbers to solve. For sites at its nodes, give "
+        "p_center metric='precomputed' and the lengths of its shortest paths, with the edge "
+        "attribute that you mean as weight: `import networkx, pandas; "
+        f"pandas.DataFrame(dict({paths})).fillna(float('inf'))`"
+    )
 
 
 def _explain_ragged(value: Any, name: str, error: Exception) -> str:
@@ -127,22 +147,25 @@ def _is_number(kind: type) -> bool:
     return is_decimal or issubclass(kind, numbers.Real | np.bool_)
 
 
-def _from_objects(array: Array, name: str) -> Array:
+def _from_objects(array: Array, name: str, if_missing: str) -> Array:
     """Convert Python objects that are all numbers, or name the first that is not."""
     if not all(map(_is_number, set(map(type, array.flat)))):
         position, item = next(
             pair for pair in enumerate(array.flat) if not _is_number(type(pair[1]))
         )
-        where = _row_of(array, position)
-        if item is None or type(item).__name__ == "NAType":
-            raise InputError(f"{name} has a missing value{where}; fill it in or drop the row")
-        if isinstance(item, str | bytes):
-            raise InputError(f"{name} has the text {item[:40]!r}{where}; convert it to a number")
         if array.ndim == 1 and isinstance(item, list | tuple | np.ndarray):
-            return as_array(array.tolist(), name)  # A column whose cells are rows.
-        raise InputError(
-            f"{name} has a {type(item).__name__}{where}; pass an array or a list of real numbers"
-        )
+            return as_array(
+                array.tolist(), name, None, if_missing
+            )  # A column whose cells are rows.
+        found, hint = f"a {type(item).__name__}", "pass an array or a list of real numbers"
+        if item is None or type(item).__name__ == "NAType":
+            found, hint = "a missing value", if_missing
+        elif isinstance(item, str | bytes):
+            found, hint = f"the text {item[:40]!r}", "convert it to a number"
+        if array.ndim and name in _PER_POINT:
+            row = position // (array.size // len(array))
+            raise InputError(Message(f"{name} has {found} in {{row}}; {hint}", row))
+        raise InputError(f"{name} has {found}{_row_of(array, position)}; {hint}")
     try:
         return array.real.astype(np.float64)
     except (OverflowError, ValueError) as error:

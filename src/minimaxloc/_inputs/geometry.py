@@ -12,6 +12,7 @@ import numpy as np
 
 from minimaxloc._inputs.libraries import crs_of, is_from, is_layer
 from minimaxloc._model import Array, Flags, Floats, InputError, warn_caller
+from minimaxloc._model.errors import Message
 
 
 def is_geometry(value: Any) -> bool:
@@ -64,7 +65,9 @@ def coordinates_of(value: Any, name: str, crs: Any = None) -> Floats | None:
         row = int(np.argmin(usable))
         item = geometries[row]
         if item is None or getattr(item, "is_empty", False):
-            raise InputError(f"{name} has a missing or empty geometry in row {row}; drop the row")
+            where = "{row}" if name == "points" else f"row {row}"
+            fault = f"{name} has a missing or empty geometry in {where}; drop the row"
+            raise InputError(Message(fault, row))
         raise InputError(
             f"{name} has a {type(item).__name__} in row {row}, not a Point; to enclose its "
             f"vertices, pass `{vertices}`"

@@ -1,7 +1,7 @@
 """Read points and sites in the plane, and notice when they say that they are not there."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -51,6 +51,10 @@ class Reader:
     def sites(self, sites: Any, name: str, k: int | None, n: int, notation: Notation) -> Array:
         """Fresh and checked, k of them or any number."""
         return check_sites(sites, name, k, n, notation)
+
+    def site_doubts(self, sites: Any, name: str, n: int, headings: Sequence[Any]) -> Iterable[str]:
+        """Other ways in which a caller may have meant sites that could be read."""
+        return ()
 
     def names(self, sites: Array, headings: Sequence[Any]) -> list[Any] | None:
         """Those that sites get from the headings of the points."""

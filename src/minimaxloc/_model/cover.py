@@ -3,18 +3,26 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from minimaxloc._model.errors import InputError
 from minimaxloc._model.features import SiteTable, in_json
 from minimaxloc._model.result import FORMAT, Bounded, Status, briefly, reading_saved
+from minimaxloc._model.tables import point_table, site_table
 from minimaxloc._types import Array, Floats, Indices
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 COVER_TOL = 1e-9  # Well above the rounding of the circles that a proof intersects.
+QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites", "ps": "curve"}  # Who takes which.
 OUTLIER = -1  # In an assignment.
 KIND = "cover"  # In the saved form.
+# The name of each site or "", that of each point, those of the index that has the points' names,
+# the headings of the coordinates, and their system.
+LABELS = ("site_names", "point_names", "index_names", "axes", "crs")
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -36,7 +44,7 @@ class CoverBase(Bounded):
     tol: float
     max_cost: float | None = None
     least_sites: int | None = None
-    _site_names: tuple[Any, ...] | None = None  # Headings or labels of rows, with "" for none.
+    _labels: dict[str, Any] | None = None  # The names in the input, under the keys in `LABELS`.
 
     _paid_for = 1  # How many sites a point pays for.
 
@@ -45,6 +53,16 @@ class CoverBase(Bounded):
         """The (p, n) new sites, in the order of the space's axes. None for a matrix."""
         parts = [getattr(self, name) for name in self._SITE_FIELDS]
         return None if parts[0] is None else np.column_stack(parts)
+
+    def _label(self, key: str) -> Any:
+        return (self._labels or {}).get(key)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        """An index is saved as an array, so that the pickle opens without pandas."""
+        kind, values = super().__reduce__()
+        if hasattr(index := self._label("point_names"), "to_numpy"):
+            return kind, (*values[:-1], {**values[-1], "point_names": index.to_numpy()})
+        return kind, values
 
     @property
     def _places(self) -> Array:
@@ -99,6 +117,24 @@ class CoverBase(Bounded):
         sites = self.chosen if sites is None else sites
         return 0 if sites is None else len(sites)
 
+    def site_table(self) -> "pd.DataFrame":
+        """A pandas frame with a row for each site, new ones first. Needs the `tables` extra.
+
+        Its index is the site's label: a matrix's heading, or the index of its row among the
+        candidates or the existing sites, or else its number in `assignment`. The columns are where
+        it is (its coordinates, or its `column` in a matrix), `existing`, how many points it
+        `serves`, and its `worst_point` and `worst_cost`.
+        """
+        return site_table(self)
+
+    def point_table(self) -> "pd.DataFrame":
+        """A pandas frame with the index of the points. Needs the `tables` extra.
+
+        `site` is the label of the point's site in `site_table`, or missing for an outlier. `cost`
+        is its cost at its nearest site.
+        """
+        return point_table(self)
+
     def to_dict(self) -> dict[str, Any]:
         """Every field in JSON's types, with null for an infinite cost. `from_dict` reads it."""
 
@@ -126,7 +162,7 @@ class CoverBase(Bounded):
             "costs": list(map(_saved_cost, self.costs.tolist())),
             "iterations": self.iterations,
             "tol": self.tol,
-            **({"site_names": list(map(in_json, self._site_names))} if self._site_names else {}),
+            **{key: _saved_label(value) for key, value in (self._labels or {}).items()},
         }
 
     @classmethod
@@ -164,7 +200,7 @@ class CoverBase(Bounded):
                 float(data["tol"]),
                 None if data["max_cost"] is None else float(data["max_cost"]),
                 None if data["least_sites"] is None else int(data["least_sites"]),
-                tuple(data["site_names"]) if "site_names" in data else None,
+                _read_labels(data, len(assignment)),
             )
 
     def __repr__(self) -> str:
@@ -224,3 +260,26 @@ def _saved_cost(cost: float) -> float | None:
 
 def _read_cost(saved: Any) -> float:
     return math.inf if saved is None else float(saved)
+
+
+def _saved_label(label: Any) -> Any:
+    label = label.tolist() if hasattr(label, "tolist") and not _has_dates(label) else label
+    is_several = isinstance(label, list | tuple) or np.ndim(label) > 0
+    return list(map(_saved_label, label)) if is_several else in_json(label)
+
+
+def _has_dates(labels: Any) -> bool:
+    """NumPy would list them as integers."""
+    return isinstance(labels, np.ndarray | np.generic) and labels.dtype.kind in "Mm"
+
+
+def _read_labels(data: Mapping[str, Any], m: int) -> dict[str, Any] | None:
+    """JSON has made lists of the labels that were tuples."""
+    found = {key: data[key] for key in LABELS if data.get(key) is not None}
+    sites = data["p"] + len(data["existing"] or ()) if "site_names" in found else 0
+    for key, size in (("site_names", sites), ("point_names", m)):
+        if key in found:
+            if len(found[key]) != size:
+                raise ValueError(f"{key} has {len(found[key])} entries, not {size}")
+            found[key] = [tuple(name) if isinstance(name, list) else name for name in found[key]]
+    return found or None

@@ -11,6 +11,11 @@ from minimaxloc._types import Array, Flags, Floats, Indices
 ARGUMENTS = ("points", "weights", "setup", "radii")
 
 
+def plane_axes(n: int) -> list[str]:
+    """What outputs call n coordinates."""
+    return ["x", "y", "z"][:n] if n <= 3 else [f"x{axis + 1}" for axis in range(n)]
+
+
 def per_row(array: Array | None, m: int) -> bool:
     """Whether an array has an entry for each of m rows, and not one for all."""
     return array is not None and array.ndim > 0 and len(array) == m

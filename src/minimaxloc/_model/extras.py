@@ -13,6 +13,7 @@ _EXTRAS = {
     "highspy": "cover",
     "matplotlib": "plot",
     "openpyxl": "xlsx",
+    "pandas": "tables",
     "pyarrow": "parquet",
     "pyogrio": "gis",
     "pyproj": "geo",

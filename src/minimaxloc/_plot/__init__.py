@@ -14,11 +14,14 @@ if TYPE_CHECKING:
 
 
 def plot(
-    solution: Solution | GeoSolution | Cover | GeoCover,
-    points: ArrayLike,
+    solution: Solution | GeoSolution | Cover | GeoCover | Sequence[Cover | GeoCover],
+    points: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
+    sites: ArrayLike | None = None,
     radii: ArrayLike | None = None,
     ax: "Axes | None" = None,
     names: Sequence[object] | Array | None = None,
@@ -31,13 +34,17 @@ def plot(
 
     Args:
         solution: From `solve`, `p_center` or `fewest_sites` in two dimensions, or
-            from those of `geo`.
-        points: The (m, 2) points that were solved. On the globe each is (lon, lat), as x and y.
+            from those of `geo`. Or the list from `curve`, which needs no other data.
+        points: The (m, 2) points that were solved. On the globe, a frame, a layer, or rows of
+            (lon, lat). For the cover of a matrix, where its rows are.
+        lat, lon: On the globe, in place of `points`.
+        sites: For the cover of a matrix, where its columns are, unless `points` has their labels.
         weights: As given to `solve`.
         setup: As given to `solve`.
         radii: As given to `solve`.
         ax: The Matplotlib axes to draw on. By default, those of a new pyplot figure.
-        names: A name for each point. Only the deciding ones are shown; by default, their rows.
+        names: A name for each point. Only the deciding ones are shown; by default, their labels
+            in the index of `points`, or else their rows.
 
     Returns:
         The axes.
@@ -46,10 +53,14 @@ def plot(
         InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
     """
     import_matplotlib("minimaxloc.plot")
+    from minimaxloc._plot.cover import draw_curve
     from minimaxloc._plot.shown import read_shown
 
-    shown = read_shown(solution, points, weights, setup, radii, names)
-    return draw_result(*shown, (), _axes_or_new(ax))
+    if isinstance(solution, Sequence) and {isinstance(c, CoverBase) for c in solution} == {True}:
+        draw_curve(sorted(solution, key=lambda cover: cover.p), ax := _axes_or_new(ax))
+        return ax
+    shown = read_shown(solution, points, weights, setup, radii, names, lat, lon, sites)
+    return draw_result(*shown, _axes_or_new(ax))
 
 
 def draw_result(result: Any, problem: Any, titles: Any, names: Sequence[str], ax: "Axes") -> "Axes":

@@ -84,9 +84,9 @@ def draw_cover(
     ax.scatter(x, y, 70, "none", edgecolors="black", zorder=5, gid="deciding")
     labels = Labels(ax, np.concatenate([worst, sites]))
     labels.add(titles(row)[0], worst[0], sites.mean(axis=0))
-    for number, site in enumerate(sites if 1 < len(sites) <= MOST_NAMES else [], 1):
-        name = names[number - 1] if names else ""
-        labels.add(name or f"Site {number}", site, sites.mean(axis=0), "bold")
+    if len(sites) <= MOST_NAMES and (len(sites) > 1 or cover._label("site_names")):
+        for name, site in zip(names, sites, strict=True):
+            labels.add(name, site, sites.mean(axis=0), "bold")
     ax.set_title(_title(cover))
     return ax
 

@@ -31,7 +31,7 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8
 UNSERVED = "#777777"
 
 
-def tile_source(tiles: str | None, attribution: str | None, purpose: str = "--map") -> Any:
+def tile_source(tiles: str | None, attribution: str | None, purpose: str) -> Any:
     """The background that is asked for, or None. It also makes sure that a map can be drawn."""
     models, tiles = require("bokeh.models", purpose), tiles or DEFAULT_TILES
     if tiles.lower() == NO_TILES:

@@ -9,6 +9,8 @@ from minimaxloc._inputs.geometry import has_shapes, is_geometry
 from minimaxloc._inputs.libraries import is_layer, is_list
 from minimaxloc._inputs.names import LatLon, column_or
 from minimaxloc._inputs.plane import check_plane
+from minimaxloc._model import warn_caller
+from minimaxloc._problem.labels import order_doubts
 from minimaxloc._problem.prepare import prepare, warned, with_terms
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.plane import PLANE
@@ -18,9 +20,12 @@ def planar_batch(
     points: Any, weights: Any, setup: Any, radii: Any, facilities: Any, offsets: Any, groups: Any
 ) -> tuple[Batch, Problem | None]:
     """The arguments of `solve_many`. With the batch come its vertices, if it is from a layer."""
+    given = {"weights": weights, "setup": setup, "radii": radii, "groups": groups}
+    _check_order(
+        {"points": points, **given}, is_layer(points) or groups is not None or offsets is not None
+    )
     if type(points) is np.ndarray and points.dtype != object:
         return check_batch(points, weights, setup, radii, facilities, offsets, groups), None
-    given = {"weights": weights, "setup": setup, "radii": radii, "groups": groups}
     if is_layer(points):
         weights, setup, radii, groups = (column_or(v, points, name) for name, v in given.items())
     if not _needs_vertices(points, offsets is not None or groups is not None):
@@ -47,11 +52,21 @@ def geo_batch(
     from minimaxloc._spaces.globe import GLOBE
 
     problem = None
-    if not isinstance(points, LatLon):
+    if isinstance(points, LatLon):
+        given = {"weights": weights, "setup": setup, "radii": radii, "groups": groups}
+        _check_order(points._asdict() | given, groups is not None or offsets is not None)
+    else:
+        _check_order({"points": points, "groups": groups}, True)
         problem = warned(prepare(GLOBE, points, weights, setup, radii))
         offsets, groups = _by_vertex(problem, offsets, column_or(groups, points, "groups"))
         points, (weights, setup, radii) = problem.demand.points.T, problem.demand[1:4]
     return check_geo_batch(points[0], points[1], weights, setup, radii, offsets, groups), problem
+
+
+def _check_order(arguments: dict[str, Any], is_flat: bool) -> None:
+    """Only among flat rows does each argument have an entry per point."""
+    for doubt in order_doubts(arguments) if is_flat else ():
+        warn_caller(doubt)
 
 
 def _by_vertex(problem: Problem, offsets: Any, groups: Any) -> tuple[Any, Any]:

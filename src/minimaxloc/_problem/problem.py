@@ -69,24 +69,49 @@ class Problem(NamedTuple):
             given=None if self.given is None else self.given[rows],
         )
 
-    def site_names(self, chosen: Array) -> tuple[Any, ...] | None:
-        """Those of the chosen candidates and then of the existing sites, if any has one."""
-        new, old = (sites and sites.labels for sites in (self.candidates, self.existing))
-        names = [""] * len(chosen) if new is None else [new[site] for site in chosen.tolist()]
+    def cover_labels(self, new: Array) -> dict[str, Any] | None:
+        """What a cover keeps of the input's names. With candidates, `new` numbers those."""
+        own, old = (sites and sites.labels for sites in (self.candidates, self.existing))
+        names = [""] * len(new) if own is None else [own[site] for site in new.tolist()]
         if self.existing is not None:
-            names += [""] * len(self.existing.places) if old is None else list(old)
-        return None if all(isinstance(n, str) and not n for n in names) else tuple(names)
+            names += [""] * len(self.existing.places) if old is None else old
+        found: dict[str, Any] = {}
+        if not all(isinstance(name, str) and not name for name in names):
+            found["site_names"] = names
+        if self.labels is not None:
+            found |= {"point_names": self.labels.copy(), "index_names": list(self.labels.names)}
+        if self.dimension and not self.space.angles:  # Sites are written as the points are.
+            if self.columns and len(set(self.columns)) == self.dimension:
+                found["axes"] = list(self.columns)
+            if hasattr(self.crs, "srs"):
+                found["crs"] = self.crs.srs
+        return found or None
 
     def about(self, template: str, row: int) -> Message:
         """A message about a row of the demand, which names it as the input does."""
-        return Message(template, int(row if self.rows is None else self.rows[row]))
+        row = int(row if self.rows is None else self.rows[row])
+        return Message(template, row, _label(self.labels, row))
 
     def explain(self, error: InputError) -> InputError:
-        """An error about a row of the demand, with the row named as the input does."""
-        message = error.args[0]
-        if not isinstance(message, Message) or message.row is None:
+        """Likewise for an error."""
+        if (row := _row_of(error)) is None:
             return error
-        return type(error)(self.about(message.template, message.row))
+        return type(error)(self.about(error.args[0].template, row))
 
     def doubting(self, *doubts: str) -> "Problem":
         return self._replace(doubts=self.doubts + doubts) if doubts else self
+
+
+def labelled(error: InputError, labels: Any) -> InputError:
+    """An error about a row of the input, with that row's label."""
+    if (row := _row_of(error)) is None or labels is None or row >= len(labels):
+        return error
+    return type(error)(Message(error.args[0].template, row, _label(labels, row)))
+
+
+def _row_of(error: InputError) -> int | None:
+    return error.args[0].row if isinstance(error.args[0], Message) else None
+
+
+def _label(labels: Any, row: int) -> Any:
+    return None if labels is None else labels[row : row + 1].tolist()[0]

@@ -20,6 +20,7 @@ from minimaxloc._model import (
     Placement,
     Solution,
 )
+from minimaxloc._model.demand import plane_axes
 from minimaxloc._model.features import Geometry
 from minimaxloc._model.result import OPTIMAL, warn_unproven
 from minimaxloc._sources import source_of
@@ -33,9 +34,7 @@ class Plane(Space):
     name, reader, coordinates = "plane", Reader(), "x and y"
     methods = ("auto", "exchange", "univariate")  # The last two have modules in `_paper`.
     scans_blocks = checks_in_scan = batches_several = True
-
-    def axes(self, n: int) -> list[str]:
-        return ["x", "y", "z"][:n] if n <= 3 else [f"x{axis + 1}" for axis in range(n)]
+    axes = staticmethod(plane_axes)
 
     def cover(self, sites: Array, *fields: Any) -> "CoverBase":
         from minimaxloc._model.cover import Cover

@@ -12,8 +12,8 @@ from minimaxloc._inputs.degrees.recognise import degree_columns, lat_lon_of
 from minimaxloc._inputs.geometry import coordinates_of
 from minimaxloc._inputs.libraries import crs_of, is_empty, is_lazy, is_list
 from minimaxloc._inputs.names import names_of
+from minimaxloc._model.cover import QUESTIONS
 
-QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites"}  # The function that takes each.
 _PER_POINT = ("weights", "setup", "radii")
 
 

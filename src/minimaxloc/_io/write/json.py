@@ -1,12 +1,13 @@
 """The answer as JSON."""
 
+import itertools
 import json
 import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from minimaxloc._io.systems import WGS84
-from minimaxloc._io.write.answers import Answers
+from minimaxloc._io.write.answers import Answers, Covers
 from minimaxloc._model.geo.cover import EXISTING_PLACES
 from minimaxloc._model.result import FORMAT
 from minimaxloc._problem.problem import Problem
@@ -16,6 +17,9 @@ def write_json(file: BinaryIO, answers: Answers[Any]) -> None:
     """Write a result's `to_dict()`, or with groups a list of them, each with its label."""
     data, unsolved = answers.data, answers.unsolved
     saved = (_saved(data.problem, result) for result in answers.results)
+    if isinstance(answers, Covers) and data.table.columns.name is not None:
+        names = (data.names(data.rows[a:b]) for a, b in itertools.pairwise(data.offsets))
+        saved = (one | {"point_names": own} for one, own in zip(saved, names, strict=True))
     if answers.curves is not None:
         curves = ([_step(data.problem, cover) for cover in curve] for curve in answers.curves)
         saved = (one | {"curve": curve} for one, curve in zip(saved, curves, strict=True))

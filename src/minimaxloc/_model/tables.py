@@ -1,0 +1,71 @@
+"""A cover as pandas frames, and the labels by which they and the pictures know its sites."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from minimaxloc._model.demand import plane_axes
+from minimaxloc._model.extras import require
+
+
+def site_labels(cover: Any) -> list[Any]:
+    """A different one for each site: its name, or else its number in the assignment."""
+    names = cover._label("site_names") or [""] * len(cover._places)
+    labels = [j if isinstance(name, str) and not name else name for j, name in enumerate(names)]
+    new, old = labels[: cover.p], labels[cover.p :]
+    if not set(new).isdisjoint(old):  # As when two frames both count their rows from 0.
+        labels = new + [f"existing {label}" for label in old]
+    counts = Counter(labels)
+    return [label if counts[label] == 1 else f"{label} ({j})" for j, label in enumerate(labels)]
+
+
+def point_index(cover: Any, pandas: Any) -> Any:
+    labels, names = cover._label("point_names"), cover._label("index_names") or [None]
+    if labels is None:
+        return pandas.RangeIndex(len(cover.costs))
+    if isinstance(labels, pandas.Index):
+        return labels.copy()
+    if len(names) > 1:
+        return pandas.MultiIndex.from_tuples(list(labels), names=names)
+    return pandas.Index(labels, name=names[0], tupleize_cols=False)
+
+
+def site_table(cover: Any) -> Any:
+    pandas, places = require("pandas", "site_table"), cover._places
+    figures, worst = cover._site_table().properties, cover._worst_points()
+    rows = np.array([-1 if row is None else row for row in worst])
+    columns = {
+        "existing": figures["existing"],
+        "serves": figures["serves"],
+        "worst_point": _taken(point_index(cover, pandas), rows, pandas),
+        "worst_cost": np.where(rows < 0, np.nan, cover.costs[rows]),
+    }
+    if places.ndim == 1:
+        where = {"column": places}
+    else:
+        axes = cover._SITE_FIELDS if len(cover._SITE_FIELDS) > 1 else cover._label("axes")
+        if not axes or not all(isinstance(axis, str) and axis not in columns for axis in axes):
+            axes = plane_axes(places.shape[1])
+        where = dict(zip(axes, places.T, strict=True))
+    return pandas.DataFrame(where | columns, _site_index(cover, pandas))
+
+
+def point_table(cover: Any) -> Any:
+    pandas = require("pandas", "point_table")
+    sites = _taken(_site_index(cover, pandas), cover.assignment, pandas)
+    return pandas.DataFrame({"site": sites, "cost": cover.costs.copy()}, point_index(cover, pandas))
+
+
+def _site_index(cover: Any, pandas: Any) -> Any:
+    return pandas.Index(site_labels(cover), name="site", tupleize_cols=False)
+
+
+def _taken(index: Any, positions: Any, pandas: Any) -> Any:
+    """Labels by position, with a missing one for -1. Whole numbers stay whole."""
+    labels = index.to_flat_index()[positions.clip(0)].array
+    if positions.min() >= 0:
+        return labels
+    labels = pandas.array(labels.to_numpy()) if index.dtype.kind in "iub" else labels.copy()
+    labels[positions < 0] = None
+    return labels

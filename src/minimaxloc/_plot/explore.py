@@ -1,0 +1,93 @@
+"""The web map of a result, for a notebook or a file. Importing this does not import Bokeh."""
+
+import html
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from minimaxloc._model import Array, ArrayLike, Floats, Solution, warn_caller
+from minimaxloc._model.cover import Cover, CoverBase
+from minimaxloc._model.geo.cover import GeoCover
+from minimaxloc._model.geo.solution import GeoSolution
+from minimaxloc._plot.service import Naming, Service
+from minimaxloc._plot.shown import read_shown
+from minimaxloc._plot.web_map import page_of, tile_source
+
+NOTEBOOK_HEIGHT = 600  # Pixels.
+
+
+class WebMap:
+    """A map to pan and zoom. It shows in a notebook, and needs a network only for its background.
+
+    Attributes:
+        html: The whole page.
+    """
+
+    __module__ = "minimaxloc"
+
+    def __init__(self, page: str) -> None:
+        self.html = page
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page to a file."""
+        Path(path).write_text(self.html, encoding="utf-8")
+
+    def _repr_html_(self) -> str:
+        """A frame keeps the page's scripts and styles apart from the notebook's."""
+        style = f"width: 100%; height: {NOTEBOOK_HEIGHT}px; border: none"
+        return f'<iframe srcdoc="{html.escape(self.html)}" style="{style}"></iframe>'
+
+    def __repr__(self) -> str:
+        return "<minimaxloc.WebMap: show it in a notebook, or call .save(path)>"
+
+
+def explore(
+    result: Solution | GeoSolution | Cover | GeoCover,
+    points: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
+    sites: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    names: Sequence[object] | Array | None = None,
+    tiles: str | None = None,
+    attribution: str | None = None,
+) -> WebMap:
+    """The map that the command's `--map` writes: points, sites and their reach. Needs `map`.
+
+    The other arguments are those of `plot`. Points on the globe, or in a layer that declares its
+    system, get a background.
+
+    Args:
+        tiles: That background: a name that xyzservices knows, a URL with {z}, {x} and {y}, or
+            "none". By default it is OpenStreetMap.
+        attribution: The credit to show for it.
+
+    Raises:
+        InputError: An argument cannot be used. Data that the result does not fit gets a warning.
+    """
+    background = tile_source(tiles, attribution, "minimaxloc.explore")
+    found, problem, titles, site_titles = read_shown(
+        result, points, weights, setup, radii, names, lat, lon, sites
+    )
+
+    def costs() -> Floats:
+        if isinstance(found, CoverBase):
+            return found.costs
+        return problem.space.costs(problem.demand, found._sites)
+
+    is_distance = found._space == result._space and weights is None and setup is None
+    unit = "kilometres" if is_distance and problem.space.angles else ""
+    naming = Naming(titles, lambda _: site_titles, None, unit)
+    service = Service(problem, [found], np.array([0, problem.demand.m]), costs, naming)
+    page = page_of(service, background, notes := list[str]())
+    for note in notes:
+        warn_caller(note)
+    return WebMap(page)
+
+
+explore.__module__ = "minimaxloc"
