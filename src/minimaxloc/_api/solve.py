@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from minimaxloc._inputs.controls import check_controls
+from minimaxloc._inputs.demand import check_demand
 from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._kernels.working import _enclose
 from minimaxloc._methods import auto
 from minimaxloc._model import (
+    ANYWHERE,
     ArrayLike,
     Callback,
     Controls,
@@ -22,7 +24,7 @@ from minimaxloc._model import (
 )
 from minimaxloc._model.controls import ONE_FACILITY_TOL
 from minimaxloc._model.result import Bounded, unproven
-from minimaxloc._problem.prepare import prepare, warned
+from minimaxloc._problem.prepare import is_bare, prepare, warned
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.plane import PLANE
 
@@ -88,6 +90,11 @@ def solve(
         raise InputError(f"method is {method!r}; use one of {', '.join(map(repr, PLANE.methods))}")
     if method != "auto" and is_lazy(points):
         raise InputError(f"method {method!r} needs points in memory; use 'auto' with Dask")
+    if fixed is None and start is None and is_bare(points, setup, radii):
+        # Making a `Problem` of them would add a sixth to the time of a small solve.
+        demand = check_demand(points, weights, setup, radii, facilities)
+        controls = check_controls(demand.k, tol, max_iter, time_limit, threads, callback)
+        return PLANE.solve(demand, ANYWHERE, controls, method)
     problem = prepare(PLANE, points, weights, setup, radii, facilities, fixed, start, True)
     solution: Solution = solved(problem, method, tol, max_iter, time_limit, threads, callback)
     return solution

@@ -6,7 +6,7 @@ import numpy as np
 
 from minimaxloc._inputs.batch.forms import Batch, check_batch, check_offsets
 from minimaxloc._inputs.geometry import has_shapes, is_geometry
-from minimaxloc._inputs.libraries import is_layer, is_list
+from minimaxloc._inputs.libraries import PLAIN_TYPES, is_layer, is_list
 from minimaxloc._inputs.names import LatLon, column_or
 from minimaxloc._inputs.plane import check_plane
 from minimaxloc._model import warn_caller
@@ -21,14 +21,14 @@ def planar_batch(
 ) -> tuple[Batch, Problem | None]:
     """The arguments of `solve_many`. With the batch come its vertices, if it is from a layer."""
     given = {"weights": weights, "setup": setup, "radii": radii, "groups": groups}
-    _check_order(
-        {"points": points, **given}, is_layer(points) or groups is not None or offsets is not None
-    )
+    is_flat = offsets is not None or groups is not None
+    if is_flat or type(points) is not np.ndarray:
+        _check_order({"points": points, **given}, is_flat or is_layer(points))
     if type(points) is np.ndarray and points.dtype != object:
         return check_batch(points, weights, setup, radii, facilities, offsets, groups), None
     if is_layer(points):
         weights, setup, radii, groups = (column_or(v, points, name) for name, v in given.items())
-    if not _needs_vertices(points, offsets is not None or groups is not None):
+    if not _needs_vertices(points, is_flat):
         return check_batch(points, weights, setup, radii, facilities, offsets, groups), None
     check_plane(points, facilities=facilities, offsets=offsets, by_vertex=True, **given)
     problem = planar_vertices(points, weights, setup, radii, facilities)
@@ -65,8 +65,9 @@ def geo_batch(
 
 def _check_order(arguments: dict[str, Any], is_flat: bool) -> None:
     """Only among flat rows does each argument have an entry per point."""
-    for doubt in order_doubts(arguments) if is_flat else ():
-        warn_caller(doubt)
+    if is_flat and not PLAIN_TYPES.issuperset(map(type, arguments.values())):
+        for doubt in order_doubts(arguments):
+            warn_caller(doubt)
 
 
 def _by_vertex(problem: Problem, offsets: Any, groups: Any) -> tuple[Any, Any]:

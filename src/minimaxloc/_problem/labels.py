@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._inputs.libraries import is_from
+from minimaxloc._inputs.libraries import PLAIN_TYPES, is_from
 from minimaxloc._model import Array
 
 LEAST_SQUARE = 3  # Of a table with the same labels on both sides. One without needs a row more.
@@ -16,6 +16,8 @@ LEAST_SQUARE = 3  # Of a table with the same labels on both sides. One without n
 
 def index_of(value: Any) -> Any:
     """That of a pandas frame or column, or else None."""
+    if type(value) in PLAIN_TYPES:
+        return None
     return value.index if is_from(value, "pandas") and hasattr(type(value), "iloc") else None
 
 

@@ -1,5 +1,6 @@
 """The only way from a caller's arguments, or from a file, to a `Problem`."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from minimaxloc._problem.sites import Nearest
 
 PLAIN_HEADINGS = {"x", "y", "z"}
-_DEFAULTS = tuple(Problem._field_defaults.values())
 
 
 def prepare(
@@ -48,18 +48,17 @@ def prepare(
     """
     if isinstance(points, Problem):
         problem = points
-    elif (
-        type(points) in PLAIN_TYPES
-        and type(setup) in PLAIN_TYPES
-        and type(radii) in PLAIN_TYPES
-        and space.checks_in_scan
-        and nearest is locations is None
-    ):  # Bare numbers say nothing of themselves, and `_read` takes as long as a small solve.
-        demand = check_demand(points, weights, setup, radii, facilities)
-        problem = tuple.__new__(Problem, (demand, space, *_DEFAULTS))
+    elif is_bare(points, setup, radii) and space.checks_in_scan and nearest is None:
+        placement = ANYWHERE
+        if locations is not None:
+            points = space.reader.points(points)[0]
+            sites = space.reader.sites(locations, "locations", None, points.shape[1], ((), None))
+            placement, facilities = Placement(None, sites), len(sites)
+        problem = Problem(check_demand(points, weights, setup, radii, facilities), space, placement)
     else:
         call = {"weights": weights, "setup": setup, "radii": radii, "facilities": facilities}
         call |= {"fixed": fixed, "locations": locations, "nearest": nearest}
+        call["columns"] = column_names(points)
         crs, doubts = space.reader.examine(points, call)
         try:
             problem = _read(space, points, call, crs, keeps_blocks, doubts)
@@ -71,7 +70,8 @@ def prepare(
 
         problem = reprojected(problem, reproject)
     for package in problem.space.packages:
-        require(package, f"solving on {problem.space.coordinates}")
+        if sys.modules.get(package) is None:
+            require(package, f"solving on {problem.space.coordinates}")
     if nearest is not None:
         from minimaxloc._problem.sites import with_nearest
 
@@ -84,6 +84,14 @@ def prepare(
     from minimaxloc._problem.sites import placement_of
 
     return problem._replace(placement=placement_of(problem, fixed, start))
+
+
+def is_bare(points: Any, setup: Any, radii: Any) -> bool:
+    """Whether no rule can apply: numbers say nothing of themselves, and weights alone cannot clash.
+
+    Looking for what is not there would take longer than a small solve.
+    """
+    return type(points) in PLAIN_TYPES and type(setup) in PLAIN_TYPES and type(radii) in PLAIN_TYPES
 
 
 def warned(problem: Problem) -> Problem:
@@ -103,7 +111,7 @@ def _read(
 ) -> Problem:
     """After this nothing sees the caller's points. The problem has what they say of themselves."""
     terms = {name: call[name] for name in ("weights", "setup", "radii")}
-    columns, k, placement = column_names(points), call["facilities"], ANYWHERE
+    columns, k, placement = call["columns"], call["facilities"], ANYWHERE
     if is_kept := keeps_blocks and space.scans_blocks and is_lazy(points):
         from minimaxloc._inputs.dask_demand import check_lazy_demand, dimension
 
@@ -113,10 +121,14 @@ def _read(
         *read, terms["weights"], terms["setup"], terms["radii"] = in_memory(**named, **terms)
         points = LatLon(*read) if len(read) == 2 else read[0]
         labels = labels_of(read[0])
-        doubts = (doubts or _frame_doubts(space, points, columns)) + tuple(
-            order_doubts(named | terms)
-        )
-        coordinates, shapes = space.reader.points(points)
+        try:
+            coordinates, shapes = space.reader.points(points)
+        except InputError as error:
+            for doubt in _frame_doubts(space, points, columns, None):  # It may be the cause.
+                raise InputError(f"{labelled(error, labels)}. However, {doubt}") from None
+            raise
+        doubts = doubts or _frame_doubts(space, points, columns, coordinates)
+        doubts += tuple(order_doubts(named | terms))
         if call["nearest"] is not None and call["nearest"].may_be_matrix:
             doubts += matrix_doubts(coordinates, labels, columns)
     if (sites := call["locations"]) is not None:
@@ -137,13 +149,13 @@ def _read(
     return Problem(demand, space, placement, None, None, 0, *origin, doubts=doubts)
 
 
-def _frame_doubts(space: Space, points: Any, columns: list[Any]) -> tuple[str, ...]:
+def _frame_doubts(space: Space, points: Any, columns: list[Any], table: Any) -> tuple[str, ...]:
     """On the globe a frame is read by its headings, so its other columns do no harm."""
     if space.angles or is_lazy(points) or PLAIN_HEADINGS.issuperset(map(str, columns)):
         return ()
     from minimaxloc._problem.frames import frame_doubt
 
-    doubt = frame_doubt(points, columns, is_matrix=not space.axes(1))
+    doubt = frame_doubt(points, columns, table, is_matrix=not space.axes(1))
     return () if doubt is None else (doubt,)
 
 

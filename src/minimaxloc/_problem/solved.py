@@ -54,7 +54,9 @@ def as_solved(cover: CoverBase, points: Any) -> tuple[Any, Sites]:
     if places.ndim == 2:
         order = None if is_counted else positions_of(headings, cover._label("axes"))
         is_named = order is not None and len(order) == places.shape[1]
-        return in_system(cover, points), Sites(places[:, order] if is_named else places)
+        return in_system(cover, points), Sites(
+            np.ascontiguousarray(places[:, order] if is_named else places)
+        )
     names = cover._label("site_names")
     if not (names and headings) or [headings[j : j + 1] for j in places] == [[n] for n in names]:
         return points, Sites(places)

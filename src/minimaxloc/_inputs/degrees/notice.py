@@ -29,7 +29,7 @@ def doubts(points: Any, name: str, given: Mapping[str, Any]) -> tuple[str, ...]:
     `given` holds the call's other arguments, for the hint. Those that only a nearest-site problem
     has are in its member `nearest`.
     """
-    if (finding := _examine(points, name)) is None:
+    if (finding := _examine(points, name, given.get("columns"))) is None:
         return ()
     given = {**given, "points": points}
     return (_report(name, finding, given, lambda places: _call(places, finding.lat_lon, given)),)
@@ -88,13 +88,14 @@ def _call(places: hints.Places, lat_lon: Callable[[Any], Array], given: Mapping[
     return hints.solve_call(places, given, sites)
 
 
-def _examine(points: Any, name: str) -> _Finding | None:
+def _examine(points: Any, name: str, columns: list[Any] | None = None) -> _Finding | None:
     crs = crs_of(points)
-    return _examine_frame(points, name) if crs is None else _examine_layer(points, name, crs)
+    if crs is not None:
+        return _examine_layer(points, name, crs)
+    return _examine_frame(points, name, column_names(points) if columns is None else columns)
 
 
-def _examine_frame(frame: Any, name: str) -> _Finding | None:
-    names = column_names(frame)
+def _examine_frame(frame: Any, name: str, names: list[Any]) -> _Finding | None:
     columns = degree_columns(names)
     if columns is None:
         return None
