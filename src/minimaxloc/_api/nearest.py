@@ -34,17 +34,21 @@ def covered(space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, li
     ((argument, value),) = nearest.question.items()
     require_solver(f"minimaxloc.{space.module}{QUESTIONS[argument]}")
     controls = cover_controls(*limits)
-    if argument == "ps":
+    if argument == "ps":  # It may be an iterator, and a hint must be able to print it.
         nearest = nearest._replace(question={"ps": (value := _counts(value))})
     problem = warned(prepare(space, *given, nearest=nearest))
-    if argument != "ps":
-        return (p_center_of if argument == "p" else fewest_sites_of)(
-            problem, value, controls
-        ).covers[0]
-    ps = sorted({check_count(problem, p) for p in value})
+    if argument == "ps":
+        return _curve(problem, value, controls)
+    ask = p_center_of if argument == "p" else fewest_sites_of
+    return ask(problem, value, controls).covers[0]
+
+
+def _curve(problem: Problem, ps: list[int], controls: Controls) -> list[CoverBase]:
+    """In the caller's order."""
+    ascending = sorted({check_count(problem, p) for p in ps})
     cutoff = max(controls.deadline or math.inf, time.monotonic()) + OVERTIME_SECONDS
-    covers = {cover.p: cover for cover in curve_of(problem, ps, controls, cutoff).covers}
-    return [covers[p] for p in value if p in covers]
+    covers = {cover.p: cover for cover in curve_of(problem, ascending, controls, cutoff).covers}
+    return [covers[p] for p in ps if p in covers]
 
 
 def _counts(ps: Any) -> list[int]:

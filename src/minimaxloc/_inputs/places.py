@@ -22,6 +22,8 @@ from minimaxloc._model.shapes import Shapes
 
 
 class GlobeReader(Reader):
+    picks_columns = True
+
     def locate(self, points: Any, lat: Any, lon: Any) -> Any:
         """Points that do not name their degrees are read as x and y."""
         points = points_or_lat_lon(points, lat, lon)

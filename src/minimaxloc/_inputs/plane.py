@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 class Reader:
     """How a caller writes the points and sites of the plane. Other spaces have subclasses."""
 
+    picks_columns = False  # Whether it finds a frame's coordinates by name, and ignores the rest.
+
     def locate(self, points: Any, lat: Any, lon: Any) -> Any:
         """The points that come with a result, from a function that has all three arguments."""
         if lat is not None or lon is not None:

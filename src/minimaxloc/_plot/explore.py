@@ -14,6 +14,7 @@ from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._plot.service import Naming, Service
 from minimaxloc._plot.shown import read_shown
 from minimaxloc._plot.web_map import page_of, tile_source
+from minimaxloc._problem.spaces import space_of
 
 NOTEBOOK_HEIGHT = 600  # Pixels.
 
@@ -80,8 +81,7 @@ def explore(
             return found.costs
         return problem.space.costs(problem.demand, found._sites)
 
-    is_distance = found._space == result._space and weights is None and setup is None
-    unit = "kilometres" if is_distance and problem.space.angles else ""
+    unit = space_of(result).unit if weights is None and setup is None else ""
     naming = Naming(titles, lambda _: site_titles, None, unit)
     service = Service(problem, [found], np.array([0, problem.demand.m]), costs, naming)
     page = page_of(service, background, notes := list[str]())

@@ -65,7 +65,7 @@ def prepare(
         except InputError as error:
             labels = labels_of(points.lat if isinstance(points, LatLon) else points)
             raise _explained(error, labels, doubts) from None
-    if reproject is not None and problem.crs is not None and not space.angles:
+    if reproject is not None and problem.crs is not None:
         from minimaxloc._problem.reprojection import reprojected
 
         problem = reprojected(problem, reproject)
@@ -150,8 +150,11 @@ def _read(
 
 
 def _frame_doubts(space: Space, points: Any, columns: list[Any], table: Any) -> tuple[str, ...]:
-    """On the globe a frame is read by its headings, so its other columns do no harm."""
-    if space.angles or is_lazy(points) or PLAIN_HEADINGS.issuperset(map(str, columns)):
+    if (
+        space.reader.picks_columns
+        or is_lazy(points)
+        or PLAIN_HEADINGS.issuperset(map(str, columns))
+    ):
         return ()
     from minimaxloc._problem.frames import frame_doubt
 

@@ -80,7 +80,9 @@ class Problem(NamedTuple):
             found["site_names"] = names
         if self.labels is not None:
             found |= {"point_names": self.labels.copy(), "index_names": list(self.labels.names)}
-        if self.dimension and not self.space.angles:  # Sites are written as the points are.
+        if (
+            self.dimension and not self.space.reader.picks_columns
+        ):  # Sites are written as the points are.
             if self.columns and len(set(self.columns)) == self.dimension:
                 found["axes"] = list(self.columns)
             if hasattr(self.crs, "srs"):

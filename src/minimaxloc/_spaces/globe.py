@@ -39,6 +39,7 @@ FAR_VERTEX = "reaches over 10,000 km from a site, so it may cost more between it
 class Globe(Space):
     name, reader, module, packages = "globe", GlobeReader(), "geo.", ("pyproj",)
     coordinates, xy_order, angles = "latitude and longitude", "lon, lat", ellipsoid.ANGLES
+    unit = "kilometres"
     flattening_rounds = 4  # Each makes a centre about 100 times better, for a disc of 1,000 km.
     distances, moved = staticmethod(ellipsoid.distances), staticmethod(ellipsoid.moved)
     costs = staticmethod(exact_costs)

@@ -38,6 +38,7 @@ class Space:
     batches_several = False  # Whether the problems of a batch may have several facilities.
     packages: tuple[str, ...] = ()  # The optional ones that it needs.
     coordinates: str  # What messages call them.
+    unit = ""  # Of a distance, if the space has its own.
     xy_order = ""  # What they are as x and y, if that is not their own order.
     angles: "tuple[Angle, ...]" = ()  # The coordinates, if they are angles and not lengths.
     scans_blocks = False  # Whether `solve` can leave the rows in Dask.

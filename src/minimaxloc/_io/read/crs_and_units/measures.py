@@ -203,10 +203,10 @@ class _Gatherer:
         columns, rate = self._columns, self._rates[column]
         if not columns.has_speeds:
             if units.speed_of(columns.stated(column)):
-                cure = f"--speed {columns.word(column)} in place of --weight"
+                hint = f"--speed {columns.word(column)} in place of --weight"
                 self._note(
                     f"{columns.place(column)} was read as a cost per distance. For a speed, "
-                    f"give {cure}."
+                    f"give {hint}."
                 )
             return rate
         if rate.time is None and units.pace_of(columns.stated(column)):
