@@ -149,3 +149,20 @@ def test_labels_that_json_lacks_become_text():
     for labels, first in ((days, "2020-01-01T"), ([b"a", b"b"], "a")):
         saved = json.dumps(ml.solve_many(np.eye(2), groups=labels).__geo_interface__)
         assert json.loads(saved)["features"][0]["properties"]["group"].startswith(first)
+
+
+def test_a_dask_frame_on_the_globe():
+    frame = layer().assign(lat=[53.0, 54, 52], lon=[-7.0, -8, -6]).drop(columns="geometry")
+    lazy = pytest.importorskip("dask.dataframe").from_pandas(frame, 2)  # It sorts the index.
+    assert ml.geo.solve(lazy, "pace").value == pytest.approx(ml.geo.solve(frame, "pace").value)
+    with pytest.warns(UserWarning, match="paired by position"):
+        found = ml.geo.solve(lazy, np.array([3.0, 2, 1]))
+    assert found.value == pytest.approx(ml.geo.solve(frame, "pace").value)
+
+
+def test_a_missing_argument_is_a_type_error():
+    for call in (ml.geo.solve, lambda: ml.geo.p_center(layer()), lambda: ml.verify(ml.solve([0]))):
+        with pytest.raises(TypeError, match="missing"):
+            call()
+    with pytest.raises(ml.InputError, match="no such column"):
+        ml.geo.solve(lat=[0], lon=[0], weights="lat")

@@ -68,6 +68,7 @@ def test_the_tables_on_the_globe():
         (None, [0], [0, 1, "existing 0"]),
         ([7, 3], None, [7, 3, 2]),
         ([0, 1], [1], [0, 1, "existing 1"]),
+        ([np.nan, np.nan], None, [0, 1, 2]),
         (["x", "x"], ["y"], ["x (0)", "x (1)", "y"]),
     ],
 )
@@ -86,6 +87,7 @@ INDEXES = {
     "levels": pd.MultiIndex.from_product([["n", "s"], [1, 2, 3]], names=["side", "no"]),
     "days": pd.date_range("2020", periods=6),
     "zoned": pd.date_range("2020", periods=6, tz="UTC"),
+    "intervals": pd.interval_range(0, 6),
     "categories": pd.CategoricalIndex(list("uvwxyz")),
 }
 
@@ -98,10 +100,14 @@ def test_labels_survive_saving(kind):
     assert table.index.identical(index)
     assert table.site[:5].tolist() == index[cover.chosen[cover.assignment[:5]]].tolist()
     assert pd.isna(table.site.iloc[5])
-    assert pickle.loads(pickle.dumps(cover)).point_table().to_dict() == table.to_dict()
+    pickled = pickle.dumps(cover)
+    assert b"pandas" not in pickled
+    opened = pickle.loads(pickled).point_table()
+    assert opened.index.tolist() == list(map(str, index) if kind == "intervals" else index)
+    assert opened.loc[opened.site[:5]].cost.tolist() == table.loc[table.site[:5]].cost.tolist()
     saved = json.loads(json.dumps(cover.to_dict(), allow_nan=False))
     assert ml.Cover.from_dict(saved).to_dict() == saved
-    if kind not in ("days", "zoned"):  # JSON has them as text.
+    if kind not in ("days", "zoned", "intervals"):  # JSON has them as text.
         opened = ml.Cover.from_dict(saved).point_table()
         assert (opened.to_dict(), opened.index.names) == (table.to_dict(), index.names)
 
@@ -149,6 +155,11 @@ def test_another_matrix_is_read_by_its_headings():
         assert ml.costs(cover, other).tolist() == [1, 4, 3, 2]
     with pytest.raises(ml.InputError, match="one column headed 'R'"):
         ml.costs(cover, TIMES.rename(columns={"R": "S"}))
+    counted = TIMES.set_axis(range(3), axis=1)
+    with pytest.raises(ml.InputError, match="one column headed 0"):
+        ml.costs(ml.p_center(counted, 2, **MATRIX), counted.set_axis([1, 2, 3], axis=1))
+    with pytest.raises(ml.InputError, match="may only count its columns"):
+        ml.costs(ml.p_center(counted[[2, 1, 0]], 2, **MATRIX), counted)
     with pytest.raises(ml.InputError, match="the cover has a site in column 2"):
         ml.costs(cover, TIMES.to_numpy()[:, :2])
 
@@ -220,3 +231,23 @@ def test_a_stopped_curve_keeps_its_steps_and_its_last(rng, monkeypatch, stop):
 def test_bad_numbers_of_sites(ps):
     with pytest.raises(ml.InputError, match=r"\bps?\b"):
         ml.curve(XY, ps, candidates=XY)
+
+
+@pytest.mark.parametrize(
+    "own", [{"site_names": ["a"]}, {"point_names": 7}, {"crs": {"type": "name"}}, {"axes": "xy"}]
+)
+def test_a_saved_cover_opens_beside_keys_of_its_users_own(own):
+    saved = ml.p_center(XY.to_numpy(), 2).to_dict()
+    opened = ml.Cover.from_dict(saved | own)
+    assert (opened.to_dict(), opened.site_table().index.tolist()) == (saved, [0, 1])
+
+
+def test_any_index_lets_a_cover_be_pickled():
+    cover = ml.p_center(XY.set_axis([lambda: None for _ in range(6)]), 2)
+    assert pickle.loads(pickle.dumps(cover)).value == cover.value
+
+
+def test_reach_finds_a_covers_points_by_their_labels():
+    cover = ml.p_center(XY, 2)
+    for points in (XY[::-1], XY[["north", "east"]]):
+        assert ml.reach(cover, points) == ml.reach(cover, XY.to_numpy())

@@ -27,6 +27,7 @@ TIMES = np.array(
 TOWNS = ["Foxley", "Elmstead", "Denholm", "Cowfold", "Birkdale", "Ashby"]
 FRAME = pd.DataFrame(TIMES, TOWNS, ["North", "Mill", "Harbour", "Cross", "Quay"])
 XY = pd.DataFrame({"x": [0.0, 4, 9, 17, 22, 30], "y": [3.0, 8, 1, 6, 2, 9]}, TOWNS)
+LEVELS = pd.MultiIndex.from_arrays([TOWNS, list("aabbcc")])
 MATRIX = {"metric": "precomputed"}
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -108,6 +109,16 @@ def test_every_call_notices_another_order(call):
         (TOWNS, ["Ashbee", *TOWNS[:5]], True),
         ([11, 12, 13, 14, 15, 16], ["12", "11", "13", "14", "15", "16"], True),
         ([11, 12, 13, 14, 15, 16], ["11", "12", "13", "14", "15", "16"], False),
+        ([11, 12, 13, 14, 15, 16], [12.0, 11, 13, 14, 15, 16], True),
+        (
+            pd.date_range("2020", periods=6),
+            pd.date_range("2020", periods=6)[::-1].astype(str),
+            True,
+        ),
+        (LEVELS, TOWNS[::-1], True),
+        (LEVELS, TOWNS, False),
+        (LEVELS, LEVELS.swaplevel()[::-1], True),
+        (LEVELS, LEVELS.swaplevel(), False),
         (pd.CategoricalIndex(TOWNS), TOWNS[::-1], True),
         (pd.date_range("2020", periods=6), pd.date_range("2020", periods=6)[::-1], True),
     ],
@@ -134,7 +145,7 @@ def test_labelled_flags_go_by_their_labels():
     assert ml.p_center(FRAME, 1, existing=marked, **MATRIX).existing.tolist() == [4, 3]
 
 
-@pytest.mark.parametrize("kind", [int, str])
+@pytest.mark.parametrize("kind", [int, str, float, lambda site: ("minutes", site)])
 def test_numbers_that_are_headings_too(kind):
     points = pd.DataFrame(TIMES, columns=list(map(kind, range(1, 6))))
     found = hints(lambda: ml.p_center(points, 2, candidates=[1, 2], **MATRIX))
@@ -194,7 +205,7 @@ def test_a_column_that_is_no_site(heading, values):
 
 
 @pytest.mark.parametrize(
-    ("heading", "values"), [("id", range(6)), ("name", TOWNS), ("weight", XY.x)]
+    ("heading", "values"), [("id", range(6)), ("name", TOWNS), ("weight", XY.x), ("calls", 7)]
 )
 def test_a_column_that_is_no_coordinate(heading, values):
     points = XY.assign(**{heading: values})
@@ -261,3 +272,96 @@ def test_a_point_that_cannot_be_served(points, label):
     for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
         assert (type(error), error.row, error.label) == (ml.Unservable, 2, label)
         assert isinstance(error, ml.InputError)
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+def test_a_column_that_an_argument_names_is_no_coordinate_and_no_site(library):
+    weights, module = np.array([5, 1, 1, 2, 1, 1.0]), pytest.importorskip(library)
+    make = module.table if library == "pyarrow" else module.DataFrame
+    xy, times = (make(frame.assign(urgency=weights).to_dict("list")) for frame in (XY, FRAME))
+    assert ml.solve(xy, "urgency").value == ml.solve(XY.to_numpy(), weights).value
+    cover = ml.p_center(times, 2, "urgency", **MATRIX)
+    assert (
+        cover.value == ml.costs(cover, times, "urgency").max() == best(TIMES * weights[:, None], 2)
+    )
+
+
+def test_the_hint_for_degrees_passes_a_named_column():
+    pytest.importorskip("pyproj")
+    points = XY.set_axis(["lat", "lon"], axis=1).assign(pace=np.arange(6))
+    (found,) = hints(lambda: ml.solve(points, "pace"), points=points, weights="pace")
+    assert found.value == ml.geo.solve(points, np.arange(6)).value
+
+
+@pytest.mark.parametrize(
+    ("points", "metric"),
+    [
+        (FRAME.stack(), {}),
+        (FRAME.stack(), MATRIX),
+        (FRAME.stack().to_frame(), MATRIX),
+        (pd.DataFrame(TIMES).stack().reset_index(), {}),
+        (pd.DataFrame(TIMES).stack().reset_index(level=1), MATRIX),
+        (pd.DataFrame(TIMES).melt(ignore_index=False), MATRIX),
+    ],
+)
+def test_pairs_as_pandas_makes_them(points, metric):
+    matrix, *_ = hints(lambda: ml.p_center(points, 1, **metric), points=points)
+    assert ml.p_center(matrix, 2, **MATRIX).value == best(TIMES, 2)
+
+
+def test_each_cost_of_a_pair_gets_a_hint():
+    rows = [(i, j, t, 2 * t, 7) for (i, j), t in np.ndenumerate(TIMES)]
+    points = pd.DataFrame(
+        rows + rows[:1],
+        columns=["OriginID", "DestinationID", "duration", "distance", "Shape_Length"],
+    )
+    *matrices, _ = hints(lambda: ml.p_center(points, 2, **MATRIX), points=points)
+    assert [matrix.to_numpy().tolist() for matrix in matrices] == [
+        TIMES.tolist(),
+        (2 * TIMES).tolist(),
+    ]
+
+
+def test_a_matrix_of_edges():
+    pytest.importorskip("scipy")
+    points = 3 * (np.eye(6, k=1) + np.eye(6, k=-1))
+    (matrix,) = hints(lambda: ml.p_center(points, 1, **MATRIX), points=points)
+    assert ml.p_center(matrix, 1, **MATRIX).value == 9
+
+
+def test_a_graphs_rows_come_in_the_order_of_its_nodes():
+    networkx = pytest.importorskip("networkx")
+    points = networkx.empty_graph("abcd")
+    points.add_edges_from(["ad", "dc", "cb"])
+    (matrix,) = hints(lambda: ml.p_center(points, 1), points=points)
+    assert ml.p_center(matrix, 1, [1, 9, 1, 1], **MATRIX).value == 3
+    for view in (networkx.path_graph(3).nodes, networkx.path_graph(3).edges):
+        assert "a view of a graph" in said(lambda view=view: ml.solve(view))
+    assert ml.solve(networkx.grid_2d_graph(4, 5).nodes).value == 2.5
+
+
+def test_sites_whose_headings_cross_those_of_the_points():
+    crossed = XY[["y", "x"]].rename(columns=str.upper)
+    assert "same headings" in said(lambda: ml.p_center(XY, 1, candidates=crossed))
+    assert "a mask" in said(lambda: ml.p_center([0, 2, 9], 1, candidates=[False, True, True]))
+    cover = ml.p_center(XY, 2)
+    assert ml.costs(cover, crossed).tolist() == cover.costs.tolist()
+    assert ml.p_center(XY, 0, existing=cover.site_table()).value == cover.value
+
+
+def test_an_error_says_that_the_metric_may_be_missing():
+    square = pd.DataFrame(np.where(np.eye(6, k=1), np.inf, 1), TOWNS, TOWNS)
+    assert "metric='precomputed'" in said(lambda: ml.p_center(square, 2))
+    assert "metric='precomputed'" in said(lambda: ml.p_center(FRAME, 1, existing=["Mill"]))
+
+
+def test_a_batch_notices_a_column_of_ids():
+    assert "'id'" in said(lambda: ml.solve_many(XY.assign(id=range(6)), groups=list("aaabbb")))
+
+
+def test_sites_may_have_any_heading():
+    plain = FRAME.set_axis(["Mill", "Town", "City", "NO", "Start"], axis=1)
+    assert ml.p_center(plain, 2, **MATRIX).value == best(TIMES, 2)
+    points = FRAME.rename(columns={"Mill": "ID"})
+    _, candidates = hints(lambda: ml.p_center(points, 2, **MATRIX), points=points)
+    assert ml.p_center(points, 2, candidates=candidates, **MATRIX).value == best(TIMES, 2)

@@ -4,6 +4,7 @@ import html
 import json
 import re
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -122,3 +123,24 @@ def test_a_map_saves_the_page_that_a_notebook_shows(tmp_path):
     assert (json.dumps("Waterford") in page, names[0] in page) == (True, False)
     with pytest.raises(ml.InputError, match=r'^tiles: "nowhere" is unknown'):
         ml.explore(ml.geo.solve(TOWNS), TOWNS, tiles="nowhere")
+
+
+def test_numbered_headings_do_not_meet_an_index_that_counts_rows(explore):
+    cover = ml.p_center(TIMES.set_axis(range(1, 6), axis=1), 2, metric="precomputed")
+    drawn = explore(cover, XY, sites=XY.reset_index(drop=True))[1]
+    assert_allclose(drawn[["x", "y"]], XY.iloc[cover.chosen])
+
+
+@pytest.mark.parametrize("index", [list("aabcd"), range(5)])
+def test_rows_that_labels_cannot_match_get_a_warning(index):
+    cover = ml.p_center(TIMES.set_axis(index), 2, metric="precomputed")
+    assert texts(cover, XY.set_axis(list(index)), sites=XY)
+    with pytest.warns(UserWarning, match="by position"):
+        texts(cover, XY.set_axis(index)[::-1], sites=XY)
+
+
+def test_a_matrix_has_no_circles():
+    cover = ml.p_center(TIMES, 2, metric="precomputed")
+    ax = ml.plot(cover, LAYER, sites=XY, ax=Figure().subplots())
+    (reach,) = (artist for artist in ax.collections if artist.get_gid() == "reach")
+    assert [np.ptp(path.vertices, axis=0).max() for path in reach.get_paths()] == [0, 0]

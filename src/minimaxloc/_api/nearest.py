@@ -16,7 +16,7 @@ from minimaxloc._inputs.controls import check_controls, whole_number
 from minimaxloc._model import Controls, ConvergenceWarning, Floats, InputError, warn_caller
 from minimaxloc._model.controls import OVERTIME_SECONDS
 from minimaxloc._model.cover import COVER_TOL, QUESTIONS, CoverBase, Outcome
-from minimaxloc._model.errors import Message
+from minimaxloc._model.errors import Message, refusal
 from minimaxloc._model.result import unproven
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
@@ -32,6 +32,8 @@ GRACE_SHARE = 0.25  # Of its share of the time, by which one of several searches
 def covered(space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, limits: Any) -> Any:
     """A call from Python: points, weights, setup and radii; and the limits of `cover_controls`."""
     ((argument, value),) = nearest.question.items()
+    if value is None:
+        raise refusal(f"{argument} is missing; pass it after the points", "builtins.TypeError")
     require_solver(f"minimaxloc.{space.module}{QUESTIONS[argument]}")
     controls = cover_controls(*limits)
     if argument == "ps":  # It may be an iterator, and a hint must be able to print it.
@@ -45,7 +47,7 @@ def covered(space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, li
 
 def _curve(problem: Problem, ps: list[int], controls: Controls) -> list[CoverBase]:
     """In the caller's order."""
-    ascending = sorted({check_count(problem, p) for p in ps})
+    ascending = [check_count(problem, p) for p in sorted(set(ps), reverse=True)][::-1]
     cutoff = max(controls.deadline or math.inf, time.monotonic()) + OVERTIME_SECONDS
     covers = {cover.p: cover for cover in curve_of(problem, ascending, controls, cutoff).covers}
     return [covers[p] for p in ps if p in covers]
@@ -65,7 +67,7 @@ def _counts(ps: Any) -> list[int]:
 def nearest_costs(cover: CoverBase, space: Space, points: Any, *terms: Any) -> Floats:
     """The cover's sites stand as existing ones among the points, which may be any."""
     weights, setup, radii = terms
-    points, sites = as_solved(cover, points)
+    points, sites = as_solved(cover, points, terms)
     problem = warned(prepare(space, points, weights, setup, radii, nearest=Nearest({})))
     n, places = problem.demand.n, sites.places
     if places.ndim == 1 and places.max() >= n:

@@ -15,8 +15,10 @@ from minimaxloc._model.costs import weights_of
 from minimaxloc._model.cover import CoverBase
 from minimaxloc._model.features import Mappable, collection
 from minimaxloc._problem.batch import geo_batch, planar_batch, planar_vertices
+from minimaxloc._problem.labels import labels_of
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.shapes import undecided
+from minimaxloc._problem.solved import as_solved, owners_of
 from minimaxloc._problem.spaces import space_of
 
 _BATCHES = {"plane": planar_batch, "globe": geo_batch}
@@ -65,18 +67,20 @@ def reach(
     if distance is not None:
         lengths = _distances(distance, len(sites))
     else:
-        points = space.reader.locate(points, lat, lon)
+        points, places = space.reader.locate(points, lat, lon), sites
         if not isinstance(result, Result | CoverBase):
             demand, owners = _served_in_batch(
                 result, sites, points, weights, radii, offsets, groups
             )
         elif groups is None and offsets is None:
-            demand, owners = _served(result, points, weights, radii)
+            if isinstance(result, CoverBase):
+                points, (places, *_) = as_solved(result, points, (weights, setup, radii))
+            demand, owners = _served(result, points, weights, setup, radii)
         else:
             raise InputError("groups and offsets belong to the result of solve_many")
         if check_values(demand).n != 2:
             raise InputError(f"points has {demand.n} coordinates, but the sites have two")
-        lengths = reaches(space.distances, demand, owners, sites)
+        lengths = reaches(space.distances, demand, owners, places)
     return collection(space.outlines(sites, lengths), {**properties, "radius": lengths.tolist()})
 
 
@@ -107,17 +111,25 @@ def reaches(
 
 
 def _served(
-    result: Result | CoverBase, points: Any, weights: Any, radii: Any
+    result: Result | CoverBase, points: Any, weights: Any, setup: Any, radii: Any
 ) -> tuple[Demand, Indices]:
     """The points, and the (m, k) sites that each pays for."""
     space, k = space_of(result), result._paid_for
     if not space.angles and geometries_of(points, "points", crs_of(points)) is not None:
         problem = planar_vertices(points, weights, None, radii, k)
     else:
-        problem = warned(prepare(space, points, weights, None, radii, k))
+        problem = warned(
+            prepare(space, points, weights, setup if isinstance(setup, str) else None, radii, k)
+        )
+    m = problem.demand.m if problem.rows is None else problem.rows[-1] + 1
+    owners = (
+        owners_of(result, labels_of(points), m)
+        if isinstance(result, CoverBase)
+        else result._owners(m)
+    )
     if problem.rows is None:
-        return problem.demand, result._owners(problem.demand.m)
-    owners = result._owners(problem.rows[-1] + 1)[problem.rows]
+        return problem.demand, owners
+    owners = owners[problem.rows]
     is_served = owners[:, 0] >= 0
     undecided(problem.take(np.flatnonzero(is_served)), result._places[owners[is_served]])
     return problem.demand, owners

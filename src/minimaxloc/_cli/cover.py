@@ -81,10 +81,11 @@ def _with_flags(
         {"p": options.sites} if options.max_cost is None else {"max_cost": options.max_cost},
         candidates and candidates.sites,
         existing and existing.sites,
-        options.outliers,
+        0,  # `_cover_all` checks the outliers by group, after the notes that may explain a count.
         options.discs or (None if is_alone else "part"),
     )
-    data = data.with_problem(problem := prepare(data.problem.space, data.problem, nearest=asked))
+    problem = prepare(data.problem.space, data.problem, nearest=asked)
+    data = data.with_problem(problem._replace(outliers=options.outliers))
     for listed, sites in ((candidates, problem.candidates), (existing, problem.existing)):
         if listed and sites and problem.dimension:
             note_far_sites(data, sites.places, f"the sites in {listed.source}")
@@ -134,6 +135,8 @@ def _shortfall(found: tuple[CoverBase, list[CoverBase]]) -> tuple[bool, int, int
 def _cover_all(data: Dataset, options: CoverOptions, budget: Budget) -> Covers:
     """The covers of as many groups as the budget allows."""
     sizes, answers = np.diff(data.offsets), Groups(data, _shortfall)
+    if options.sites is not None:
+        nearest.check_count(data.problem, options.sites)
     with answers.telling(smallest := int(sizes.argmin())):
         check_outliers(data.part(smallest, smallest + 1))
 

@@ -23,7 +23,7 @@ def as_array(value: Any, name: str, points: Any = None, if_missing: str = IF_MIS
     if is_lazy(value):
         value = computed(value, name, points)
     refuse_masked(value, name, if_missing)
-    if is_from(value, "networkx") and hasattr(value, "edges"):
+    if is_from(value, "networkx") and not _has_places_as_nodes(value):
         raise InputError(_explain_graph(value, name))
     try:
         array = np.asarray(decoded(value))
@@ -109,8 +109,15 @@ def refuse_masked(value: Any, name: str, if_missing: str = IF_MISSING) -> None:
         raise InputError(f"{name} has a masked value{where}; {if_missing}")
 
 
+def _has_places_as_nodes(graph: Any) -> bool:
+    """It may be a view of the nodes or of the edges, too."""
+    return "Edge" not in type(graph).__name__ and isinstance(next(iter(graph), None), tuple)
+
+
 def _explain_graph(graph: Any, name: str) -> str:
     """NumPy would take its nodes for the numbers."""
+    if not hasattr(graph, "edges"):
+        return f"{name} is a view of a graph, and holds no coordinates; pass the graph itself"
     _, _, edge = next(iter(graph.edges(data=True)), (0, 0, {}))
     costs = [key for key, value in edge.items() if isinstance(value, numbers.Real)]
     usual = [key for key in ("travel_time", "time", "length", "weight") if key in costs]
@@ -118,9 +125,9 @@ def _explain_graph(graph: Any, name: str) -> str:
     paths = f"networkx.all_pairs_dijkstra_path_length({name}, weight={weight!r})"
     return (
         f"{name} is a graph, whose nodes are not numbers to solve. For sites at its nodes, give "
-        "p_center metric='precomputed' and the lengths of its shortest paths, with the edge "
-        "attribute that you mean as weight: `import networkx, pandas; "
-        f"pandas.DataFrame(dict({paths})).fillna(float('inf'))`"
+        "p_center metric='precomputed' and the lengths of the shortest paths from each site, with "
+        "the edge attribute that you mean as weight: `import networkx, pandas; "
+        f"pandas.DataFrame(dict({paths})).reindex(list({name})).fillna(float('inf'))`"
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.libraries import is_from
-from minimaxloc._inputs.names import column_names
+from minimaxloc._inputs.names import column_names, label_text
 from minimaxloc._inputs.plane import Reader
 from minimaxloc._inputs.sites import Notation
 from minimaxloc._model import Array, Indices, InputError
@@ -63,22 +63,24 @@ class MatrixReader(Reader):
                 return column
             if _is_whole(item) and 0 <= item < n:
                 return int(item)
-            if isinstance(item, bool | np.bool_) or _is_flags(given, n):
+            if isinstance(item, bool | np.bool_) or _is_flags(given):
                 raise InputError(f"{name} is a mask; pass {_marked(sites, name, named)}")
             raise InputError(
                 f"{name} has {item!r}, which is not one column of the matrix; "
-                + _instead(item, name, n, named)
+                + _instead(
+                    item, _as_code(list(map(str, given)), f"[str(j) for j in {name}]"), n, named
+                )
             )
 
         return np.array([position(item) for item in given], np.intp)
 
     def site_doubts(self, sites: Any, name: str, n: int, headings: Sequence[Any]) -> Iterator[str]:
         given, named = _listed(sites).tolist(), _by_text(headings)
-        if _is_flags(np.array(given, object), n):
+        if _is_flags(np.array(given, object)):
             yield (
-                f"{name} has a 0 or a 1 for each column, but is read as the positions of columns; "
-                f"for those that it marks, pass {_marked(sites, name, named)}; for positions, pass "
-                f"`{sorted(set(map(int, given)))}`"
+                f"{name} has only zeros and ones, as a mask does, but is read as the positions of "
+                f"columns; for those that it marks, pass {_marked(sites, name, named)}; for "
+                f"positions, pass `{sorted(set(map(int, given)))}`"
             )
             return
         positions = [int(item) for item in given if _is_whole(item)]
@@ -111,16 +113,21 @@ def _is_whole(item: Any) -> bool:
     return isinstance(item, numbers.Integral) and not isinstance(item, bool)
 
 
-def _is_flags(given: Array, n: int) -> bool:
-    """With two columns, 0 and 1 are simply both of them."""
-    return len(given) == n > 2 and all(isinstance(i, numbers.Real) and i in (0, 1) for i in given)
+def _is_flags(given: Array) -> bool:
+    """Two of them may simply be the first two columns."""
+    return len(given) > 2 and all(isinstance(i, numbers.Real) and i in (0, 1) for i in given)
 
 
 def _by_text(headings: Sequence[Any]) -> dict[str, int | None]:
-    """The column of each heading, or None for one that several have."""
+    """The column that each text names, or None if several have it.
+
+    After `pivot` a heading may have several levels, of which the last is the site.
+    """
     named: dict[str, int | None] = {}
-    for column, text in enumerate(map(str, headings)):
-        named[text] = None if text in named else column
+    for column, heading in enumerate(headings):
+        last = heading[-1] if isinstance(heading, tuple) and heading else heading
+        for text in dict.fromkeys([label_text(last), str(heading)]):
+            named[text] = None if text in named else column
     return named
 
 
@@ -133,14 +140,14 @@ def _marked(flags: Any, name: str, named: Mapping[str, Any]) -> str:
     return f"`import numpy; numpy.flatnonzero({name})`"
 
 
-def _instead(item: Any, name: str, n: int, named: Mapping[str, int | None]) -> str:
+def _instead(item: Any, as_text: str, n: int, named: Mapping[str, int | None]) -> str:
     positions = f"whole numbers from 0 to {n - 1}"
     if not named:
         return f"pass {positions}"
     if str(item) in named:
         if named[str(item)] is None:
             return f"several have that heading, so pass {positions}"
-        return f"numbers are positions, so for headings pass `[str(j) for j in {name}]`"
+        return f"numbers are positions, so for headings pass `{as_text}`"
     folded = {text.casefold(): text for text in named}
     close = difflib.get_close_matches(str(item).casefold(), folded, 1)
     meant = f"did you mean {folded[close[0]]!r}? Pass" if close else "pass"

@@ -42,10 +42,26 @@ def column_or(value: Any, points: Any, name: str) -> Any:
     """An argument, which may be the name of one of the points' columns."""
     if not isinstance(value, str):
         return value
-    columns = list(getattr(points, "columns", ())) or names_of(points)
+    columns = column_names(points) or list(getattr(points, "columns", ()))
+    if not (columns or is_from(points, "pandas") or isinstance(points, LatLon)):
+        columns = names_of(points)
     if value not in columns:
         raise InputError(f"{name} is {value!r}, but points has no such column; it has {columns}")
     return points[value]
+
+
+def without_columns(frame: Any, columns: list[Any]) -> Any:
+    if is_from(frame, "polars", "pyarrow"):
+        return frame.select([name for name in column_names(frame) if name not in columns])
+    return frame.drop(columns=columns)
+
+
+def label_text(label: Any) -> str:
+    """The same for labels that a file or a merge has turned into each other: 7, 7.0 and "7"."""
+    if isinstance(label, tuple):
+        return str(tuple(map(label_text, label)))
+    is_whole = isinstance(label, float | np.floating) and label % 1 == 0
+    return str(int(label) if is_whole else label).removesuffix(" 00:00:00")
 
 
 def by_names(value: Any, wanted: list[Any], name: str) -> Array:
@@ -61,11 +77,13 @@ def by_names(value: Any, wanted: list[Any], name: str) -> Array:
 
 
 def in_column_order(sites: Any, columns: list[Any], name: str) -> Any:
-    """Sites whose names are exactly the points' columns are put in the columns' order."""
+    """Sites that have all of the points' columns are read by those names."""
     if is_lazy(sites):
         sites = sites.compute()
     names = names_of(sites)
-    if len(names) == len(columns) == len(set(columns)) and set(names) == set(columns):
+    is_unique = len(set(names)) == len(names) and len(set(columns)) == len(columns)
+    has_more = bool(column_names(sites)) and set(names) > set(columns)
+    if is_unique and (has_more or set(names) == set(columns)):
         return by_names(sites, columns, name)
     if isinstance(sites, list | tuple) and not names:
         rows = [in_column_order(site, columns, name) if names_of(site) else site for site in sites]

@@ -1,6 +1,6 @@
 """Read points and sites on the globe, as checked (lat, lon) rows of float64."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,9 @@ class GlobeReader(Reader):
 
     def examine(self, points: Any, call: Mapping[str, Any]) -> tuple[None, tuple[()]]:
         return None, ()
+
+    def site_doubts(self, sites: Any, name: str, n: int, headings: Sequence[Any]) -> tuple[()]:
+        return ()
 
     def points(self, points: Any) -> tuple[Floats, Shapes | None]:
         """From geometries in any declared system, or from columns that are named as degrees."""

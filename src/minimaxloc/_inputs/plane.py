@@ -9,12 +9,15 @@ import numpy as np
 from minimaxloc._inputs.convert import as_points
 from minimaxloc._inputs.demand import as_rows
 from minimaxloc._inputs.libraries import crs_of, is_layer
+from minimaxloc._inputs.names import column_names
 from minimaxloc._inputs.sites import Notation, check_sites
 from minimaxloc._model import Array, Indices, InputError, warn_caller
 from minimaxloc._model.errors import refusal
 
 if TYPE_CHECKING:
     from minimaxloc._model.shapes import Shapes
+
+XY = ["x", "y"]  # The coordinates of a layer, and of points without headings.
 
 
 class Reader:
@@ -39,6 +42,8 @@ class Reader:
         for name in () if nearest is None or is_layer(points) else ("candidates", "existing"):
             if is_layer(sites := getattr(nearest, name)) and len(sites):
                 doubts += plane_doubts(sites, name, {"nearest": nearest._replace(question={})})
+        if nearest is not None and nearest.may_be_matrix and _has_names(nearest[1:3]):
+            doubts += ("sites that go by their names need a matrix, with `metric='precomputed'`",)
         return crs_of(points), doubts
 
     def points(self, points: Any) -> "tuple[Array, Shapes | None]":
@@ -56,7 +61,16 @@ class Reader:
 
     def site_doubts(self, sites: Any, name: str, n: int, headings: Sequence[Any]) -> Iterable[str]:
         """Other ways in which a caller may have meant sites that could be read."""
-        return ()
+        if n == 1 and np.asarray(sites).dtype == np.bool_:
+            yield f"{name} is a mask, but is read as the places 0 and 1; pass the places themselves"
+        own = XY if is_layer(sites) else column_names(sites)
+        folded, wanted = ([str(h).casefold() for h in names] for names in (own, headings or XY))
+        is_matched = bool(headings) and set(own) == set(headings) and not is_layer(sites)
+        if not is_matched and folded != wanted and sorted(folded) == sorted(wanted):
+            yield (
+                f"{name} is read by position as {own}, but the points have {list(headings) or XY}; "
+                "give both the same headings, or the same order"
+            )
 
     def names(self, sites: Array, headings: Sequence[Any]) -> list[Any] | None:
         """Those that sites get from the headings of the points."""
@@ -91,6 +105,11 @@ def read_points(points: Any, name: str = "points") -> Array:
     if type(points) is not np.ndarray:
         check_plane(points, name)
     return as_points(points, name)
+
+
+def _has_names(lists: Iterable[Any]) -> bool:
+    firsts = (sites[0] if isinstance(sites, list | tuple) and sites else sites for sites in lists)
+    return any(isinstance(first, str) for first in firsts)
 
 
 @functools.lru_cache(maxsize=64)

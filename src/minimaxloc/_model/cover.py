@@ -1,14 +1,15 @@
 """The result of a nearest-site problem."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from minimaxloc._model.errors import InputError
-from minimaxloc._model.features import SiteTable, in_json
+from minimaxloc._model.features import SiteTable
+from minimaxloc._model.labels import pickled_label, read_labels, saved_label
 from minimaxloc._model.result import FORMAT, Bounded, Status, briefly, reading_saved
 from minimaxloc._model.tables import point_table, site_table
 from minimaxloc._types import Array, Floats, Indices
@@ -55,14 +56,23 @@ class CoverBase(Bounded):
         return None if parts[0] is None else np.column_stack(parts)
 
     def _label(self, key: str) -> Any:
-        return (self._labels or {}).get(key)
+        """None unless it fits, as a saved or replaced cover may have anything under these keys."""
+        label = (self._labels or {}).get(key)
+        if label is None or key == "crs":
+            return label if isinstance(label, str) else None
+        if not (isinstance(label, list) or getattr(label, "ndim", 0) == 1):
+            return None
+        if key == "index_names":
+            return label
+        sizes = {"site_names": len(self._places), "axes": self._places.shape[-1]}
+        return label if len(label) == sizes.get(key, len(self.costs)) else None
+
+    def _plain_labels(self, convert: Callable[[Any], Any]) -> dict[str, Any]:
+        return {key: convert(own) for key in LABELS if (own := self._label(key)) is not None}
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
-        """An index is saved as an array, so that the pickle opens without pandas."""
         kind, values = super().__reduce__()
-        if hasattr(index := self._label("point_names"), "to_numpy"):
-            return kind, (*values[:-1], {**values[-1], "point_names": index.to_numpy()})
-        return kind, values
+        return kind, (*values[:-1], self._plain_labels(pickled_label) or None)
 
     @property
     def _places(self) -> Array:
@@ -162,7 +172,7 @@ class CoverBase(Bounded):
             "costs": list(map(_saved_cost, self.costs.tolist())),
             "iterations": self.iterations,
             "tol": self.tol,
-            **{key: _saved_label(value) for key, value in (self._labels or {}).items()},
+            **self._plain_labels(saved_label),
         }
 
     @classmethod
@@ -200,7 +210,7 @@ class CoverBase(Bounded):
                 float(data["tol"]),
                 None if data["max_cost"] is None else float(data["max_cost"]),
                 None if data["least_sites"] is None else int(data["least_sites"]),
-                _read_labels(data, len(assignment)),
+                {key: read_labels(data[key]) for key in LABELS if key in data} or None,
             )
 
     def __repr__(self) -> str:
@@ -260,26 +270,3 @@ def _saved_cost(cost: float) -> float | None:
 
 def _read_cost(saved: Any) -> float:
     return math.inf if saved is None else float(saved)
-
-
-def _saved_label(label: Any) -> Any:
-    label = label.tolist() if hasattr(label, "tolist") and not _has_dates(label) else label
-    is_several = isinstance(label, list | tuple) or np.ndim(label) > 0
-    return list(map(_saved_label, label)) if is_several else in_json(label)
-
-
-def _has_dates(labels: Any) -> bool:
-    """NumPy would list them as integers."""
-    return isinstance(labels, np.ndarray | np.generic) and labels.dtype.kind in "Mm"
-
-
-def _read_labels(data: Mapping[str, Any], m: int) -> dict[str, Any] | None:
-    """JSON has made lists of the labels that were tuples."""
-    found = {key: data[key] for key in LABELS if data.get(key) is not None}
-    sites = data["p"] + len(data["existing"] or ()) if "site_names" in found else 0
-    for key, size in (("site_names", sites), ("point_names", m)):
-        if key in found:
-            if len(found[key]) != size:
-                raise ValueError(f"{key} has {len(found[key])} entries, not {size}")
-            found[key] = [tuple(name) if isinstance(name, list) else name for name in found[key]]
-    return found or None

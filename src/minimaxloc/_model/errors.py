@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import Any, Self
 
 OVERFLOW = "a cost is too large for float64; scale points, weights, setup or radii down"
-_SLOT = r"\{((row|p|max_cost|outliers|tol|method|tiles|planar|crs)\b[= ]?([^{}]*))\}"
+_NAMES = "row|p|max_cost|outliers|candidates|existing|fixed|tol|method|tiles|planar|crs"
+_SLOT = rf"\{{(({_NAMES})\b[= ]?([^{{}}]*))\}}"
 
 
 class Message(str):

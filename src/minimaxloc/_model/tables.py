@@ -1,23 +1,12 @@
-"""A cover as pandas frames, and the labels by which they and the pictures know its sites."""
+"""A cover as pandas frames."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from minimaxloc._model.demand import plane_axes
 from minimaxloc._model.extras import require
-
-
-def site_labels(cover: Any) -> list[Any]:
-    """A different one for each site: its name, or else its number in the assignment."""
-    names = cover._label("site_names") or [""] * len(cover._places)
-    labels = [j if isinstance(name, str) and not name else name for j, name in enumerate(names)]
-    new, old = labels[: cover.p], labels[cover.p :]
-    if not set(new).isdisjoint(old):  # As when two frames both count their rows from 0.
-        labels = new + [f"existing {label}" for label in old]
-    counts = Counter(labels)
-    return [label if counts[label] == 1 else f"{label} ({j})" for j, label in enumerate(labels)]
+from minimaxloc._model.labels import site_labels
 
 
 def point_index(cover: Any, pandas: Any) -> Any:
@@ -66,6 +55,6 @@ def _taken(index: Any, positions: Any, pandas: Any) -> Any:
     labels = index.to_flat_index()[positions.clip(0)].array
     if positions.min() >= 0:
         return labels
-    labels = pandas.array(labels.to_numpy()) if index.dtype.kind in "iub" else labels.copy()
-    labels[positions < 0] = None
-    return labels
+    if index.dtype.kind in "iub":
+        labels = pandas.array(labels.to_numpy())
+    return pandas.Series(labels).where(positions >= 0, None).array

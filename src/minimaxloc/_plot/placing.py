@@ -11,7 +11,7 @@ from minimaxloc._model.cover import CoverBase
 from minimaxloc._problem.labels import labels_of
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
-from minimaxloc._problem.sites import Nearest
+from minimaxloc._problem.sites import Nearest, sites_of
 from minimaxloc._problem.solved import in_cover_order, positions_of
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
@@ -27,18 +27,23 @@ def placed(
     cover: CoverBase, points: Any, lat: Any, lon: Any, sites: Any
 ) -> tuple[CoverBase, Problem]:
     """Without `sites`, the points must have the sites' labels too."""
-    is_on_earth = crs_of(points) or degree_columns(column_names(points)) or lat is not None
-    space, names = GLOBE if is_on_earth else PLANE, cover._label("site_names")
+    names, crs = cover._label("site_names"), crs_of(points)
     if sites is None and positions_of(names, labels_of(points if lat is None else lat)) is None:
         raise InputError(NO_PLACES)
+    # Sites that declare no system are in that of the points.
+    is_converted = crs is not None and (crs.is_geographic or sites is None or crs_of(sites))
+    is_on_globe = is_converted or lat is not None or degree_columns(column_names(points))
+    space = GLOBE if is_on_globe else PLANE
+    # With no weight a point is outside no circle, and a circle would say nothing of a matrix.
     given = space.reader.locate(points, lat, lon)
-    problem = warned(prepare(space, given, nearest=Nearest({}, None, sites)))
+    problem = warned(prepare(space, given, 0.0, nearest=Nearest({})))
     if problem.dimension != 2:
         raise InputError(NO_PLACES)
-    places, labels = (problem.existing or (problem.demand.points, problem.labels))[:2]
+    found = sites_of(problem, sites, "sites")
+    places, labels = (found.places, labels_of(sites)) if found else (problem.points, problem.labels)
     if (rows := positions_of(names, labels)) is None:
         rows = cover._places
-        if labels_of(sites) is not None and names and names != rows.tolist():
+        if labels is not None and names and names != rows.tolist():
             missing = next(name for name in names if positions_of([name], labels) is None)
             raise InputError(f"sites needs one row labelled {missing!r}; or pass a plain array")
         if rows.max() >= len(places):

@@ -11,7 +11,7 @@ from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._model import Indices, InputError, Result, warn_caller
 from minimaxloc._model.costs import weigh
 from minimaxloc._model.cover import CoverBase
-from minimaxloc._model.tables import site_labels
+from minimaxloc._model.labels import site_labels
 from minimaxloc._plot.placing import moved, placed
 from minimaxloc._problem.labels import order_doubts
 from minimaxloc._problem.prepare import prepare, warned
@@ -56,7 +56,7 @@ def read_shown(
         raise InputError("sites is for the cover of a matrix; this result has its own coordinates")
     points, nearest = space.reader.locate(points, lat, lon), None
     if isinstance(result, CoverBase):
-        points, (places, *_) = as_solved(result, points)
+        points, (places, *_) = as_solved(result, points, (weights, setup, radii))
         result, nearest = moved(result, space, places), Nearest({})
     given = points, weights, setup, radii, result._paid_for
     problem = warned(prepare(space, *given, nearest=nearest))

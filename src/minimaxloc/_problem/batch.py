@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.batch.forms import Batch, check_batch, check_offsets
+from minimaxloc._inputs.degrees.recognise import degree_columns
 from minimaxloc._inputs.geometry import has_shapes, is_geometry
 from minimaxloc._inputs.libraries import PLAIN_TYPES, is_layer, is_list
-from minimaxloc._inputs.names import LatLon, column_or
+from minimaxloc._inputs.names import LatLon, column_names, column_or
 from minimaxloc._inputs.plane import check_plane
 from minimaxloc._model import warn_caller
 from minimaxloc._problem.labels import order_doubts
-from minimaxloc._problem.prepare import prepare, warned, with_terms
+from minimaxloc._problem.prepare import frame_doubts, prepare, warned, with_terms
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.plane import PLANE
 
@@ -29,7 +30,12 @@ def planar_batch(
     if is_layer(points):
         weights, setup, radii, groups = (column_or(v, points, name) for name, v in given.items())
     if not _needs_vertices(points, is_flat):
-        return check_batch(points, weights, setup, radii, facilities, offsets, groups), None
+        batch = check_batch(points, weights, setup, radii, facilities, offsets, groups)
+        columns = column_names(points) if is_flat else []
+        if degree_columns(columns) is None:  # Degrees have had their warning.
+            for doubt in frame_doubts(PLANE, points, columns, batch.demand.points, None):
+                warn_caller(doubt)
+        return batch, None
     check_plane(points, facilities=facilities, offsets=offsets, by_vertex=True, **given)
     problem = planar_vertices(points, weights, setup, radii, facilities)
     return check_batch(*problem.demand, *_by_vertex(problem, offsets, groups)), problem

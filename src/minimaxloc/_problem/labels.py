@@ -3,14 +3,17 @@
 Arguments are paired by position. A call keeps that meaning, and a doubt gives a hint for the other.
 """
 
+import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from minimaxloc._inputs.libraries import PLAIN_TYPES, is_from
+from minimaxloc._inputs.names import label_text
 from minimaxloc._model import Array
 
+SAMPLED_ROWS = 64
 LEAST_SQUARE = 3  # Of a table with the same labels on both sides. One without needs a row more.
 
 
@@ -46,7 +49,7 @@ def order_doubts(arguments: Mapping[str, Any]) -> Iterator[str]:
             continue
         label, other = (own[row : row + 1].tolist()[0] for own in (wanted, index))
         by_label = "give both the same index, in the same order"
-        if index.is_unique and index.nlevels == wanted.nlevels and wanted.isin(index).all():
+        if index.is_unique and index.nlevels == wanted.nlevels and set(wanted) <= set(index):
             by_label = f"pass `{name}.loc[{first}.index]`"
         yield (
             f"{name} is paired with {first} by position, but their indexes differ: row {row} is "
@@ -70,19 +73,47 @@ def matrix_doubts(table: Array, labels: Any, headings: list[Any]) -> tuple[str, 
     )
 
 
+def adjacency_doubts(matrix: Array) -> tuple[str, ...]:
+    """A doubt if a square matrix is mostly zeros, as one of a graph's edges is."""
+    m, n = matrix.shape
+    rows = matrix[:: 1 + m // SAMPLED_ROWS]
+    if m != n or n <= LEAST_SQUARE or not 0 < 2 * np.count_nonzero(rows) < rows.size:
+        return ()
+    return (
+        "points is mostly zeros, each of which is read as a cost of nothing; if it has the edges "
+        "of a network, pass `import numpy, scipy.sparse.csgraph; "
+        "scipy.sparse.csgraph.shortest_path(numpy.asarray(points, float, order='C'))`",
+    )
+
+
 def first_contradiction(index: Any, other: Any) -> int | None:
     """The first row of `other` whose label stands in another row of `index`."""
     if len(index) != len(other) or index.equals(other):
         return None
     is_counted = _counts_rows(index) or _counts_rows(other)
-    if index.dtype != other.dtype or index.nlevels + other.nlevels > 2:  # As with 7 and "7".
-        index, other = (own.to_flat_index().map(str) for own in (index, other))
+    if index.nlevels != other.nlevels:  # One level may have the labels of the other index.
+        pairs = itertools.product(
+            *(map(own.get_level_values, range(own.nlevels)) for own in (index, other))
+        )
+        rows = (
+            first_contradiction(*pair) for pair in pairs if pair[0].is_unique and pair[1].is_unique
+        )
+        return None if is_counted else next((row for row in rows if row is not None), None)
+    if index.dtype != other.dtype or index.nlevels > 1:
+        index, other = (
+            own.to_flat_index().map(_any_order).astype(object) for own in (index, other)
+        )
     is_known = other.isin(index)
     # An index that counts rows has labels in common with a filtered one by chance.
     if is_counted and not (is_known.all() and index.isin(other).all()):
         return None
     moved = is_known & (index.to_numpy(object, na_value="") != other.to_numpy(object, na_value=""))
     return int(moved.argmax()) if moved.any() else None
+
+
+def _any_order(label: Any) -> str:
+    """The levels of an index may have been swapped."""
+    return str(sorted(map(label_text, label))) if isinstance(label, tuple) else label_text(label)
 
 
 def _counts_rows(index: Any) -> bool:

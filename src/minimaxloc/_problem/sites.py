@@ -66,8 +66,8 @@ def with_nearest(problem: Problem, nearest: Nearest) -> Problem:
         problem = with_discs(problem, nearest.discs, is_news=bool(nearest.question))
     if is_empty(nearest.candidates):
         raise InputError("candidates is empty; pass at least one, or None to allow any site")
-    candidates = _sites(problem, nearest.candidates, "candidates")
-    existing = _sites(problem, nearest.existing, "existing")
+    candidates = sites_of(problem, nearest.candidates, "candidates")
+    existing = sites_of(problem, nearest.existing, "existing")
     allowed = space.reader.allowed(demand.n, *(s and s.places for s in (candidates, existing)))
     if allowed is not None:
         labels = space.reader.names(allowed[0], problem.columns) or (
@@ -91,7 +91,7 @@ def check_outliers(problem: Problem) -> Problem:
     return problem
 
 
-def _sites(problem: Problem, value: Any, name: str) -> Sites | None:
+def sites_of(problem: Problem, value: Any, name: str) -> Sites | None:
     if value is None or is_empty(value):
         return None
     places = _places(problem, value.places if isinstance(value, Sites) else value, name)

@@ -27,7 +27,10 @@ class Places(NamedTuple):
 
 
 def _keywords(places: Places, given: Mapping[str, Any]) -> list[str]:
-    passed = [f"{name}={name}" for name in _PER_POINT if given.get(name) is not None]
+    passed = []
+    for name in (name for name in _PER_POINT if given.get(name) is not None):
+        is_heading = isinstance(given[name], str) and not places.layer
+        passed.append(f"{name}=points[{name}]" if is_heading else f"{name}={name}")
     where = [places.layer] if places.layer else [f"lat={places.lat}", f"lon={places.lon}"]
     return where + passed
 

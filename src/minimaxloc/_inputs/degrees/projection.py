@@ -10,6 +10,7 @@ import pyproj
 from minimaxloc._inputs.degrees.recognise import WGS84
 from minimaxloc._model import Array, Floats, InputError
 from minimaxloc._model.ellipsoid import is_placed
+from minimaxloc._model.errors import Message
 
 # UTM and national grids stay within 0.1% in their zones. Web Mercator passes this at 5 degrees.
 MAX_DISTORTION = 0.01
@@ -112,7 +113,8 @@ class Reprojection:
         places = lat_lon(self.crs, xy)
         if not is_placed(places).all():
             x, y = xy[np.argmin(is_placed(places))]
-            raise InputError(f"the site {x:g}, {y:g} of {argument} lies outside {self.name}.")
+            site = f"the site {x:g}, {y:g} of {{{argument.partition('[')[0]}}}"
+            raise InputError(Message(f"{site} lies outside {self.name}."))
         self._given.update(zip(map(tuple, places.tolist()), xy.tolist(), strict=True))
         return places
 
