@@ -11,7 +11,7 @@ from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._model import Indices, InputError, Result, warn_caller
 from minimaxloc._model.costs import weigh
 from minimaxloc._model.cover import CoverBase
-from minimaxloc._model.labels import site_labels
+from minimaxloc._model.cover.labels import site_labels
 from minimaxloc._plot.placing import moved, placed
 from minimaxloc._problem.labels import order_doubts
 from minimaxloc._problem.prepare import prepare, warned

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from minimaxloc._model.cover.labels import pickled_label, read_labels, saved_label
+from minimaxloc._model.cover.tables import point_table, site_table
 from minimaxloc._model.errors import InputError
 from minimaxloc._model.features import SiteTable
-from minimaxloc._model.labels import pickled_label, read_labels, saved_label
 from minimaxloc._model.result import FORMAT, Bounded, Status, briefly, reading_saved
-from minimaxloc._model.tables import point_table, site_table
 from minimaxloc._types import Array, Floats, Indices
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from minimaxloc._model.cover.labels import site_labels
 from minimaxloc._model.demand import plane_axes
 from minimaxloc._model.extras import require
-from minimaxloc._model.labels import site_labels
 
 
 def point_index(cover: Any, pandas: Any) -> Any:
