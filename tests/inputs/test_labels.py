@@ -191,6 +191,7 @@ def test_pairs_are_known_by_their_shape():
     [
         ("Unnamed: 0", range(6)),
         ("town_id", [7, 3, 9, 1, 4, 2]),
+        ("osmid", [7, 3, 9, 1, 4, 2]),
         ("block", range(1, 7)),
         ("Ort", TOWNS),
         ("population", [900, 50, 50, 70, 10, 30]),
@@ -320,6 +321,20 @@ def test_each_cost_of_a_pair_gets_a_hint():
         TIMES.tolist(),
         (2 * TIMES).tolist(),
     ]
+
+
+def test_pairs_in_the_index_beside_two_costs():
+    pairs = FRAME.stack().rename_axis(["origin", "destination"])
+    points = pd.DataFrame({"minutes": pairs, "km": 2 * pairs})
+    *matrices, _ = hints(lambda: ml.p_center(points, 1, **MATRIX), points=points)
+    values = [ml.p_center(matrix, 2, **MATRIX).value for matrix in matrices]
+    assert values == [best(TIMES, 2), 2 * best(TIMES, 2)]
+
+
+def test_two_levels_may_name_a_point():
+    grid = pd.MultiIndex.from_product([[0, 1], [0, 1, 2]], names=["row", "column"])
+    assert ml.p_center(FRAME.set_axis(grid), 2, **MATRIX).value == best(TIMES, 2)
+    assert ml.p_center(XY.set_axis(grid), 6).value == 0
 
 
 def test_a_matrix_of_edges():

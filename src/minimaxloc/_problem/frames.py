@@ -19,6 +19,7 @@ KEY_COLUMNS = 4  # Without a telling heading, a key is among the first so many.
 EXPECTED_REPEATS = 5
 LEAST_RUN = 5  # So many consecutive numbers are no chance.
 THIRD_AXES = {"z", "height", "elevation", "elev", "altitude", "alt", "depth", "h", "t", "time"}
+ID_HEADINGS = {"id", "index", "fid", "objectid", "osmid", "geoid", "fips", "taz", "nr"}
 PANDAS_PAIRS = [("level_0", "level_1"), ("index", "variable")]  # From `stack` and `melt`.
 NO_ROUTE = ".astype(float).fillna(float('inf'))"
 
@@ -76,12 +77,17 @@ def _index_doubt(frame: Any, is_matrix: bool) -> str | None:
         if _pair(keys.__getitem__, 2, None, True):
             costs = "points" if frame.ndim == 1 else "points.iloc[:, 0]"
             return _row_per_pair("its index's levels", f"`{costs}.unstack(sort=False){NO_ROUTE}`")
-    elif frame.ndim == 2 and 2 <= frame.shape[1] < MOST_PAIR_COLUMNS and not frame.index.is_unique:
+    elif frame.ndim == 2 and 2 <= frame.shape[1] < MOST_PAIR_COLUMNS and _may_hold_key(index):
         flat = frame.iloc[:SAMPLED_ROWS].reset_index(allow_duplicates=True)
         if len(set(headings := list(flat.columns))) == len(headings):
             column = _columns(flat, headings, None)
             return _pair_doubt(column, headings, is_matrix, "points.reset_index()")
     return None
+
+
+def _may_hold_key(index: Any) -> bool:
+    """Two levels may well name a point, as on a grid, so it takes their names."""
+    return not index.is_unique or travel.names_pair(_names([*index.names, None])) is not None
 
 
 def _pair_doubt(column: Column, headings: list[Any], is_matrix: bool, points: str) -> str | None:
@@ -145,7 +151,7 @@ def _headed(names: tuple[str, ...], is_matrix: bool) -> _Headed:
         others = [j for j in every if axes and j not in axes and folded[j] not in THIRD_AXES]
         others = [j for j in others if len(axes) == 2 or len(folded[j]) != 1]
     # A site may well be called Town or City, so such a word counts only in the first column.
-    keys = [j for j in every if travel.names_id(names[j]) or folded[j] in ("id", "index", "fid")]
+    keys = [j for j in every if travel.names_id(names[j]) or folded[j] in ID_HEADINGS]
     keys += [0] if names[0] and travel.names_points(names[0]) else []
     own = next(
         ((names.index(a), names.index(b)) for a, b in PANDAS_PAIRS if {a, b} <= {*names}), None
