@@ -52,7 +52,7 @@ def cover_lines(answers: Covers) -> Iterator[str]:
 
 def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
     data, cover = answers.data, answers.results[group]
-    sites, worst = cover._site_table().properties, cover._worst_points()
+    sites, worst = cover._site_table().properties, cover._worst_points
     titles = full_titles(data, data.rows[data.offsets[group] :][[point or 0 for point in worst]])
     rows = [["Site", "Name", *data.table.columns.axes, "Serves", "Worst point", "Cost"]]
     for j, point in enumerate(worst):

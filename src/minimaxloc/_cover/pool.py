@@ -84,7 +84,7 @@ class Pool:
     def evaluate(self, sites: Array, rows: Indices | None = None) -> Allocation:
         """On the pool, unless other rows are given."""
         rows = self.rows if rows is None else rows
-        return self._placement(sites, rows, *self._nearest(rows, sites))
+        return self._allocation(sites, rows, *self._nearest(rows, sites))
 
     def evaluate_all(self, old: Allocation) -> Allocation:
         """Evaluate on all rows, in order, and pool some that cost more than their site's old worst.
@@ -96,7 +96,7 @@ class Pool:
         caps, per_site = np.full(len(old.sites) + 1, -math.inf), self.parameters.rows_per_site
         np.maximum.at(caps, old.assignment, np.minimum(old.costs, old.value))
         found = self._nearest(self._all_rows, old.sites, caps)
-        full = self._placement(old.sites, self._all_rows, *found)
+        full = self._allocation(old.sites, self._all_rows, *found)
         rows = np.flatnonzero(full.costs > caps[full.assignment])
         if self.outliers:
             is_outlier = full.costs[rows] > full.value
@@ -187,9 +187,9 @@ class Pool:
         is_nearer = (costs < old.costs) | (len(old.sites) == 0)
         costs = np.where(is_nearer, costs, old.costs)
         nearest = np.where(is_nearer, nearest + len(old.sites) * (nearest >= 0), old.assignment)
-        return self._placement(np.concatenate([old.sites, more]), old.rows, costs, nearest)
+        return self._allocation(np.concatenate([old.sites, more]), old.rows, costs, nearest)
 
-    def _placement(
+    def _allocation(
         self, sites: Array, rows: Indices, costs: Floats, nearest: Indices
     ) -> Allocation:
         rank = len(costs) - 1 - self.outliers

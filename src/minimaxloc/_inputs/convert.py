@@ -160,10 +160,8 @@ def _from_objects(array: Array, name: str, if_missing: str) -> Array:
         position, item = next(
             pair for pair in enumerate(array.flat) if not _is_number(type(pair[1]))
         )
-        if array.ndim == 1 and isinstance(item, list | tuple | np.ndarray):
-            return as_array(
-                array.tolist(), name, None, if_missing
-            )  # A column whose cells are rows.
+        if array.ndim == 1 and isinstance(item, list | tuple | np.ndarray):  # Its cells are rows.
+            return as_array(array.tolist(), name, None, if_missing)
         found, hint = f"a {type(item).__name__}", "pass an array or a list of real numbers"
         if item is None or type(item).__name__ == "NAType":
             found, hint = "a missing value", if_missing

@@ -21,7 +21,6 @@ class Dataset:
     offsets: Indices  # Group i has the points from offsets[i] up to offsets[i + 1].
     length: Unit | None = None  # The unit of distances, if it is known.
     cost_unit: str | None = None  # If that is known, and is another.
-    sites: list[str] | None = None  # The names of the columns, while a matrix is being read.
 
     @property
     def demand(self) -> Demand:

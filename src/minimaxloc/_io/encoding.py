@@ -54,8 +54,9 @@ def decode_label(label: bytes, encoding: str | None = None) -> str:
 def _from_code_page(data: bytes) -> bytes:
     """Guess Windows-1252. Digits and delimiters are ASCII, so only names are at stake."""
     valid = data.decode("utf-8", "ignore")
-    invalid = len(data) - len(valid.encode())
-    if len(valid.encode()) - len(valid) < invalid:
+    valid_bytes = len(valid.encode())
+    invalid = len(data) - valid_bytes
+    if valid_bytes - len(valid) < invalid:
         return data.decode("latin-1").translate(WINDOWS_1252).encode()
     # Mostly UTF-8, with some text pasted in.
     escapes = {SURROGATE_ESCAPE + byte: char for byte, char in WINDOWS_1252.items()}

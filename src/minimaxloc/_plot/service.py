@@ -49,9 +49,8 @@ class Service:
             owners.append(np.where(own < 0, -1, own + len(self.sites)))
             about: Any = naming.sites(result), table.get("existing", fixed), table["value"]
             self.sites += (Placed(group, j, *s) for j, s in enumerate(zip(*about, strict=True), 1))
-        self.owners: Indices = np.concatenate(
-            owners
-        )  # (m, k): the sites that each pays for, or -1.
+        # (m, k): the sites that each point pays for, or -1.
+        self.owners: Indices = np.concatenate(owners)
 
     def radii(self) -> Floats:
         """In the space of the problem. NaN for a site that serves nobody."""

@@ -80,7 +80,7 @@ def _check_cover(cover: CoverBase, problem: Problem) -> None:
 
 def _checked_solution(solution: Result, problem: Problem) -> Result:
     demand, space, sites = problem.demand, problem.space, solution._sites
-    rows = np.arange(demand.m) if problem.rows is None else problem.rows
+    rows = problem.input_rows
     if solution.support.max(initial=0) > rows[-1]:
         raise InputError(
             f"points has {rows[-1] + 1} rows, but row {solution.support.max()} decides the "
@@ -107,7 +107,7 @@ def _check_match(problem: Problem, what: str, cost: Any, value: float, slack: fl
 
 def _titles(problem: Problem, names: Any, result: Result | CoverBase) -> Titles:
     """By `names`, or else by the labels of the points or those that a cover has kept."""
-    rows = np.arange(problem.demand.m) if problem.rows is None else problem.rows
+    rows = problem.input_rows
     m = rows.max() + 1 if problem.labels is None else len(problem.labels)
     if names is None:
         kept = result._label("point_names") if isinstance(result, CoverBase) else None

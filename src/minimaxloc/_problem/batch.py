@@ -80,7 +80,7 @@ def _by_vertex(problem: Problem, offsets: Any, groups: Any) -> tuple[Any, Any]:
     """Offsets and groups for the vertices, from those for the rows."""
     from minimaxloc._inputs.batch.labels import check_labels
 
-    rows = np.arange(problem.demand.m) if problem.rows is None else problem.rows
+    rows = problem.input_rows
     cuts = np.append(0, np.bincount(rows).cumsum())
     if offsets is None and groups is None:
         return cuts, None

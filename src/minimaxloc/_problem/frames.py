@@ -40,10 +40,8 @@ def frame_doubt(
     """The gravest doubt. `table` has the frame's numbers, unless it could not be read."""
     is_pandas = is_from(frame, "pandas")
     doubt = _index_doubt(frame, is_matrix) if is_pandas and nearest is not None else None
-    points, instead = (
-        "points" if is_pandas else "points.to_pandas()",
-        "`import numpy; numpy.asarray(points)`",
-    )
+    points = "points" if is_pandas else "points.to_pandas()"
+    instead = "`import numpy; numpy.asarray(points)`"
     if doubt is None and 1 < len(headings) == len(set(headings)):
         column = _columns(frame, headings, table)
         doubt = _pair_doubt(column, headings, is_matrix, points)
@@ -51,8 +49,8 @@ def frame_doubt(
         listed = np.asarray(nearest.candidates if is_matrix else None, object).ravel()
         if doubt is None and not (table is not None and all(isinstance(h, str) for h in listed)):
             doubt = _column_doubt(column, headings, is_matrix, points, table is not None)
-            instead = "`list(map(str, headings))` as candidates" if is_matrix else instead
-            instead = instead.replace("headings", f"{points}.columns")
+            if is_matrix:
+                instead = f"`list(map(str, {points}.columns))` as candidates"
     if doubt is None or table is None:
         return doubt
     return f"{doubt}; if it is meant as it is, pass {instead}"

@@ -30,6 +30,11 @@ def labels_of(value: Any) -> Any:
     return None if index is None or (_counts_rows(index) and index.name is None) else index
 
 
+def label_at(index: Any, row: int) -> Any:
+    """In Python's own types, which print plainly."""
+    return None if index is None else index[row : row + 1].tolist()[0]
+
+
 def site_labels_of(sites: Any, count: int, n: int) -> list[Any] | None:
     """Those of so many sites with n coordinates. One site may be a row, which has its own name."""
     if (index := index_of(sites)) is None:
@@ -47,7 +52,7 @@ def order_doubts(arguments: Mapping[str, Any]) -> Iterator[str]:
         first, wanted = indexed[0]
         if (row := first_contradiction(wanted, index)) is None:
             continue
-        label, other = (own[row : row + 1].tolist()[0] for own in (wanted, index))
+        label, other = label_at(wanted, row), label_at(index, row)
         by_label = "give both the same index, in the same order"
         if index.is_unique and index.nlevels == wanted.nlevels and set(wanted) <= set(index):
             by_label = f"pass `{name}.loc[{first}.index]`"

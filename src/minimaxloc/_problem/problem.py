@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from minimaxloc._model import (
     ANYWHERE,
     Array,
@@ -14,6 +16,7 @@ from minimaxloc._model import (
     Placement,
 )
 from minimaxloc._model.errors import Message
+from minimaxloc._problem.labels import label_at
 from minimaxloc._spaces.space import Space
 
 if TYPE_CHECKING:
@@ -52,6 +55,11 @@ class Problem(NamedTuple):
         return self.demand.points if self.given is None else self.given
 
     @property
+    def input_rows(self) -> Indices:
+        """The input's row for each row of the demand."""
+        return np.arange(self.demand.m) if self.rows is None else self.rows
+
+    @property
     def dimension(self) -> int:
         """How many coordinates a site has."""
         return len(self.space.axes(self.demand.n))
@@ -80,9 +88,8 @@ class Problem(NamedTuple):
             found["site_names"] = names
         if self.labels is not None:
             found |= {"point_names": self.labels.copy(), "index_names": list(self.labels.names)}
-        if (
-            self.dimension and not self.space.reader.picks_columns
-        ):  # Sites are written as the points are.
+        # Sites are written as the points are.
+        if self.dimension and not self.space.reader.picks_columns:
             if self.columns and len(set(self.columns)) == self.dimension:
                 found["axes"] = list(self.columns)
             if hasattr(self.crs, "srs"):
@@ -92,7 +99,7 @@ class Problem(NamedTuple):
     def about(self, template: str, row: int) -> Message:
         """A message about a row of the demand, which names it as the input does."""
         row = int(row if self.rows is None else self.rows[row])
-        return Message(template, row, _label(self.labels, row))
+        return Message(template, row, label_at(self.labels, row))
 
     def explain(self, error: InputError) -> InputError:
         """Likewise for an error."""
@@ -108,12 +115,8 @@ def labelled(error: InputError, labels: Any) -> InputError:
     """An error about a row of the input, with that row's label."""
     if (row := _row_of(error)) is None or labels is None or row >= len(labels):
         return error
-    return type(error)(Message(error.args[0].template, row, _label(labels, row)))
+    return type(error)(Message(error.args[0].template, row, label_at(labels, row)))
 
 
 def _row_of(error: InputError) -> int | None:
     return error.args[0].row if isinstance(error.args[0], Message) else None
-
-
-def _label(labels: Any, row: int) -> Any:
-    return None if labels is None else labels[row : row + 1].tolist()[0]

@@ -41,8 +41,7 @@ def read_dataset(
             from minimaxloc._io.read.travel.roles import read_matrix
 
             data = read_matrix(table, options, progress, gather)
-            matrix = data.problem._replace(space=space_for("precomputed"), columns=data.sites or ())
-            return data.with_problem(matrix)
+            return data.with_problem(data.problem._replace(space=space_for("precomputed")))
         locate(table, options, fallback)
         settle_numbers(table, options.decimal, progress)
         if not options.degrees:

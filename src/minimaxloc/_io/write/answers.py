@@ -100,7 +100,7 @@ class Covers(Answers[CoverBase]):
         """Each site's worst point, and the outliers."""
         points, numbers = [], []
         for first, cover in zip(self.data.offsets.tolist(), self.results, strict=False):
-            own = [point for point in cover._worst_points() if point is not None]
+            own = [point for point in cover._worst_points if point is not None]
             own += np.flatnonzero(cover.assignment == OUTLIER).tolist()
             points += [first + point for point in own]
             numbers += [site + 1 or None for site in cover.assignment[own].tolist()]

@@ -22,9 +22,8 @@ def write_costs(file: BinaryIO, answers: Answers[Any], delimiter: str, progress:
     costs, served_by = answers.costs(points), answers.served_by()
     values = np.repeat([result.value for result in answers.results], np.diff(data.offsets))
     slacks = np.subtract(values, costs, out=np.zeros(len(costs)), where=costs != values)
-    if (
-        not served_by
-    ):  # Without outliers no slack is negative, however the solver rounded its value.
+    # Without outliers no slack is negative, however the solver rounded its value.
+    if not served_by:
         slacks = slacks.clip(0)
     deciding = np.isin(points, answers.deciding).astype(np.int8)
     more = {"cost": costs, "slack": slacks, "deciding": deciding, **served_by}

@@ -1,5 +1,6 @@
 """The result of a nearest-site problem."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -92,7 +93,8 @@ class CoverBase(Bounded):
     def _worst_point(self) -> int:
         return int(np.where(self.assignment == OUTLIER, -np.inf, self.costs).argmax())
 
-    def _worst_points(self) -> list[int | None]:
+    @functools.cached_property
+    def _worst_points(self) -> tuple[int | None, ...]:
         """Each site's costliest point, or None if it serves nobody."""
         served = np.flatnonzero(self.assignment != OUTLIER)
         owners, costs = self.assignment[served], self.costs[served]
@@ -100,11 +102,11 @@ class CoverBase(Bounded):
         np.maximum.at(highest, owners, costs)
         rows = served[costs == highest[owners]][::-1]  # Of equals, the first is written last.
         worst[self.assignment[rows]] = rows
-        return [None if row < 0 else row for row in worst.tolist()]
+        return tuple(None if row < 0 else row for row in worst.tolist())
 
     def _site_table(self) -> SiteTable:
         """The new sites and then the existing ones, as the assignment numbers them."""
-        size = len(worst := self._worst_points())
+        size = len(worst := self._worst_points)
         properties: dict[str, Any] = {
             "site": range(size),
             "existing": [site >= self.p for site in range(size)],

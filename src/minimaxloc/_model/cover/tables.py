@@ -22,7 +22,7 @@ def point_index(cover: Any, pandas: Any) -> Any:
 
 def site_table(cover: Any) -> Any:
     pandas, places = require("pandas", "site_table"), cover._places
-    figures, worst = cover._site_table().properties, cover._worst_points()
+    figures, worst = cover._site_table().properties, cover._worst_points
     rows = np.array([-1 if row is None else row for row in worst])
     columns = {
         "existing": figures["existing"],

@@ -43,9 +43,8 @@ def with_matrix(
     return dataclasses.replace(
         data,
         table=dataclasses.replace(table, texts=texts, lines=table.lines[rows[order]]),
-        problem=data.problem._replace(demand=demand, rows=np.argsort(order)),
+        problem=data.problem._replace(demand=demand, rows=np.argsort(order), columns=sites),
         offsets=np.searchsorted(data.group_of(sources), np.arange(len(data.offsets))),
-        sites=sites,
     )
 
 
@@ -56,7 +55,7 @@ def transposed(data: Dataset) -> Dataset:
             "--transpose makes the rows sites, which have no weights, set-ups, radii or groups. "
             "Leave such columns out with --ignore."
         )
-    table, points = data.table, data.sites or []
+    table, points = data.table, data.problem.columns
     demand = data.demand._replace(points=np.ascontiguousarray(data.demand.points.T))
     numbers = [*table.columns.coordinates, *table.columns.coordinates[-1:] * len(points)]
     table = dataclasses.replace(
@@ -65,12 +64,12 @@ def transposed(data: Dataset) -> Dataset:
         unit="column",
         lines=np.array(numbers[: len(points)], np.int64) + 1,
     )
+    sites = data.names(data.rows) or [str(row + 1) for row in range(len(data.rows))]
     return dataclasses.replace(
         data,
         table=table,
-        problem=data.problem._replace(demand=demand, rows=np.arange(len(points))),
+        problem=data.problem._replace(demand=demand, rows=np.arange(len(points)), columns=sites),
         offsets=np.array([0, len(points)]),
-        sites=data.names(data.rows) or [str(row + 1) for row in range(len(data.rows))],
     )
 
 

@@ -115,7 +115,7 @@ class _Reader:
             return mirrored(data, triangle, [column.heading for column in sites])
         headings = [column.heading or str(number) for number, column in enumerate(sites, 1)]
         note_no_route(table, data.demand.points)
-        data = dataclasses.replace(data, sites=headings)
+        data = data.with_problem(data.problem._replace(columns=headings))
         if not self._forced:
             self._note_other_readings(data, sites, names, labels)
         return transposed(data) if options.transpose else data
