@@ -21,6 +21,11 @@ cdef extern from "simd/table.h" nogil:
     enum:
         FEW "MML_FEW"
         GROUP "MML_GROUP"
+        WHOLE "MML_WHOLE"
+        EUCLIDEAN "MML_EUCLIDEAN"
+        MANHATTAN "MML_MANHATTAN"
+        CHEBYSHEV "MML_CHEBYSHEV"
+        COSINE "MML_COSINE"
 
     ctypedef struct Group "mml_group":
         int count
@@ -33,6 +38,12 @@ cdef extern from "simd/table.h" nogil:
 
     ctypedef struct Kernels "mml_kernels":
         const char* name
+        double (*apart)(
+            const void* a, int a_type, const void* b, int b_type, ptrdiff_t n, int metric
+        ) noexcept nogil
+        double (*lower)(
+            const Points* points, ptrdiff_t count, const double* x, int metric, double* lengths
+        ) noexcept nogil
         double (*squares)(
             const Points* points, ptrdiff_t count, const double* x, int add, double* out
         ) noexcept nogil

@@ -376,9 +376,11 @@ TARGET static void V(products)(double *const *a, ptrdiff_t a_count, double *cons
 }
 
 #include "circles.h"
+#include "lengths.h"
 
-static const mml_kernels V(kernels) = {NAME,        V(squares), V(costs), V(at_least), V(find),
-                                       V(farthest), V(dot),     V(axpy),  V(products), V(circles)};
+static const mml_kernels V(kernels) = {
+    NAME,   V(apart), V(lower), V(squares),  V(costs),  V(at_least), V(find), V(farthest),
+    V(dot), V(axpy),  V(products), V(circles)};
 
 #undef ITEM
 #undef V

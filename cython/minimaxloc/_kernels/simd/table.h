@@ -30,6 +30,11 @@
 /* The types of coordinate that are read in place. */
 enum { MML_FLOAT64, MML_FLOAT32, MML_INT32 };
 
+enum { MML_EUCLIDEAN, MML_MANHATTAN, MML_CHEBYSHEV, MML_COSINE };
+
+/* A count of points that fills whole vectors on every path. */
+#define MML_WHOLE 4
+
 /* Coordinates of consecutive points. Steps count elements, and may be zero or negative. */
 typedef struct {
     const void *data;
@@ -60,6 +65,13 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    /* The distance between two packed points of float64 or float32, the same for either type. It is
+     * NaN if a sum of squares is out of range, and so for equal points under the Euclidean metric. */
+    double (*apart)(const void *a, int a_type, const void *b, int b_type, ptrdiff_t n, int metric);
+    /* lengths[i] = min(lengths[i], the distance from P_i to x), under any metric but the cosine.
+     * Returns the largest, or -1. The step between rows is 1, and count is a multiple of MML_WHOLE. */
+    double (*lower)(const mml_points *points, ptrdiff_t count, const double *x, int metric,
+                    double *lengths);
     /* out[i] = |P_i - x|^2, plus its old value if `add`. Returns the largest, or NaN if any is
      * not finite or their sum overflows. */
     double (*squares)(const mml_points *points, ptrdiff_t count, const double *x, int add,
