@@ -18,6 +18,7 @@ __all__ = [
     "Ball",
     "ConvergenceWarning",
     "Cover",
+    "FarthestFirst",
     "InputError",
     "Solution",
     "Solutions",
@@ -27,6 +28,7 @@ __all__ = [
     "costs",
     "curve",
     "enclosing_ball",
+    "farthest_first",
     "fewest_sites",
     "p_center",
     "reach",
@@ -39,11 +41,13 @@ __all__ = [
 # Loaded on first use, to keep the import quick. Those that __all__ lacks may need an extra.
 _LATE = {
     "Cover": "_model.cover",
+    "FarthestFirst": "_api.farthest",
     "Solutions": "_model.solutions",
     "Verification": "_api.verify",
     "WebMap": "_plot.explore",
     "curve": "_api.cover",
     "explore": "_plot.explore",
+    "farthest_first": "_api.farthest",
     "fewest_sites": "_api.cover",
     "p_center": "_api.cover",
     "plot": "_plot",
@@ -51,13 +55,15 @@ _LATE = {
     "solve_many": "_api.many",
     "verify": "_api.verify",
 }
-_SUBMODULES = ("classic", "compat", "geo")
+_SUBMODULES = ("classic", "cluster", "compat", "geo")
 
 if TYPE_CHECKING:
     from minimaxloc import classic as classic
+    from minimaxloc import cluster as cluster
     from minimaxloc import compat as compat
     from minimaxloc import geo as geo
     from minimaxloc._api.cover import curve, fewest_sites, p_center
+    from minimaxloc._api.farthest import FarthestFirst, farthest_first
     from minimaxloc._api.many import solve_many
     from minimaxloc._api.reach import reach
     from minimaxloc._api.verify import Verification, verify

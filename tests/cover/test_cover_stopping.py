@@ -58,8 +58,7 @@ def test_with_no_time_there_is_still_an_answer(rng):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_first_answer_in_a_hurry(rng, monkeypatch, kind):
-    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(first_answer_work=0))
+def test_a_first_answer_in_a_hurry(rng, kind):
     for extras in COMBINATIONS[::3]:
         problem = random_problem(rng, kind, extras)
         if (standard := optima(problem, 3)[3] + 1e-9) < np.inf:
@@ -76,8 +75,7 @@ def test_a_first_answer_in_a_hurry(rng, monkeypatch, kind):
             assert_true(three, problem)
 
 
-def test_a_hurried_answer_does_not_give_each_point_a_site(rng, monkeypatch):
-    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(first_answer_work=0))
+def test_a_hurried_answer_does_not_give_each_point_a_site(rng):
     with pytest.warns(ml.ConvergenceWarning):
         assert ml.fewest_sites(rng.random((20_000, 2)), 0.1, time_limit=0).p <= 1 + 8 * 8
 

@@ -49,10 +49,11 @@ def p_center(
         existing: (e, n) sites, or columns, that stand already and do not count in p. A column
             is given by its position, or by its heading as text.
         outliers: So many points may be left unserved. The solver picks them.
-        metric: "euclidean" or "precomputed".
+        metric: "euclidean" or "precomputed"; or with candidates "cosine" (1 - cos), "manhattan"
+            or "chebyshev".
         tol: The relative gap to prove; by default 1e-9.
         time_limit: Seconds after which to stop.
-        threads: The most threads for passes over all points. It never changes the result.
+        threads: The most threads, apart from those of NumPy's BLAS. It never changes the result.
         callback: Called as callback(round, value, lower_bound). It may raise StopIteration.
 
     Returns:

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from minimaxloc import _cover
-from minimaxloc._cover.domains import domain_of
+from minimaxloc._cover.domains import domain_of, terms_of
+from minimaxloc._domains.finders import Found as Found
+from minimaxloc._domains.rows import cost_of
 from minimaxloc._domains.work import WorkMeter
 from minimaxloc._inputs.controls import check_controls, whole_number
 from minimaxloc._model import Controls, ConvergenceWarning, Floats, InputError, warn_caller
@@ -26,6 +28,7 @@ from minimaxloc._spaces.space import Space
 
 require_solver = _cover.require_solver
 MOST_STEPS = 10_000  # Of a curve. Each keeps a cost and a site for every point.
+MOST_IDLE_SITES = 1_000_000  # A p above the points is met with repeated sites, up to so many.
 GRACE_SHARE = 0.25  # Of its share of the time, by which one of several searches may overrun.
 
 
@@ -74,8 +77,16 @@ def nearest_costs(cover: CoverBase, space: Space, points: Any, *terms: Any) -> F
         raise InputError(f"the cover has a site in column {places.max()}, which points lacks")
     if places.ndim == 2 and places.shape[1] != n:
         raise InputError(f"points has {n} coordinates, but the cover has {places.shape[1]}")
-    domain = domain_of(problem._replace(existing=sites), WorkMeter())
-    return domain.nearest(np.arange(problem.demand.m), domain.places(domain.no_sites))[0]
+    lengths, _ = nearest_existing(problem._replace(existing=sites), None)
+    return cost_of(terms_of(problem.demand), lengths)
+
+
+def nearest_existing(problem: Problem, threads: int | None) -> Found:
+    """Each point's distance to its nearest existing site, and which that is."""
+    assert problem.existing is not None
+    others = problem._replace(candidates=problem.existing, existing=None)
+    domain = domain_of(others, WorkMeter(threads=threads))
+    return domain.distances(np.arange(problem.demand.m), domain.places(None))
 
 
 def cover_controls(tol: Any, time_limit: Any, threads: Any, callback: Any = None) -> Controls:
@@ -148,6 +159,9 @@ def check_count(problem: Problem, p: Any) -> int:
     if problem.candidates is not None and count > (most := len(problem.candidates.places)):
         fault = f"{{p}} is {count}, but there are only {most} candidate(s) for a new site"
         raise InputError(Message(f"{fault}; use {{p={most}}}, or add candidates"))
+    if problem.candidates is None and count > max(m := problem.demand.m, MOST_IDLE_SITES):
+        fault = f"{{p}} is {count}, but {m} site(s) already give each point its own"
+        raise InputError(Message(f"{fault}; use {{p={m}}}"))
     return count
 
 

@@ -62,6 +62,8 @@ def reach(
     sites, properties = result._site_table()
     if sites is None or sites.shape[1] != 2:
         raise InputError("a polygon needs sites with two coordinates")
+    if not space.has_circles:
+        raise InputError(f"what a site reaches under the {space.name} metric is no polygon")
     if (distance is None) == (points is None and lat is None and lon is None):
         raise InputError("pass either the points that were solved, or distance=")
     if distance is not None:

@@ -23,6 +23,13 @@ class _Metric(NamedTuple):
     lengths: Callable[[Floats, Array], Floats]  # From each point to each site.
     error: float = 0.0  # Of a length, beyond the rounding of float64.
     limits: ArrayLike = np.finfo(np.float64).max  # Of a site's coordinates.
+    floor: float = 0.0  # Rounding is relative to a length plus this.
+
+
+def _units(vectors: Floats) -> Floats:
+    vectors = vectors / np.abs(vectors).max(axis=1, keepdims=True).astype(np.float64)
+    units: Floats = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    return units
 
 
 _METRICS = {
@@ -30,7 +37,10 @@ _METRICS = {
     "globe": _Metric(
         lambda points, sites: measure(sites, points[:, None])[0], GEODESIC_ERROR, [90, 360]
     ),
-    "matrix": _Metric(lambda points, sites: points[:, sites]),
+    "matrix": _Metric(lambda points, sites: points[:, sites].clip(0)),
+    "manhattan": _Metric(lambda points, sites: np.abs(points[:, None] - sites).sum(axis=2)),
+    "chebyshev": _Metric(lambda points, sites: np.abs(points[:, None] - sites).max(axis=2)),
+    "cosine": _Metric(lambda points, sites: (1 - _units(points) @ _units(sites).T).clip(0, 2), floor=2),
 }
 
 
@@ -63,7 +73,9 @@ def judge_cover(cover: CoverBase, problem: Problem) -> tuple[float, bool]:
     setup = np.asarray(0 if demand.setup is None else demand.setup, np.float64)
     travel = np.where(costs < math.inf, costs - setup, 0)
     slack = EPSILON * ((problem.dimension + 8) * travel + 2 * np.abs(setup))
-    slack += np.minimum(metric.error * (1 if demand.weights is None else demand.weights), travel)
+    weights = np.asarray(1 if demand.weights is None else demand.weights, np.float64)
+    slack += np.minimum(metric.error * weights, travel)
+    slack += EPSILON * (problem.dimension + 8) * metric.floor * weights
     top, served = value + slack[worst], assignment != OUTLIER
     is_true = (
         (cover.existing is None or np.array_equal(cover.existing, np.asarray(existing)))

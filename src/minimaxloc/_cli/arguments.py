@@ -55,6 +55,7 @@ class CoverOptions:
     candidates_layer: str | None
     existing_layer: str | None
     outliers: int
+    metric: str
     discs: str | None
     curve: bool
     tol: float | None
@@ -216,6 +217,12 @@ def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
             f"{sites}-layer", f"{sites}-sheet", metavar="NAME", help=f"the part of the {sites} FILE"
         )
     add("--outliers", metavar="N", type=_whole, default=0, help="so many points may go unserved")
+    add(
+        "--metric",
+        choices=("euclidean", "cosine", "manhattan", "chebyshev"),
+        default="euclidean",
+        help="how to measure between coordinates; all but the first need --candidates",
+    )
     add(
         "--discs",
         choices=("part", "row"),

@@ -1,7 +1,9 @@
 """`minimaxloc cover`: read, search, and write."""
 
 import dataclasses
+import functools
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from minimaxloc._cli.schedule import Budget, take_turns
 from minimaxloc._cli.signals import Signals
 from minimaxloc._cli.summary import Wording
 from minimaxloc._io.dataset import Dataset
+from minimaxloc._io.messages import note_of
 from minimaxloc._io.options import STANDARD_STREAM, Layout
 from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
 from minimaxloc._io.read.reading import read_dataset
@@ -26,11 +29,16 @@ from minimaxloc._model.cover import OUTLIER, CoverBase, Outcome
 from minimaxloc._problem.prepare import prepare
 from minimaxloc._problem.problem import Problem
 from minimaxloc._problem.sites import Nearest, check_outliers
-from minimaxloc._terminal import Progress
-from minimaxloc._wording import count
+from minimaxloc._problem.spaces import space_for
+from minimaxloc._terminal import Progress, tell
+from minimaxloc._wording import count, quote
 
 # For the answer without a suspect row, which otherwise gets as long as the answer with it took.
 LEAST_SECONDS = 1.0
+NO_PROOF = (
+    "note: no proof is in sight, and this run has no limit. Ctrl-C stops it and keeps the best "
+    "sites so far, as would --time-limit 60"
+)
 
 
 def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
@@ -84,7 +92,16 @@ def _with_flags(
         0,  # `_cover_all` checks the outliers by group, after the notes that may explain a count.
         options.discs or (None if is_alone else "part"),
     )
-    problem = prepare(data.problem.space, data.problem, nearest=asked)
+    problem = data.problem
+    if options.metric != "euclidean":
+        if problem.space.angles:
+            cure = "Add --planar, if they are lengths" if problem.reprojection else "Leave it out"
+            raise InputError(f"--metric needs flat coordinates, but these are on the globe. {cure}.")
+        problem = problem._replace(space=space_for(options.metric))
+    try:
+        problem = prepare(problem.space, problem, nearest=asked)
+    except InputError as error:
+        raise InputError(note_of(problem.explain(error), data.table.place)) from error
     data = data.with_problem(problem._replace(outliers=options.outliers))
     for listed, sites in ((candidates, problem.candidates), (existing, problem.existing)):
         if listed and sites and problem.dimension:
@@ -114,6 +131,14 @@ def _check_flags(arguments: Arguments, options: CoverOptions, sources: list[str]
     is_placed = columns.coordinates or columns.geometry or reading.crs or reading.order
     if columns.layout is Layout.MATRIX and is_placed:
         raise InputError("a matrix has no coordinates. Leave out their flags, or --matrix.")
+    if options.metric != "euclidean" and columns.layout is Layout.MATRIX:
+        raise InputError("a matrix has its own distances. Leave out --metric, or --matrix.")
+    if options.metric != "euclidean" and options.candidates is None:
+        own = "FILE" if arguments.path == STANDARD_STREAM else quote(arguments.path)
+        raise InputError(
+            f"--metric {options.metric} needs candidates. For sites at the points themselves, add "
+            f"--candidates {own}"
+        )
     if options.sites == 0 and options.existing is None:
         raise InputError("--sites 0 needs --existing, or no point has a site.")
 
@@ -140,11 +165,16 @@ def _cover_all(data: Dataset, options: CoverOptions, budget: Budget) -> Covers:
     with answers.telling(smallest := int(sizes.argmin())):
         check_outliers(data.part(smallest, smallest + 1))
 
+    @functools.cache
+    def tell_once() -> None:
+        progress.wipe()
+        tell(NO_PROOF)
+
     def turn(group: int, share: Budget) -> bool:
         """Return whether more time could improve the answer."""
         progress.show("Solving", len(answers.found), len(sizes))
         cover, curve = answers.answer(
-            group, lambda own: _cover(own, options, share, len(sizes) == 1)
+            group, lambda own: _cover(own, options, share, len(sizes) == 1, tell_once)
         )
         return any(step.status is Status.LIMIT for step in (cover, *curve))
 
@@ -157,7 +187,11 @@ def _cover_all(data: Dataset, options: CoverOptions, budget: Budget) -> Covers:
 
 
 def _cover(
-    problem: Problem, options: CoverOptions, budget: Budget, is_only: bool
+    problem: Problem,
+    options: CoverOptions,
+    budget: Budget,
+    is_only: bool,
+    on_no_proof: Callable[[], None],
 ) -> tuple[CoverBase, list[CoverBase]]:
     """A group's cover and its curve. `is_only` says that there is no other group."""
 
@@ -166,6 +200,7 @@ def _cover(
         return outcome.covers
 
     controls = nearest.cover_controls(options.tol, budget.time_limit, options.threads)
+    controls = controls._replace(on_no_proof=on_no_proof)
     last, fewest = options.sites or 0, None
     own = controls if is_only and not options.curve else nearest.shared(controls, 1 + options.curve)
     if options.max_cost is not None:

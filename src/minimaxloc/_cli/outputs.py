@@ -69,6 +69,10 @@ class Outputs:
             if is_wanted and not 2 <= n <= most:
                 wanted = "two" if most == 2 else "two or three"
                 raise InputError(f"{flag} needs {wanted} coordinates, but the points have {n}.")
+        if not data.problem.space.has_circles and (
+            options.map or options.reach or (options.plot and not has_curve)
+        ):
+            raise InputError("--plot, --map and --reach cannot draw the cosine. Use --costs or --json.")
         if options.plot and (groups := len(data.offsets) - 1) > MOST_PANELS:
             fault = f"--plot draws at most {MOST_PANELS} groups, but there are {groups:,}"
             raise InputError(f"{fault}. --geojson shows them all in a GIS.")

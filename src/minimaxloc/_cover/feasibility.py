@@ -41,6 +41,15 @@ def local_search_seed(work: WorkMeter) -> int:
     return int(work.spent) % 2**32
 
 
+def least_sum(prices: Floats, counts: Array, outliers: int) -> float:
+    """What the served points pay at the least, if so many points have each price."""
+    if outliers == 0:
+        return float((prices * counts).sum())
+    order = (-prices).argsort(kind="stable")
+    served = (counts[order].cumsum() - outliers).clip(0, counts[order])
+    return float((prices[order] * served).sum())
+
+
 class FeasibilityProblem:
     """It has three methods, called in order of cost. No existing site serves any of its rows."""
 
@@ -75,7 +84,7 @@ class Intervals(FeasibilityProblem):
 
     def local_search(self, work: float) -> Result:
         rows, arrays = self._rows, self._arrays
-        middles, reach = arrays[0][rows, 0], _clients.reaches(arrays, rows, self.level)
+        middles, reach = arrays.points[rows, 0].astype(np.float64), _clients.reaches(arrays, rows, self.level)
         if len(rows) and reach.min() < 0:
             return Infeasible(rows[reach.argmin(), None], math.inf)
         with np.errstate(over="ignore"):
@@ -98,8 +107,9 @@ class Branching(FeasibilityProblem):
     min_work = 2e6
 
     def local_search(self, work: float) -> Result:
+        arrays, rows = self._arrays.widened(self._rows), np.arange(len(self._rows))
         is_decided, assignment, spent = _branch.partition(
-            self._arrays, self._rows, self.level, self.p, self._outliers, work, self._work.poll
+            arrays, rows, self.level, self.p, self._outliers, work, self._work.poll
         )
         self._work.spent += spent
         self.search_work += spent
@@ -124,6 +134,9 @@ class SetCover(FeasibilityProblem):
         is_uncoverable = families.sizes(self._by_row) == 0
         self._uncoverable = rows[is_uncoverable]  # These must be outliers.
         self._outliers -= len(self._uncoverable)  # How many more there may be.
+        self._counts = np.ones(len(rows), np.intp)  # How many equal rows each stands for.
+        # The rows that those are, and for each the row that stands for it, once some have merged.
+        self._merged: tuple[Indices, Indices] | None = None
         if self._outliers >= 0:
             self._reduce(np.flatnonzero(~is_uncoverable))
         self.min_work = 20_000 + 10 * len(self._columns[1])
@@ -138,9 +151,9 @@ class SetCover(FeasibilityProblem):
 
     def solve_relaxation(self) -> Result:
         """Bound the number of columns by weak duality, which holds for any nonnegative duals."""
-        model = highs.Model(self._columns, len(self._rows), self._outliers)
-        duals, self.lp_work = highs.solve_lp(model, self._pool.monitor)
-        self._work.spent += self.lp_work
+        model = highs.Model(self._columns, self._counts, self._outliers)
+        self._work.charge(work := highs.lp_work(model))
+        duals, self.lp_work = highs.solve_lp(model, self._pool.monitor), work
         self._duals = duals = np.where(duals > 0, np.minimum(duals, 1), 0)
         sums, required = self._dual_sums(duals)
         least = int(np.searchsorted(np.sort(sums)[::-1].cumsum(), required)) + (required > 0)
@@ -154,21 +167,34 @@ class SetCover(FeasibilityProblem):
         sums, required = self._dual_sums(self._duals)
         useful = np.flatnonzero(sums + np.sort(sums)[::-1][: p - 1].sum() >= required)
 
+        self._work.charge(10 * self.lp_work)
+        budget = self._pool.monitor.limits.max_work - self._work.spent
+
         def interleave(nodes: int, is_cancelled: Callable[[], bool]) -> bool:
             owed = before + nodes * share * self.lp_work - self.search_work
+            if 2 * (self.search_work - before) > budget:
+                return True
             return owed > 0 and self._swap(owed, is_cancelled) < owed
 
         columns = _family.selected(self._columns, useful, len(self._rows))
-        model = highs.Model(columns, len(self._rows), self._outliers)
+        model = highs.Model(columns, self._counts, self._outliers)
         is_decided, cover = highs.solve_mip(model, p, self._pool.monitor, interleave)
-        self._work.spent += 2 * (self.search_work - before) + 10 * self.lp_work
+        self._work.charge(2 * (self.search_work - before))
         if cover is not None and len(cover) <= p:
             return Feasible(self._locate(self._ids[useful[cover]]))
         proof = self._certificate(slice(None), p + 1) if is_decided and cover is None else None
         return self._swap_result() or proof
 
     def _reduce(self, kept: Indices) -> None:
-        """Drop each row that is covered whenever another is, and then the dominated columns."""
+        """Drop each row that is covered whenever another is, and then the dominated columns.
+
+        Where there may be outliers every row counts, so equal ones are merged instead.
+        """
+        if self._outliers:
+            firsts = _family.first_equals(self._by_row, len(self._ids))
+            self._merged = self._rows[kept], self._rows[firsts[kept]]
+            np.add.at(self._counts, firsts[kept], kept != firsts[kept])
+            kept = kept[kept == firsts[kept]]
         for _ in range(self._pool.parameters.max_reductions):
             before, count = len(self._rows), len(self._ids)
             if self._outliers == 0:
@@ -178,7 +204,8 @@ class SetCover(FeasibilityProblem):
                 return
             columns = _family.transposed(self._by_row, kept, count)
             best = families.maximal(columns, len(kept), self._work)
-            self._rows, self._ids = self._rows[kept], self._ids[best]
+            self._rows, self._counts = self._rows[kept], self._counts[kept]
+            self._ids = self._ids[best]
             self._columns = _family.selected(columns, best, len(kept))
             self._by_row = _family.transposed(columns, best, len(kept))
             self._work.spent += 20 * len(columns[1])
@@ -191,15 +218,16 @@ class SetCover(FeasibilityProblem):
         p, count = self.p, len(self._ids)
         if self._outliers < 0:
             return Infeasible(self._uncoverable[: self._pool.outliers + 1], math.inf)
-        if len(self._rows) <= self._outliers:
+        if self._counts.sum() <= self._outliers:
             return Feasible(self._locate(self._ids[:0]))
         order = families.sizes(self._by_row).argsort(kind="stable")
         packing = _family.disjoint(self._by_row, order, count)
-        self.count_bound = self._certificate(packing, len(packing) - self._outliers)
+        spared = np.sort(self._counts[packing]).cumsum().searchsorted(self._outliers, "right")
+        self.count_bound = self._certificate(packing, len(packing) - int(spared))
         if self.count_bound.min_sites > p:
             return self.count_bound
-        most = np.sort(families.sizes(self._columns))[::-1][:p].sum()
-        fits = most + self._outliers >= len(self._rows)
+        sizes = np.add.reduceat(self._counts[self._columns[1]], self._columns[0][:-1])
+        fits = np.sort(sizes)[::-1][:p].sum() + self._outliers >= self._counts.sum()
         return None if fits else self._certificate(slice(None), p + 1)
 
     def _start_swaps(self) -> SwapSearch:
@@ -209,8 +237,10 @@ class SetCover(FeasibilityProblem):
         if families.count(groups) > p:
             largest = (-families.sizes(groups)).argsort(kind="stable")[:p]
             groups = _family.selected(groups, largest, len(assignment))
-        weights, seed = self._weights[self._rows], local_search_seed(self._work)
-        return SwapSearch(self._columns, self._by_row, p, self._outliers, groups, weights, seed)
+        weights, seed = np.maximum(self._weights[self._rows], self._counts), local_search_seed(self._work)
+        return SwapSearch(
+            self._columns, self._by_row, self._counts, p, self._outliers, groups, weights, seed
+        )
 
     def _swap(self, work: float, should_stop: Poll) -> int:
         assert self._swaps is not None
@@ -220,16 +250,19 @@ class SetCover(FeasibilityProblem):
 
     def _swap_result(self) -> Feasible | None:
         assert self._swaps is not None
-        if (cover := self._swaps.cover()) is None:
+        if not self._swaps.is_cover():
             return None
-        self._weights[self._rows] = np.minimum(self._swaps.weights(), 1 << 20)
-        return Feasible(self._locate(self._ids[cover]))
+        self._weights[self._rows] = self._swaps.weights()
+        return Feasible(self._locate(self._ids[sorted(self._swaps.chosen())]))
 
     def _dual_sums(self, duals: Floats) -> tuple[Floats, float]:
         """Each column's sum of duals, and the total that the columns of any cover must reach."""
         starts, items = self._columns
-        required = np.sort(duals)[: len(duals) - self._outliers].sum() * (1 - DUAL_MARGIN)
-        return np.add.reduceat(duals[items], starts[:-1]), float(required)
+        required = least_sum(duals / self._counts, self._counts, self._outliers)
+        return np.add.reduceat(duals[items], starts[:-1]), required * (1 - DUAL_MARGIN)
 
     def _certificate(self, which: Array | slice, min_sites: int) -> Infeasible:
-        return Infeasible(np.concatenate([self._rows[which], self._uncoverable]), min_sites)
+        rows = self._rows[which]
+        if self._merged is not None:
+            rows = self._merged[0][np.isin(self._merged[1], rows)]
+        return Infeasible(np.concatenate([rows, self._uncoverable]), min_sites)

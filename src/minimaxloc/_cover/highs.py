@@ -39,7 +39,7 @@ class Model(NamedTuple):
     """Cover all rows but the outliers with the fewest columns."""
 
     columns: Family
-    rows: int
+    counts: Indices  # How many points each row stands for.
     outliers: int
 
 
@@ -47,17 +47,20 @@ def require_solver(purpose: str) -> Any:
     return require("highspy", purpose)
 
 
-def solve_lp(model: Model, monitor: Monitor) -> tuple[Floats, float]:
-    """The duals of the rows, which prove nothing until they are checked, and the work done."""
-    rows, entries = model.rows, len(model.columns[1])
+def lp_work(model: Model) -> float:
+    return 800_000 + len(model.counts) * (15_000 + 5 * len(model.columns[1]))
+
+
+def solve_lp(model: Model, monitor: Monitor) -> Floats:
+    """The duals of the rows, which prove nothing until they are checked."""
+    rows, entries = len(model.counts), len(model.columns[1])
     run = _Run(model, None, SIMPLEX_OPTIONS if rows <= MAX_SIMPLEX_ROWS else IPM_OPTIONS, monitor)
     if rows * entries > 1e7:  # A smaller LP ends too soon to need cancelling.
         run.highs.cbSimplexInterrupt += run.on_interrupt
         run.highs.cbIpmInterrupt += run.on_interrupt
     run.finish()
     duals = np.array(run.highs.getSolution().row_dual[:rows])
-    work = 800_000 + rows * (15_000 + 5 * entries)
-    return duals if len(duals) == rows else np.zeros(rows), work
+    return duals if len(duals) == rows else np.zeros(rows)
 
 
 def solve_mip(
@@ -83,7 +86,7 @@ class _Run:
     """The variables are the columns, and then one for each row that may be left out."""
 
     def __init__(self, model: Model, p: int | None, options: Options, monitor: Monitor) -> None:
-        (starts, items), rows, outliers = model
+        (starts, items), rows, outliers = model.columns, len(model.counts), model.outliers
         self.highspy, self._poll, self.cancelled = require_solver("the search"), monitor.poll, False
         self.should_end: Callable[[Any], bool] = lambda event: False
         self.highs = highs = self.highspy.Highs()
@@ -102,13 +105,13 @@ class _Run:
             np.full(size, p is not None, np.int32),
         )
         if outliers:
-            self._limit_sum(count, size, outliers)
+            self._limit_sum(count, model.counts * 1.0, outliers)
         if p is not None:
-            self._limit_sum(0, count, p)
+            self._limit_sum(0, np.ones(count), p)
 
-    def _limit_sum(self, first: int, stop: int, most: int) -> None:
-        variables = np.arange(first, stop, dtype=np.int32)
-        self.highs.addRow(-np.inf, most, len(variables), variables, np.ones(len(variables)))
+    def _limit_sum(self, first: int, factors: Floats, most: int) -> None:
+        variables = np.arange(first, first + len(factors), dtype=np.int32)
+        self.highs.addRow(-np.inf, most, len(variables), variables, factors)
 
     def on_interrupt(self, event: Any) -> None:
         if self.cancelled or self.should_end(event):

@@ -4,6 +4,7 @@ A threshold is a trial value of the objective. The incumbent and the bound are v
 so the search may be stopped anywhere.
 """
 
+import bisect
 import math
 import sys
 from typing import NamedTuple, Protocol
@@ -12,11 +13,12 @@ import numpy as np
 
 from minimaxloc._cover.feasibility import Infeasible
 from minimaxloc._cover.pool import Allocation, Pool
-from minimaxloc._domains.sites import SETUP, WEIGHT
+from minimaxloc._domains.rows import SETUP, WEIGHT
 from minimaxloc._model import Array, Indices
 from minimaxloc._model.errors import Message, Unservable
 
 COST_ROUNDING = 4 * sys.float_info.epsilon  # As a share of the cost.
+GRID_ROWS = 16  # For each site, the rows from which a grid is worth trying.
 
 
 class Bound(NamedTuple):
@@ -41,6 +43,12 @@ class Objective(Protocol):
     def midpoint(self, low: float, high: float, share: float) -> float | None:
         """A threshold between the two, or None if they are within that share of each other."""
 
+    def lowered(self, share: float) -> float:
+        """A threshold under the incumbent by about that share."""
+
+    def offer(self, allocation: Allocation) -> None:
+        """Take sites that were evaluated on all rows, if they are better than the incumbent."""
+
     def limits(self, threshold: float) -> tuple[float, int]:
         """The level and the number of sites that the threshold allows."""
 
@@ -62,6 +70,7 @@ class MinimaxCost(Objective):
         self._highest_setup = float(pool.domain.arrays[1][:, SETUP].max())
         self._cached_gap: tuple[Allocation | None, float] = None, 0.0
         self.incumbent = start
+        pool.add(np.array([start.worst()]))
         rows, costs = pool.rows, start.costs[pool.rows]
         min_costs = np.minimum(pool.min_costs, costs) if p else costs
         costliest = (-min_costs).argsort(kind="stable")[: pool.outliers + 1]
@@ -69,6 +78,14 @@ class MinimaxCost(Objective):
         if self.bound.value == math.inf:
             easiest = costliest[pool.min_costs[costliest].argmin()]
             raise _no_route(int(rows[easiest]), p if pool.min_costs[easiest] < math.inf else None)
+        if (walk := pool.traversal) is not None and not pool.outliers and len(walk.picks) >= p > 0:
+            walk.advance(p + 1)
+            if len(picks := walk.picks[: p + 1]) > p:
+                shared = pool.domain.shared_cost(picks, walk.lengths[: p + 1])
+                if shared == math.inf:
+                    raise _no_route(int(picks[start.costs[picks].argmax()]), p)
+                if shared > self.bound.value:
+                    self.bound = Bound(shared, picks)
 
     def value(self) -> float:
         return self.incumbent.value
@@ -86,6 +103,13 @@ class MinimaxCost(Objective):
         is_wide = high - low > max(share * self._scale(), 2 * self._allowed_gap())
         return middle if is_wide and low < middle < high else None
 
+    def lowered(self, share: float) -> float:
+        return min(self.incumbent.value - share * self._scale(), self.proof_threshold())
+
+    def offer(self, allocation: Allocation) -> None:
+        if allocation.value < self.incumbent.value:
+            self.incumbent = allocation
+
     def limits(self, threshold: float) -> tuple[float, int]:
         return threshold, self._p
 
@@ -95,9 +119,7 @@ class MinimaxCost(Objective):
         for _ in range(pool.parameters.max_full_passes):
             if allocation.value >= self.incumbent.value:
                 break
-            full = pool.evaluate_all(allocation)
-            if full.value < self.incumbent.value:
-                self.incumbent = full
+            self.offer(full := pool.evaluate_all(allocation))
             if full.value == allocation.value:
                 break
             allocation = pool.polish(pool.evaluate(allocation.sites))
@@ -131,19 +153,31 @@ class SiteCount(Objective):
         # The slack lets p sites meet a `max_cost` that is their own rounded optimum.
         slack = COST_ROUNDING * abs(max_cost) if pool.domain.has_rounded_sites else 0
         self._level = level = min(max_cost + slack, sys.float_info.max)
-        # Even a point of no weight uses some site.
-        sites = pool.domain.no_sites if has_existing else pool.best_sites[:1]
-        self.bound = Bound(len(sites), np.arange(len(sites) * (pool.outliers + 1)))
-        while True:  # Each pass that fails brings new rows into the pool.
-            allocation = pool.farthest_first(pool.evaluate(sites), pool.m, level)
-            sites = allocation.sites
-            if pool.must_hurry():
-                allocation = pool.repair(pool.evaluate_all(allocation), level)
-            if allocation.value > level:
-                raise self._out_of_reach(allocation)
-            self.incumbent = pool.evaluate_all(allocation)  # After a repair, this changes nothing.
-            if self.incumbent.value <= level:
-                break
+        first = pool.first_answer(pool.m, level)
+        least = 0 if has_existing else 1  # Even a point of no weight uses some site.
+        if len(first.sites) < least:
+            first = pool.evaluate(pool.best_sites[:1], pool.all_rows)
+        self.incumbent = first = pool.farthest_first(first, 2 * pool.m, level)
+        if first.value > level:
+            raise self._out_of_reach(first)
+        self.bound = Bound(least, np.arange(least * (pool.outliers + 1)))
+        self._count_picks()
+        # A grid beats farthest-first only where points fill the space.
+        if not (self.is_proven() or has_existing) and pool.m > GRID_ROWS * len(first.sites):
+            self.offer(pool.on_grid(level, len(first.sites)) or first)
+
+    def _count_picks(self) -> None:
+        """The first picks of the traversal need a site each, for as long as they lie far apart."""
+        if (walk := self.pool.traversal) is None:
+            return
+        domain, level = self.pool.domain, self._level
+        count = bisect.bisect_left(
+            range(2, len(walk.picks) + 1),
+            True,
+            key=lambda k: domain.shared_cost(walk.picks[:k], walk.lengths[:k]) <= level,
+        )
+        if count:
+            self.record(Infeasible(walk.picks[: count + 1], count + 1))
 
     def value(self) -> float:
         return len(self.incumbent.sites)
@@ -156,6 +190,13 @@ class SiteCount(Objective):
 
     def midpoint(self, low: float, high: float, share: float) -> float | None:
         return (low + high) // 2 if high - low > max(1, share * high) else None
+
+    def lowered(self, share: float) -> float:
+        return self.value() - math.ceil(2 * share * self.value())
+
+    def offer(self, allocation: Allocation) -> None:
+        if len(allocation.sites) < self.value() and self._is_feasible(allocation):
+            self.incumbent = allocation
 
     def limits(self, threshold: float) -> tuple[float, int]:
         return self._level, int(threshold)

@@ -28,20 +28,46 @@ class Parameters(NamedTuple):
     max_branch_cells: int = 1 << 25  # Rows times sites, at 12 bytes each.
 
     full_pool_rows: int = 4096  # A pass over so few costs less than the Python around it.
-    max_pool_pairs: int = 1 << 25  # Rows times candidates, as each row's best one must be found.
+    max_pool_work: float = 3e7  # To find the best candidate of each of its first rows.
     sample_rows: int = 1024  # A larger problem's pool starts as a sample of this size.
     slow_pool_rows: int = 256  # Replaces both counts of rows where distances are slow.
     rows_per_site: int = 16  # A pass over all rows adds this many of each site's costliest.
     max_sorted_rows: int = 1 << 15  # Bounds the sort that finds them.
     max_full_passes: int = 8  # Passes over all rows for one solution, as each is costly.
     max_polish_moves: int = 8  # Moves of all sites in one polish; later ones gain little.
-    few_sites: int = 6  # Farthest-first adds this many one by one, and the rest in batches.
-    max_batch: int = 4096  # The rows tried for one batch, whose work is quadratic in them.
 
-    first_answer_work: float = 1e8  # Spent on a decent first answer, however little time there is.
+    max_dense_rows: int = 4096  # Up to so many rows, the exact search is all that runs.
+    few_candidates: int = 64  # Likewise, as its rows then merge into few.
+    trial_work: float = 2e8  # With few sites it has this much, before the sparse methods.
+    wide_gap: float = 0.1  # They run if the gap is then over this share of the value.
+    narrow_gap: float = 0.03  # They end at this gap, or when both are spent.
+    price_share: float = 0.35  # Of their work, for the bound.
+    max_sparse_entries: int = 1 << 25  # In their lists, at 8 bytes each.
+    least_sparse_size: float = 0.01  # Lists that are too long shrink, down to this share.
+    sparse_rows: int = 200  # For each site, the most rows in the swaps' lists,
+    sparse_columns: int = 40  # and the sites to try.
+    dense_rows: int = 6  # The rows where no tree finds the lists, so that every pair costs work,
+    dense_work: float = 1e9  # and the work of one listing, which limits the sites to try.
+    first_step: float = 0.03  # The level falls by this share of the value.
+    step_decay: float = 0.6  # Each failure shortens the step,
+    effort_growth: float = 1.3  # and lengthens the swaps,
+    last_step: float = 0.001  # until the step is this short.
+    swaps_per_entry: float = 60  # Their work at first, for each entry of the lists.
+    first_price_rows: int = 4  # For each site, the rows that are priced. They double,
+    last_price_rows: int = 32  # up to this many.
+    least_price_sites: int = 64  # Fewer sites get the rows of this many.
+    price_resolution: float = 0.16  # Divided by the rows for each site, where bisection ends.
+    max_listed_sites: int = 300  # With more candidates for each site, boxes stand in for them.
+    sharpness: tuple[float, ...] = (0, 10, 20, 30, 45, 60)  # Of each turn; the first only scales.
+    price_steps: int = 20  # In a turn.
+    useful_load: float = 0.6  # A box's column that collects under this share of the most goes.
+    box_work: float = 1e5  # For each row, the most work of one search of boxes.
+
     final_value_work: float = 2e7  # For the value and its bound, once the fewest sites are proven.
     max_final_moves: int = 500  # Ends the final centring if ties make it cycle.
     report_seconds: float = 0.1  # A long round reports this often, so that a callback can stop it.
 
 
 PARAMETERS = Parameters()
+import os
+PARAMETERS = PARAMETERS._replace(**eval("dict(%s)" % os.environ.get("PAR", "")))

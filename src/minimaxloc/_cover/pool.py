@@ -7,10 +7,12 @@ import numpy as np
 
 from minimaxloc._cover.monitor import Monitor
 from minimaxloc._cover.parameters import Parameters
+from minimaxloc._domains.finders import LEAF_SIZE, has_tree, tree_of
+from minimaxloc._domains.rows import EXISTING
 from minimaxloc._domains.sites import SiteDomain
+from minimaxloc._domains.traversal import Traversal, traversal
 from minimaxloc._kernels.cover import _centres
 from minimaxloc._model import Array, Flags, Floats, Indices
-from minimaxloc._sources.threads import Check, run_tasks, thread_count
 
 
 class Allocation(NamedTuple):
@@ -47,19 +49,20 @@ class Pool:
         self.domain, self.outliers = domain, outliers
         self.monitor, self.parameters = monitor, parameters
         self.m = m = len(domain.arrays[0])
-        self._all_rows = np.arange(m)
-        most = parameters.max_pool_pairs // (domain.best_site_scan or 1)
+        self.all_rows = np.arange(m)
+        most = int(parameters.max_pool_work // domain.best_site_work)
         sample, full = parameters.sample_rows, parameters.full_pool_rows
         if domain.has_slow_distances:
             sample = full = parameters.slow_pool_rows
         size = min(max(sample, parameters.rows_per_site * p), most) + 2 * outliers + 1
         size = m if domain.has_interval_rows or m <= min(full, most) else size
-        self.rows = self._all_rows[:: max(m // size, 1)].copy()
+        self.rows = self.all_rows[:: max(m // size, 1)].copy()
         self.min_costs, self.best_sites = domain.best_sites(self.rows)  # For each row alone.
         self._has = np.zeros(m, np.bool_)
         self._has[self.rows] = True
         # The picks of `farthest_first`, which are recorded until the search sets this to None.
         self.farthest_rows: list[Indices] | None = []
+        self.traversal: Traversal | None = None  # Of all rows, from no new site.
 
     def add(self, rows: Indices) -> None:
         """New rows come last, so the positions of earlier allocations stay valid."""
@@ -76,15 +79,34 @@ class Pool:
     def unserved_by_existing(self, rows: Indices, level: float) -> Indices:
         return rows[self.domain.nearest(rows, self.domain.places(self.domain.no_sites))[0] > level]
 
-    def must_hurry(self) -> bool:
-        """Whether time is up, so that any first answer will have to do."""
-        has_tried = self.monitor.work.spent > self.parameters.first_answer_work
-        return has_tried and self.monitor.limits.seconds_left() == 0
+    def spread(self, count: int) -> Indices:
+        """So many rows, or all: the first of a traversal, which thins out only where rows crowd."""
+        if count >= self.m:
+            return self.all_rows
+        if self.traversal is None:
+            self.traversal = traversal(self.domain, None, count)
+        self.traversal.advance(count)
+        picks = self.traversal.picks[:count]
+        if len(picks) == count:
+            return picks
+        others = np.delete(self.all_rows, picks)
+        return np.concatenate([picks, others[:: len(others) // (count - len(picks))]])[:count]
 
-    def evaluate(self, sites: Array, rows: Indices | None = None) -> Allocation:
-        """On the pool, unless other rows are given."""
+    def neighbourly(self, rows: Indices) -> Indices:
+        """The rows in an order that keeps neighbours close in memory, where there is one."""
+        chart = self.domain.chart
+        if len(rows) == 0 or not has_tree(chart.arrays, chart.places(chart.no_sites)):
+            return rows
+        points, metric = chart.arrays.points, chart.arrays.metric
+        return rows[tree_of(points, rows, metric, LEAF_SIZE, self.monitor.work).order()]
+
+    def evaluate(
+        self, sites: Array, rows: Indices | None = None, caps: Floats | None = None
+    ) -> Allocation:
+        """On the pool, unless other rows are given. `caps` are as in `SiteDomain.nearest`."""
         rows = self.rows if rows is None else rows
-        return self._allocation(sites, rows, *self._nearest(rows, sites))
+        found = self.domain.nearest(rows, self.domain.places(sites), caps)
+        return self._allocation(sites, rows, *found)
 
     def evaluate_all(self, old: Allocation) -> Allocation:
         """Evaluate on all rows, in order, and pool some that cost more than their site's old worst.
@@ -95,8 +117,7 @@ class Pool:
             return old
         caps, per_site = np.full(len(old.sites) + 1, -math.inf), self.parameters.rows_per_site
         np.maximum.at(caps, old.assignment, np.minimum(old.costs, old.value))
-        found = self._nearest(self._all_rows, old.sites, caps)
-        full = self._allocation(old.sites, self._all_rows, *found)
+        full = self.evaluate(old.sites, self.all_rows, caps)
         rows = np.flatnonzero(full.costs > caps[full.assignment])
         if self.outliers:
             is_outlier = full.costs[rows] > full.value
@@ -108,50 +129,69 @@ class Pool:
         self.add(full.costliest(rows[~self._has[rows]], per_site))
         return full
 
+    def first_answer(self, p: int, level: float = -math.inf) -> Allocation:
+        """Farthest-first from no new site, evaluated on all rows."""
+        domain = self.domain
+        if self.outliers or p == 0:
+            return self.evaluate_all(self.farthest_first(self.evaluate(domain.no_sites), p, level))
+        walk = self.traversal = traversal(domain, None, p)
+        walk.advance(p, level)
+        sites = self._sites_for(walk.picks)
+        if (found := walk.nearest()) is not None:
+            return self._allocation(sites, self.all_rows, *found)
+        if domain.has_slow_distances and level == -math.inf:
+            return self.evaluate_all(self.evaluate(sites))
+        return self.evaluate(sites, self.all_rows, np.full(len(sites) + 1, level))
+
     def farthest_first(
         self, allocation: Allocation, p: int, level: float = -math.inf
     ) -> Allocation:
-        """Add sites at the costliest rows, until there are p or the value is within the level."""
+        """Add sites at the costliest rows, until there are p or the value is within the level.
+
+        Outliers get none. As sites change who those are, there are then several stages.
+        """
+        domain, parameters = self.domain, self.parameters
         while (count := len(allocation.sites)) < p and allocation.value > level:
-            costs = allocation.costs
-            can_gain = (costs > self.min_costs[: len(costs)]) & (costs > level)
-            served = can_gain & (costs <= allocation.value)
-            eligible = np.flatnonzero(served if served.any() else can_gain)
-            if len(eligible) == 0:
-                break
-            if self.must_hurry():
-                if level > -math.inf:  # Reaching a level this way could take a site for every row.
-                    break
-                picked = eligible[: p - count]
-            elif count < self.parameters.few_sites:
-                picked = eligible[costs[eligible].argmax(), None]
+            costs, rows = allocation.costs, allocation.rows
+            can_gain = costs > level
+            if rows is self.all_rows:
+                can_gain[can_gain] = costs[can_gain] > domain.best_sites(rows[can_gain])[0]
             else:
-                picked = self._pick_batch(allocation, eligible, p - count)
-            if self.farthest_rows is not None:
-                self.farthest_rows.append(allocation.rows[picked])
-            allocation = self._with(allocation, self.domain.distinct(self.best_sites[picked]))
+                can_gain &= costs > self.min_costs[: len(costs)]
+            served = can_gain & (costs <= allocation.value)
+            rows, most = rows[served if served.any() else can_gain], p - count
+            if len(rows) == 0:
+                break
+            if self.outliers and not (allocation.rows is self.all_rows and count):
+                most = min(most, max(count // 2 if p <= parameters.many_sites else 7 * count, 1))
+            start = domain.distances(rows, domain.places(allocation.sites))[0]
+            walk = traversal(domain, rows, most, np.minimum(start, domain.arrays.terms[rows, EXISTING]))
+            walk.advance(most, level)
+            if len(walk.picks) == 0:  # The chart saw no gain, as it rounds in another way.
+                walk.picks = rows[:1]
+            allocation = self._with(allocation, self._sites_for(walk.picks), level)
         return allocation
 
-    def repair(self, allocation: Allocation, level: float) -> Allocation:
-        """Add a site within the level for every row that can have one, quickly and wastefully."""
-        domain = self.domain
-        for use_grid in (True, False):
-            if allocation.value > level and domain.best_site_scan > 0:
-                rows = allocation.rows[allocation.costs > level]
-                more = domain.grid_sites(rows, level) if use_grid else domain.best_sites(rows)[1]
-                allocation = self._with(allocation, domain.distinct(more))
-        return allocation
+    def on_grid(self, level: float, most: int) -> Allocation | None:
+        """Sites in the cells of a grid, evaluated on all rows, unless those are `most` or more."""
+        if (sites := self.domain.grid_sites(self.all_rows, level)) is None:
+            return None
+        # Two cells with one key would only make this answer infeasible, and it would be dropped.
+        keys = (sites * np.sqrt([2, 3, 5])[: sites.shape[1]] / 8).sum(axis=1)
+        if len(np.unique(keys[:: 1 + len(keys) // (8 * most)])) >= most:
+            return None
+        sites = sites[np.unique(keys, return_index=True)[1]]
+        caps = np.full(len(sites) + 1, level)
+        return self.evaluate(sites, self.all_rows, caps) if len(sites) < most else None
 
     def canonical(self, allocation: Allocation, p: int) -> Allocation:
         """With exact costs, and p sites in ascending order, of which only idle ones are repeats."""
         domain, sites = self.domain, allocation.sites
         if domain.has_slow_distances:
             allocation = self.evaluate(sites, allocation.rows)
-        if len(sites) == p and np.array_equal(domain.distinct(sites), sites):
-            return allocation
         if len(unused := domain.unused_sites(sites, p)):
             allocation = self._with(allocation, unused)
-        sites, ranks = np.unique(allocation.sites, axis=0, return_inverse=True)
+        sites, ranks = domain.ordered(allocation.sites)
         assignment = np.append(ranks, -1)[allocation.assignment]
         allocation = allocation._replace(sites=sites, assignment=assignment)
         if len(sites) == 0 < p:
@@ -175,15 +215,13 @@ class Pool:
             assignment = np.where(allocation.served(), assignment, -1)
         return self.domain.recentre(rows, _centres.grouped(assignment, len(sites)), sites)
 
-    def _pick_batch(self, allocation: Allocation, eligible: Indices, most: int) -> Indices:
-        """The costliest rows of half the sites, less those that another pick's site would help."""
-        size = min(len(allocation.sites) // 2, self.parameters.max_batch)
-        tried = allocation.costliest(eligible, 1)[:size]
-        rows, places = allocation.rows[tried], self.domain.places(self.best_sites[tried])
-        return tried[self.domain.independent_rows(rows, places, allocation.costs[tried], most)]
+    def _sites_for(self, picks: Indices) -> Array:
+        if self.farthest_rows is not None:
+            self.farthest_rows.append(picks)
+        return self.domain.best_sites(picks)[1]
 
-    def _with(self, old: Allocation, more: Array) -> Allocation:
-        costs, nearest = self._nearest(old.rows, more)
+    def _with(self, old: Allocation, more: Array, cap: float = -math.inf) -> Allocation:
+        *_, costs, nearest = self.evaluate(more, old.rows, np.full(len(more) + 1, cap))
         is_nearer = (costs < old.costs) | (len(old.sites) == 0)
         costs = np.where(is_nearer, costs, old.costs)
         nearest = np.where(is_nearer, nearest + len(old.sites) * (nearest >= 0), old.assignment)
@@ -195,26 +233,3 @@ class Pool:
         rank = len(costs) - 1 - self.outliers
         value = np.partition(costs, rank)[rank] if self.outliers else costs.max()
         return Allocation(sites, float(value), rows, costs, nearest)
-
-    def _nearest(
-        self, rows: Indices, sites: Array, caps: Floats | None = None
-    ) -> tuple[Floats, Indices]:
-        domain, places, monitor = self.domain, self.domain.places(sites), self.monitor
-        work = len(rows) * (places.size // 2 + domain.row_work)
-        monitor.work.spent += work + 5000
-        if (threads := thread_count(monitor.threads, work)) == 1:
-            return domain.nearest(rows, places, monitor.poll, caps)
-        import threading  # Slow to import.
-
-        parts, caller = np.array_split(rows, threads), threading.get_ident()
-
-        def scan(part: int, cancel: Check | None) -> tuple[Floats, Indices]:
-            def poll() -> object:
-                if threading.get_ident() == caller:  # The callback must run on the caller's thread.
-                    monitor.poll()
-                return cancel and cancel()
-
-            return domain.nearest(parts[part], places, poll, caps)
-
-        costs, nearest = zip(*run_tasks(scan, threads, threads), strict=True)
-        return np.concatenate(costs), np.concatenate(nearest)

@@ -14,6 +14,7 @@ from minimaxloc._cover.objectives import Bound, MinimaxCost, Objective, SiteCoun
 from minimaxloc._cover.parameters import PARAMETERS
 from minimaxloc._cover.pool import Allocation, Pool
 from minimaxloc._cover.search import Search
+from minimaxloc._cover.stages import run_stages
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._model import (
     ANYWHERE,
@@ -42,8 +43,8 @@ class _Ending(NamedTuple):
     advice: str = ""
     interrupted: bool = False
 
-    def outcome(self, cover: CoverBase, shortfall: str) -> Outcome:
-        if self.cause:
+    def outcome(self, cover: CoverBase, shortfall: str, is_expected: bool = False) -> Outcome:
+        if self.cause and not is_expected:
             warn_caller(Message(f"the search {shortfall}; {self.advice}"), ConvergenceWarning)
         return Outcome([cover], self.interrupted)
 
@@ -62,10 +63,13 @@ def p_center(
     if p == 1 and not problem.outliers and problem.candidates is problem.existing is None:
         return Outcome([_one_site(problem, controls)])
     with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
-        first = pool.domain.no_sites if start is None else _sites_in(start, problem)
-        best = pool.evaluate_all(pool.farthest_first(pool.evaluate(first), p))
+        best = pool.first_answer(p)
+        if start is not None:
+            grown = pool.farthest_first(pool.evaluate(_sites_in(start, problem)), p)
+            best = min(pool.evaluate_all(grown), best, key=lambda allocation: allocation.value)
         try:
-            ending = _minimise(objective := MinimaxCost(pool, p, controls.tol, best))
+            objective = MinimaxCost(pool, p, controls.tol, best)
+            ending = _minimise(objective, controls.max_work)
             best, bound = objective.incumbent, objective.bound
         except Unservable:
             if not may_fail:
@@ -77,19 +81,20 @@ def p_center(
         cover,
         f"for {p} site(s) {ending.cause} with value {cover.value:.10g}, which is at most "
         f"{cover.gap:.3g} above the optimum but not proven optimal",
+        is_expected=controls.max_work is not None,
     )
 
 
 def fewest_sites(problem: Problem, max_cost: float, controls: Controls) -> Outcome:
     with _running(problem, 1, controls, "{:.0f} sites, at least {:.0f}") as pool:
         objective, monitor = SiteCount(pool, max_cost, problem.existing is not None), pool.monitor
-        ending = _minimise(objective)
+        ending = _minimise(objective, None)
         p, rounds = len(objective.incumbent.sites), monitor.rounds
         monitor.reporter.is_muted = True
         cost = MinimaxCost(pool, p, controls.tol, objective.incumbent)
         if ending.status is Status.OPTIMAL and not ending.interrupted:
-            monitor.limits.max_work = monitor.work.spent + pool.parameters.final_value_work
-            ending = ending._replace(interrupted=_minimise(cost, prove=False).interrupted)
+            polished = _minimise(cost, pool.parameters.final_value_work, prove=False)
+            ending = ending._replace(interrupted=polished.interrupted)
         final, ending = _finalise(pool, cost.incumbent, p, ending, controls.grace)
         monitor.rounds = rounds
     least, bound = int(objective.bound.value), (cost.bound.value, objective.bound.rows)
@@ -112,13 +117,17 @@ def _running(problem: Problem, p: int, controls: Controls, text: str) -> Iterato
             raise problem.explain(error) from None
 
 
-def _minimise(objective: Objective, prove: bool = True) -> _Ending:
-    """Run the search, and say why it ended."""
+def _minimise(objective: Objective, work: float | None, prove: bool = True) -> _Ending:
+    """Run the search, for so much work at most, and say why it ended."""
     monitor = objective.pool.monitor
+    monitor.limits.max_work = monitor.work.spent + (work or math.inf)
     monitor.bounds = lambda: (objective.value(), min(objective.bound.value, objective.value()))
     try:
         search = Search(objective)
-        search.run(prove)
+        if prove:
+            run_stages(objective, search)
+        else:
+            search.run(prove=False)
         advice = "a larger {tol} may be all that float64 can prove"
         if search.formulation.is_too_large:
             advice = "a proof would take too much memory"
@@ -137,21 +146,24 @@ def _minimise(objective: Objective, prove: bool = True) -> _Ending:
 def _finalise(
     pool: Pool, best: Allocation, p: int, ending: _Ending, grace: float
 ) -> tuple[Allocation, _Ending]:
-    """Put idle sites to use, and move each site until it is the best for its own rows."""
+    """Put idle sites to use, and move each site until it is the best for its own rows.
+
+    A stopped run's sites stay, or a lucky move could make it better than a longer run.
+    """
     domain, monitor, limits = pool.domain, pool.monitor, pool.monitor.limits
-    was_stopped = ending.status is Status.LIMIT or ending.interrupted
-    limits.deadline = max(-math.inf if was_stopped else limits.deadline, time.monotonic()) + grace
+    limits.deadline = max(-math.inf if ending.interrupted else limits.deadline, time.monotonic())
+    limits.deadline += grace
     monitor.bounds, monitor.reporter.is_muted = lambda: (best.value, best.value), True
-    sites = best.sites
+    sites, moves = best.sites, pool.parameters.max_final_moves * (ending.status is not Status.LIMIT)
     try:
-        for moves_left in reversed(range(pool.parameters.max_final_moves)):
+        for moves_left in reversed(range(moves)):
             monitor.poll()
-            current = pool.evaluate(domain.distinct(sites))
+            current = pool.evaluate(domain.ordered(sites)[0])
             count = len(current.sites)
             in_use = np.bincount(current.assignment[current.served()] + 1, None, count + 1)[1:] > 0
             if not in_use.all() or count < p:
                 refilled = pool.farthest_first(pool.evaluate(current.sites[in_use]), p)
-                current = pool.evaluate(domain.distinct(refilled.sites))
+                current = pool.evaluate(domain.ordered(refilled.sites)[0])
             sites = pool.recentre(current)
             if np.array_equal(sites, current.sites) or moves_left == 0:
                 size, full = len(pool.rows), pool.evaluate_all(current)
@@ -179,7 +191,7 @@ def _cover(
     max_cost: float | None = None,
     least_sites: int | None = None,
 ) -> CoverBase:
-    domain, assignment = pool.domain, final.assignment.copy()
+    domain, assignment, places = pool.domain, final.assignment.copy(), pool.domain.places(final.sites)
     candidates, existing = problem.candidates, problem.existing
     if existing is not None:
         rows = np.flatnonzero(assignment < 0)
@@ -187,7 +199,7 @@ def _cover(
         assignment[rows] = len(final.sites) + nearest
     assignment[final.costs > final.value] = OUTLIER
     return problem.space.cover(
-        domain.places(final.sites),
+        places.astype(np.float64, copy=False) if places.ndim == 2 else places,
         None if candidates is None else candidates.numbers[final.sites],
         existing and existing.places,
         assignment,

@@ -39,15 +39,16 @@ class Search:
         self._bisect_floor = -math.inf  # The last threshold that bisection could not decide.
         self._lp_failure = math.inf, 0  # The last one that an LP could not, and on how many rows.
 
-    def run(self, prove: bool = True) -> None:
+    def run(self, prove: bool = True, until: float = math.inf) -> None:
         """Search until the incumbent is proven or the search stalls, or until `Stopped` is raised.
 
         The loop ends, since each round raises the bound, lowers the value, adds rows, narrows a
-        bisection or doubles the work on the proof, whose last method is exact.
+        bisection or doubles the work on the proof, whose last method is exact. No round
+        begins once the work is over `until`, and a later call goes on from there.
         """
         if not self._objective.is_proven():
             self._start()
-        while not (self._objective.is_proven() or self._is_stalled):
+        while not (self._objective.is_proven() or self._is_stalled or self._work.spent > until):
             self._pool.monitor.start_round()
             phase, threshold = self._choose_threshold()
             if phase is Phase.PROVE and not prove:
@@ -59,7 +60,10 @@ class Search:
     def _start(self) -> None:
         """Step 1: the rows that farthest-first picked are the first working rows."""
         objective, pool = self._objective, self._pool
-        self._add_rows(np.unique(np.concatenate([self._working, *(pool.farthest_rows or [])])))
+        rows = np.unique(np.concatenate([self._working, *(pool.farthest_rows or [])]))
+        if pool.domain.count <= self._parameters.few_candidates < pool.outliers:
+            rows = pool.all_rows  # They would join a few at a time, and merge into few anyway.
+        self._add_rows(rows[~self._is_working[rows]])
         pool.farthest_rows = None
         if len(objective.incumbent.sites) > self._parameters.many_sites:
             self._find_quick_bound()

@@ -1,10 +1,12 @@
 """Families of sets, and dropping the dominated ones."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from minimaxloc._domains.work import WorkMeter
-from minimaxloc._kernels.cover import _dominance, _family
-from minimaxloc._model import Indices
+from minimaxloc._kernels.cover import _centres, _dominance, _family
+from minimaxloc._model import Array, Indices
 from minimaxloc._types import Family
 
 EMPTY: Family = np.zeros(1, np.intp), np.empty(0, np.intc)
@@ -16,6 +18,20 @@ def count(sets: Family) -> int:
 
 def sizes(sets: Family) -> Indices:
     return sets[0][1:] - sets[0][:-1]
+
+
+def joined(parts: Sequence[Family]) -> Family:
+    """The sets of each part in turn."""
+    if len(parts) == 1:
+        return parts[0]
+    starts = np.concatenate([EMPTY[0], *map(sizes, parts)]).cumsum()
+    return starts, np.concatenate([EMPTY[1], *(items for _, items in parts)])
+
+
+def of_pairs(owners: Array, items: Array, count: int) -> Family:
+    """So many sets, of which set `owners[e]` holds `items[e]`."""
+    starts, order = _centres.grouped(owners.astype(np.intp, copy=False), count)
+    return starts, items[order]
 
 
 def maximal(sets: Family, universe: int, work: WorkMeter) -> Indices:
@@ -42,9 +58,7 @@ class MaximalSets:
     def merged(self) -> tuple[Family, Indices]:
         if len(self._parts) > 1:
             parts, ids = zip(*self._parts, strict=True)
-            starts = np.concatenate([EMPTY[0], *map(sizes, parts)]).cumsum()
-            items = np.concatenate([part[1] for part in parts])
-            self._parts = [self._reduced((starts, items), np.concatenate(ids))]
+            self._parts = [self._reduced(joined(parts), np.concatenate(ids))]
         return self._parts[0] if self._parts else (EMPTY, np.empty(0, np.intp))
 
     def _reduced(self, sets: Family, ids: Indices) -> tuple[Family, Indices]:

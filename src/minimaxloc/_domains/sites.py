@@ -1,5 +1,6 @@
 """Where new sites may stand: anywhere, or at candidates."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -7,21 +8,20 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.work import Poll, WorkMeter
+from minimaxloc._domains.finders import Finder, Found, finder
+from minimaxloc._domains.rows import COSINE, EXISTING, Arrays, cost_of
+from minimaxloc._domains.work import WorkMeter
 from minimaxloc._kernels.cover import _centres, _clients, _family, _sweep
 from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._types import Family
-
-# The points or the matrix, and for each row its weight, radius, set-up and distance to the nearest
-# existing site.
-Arrays = tuple[Floats, Floats]
-WEIGHT, RADIUS, SETUP, EXISTING = range(4)
 
 # Entries of a set cover that are listed before the dominated sets among them are dropped.
 BATCH_ENTRIES = 1 << 21
 # The largest set cover that is built, which takes about a gigabyte with its copies.
 MAX_ENTRIES = 1 << 25
 MAX_SWEEP_DIMENSIONS = 3
+MAX_SCAN_WORK = 2e8  # Of a scan of all candidates that only sharpens a bound.
+EPSILON = float(np.finfo(np.float64).eps)
 GRID_FILL = 0.999  # Cells shrink by this, so that rounding leaves their corners within reach.
 
 
@@ -36,13 +36,14 @@ class SiteDomain(Protocol):
     """All that the search knows of a space and of the sites that are allowed in it.
 
     An array of sites holds coordinates, or indices of candidates. The defaults take distances from
-    the kernels: Euclidean, or read from a matrix.
+    the kernels: under a metric, or read from a matrix.
     """
 
     arrays: Arrays
     no_sites: Array  # An empty array of sites.
-    best_site_scan: int = 1  # How many sites `best_sites` tries for each row; 0 if none is allowed.
-    row_work: int = 8  # The work per row of `nearest`, besides that per pair of row and site.
+    work: WorkMeter
+    count: float = math.inf  # How many sites there are to choose from.
+    has_own_sites: bool = True  # Whether each row's own point is allowed as a site.
     has_slow_distances: bool = False  # Whether some hundred rows take as long as a set cover.
     has_rounded_sites: bool = False  # Whether sites are computed, so that their costs are inexact.
     has_ball_rows: bool = False  # Whether rows are served from Euclidean balls, as branching needs.
@@ -50,39 +51,76 @@ class SiteDomain(Protocol):
     length_error: float = 0.0  # `columns` cannot tell apart lengths that differ by less.
     is_too_wide: bool = False  # Whether the last `columns` were inexact, as the discs were so wide.
 
-    def places(self, sites: Array) -> Array:
-        """The sites as the kernels take them: coordinates, or columns of the matrix."""
+    @property
+    def chart(self) -> "SiteDomain":
+        """The same rows and candidates, with lengths that are quick to find and never longer."""
+        return self
+
+    @property
+    def best_site_work(self) -> float:
+        """The work of `best_sites` for each row."""
+        return 1
+
+    @property
+    def pair_work(self) -> float:
+        """The work of listing whether a site serves a row, where no tree can."""
+        return 0.6 + self.arrays.points.shape[1] / 45
+
+    def places(self, sites: Array | None) -> Array:
+        """The sites as the kernels take them: coordinates, or columns. None is all candidates."""
+        assert sites is not None
         return sites
 
-    def nearest(
-        self, rows: Indices, places: Array, poll: Poll | None = None, caps: Floats | None = None
-    ) -> tuple[Floats, Indices]:
+    def sample(self, most: int) -> Array:
+        """Up to so many sites, from all over the domain."""
+        m = len(self.arrays.points)
+        return self.best_sites(np.arange(0, m, -(-m // max(most, 1))))[1]
+
+    def nearest(self, rows: Indices, places: Array, caps: Floats | None = None) -> Found:
         """Each row's cost and nearest site, which is -1 where an existing site is nearer.
 
         To save time, a domain may overstate a cost that stays below its site's entry in `caps`.
         """
-        return _clients.nearest(self.arrays, rows, places, False, poll)
+        return _clients.to_costs(self.arrays, rows, *self.distances(rows, places, caps))
 
-    def distances(self, rows: Indices, places: Array) -> tuple[Floats, Indices]:
+    def distances(self, rows: Indices, places: Array, caps: Floats | None = None) -> Found:
         """Each row's distance to the nearest place, and which it is. Existing sites are ignored."""
-        return _clients.nearest(self.arrays, rows, places, True)
+        return self.finder(places, len(rows)).nearest(rows)
 
-    def independent_rows(self, rows: Indices, places: Array, costs: Floats, most: int) -> Indices:
-        """Greedily pick up to `most` positions whose cost no earlier pick's place lowers."""
-        return _clients.independent_rows(self.arrays, rows, places, costs, most)
+    def serving(self, rows: Indices, places: Array, level: float, most: int) -> Family | None:
+        """For each row, the places that cost it the level at most. None for over `most` in all."""
+        return self.finder(places, len(rows)).serving(rows, level, most)
+
+    def finder(self, places: Array, rows: int) -> Finder:
+        return finder(self.arrays, places, rows, self.work)
 
     def best_sites(self, rows: Indices) -> tuple[Floats, Array]:
         """The least cost that each row can have, and a site at which it has that cost."""
 
+    def shared_cost(self, picks: Indices, lengths: Floats) -> float:
+        """A cost that some pick of a traversal reaches, if they have fewer new sites than picks.
+
+        Either an existing site serves one, or two share a new site. Then the later one's length is
+        at most two of their distances to it; or three, by way of the earlier one's own best site.
+        """
+        hops, gap = 2 if self.has_own_sites else 3, float(lengths.min())
+        error = (self.arrays.points.shape[1] + 8) * EPSILON
+        if self.arrays.metric == COSINE:  # It is half the square of a chord.
+            length = gap / hops**2 - error
+        else:
+            length = gap / hops * (1 if self.has_rounded_sites else 1 - error)
+        return float(cost_of(self.arrays.terms_of(picks), max(length, 0)).min())
+
     def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
         """Move each site to the best place for its group of rows. On a tie it stays."""
 
-    def distinct(self, sites: Array) -> Array:
-        """The sites in ascending order, without repeats."""
+    def ordered(self, sites: Array) -> tuple[Array, Indices]:
+        """The sites in ascending order without repeats, and where each given one is among them."""
+        return np.unique(sites, return_inverse=True)
 
-    def grid_sites(self, rows: Indices, level: float) -> Array:
+    def grid_sites(self, rows: Indices, level: float) -> Array | None:
         """A site for each row, probably within the level, that nearby rows tend to share."""
-        return self.best_sites(rows)[1]
+        return None
 
     def unused_sites(self, sites: Array, p: int) -> Array:
         """Other sites that bring the distinct ones up to p, if the domain can list any."""
@@ -110,16 +148,22 @@ class Continuous(SiteDomain):
     has_rounded_sites = True
 
     def __init__(self, arrays: Arrays, work: WorkMeter) -> None:
-        self.arrays, self._work, self._n = arrays, work, arrays[0].shape[1]
+        self.arrays, self.work, self._n = arrays, work, arrays.points.shape[1]
         self.no_sites, self.has_interval_rows = np.empty((0, self._n)), self._n == 1
 
     def best_sites(self, rows: Indices) -> tuple[Floats, Array]:
-        points, terms = self.arrays[0][rows], self.arrays[1][rows]
-        return terms[:, WEIGHT] * terms[:, RADIUS] + terms[:, SETUP], points
+        points = self.arrays.points.take(rows, axis=0).astype(np.float64, copy=False)
+        return cost_of(self.arrays.terms_of(rows), np.zeros(len(rows))), points
 
-    def distinct(self, sites: Array) -> Array:
-        ordered = sites[np.lexsort(sites.T[::-1])]
-        return np.concatenate([ordered[:1], ordered[1:][(ordered[1:] != ordered[:-1]).any(axis=1)]])
+    def ordered(self, sites: Array) -> tuple[Array, Indices]:
+        order = sites[:, 0].argsort()
+        if not np.diff(sites[order, 0]).all():  # Ties are rare, and slow to sort.
+            order = np.lexsort(sites.T[::-1])
+        sites, ranks = sites.take(order, axis=0), np.empty(len(order), np.intp)
+        is_new = np.ones(len(sites), np.bool_)
+        is_new[1:] = (sites[1:] != sites[:-1]).any(axis=1)
+        ranks[order] = is_new.cumsum() - 1
+        return sites[is_new], ranks
 
     def repeated_sites(self, sites: Array, p: int) -> Array:
         return np.repeat(sites[-1:], p - len(sites), axis=0)
@@ -131,22 +175,22 @@ class Euclidean(Continuous):
     has_ball_rows = True
 
     def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
-        self._work.spent += 2000 * len(sites) + 15 * len(rows) * sites.shape[1]
-        return _centres.centres(self.arrays, rows, groups, sites, self._work.poll)[0]
+        self.work.spent += 2000 * len(sites) + 15 * len(rows) * sites.shape[1]
+        return _centres.centres(self.arrays, rows, groups, sites, self.work.poll)[0]
 
-    def grid_sites(self, rows: Indices, level: float) -> Array:
+    def grid_sites(self, rows: Indices, level: float) -> Array | None:
         if self._n > MAX_SWEEP_DIMENSIONS:
-            return super().grid_sites(rows, level)
-        return grid_centres(self.arrays[0][rows], _clients.reaches(self.arrays, rows, level))
+            return None
+        return grid_centres(self.arrays.points[rows], _clients.reaches(self.arrays, rows, level))
 
     def columns(self, rows: Indices, level: float) -> Columns | None:
         if self._n > MAX_SWEEP_DIMENSIONS:
             return None
-        work, first = self._work, 0
+        work, first, own = self.work, 0, (self.arrays.widened(rows), np.arange(len(rows)))
         kept = families.MaximalSets(len(rows), work)
         while first < len(rows):  # Each pass takes at least one row.
             sets, first = _sweep.largest_sets(
-                self.arrays, rows, level, first, BATCH_ENTRIES, MAX_ENTRIES, work.poll
+                *own, level, first, BATCH_ENTRIES, MAX_ENTRIES, work.poll
             )
             work.spent += 600 * len(sets[0]) * (self._n - 1)
             if len(sets[1]) > MAX_ENTRIES or not kept.add(sets, 0, MAX_ENTRIES):
@@ -155,49 +199,97 @@ class Euclidean(Continuous):
         return Columns(sets, lambda ids: self.centres(rows, _family.selected(sets, ids, len(rows))))
 
     def centres(self, rows: Indices, groups: Family) -> Floats:
-        return _centres.centres(self.arrays, rows, groups, None, self._work.poll)[0]
+        return _centres.centres(self.arrays, rows, groups, None, self.work.poll)[0]
 
     def rounding(self, rows: Indices, site: Array) -> float:
         group = _centres.grouped(np.zeros(len(rows), np.intp), 1)
-        return float(_centres.centres(self.arrays, rows, group, None, self._work.poll)[1][0])
+        return float(_centres.centres(self.arrays, rows, group, None, self.work.poll)[1][0])
 
 
 class Discrete(SiteDomain):
     """Sites that are chosen from candidates, or from the columns of a matrix."""
 
     def __init__(self, arrays: Arrays, candidates: Array, work: WorkMeter) -> None:
-        self.arrays, self._candidates, self._work = arrays, candidates, work
-        self.no_sites = np.empty(0, np.intp)
-        self.count = self.best_site_scan = len(candidates)
+        self.arrays, self.candidates, self.work = arrays, candidates, work
+        self.no_sites, self.count = np.empty(0, np.intp), len(candidates)
+        self.has_own_sites = candidates is arrays.points
 
-    def places(self, sites: Array) -> Array:
-        return self._candidates[sites]
+    @functools.cached_property
+    def _all_sites(self) -> Finder:
+        return finder(self.arrays, self.candidates, len(self.arrays.points), self.work)
+
+    @property
+    def best_site_work(self) -> float:
+        return 1 if self.has_own_sites else self._all_sites.row_work
+
+    @property
+    def pair_work(self) -> float:
+        return self._all_sites.row_work / len(self.candidates)
+
+    def places(self, sites: Array | None) -> Array:
+        return self.candidates if sites is None else self.candidates[sites]
+
+    def sample(self, most: int) -> Array:
+        return np.arange(0, len(self.candidates), -(-len(self.candidates) // max(most, 1)))
+
+    def finder(self, places: Array, rows: int) -> Finder:
+        return self._all_sites if places is self.candidates else super().finder(places, rows)
 
     def best_sites(self, rows: Indices) -> tuple[Floats, Array]:
-        costs, sites = self.nearest(rows, self._candidates, self._work.poll)
+        if self.has_own_sites:
+            return cost_of(self.arrays.terms_of(rows), np.zeros(len(rows))), rows
+        costs, sites = self.nearest(rows, self.candidates)
         return costs, sites.clip(0)  # Where an existing site is nearer, any will do.
 
-    def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
-        self._work.spent += len(sites) * self.count + 30 * len(rows)
-        return _centres.best_sites(
-            self.arrays, rows, groups, self._candidates, sites, self._work.poll
-        )
+    def shared_cost(self, picks: Indices, lengths: Floats) -> float:
+        """A matrix need not be a metric, so each column's second least cost is looked up."""
+        if self.candidates.ndim == 2:
+            return super().shared_cost(picks, lengths)
+        least = np.full((2, len(self.candidates)), math.inf)
+        for part in np.array_split(picks, len(picks) * least.size // BATCH_ENTRIES + 1):
+            entries = self.arrays.points[part][:, self.candidates].clip(0).astype(np.float64)
+            costs = cost_of(self.arrays.terms_of(part)[:, None], entries)
+            least = np.partition(np.concatenate([least, costs]), 1, axis=0)[:2]
+        terms = self.arrays.terms_of(picks)
+        return min(float(least[1].min()), float(cost_of(terms, terms[:, EXISTING]).min()))
 
-    def distinct(self, sites: Array) -> Array:
-        return np.array(sorted(set(sites.tolist())), np.intp)
+    def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
+        """Only a site that serves a group's costliest row as well can be better."""
+        if len(rows) == 0 or len(sites) == 0:
+            return sites
+        worst, costs = _centres.costliest(self.arrays, rows, groups, self.places(sites))
+        step, parts = len(sites), list[Array]()
+        while (first := sum(map(len, parts))) < len(sites):  # Each pass takes groups, or fewer.
+            part = np.arange(first, min(first + step, len(sites)))
+            most = max(MAX_ENTRIES, len(self.candidates))
+            rivals = self._all_sites.serving(rows[worst[part]], costs[part], most)
+            if rivals is None:
+                step = (step + 1) // 2
+                continue
+            own = groups if len(part) == len(sites) else _family.selected(groups, part, len(rows))
+            pairs = 2 * len(own[1]) + 2 * len(rivals[1])
+            self.work.charge(pairs * (4 + self.candidates[0].size / 6))
+            parts.append(
+                _centres.best_sites(
+                    self.arrays, rows, own, self.candidates, sites[part], rivals, self.work.poll
+                )
+            )
+        return np.concatenate(parts)
 
     def unused_sites(self, sites: Array, p: int) -> Array:
-        unused = np.ones(self.count, np.bool_)
+        unused = np.ones(len(self.candidates), np.bool_)
         unused[sites] = False
-        return np.flatnonzero(unused)[: p - self.count + np.count_nonzero(unused)]
+        return np.flatnonzero(unused)[: p - len(unused) + np.count_nonzero(unused)]
 
     def columns(self, rows: Indices, level: float) -> Columns | None:
-        work, step = self._work, max(8 * BATCH_ENTRIES // (len(rows) + 1), 1)
-        limit = max(MAX_ENTRIES, self.arrays[0].size)
+        work, step = self.work, max(8 * BATCH_ENTRIES // (len(rows) + 1), 1)
+        limit = max(MAX_ENTRIES, self.arrays.points.size if self.candidates.ndim == 1 else 0)
         kept = families.MaximalSets(len(rows), work)
-        for first in range(0, self.count, step):
-            part = self._candidates[first : first + step]
-            by_row = self._serving(rows, part, level)
+        for first in range(0, len(self.candidates), step):
+            part = self.candidates
+            part = part if step >= len(part) else part[first : first + step]
+            by_row = self.serving(rows, part, level, len(rows) * len(part))
+            assert by_row is not None
             sets = _family.transposed(by_row, np.arange(len(rows)), len(part))
             if not kept.add(sets, first, limit):
                 return None
@@ -206,17 +298,13 @@ class Discrete(SiteDomain):
 
     def bound_above(self, rows: Indices, level: float) -> float:
         """Nothing changes for these rows until the level meets another of their costs."""
-        existing = self.nearest(rows, self._candidates[:0])[0]
+        if self.candidates.ndim == 2 and len(rows) * self.candidates.size > MAX_SCAN_WORK:
+            return math.nextafter(level, math.inf)
+        existing = self.nearest(rows, self.candidates[:0])[0]
         return min(self._least_above(rows, level), float(existing.min()))
 
-    def _serving(self, rows: Indices, places: Array, level: float) -> Family:
-        """For each row, the places at which it costs at most the level."""
-        by_row = _family.serving(self.arrays, rows, places, level, self._work.poll)
-        self._work.spent += len(rows) * len(places)
-        return by_row
-
     def _least_above(self, rows: Indices, level: float) -> float:
-        return _clients.least_above(self.arrays, rows, self._candidates, level, self._work.poll)
+        return _clients.least_above(self.arrays, rows, self.candidates, level, self.work.poll)
 
 
 def grid_centres(points: Floats, reach: Floats) -> Floats:

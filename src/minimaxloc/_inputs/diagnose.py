@@ -11,6 +11,7 @@ from minimaxloc._model.errors import Message, worded
 
 # Numbers looked at together, which keeps the temporaries small beside a memory map.
 _BLOCK = 1 << 18
+_LARGEST = float(np.finfo(np.float64).max)
 
 
 class Fault(NamedTuple):
@@ -32,6 +33,10 @@ class Fault(NamedTuple):
 def first_bad(array: Array, signed: bool) -> tuple[int, float] | None:
     """The first row with a value that is not finite, or negative unless `signed`; and the value."""
     array = np.atleast_1d(array)
+    if array.size == 0 or (  # Two quick passes clear most arrays. A NaN fails both comparisons.
+        float(array.min()) >= (-_LARGEST if signed else 0) and float(array.max()) <= _LARGEST
+    ):
+        return None
     step = max(1, _BLOCK * len(array) // max(1, array.size))
     for first in range(0, len(array), step):
         with np.errstate(over="ignore", invalid="ignore"):

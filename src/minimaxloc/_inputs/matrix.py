@@ -19,6 +19,7 @@ from minimaxloc._wording import listing
 
 NO_ROUTE = "use zero or more, or infinity for no route"
 MOST_SHOWN = 8
+ROUNDING = 1e-5  # Entries so little under zero are zero, as in 1 - X @ X.T of float32.
 
 
 class MatrixReader(Reader):
@@ -38,9 +39,9 @@ class MatrixReader(Reader):
                 "matrix, with a row per point and a column per site"
             )
         least = matrix.min(axis=1)
-        if not (least >= 0).all():
-            row = int(np.argmin(least >= 0))
-            column = int(np.argmin(matrix[row] >= 0))
+        if not (least >= -ROUNDING).all():
+            row = int(np.argmin(least >= -ROUNDING))
+            column = int(np.argmin(matrix[row] >= -ROUNDING))
             heading = (column_names(points) or range(column + 1))[column]
             value, where = float(matrix[row, column]), f"in {{row}}, column {heading!r}"
             found = (

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._inputs.convert import as_points
+from minimaxloc._inputs.diagnose import first_bad
 from minimaxloc._inputs.names import in_column_order
 from minimaxloc._model import Floats, InputError
 
@@ -18,6 +19,7 @@ def check_sites(value: Any, name: str, k: int | None, n: int, notation: Notation
     """A fresh, finite (k, n) array. One site may be given as (n,), and sites on a line as (k,).
 
     A layer is converted to the points' system, and sites with the points' names are read by them.
+    Candidates may be as many as the points, and no result keeps them, so they are not copied.
     """
     columns, crs = list(notation[0]) if n > 1 else [], notation[1]
     if columns:
@@ -29,10 +31,10 @@ def check_sites(value: Any, name: str, k: int | None, n: int, notation: Notation
     if sites.ndim != 2 or sites.shape[1] != n or len(sites) == 0 or k not in (None, len(sites)):
         wanted = f"{n} coordinates" if k == 1 else f"({k or 'k'}, {n}), a row per facility"
         raise InputError(f"{name} has shape {given.shape}; pass {wanted}")
-    sites = np.array(sites, np.float64, order="C")
-    finite = np.isfinite(sites).all(axis=1)
-    if not finite.all():
-        raise InputError(f"{name} is not finite in row {np.argmin(finite)}; pass real coordinates")
+    if name != "candidates" or sites.dtype not in (np.float32, np.float64):
+        sites = np.array(sites, np.float64, order="C")
+    if bad := first_bad(sites, signed=True):
+        raise InputError(f"{name} is not finite in row {bad[0]}; pass real coordinates")
     return sites
 
 

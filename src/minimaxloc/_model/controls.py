@@ -9,7 +9,7 @@ ONE_FACILITY_TOL = 1e-12
 # An interior-point method loses about a quarter of the digits of float64.
 SEVERAL_FACILITIES_TOL = 1e-9
 
-GRACE_SECONDS = 0.05  # After its deadline, a search for nearest sites centres them for so long.
+GRACE_SECONDS = 0.05  # After its deadline, a search that has ended centres its sites so long.
 # For so long after the deadline, problems that have no answer yet still get a first one.
 OVERTIME_SECONDS = 1.0
 
@@ -27,7 +27,10 @@ class Controls(NamedTuple):
     deadline: float | None = None  # On the clock of time.monotonic.
     threads: int | None = None
     callback: Callback | None = None
+    # For a search for nearest sites:
     grace: float = GRACE_SECONDS
+    max_work: float | None = None  # As it counts work. Unlike a deadline, this repeats exactly.
+    on_no_proof: Callable[[], object] | None = None  # Called once if it seems to have no end.
 
     def out_of_time(self) -> bool:
         return self.deadline is not None and time.monotonic() >= self.deadline

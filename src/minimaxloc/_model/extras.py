@@ -17,6 +17,7 @@ _EXTRAS = {
     "pyarrow": "parquet",
     "pyogrio": "gis",
     "pyproj": "geo",
+    "sklearn": "sklearn",
 }
 # The packages that a caller brings along, unless it is for an extra that has them.
 _REQUIREMENTS = {"shapely": "shapely>=2"}

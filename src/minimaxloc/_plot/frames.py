@@ -12,6 +12,7 @@ from minimaxloc._model.costs import in_blocks
 from minimaxloc._model.ellipsoid import near
 from minimaxloc._plot.labels import halo
 from minimaxloc._spaces.globe import GLOBE
+from minimaxloc._spaces.metrics import CHEBYSHEV, MANHATTAN
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._spaces.space import Space
 
@@ -157,7 +158,7 @@ def map_frame(demand: Demand, sites: Floats) -> Frame:
 
 # The spaces that can be drawn, and the frame for a demand and its sites in each.
 FRAMES: dict[Space, Callable[[Demand, Floats], Frame]] = {
-    PLANE: lambda demand, sites: Frame(),
+    **dict.fromkeys([PLANE, MANHATTAN, CHEBYSHEV], lambda demand, sites: Frame()),
     GLOBE: map_frame,
 }
 

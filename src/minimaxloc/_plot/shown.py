@@ -45,6 +45,8 @@ def read_shown(
     sites: Any = None,
 ) -> Shown:
     space = space_of(result)
+    if not space.has_circles:
+        raise InputError(f"a cover under the {space.name} metric cannot be drawn on a plane")
     if is_lazy(points):
         raise InputError("points is a Dask collection; pass `points.compute()`")
     for doubt in order_doubts({"points": points, "names": names}):

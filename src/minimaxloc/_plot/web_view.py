@@ -10,7 +10,6 @@ from minimaxloc._model.ellipsoid import is_placed
 from minimaxloc._plot.service import Service
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.outlines import Rings, rings_of
-from minimaxloc._spaces.plane import PLANE
 
 LAST_LATITUDE = 85.05112878  # Where the tiles of Web Mercator end.
 METRES_PER_RADIAN = 1000 * ellipsoid.EQUATORIAL_RADIUS
@@ -49,7 +48,7 @@ def view_of(service: Service, radii: Floats, notes: list[str]) -> View:
         ]
         return _mercator(GLOBE.xy(points), GLOBE.xy(sites), shifted, middle)
 
-    outlines = list(map(rings_of, PLANE.outlines(sites, radii)))
+    outlines = list(map(rings_of, problem.space.outlines(sites, radii)))
     if crs is not None:
         places, centres = _lon_lat(points, crs), _lon_lat(sites, crs)
         if is_placed(GLOBE.xy(places)).all() and np.abs(places[:, 1]).max() < LAST_LATITUDE:

@@ -68,6 +68,15 @@ def with_nearest(problem: Problem, nearest: Nearest) -> Problem:
         raise InputError("candidates is empty; pass at least one, or None to allow any site")
     candidates = sites_of(problem, nearest.candidates, "candidates")
     existing = sites_of(problem, nearest.existing, "existing")
+    if space.needs_candidates and candidates is None and nearest.question:
+        raise InputError(
+            f"metric is {space.name!r}, for which sites must be among candidates; for sites at "
+            "the points themselves, pass `candidates=points`"
+        )
+    space.check_places(demand.points, "points")
+    for name, sites in (("candidates", candidates), ("existing", existing)):
+        if sites is not None and sites.places is not demand.points:
+            space.check_places(sites.places, name)
     allowed = space.reader.allowed(demand.n, *(s and s.places for s in (candidates, existing)))
     if allowed is not None:
         labels = space.reader.names(allowed[0], problem.columns) or (

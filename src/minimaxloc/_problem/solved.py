@@ -17,7 +17,7 @@ from minimaxloc._problem.problem import Problem, Sites
 def in_system(cover: CoverBase, points: Any) -> Any:
     """A layer is converted to the system of the points that were solved."""
     crs = cover._label("crs")
-    if crs is None or cover._space != "plane" or crs_of(points) is None or points.crs == crs:
+    if crs is None or cover._space in ("globe", "matrix") or crs_of(points) is None or points.crs == crs:
         return points
     try:
         return points.to_crs(crs)
@@ -80,7 +80,7 @@ def as_solved(cover: CoverBase, points: Any, terms: Iterable[Any]) -> tuple[Any,
         cover._label("axes") or plane_axes(places.shape[1]),
     )
     order = positions_of(*([str(name).casefold() for name in names] for names in (own, axes)))
-    if cover._space == "plane" and order is not None and len(order) == places.shape[1]:
+    if cover._space != "globe" and order is not None and len(order) == places.shape[1]:
         places = np.ascontiguousarray(places[:, order])
     return in_system(cover, points), Sites(places)
 

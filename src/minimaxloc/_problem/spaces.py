@@ -4,10 +4,10 @@ import importlib
 from typing import Any
 
 from minimaxloc._model import InputError, Result
-from minimaxloc._model.cover import CoverBase
+from minimaxloc._model.cover import OTHER_METRICS, CoverBase
 from minimaxloc._spaces.space import Space
 
-METRICS = {"euclidean": "plane", "precomputed": "matrix"}
+METRICS = {"euclidean": "plane", **{name: name for name in OTHER_METRICS}, "precomputed": "matrix"}
 
 
 def space_of(result: Any, kind: Any = Result | CoverBase) -> Space:
@@ -23,11 +23,13 @@ def space_of(result: Any, kind: Any = Result | CoverBase) -> Space:
 def space_for(metric: Any) -> Space:
     if not (isinstance(metric, str) and metric in METRICS):
         raise InputError(
-            f"metric is {metric!r}; use 'euclidean', or 'precomputed' with a matrix of distances"
+            f"metric is {metric!r}; use 'euclidean', 'cosine', 'manhattan' or 'chebyshev', or "
+            "'precomputed' with a matrix of distances"
         )
     return _named(METRICS[metric])
 
 
 def _named(name: str) -> Space:
-    space: Space = getattr(importlib.import_module(f"minimaxloc._spaces.{name}"), name.upper())
+    module = "metrics" if name in OTHER_METRICS else name
+    space: Space = getattr(importlib.import_module(f"minimaxloc._spaces.{module}"), name.upper())
     return space

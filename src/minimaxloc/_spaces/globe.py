@@ -28,7 +28,8 @@ from minimaxloc._model.shapes import Shapes
 from minimaxloc._spaces.space import HEADROOM, Space
 
 if TYPE_CHECKING:
-    from minimaxloc._domains.sites import Arrays, SiteDomain
+    from minimaxloc._domains.rows import Arrays
+    from minimaxloc._domains.sites import SiteDomain
     from minimaxloc._domains.work import WorkMeter
     from minimaxloc._model.cover import CoverBase
 
@@ -62,10 +63,13 @@ class Globe(Space):
         from minimaxloc._domains.globe.continuous import ContinuousGlobe
         from minimaxloc._domains.globe.discrete import DiscreteGlobe
 
-        arrays = ellipsoid.wrapped(arrays[0]), arrays[1]
-        return (
-            ContinuousGlobe(arrays, work) if sites is None else DiscreteGlobe(arrays, sites, work)
-        )
+        is_own = sites is arrays.points
+        arrays = arrays._replace(points=ellipsoid.wrapped(np.asarray(arrays.points, np.float64)))
+        if sites is None:
+            return ContinuousGlobe(arrays, work)
+        domain = DiscreteGlobe(arrays, np.asarray(sites, np.float64), work)
+        domain.has_own_sites = is_own
+        return domain
 
     def wide_shapes(
         self, vertices: Floats, shapes: Shapes, sites: Floats

@@ -42,7 +42,7 @@ class Plane(Space):
         return Cover(sites, *fields)
 
     def longest(self, demand: Demand, sites: Sequence[Array]) -> float:
-        every = demand.points, *sites
+        every = demand.points, *(places for places in sites if places is not demand.points)
         span = max(float(a.max()) for a in every) - min(float(a.min()) for a in every)
         return HEADROOM * span * math.sqrt(demand.n)
 

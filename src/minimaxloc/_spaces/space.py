@@ -18,7 +18,8 @@ from minimaxloc._model import (
 from minimaxloc._model.features import Geometry
 
 if TYPE_CHECKING:
-    from minimaxloc._domains.sites import Arrays, SiteDomain
+    from minimaxloc._domains.rows import Arrays
+    from minimaxloc._domains.sites import SiteDomain
     from minimaxloc._domains.work import WorkMeter
     from minimaxloc._inputs.batch.forms import Batch
     from minimaxloc._model.cover import CoverBase
@@ -43,6 +44,8 @@ class Space:
     angles: "tuple[Angle, ...]" = ()  # The coordinates, if they are angles and not lengths.
     scans_blocks = False  # Whether `solve` can leave the rows in Dask.
     checks_in_scan = False  # Whether `solve` finds bad values itself, and the reader does not.
+    needs_candidates = False  # Whether it cannot place a site just anywhere.
+    has_circles = True  # Whether what a site reaches can be drawn, given two coordinates.
     flattening_rounds = 1  # How often a centre is found among `steps` and `moved` there.
 
     # How points and sites are written.
@@ -58,6 +61,9 @@ class Space:
     def cover(self, sites: Array, *fields: Any) -> "CoverBase":
         """The result that has these new sites."""
         raise NotImplementedError
+
+    def check_places(self, places: Array, name: str) -> None:
+        """Refuse finite points or sites that have no distance from others."""
 
     # How far apart they are.
 

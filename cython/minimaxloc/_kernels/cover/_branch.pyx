@@ -15,7 +15,7 @@ from minimaxloc._kernels.base._runtime cimport Buffer, release, reserve, spend, 
 from minimaxloc._kernels.base._vectors cimport distance
 from minimaxloc._kernels.cover._centres cimport Centring, centre_of, release_centring
 from minimaxloc._kernels.cover._clients cimport (
-    Clients, empty, point_of, cost_of, reach_of, terms_of, view_clients
+    Clients, empty, point_of, cost_of, reach_of, terms_of, view_wide_clients
 )
 
 cnp.import_array()
@@ -187,7 +187,7 @@ def partition(
     """
     cdef Tree tree
     memset(&tree, 0, sizeof(tree))
-    view_clients(&tree.clients, arrays, rows)
+    view_wide_clients(&tree.clients, arrays, rows)
     cdef Py_ssize_t t, m = tree.clients.count
     tree.p, tree.outliers, tree.level = max(0, min(p, m)), outliers, level
     tree.centring.work.watch = watching(should_stop)

@@ -5,15 +5,16 @@ from libc.math cimport INFINITY
 from libc.string cimport memmove, memset
 
 from minimaxloc._kernels.base._arrays cimport contents, floats
-from minimaxloc._kernels.base._rows cimport Rows, table_of
+from minimaxloc._kernels.base._rows cimport FLOAT64, Rows, table_of
 from minimaxloc._kernels.base._runtime cimport (
     Watch, doubles, release, reserve, spend, watching
 )
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.cover._clients cimport (
-    Sites, Terms, cost_at, empty, indices, point_of, terms_of, view_clients, view_sites, within
+    Sites, Terms, cost_at, empty, indices, row_of, sites_at, terms_of, view_clients, view_sites
 )
 from minimaxloc._kernels.cover._family cimport Family, size_of, view_family
+from minimaxloc._kernels.cover._metrics cimport Point, widen
 from minimaxloc._kernels.working._work cimport Request, release_work
 from minimaxloc._kernels.working._working cimport solve_rows
 
@@ -35,7 +36,7 @@ cdef int centre_of(
     cdef Rows rows
     rows.m, rows.n, rows.k, rows.plane, rows.plain = count, n, 1, 0, True
     for s in range(count):
-        copy(points + s * n, point_of(clients, members[s]), n)
+        widen(row_of(clients, members[s]), n, points + s * n)
         terms = terms_of(clients, members[s])
         weights[s], radii[s], setup[s] = terms.weight, terms.radius, terms.setup
         rows.plain &= terms.weight == 1 and terms.radius == 0 and terms.setup == 0
@@ -78,13 +79,13 @@ def centres(arrays, rows, sets, current, should_stop):
     result = empty(groups.count * n, cnp.NPY_FLOAT64), empty(groups.count, cnp.NPY_FLOAT64)
     cdef double* out = floats(result[0], groups.count * n)
     cdef double* allowances = floats(result[1], groups.count)
-    cdef Sites old = Sites(groups.count, NULL, NULL), new = Sites(1, NULL, NULL)
+    cdef Sites old = sites_at(&clients, Point(NULL, FLOAT64), groups.count), new = old
     cdef const int* members
     cdef Centring centring
     memset(out, 0, groups.count * n * sizeof(double))
     if current is not None:
-        old.places = floats(current, groups.count * n)
-        copy(out, old.places, groups.count * n)
+        old.places.data = <const char*>floats(current, groups.count * n)
+        copy(out, <const double*>old.places.data, groups.count * n)
     memset(&centring, 0, sizeof(centring))
     centring.work.watch = watching(should_stop)
     try:
@@ -95,26 +96,48 @@ def centres(arrays, rows, sets, current, should_stop):
                 if size == 0:
                     continue
                 centre_of(&centring, &clients, members, size)
-                new.places, allowances[g] = centring.work.answer.x, centring.work.verdict.allowance
-                if old.places == NULL or (
+                new.places.data = <const char*>centring.work.answer.x
+                allowances[g] = centring.work.verdict.allowance
+                if old.places.data == NULL or (
                     worst_cost(&clients, members, size, &new, 0, &where)
                     < worst_cost(&clients, members, size, &old, g, &where)
                 ):
-                    copy(out + g * n, new.places, n)
+                    copy(out + g * n, centring.work.answer.x, n)
         return result[0].reshape(groups.count, n), result[1]
     finally:
         release_centring(&centring)
 
 
+def costliest(arrays, rows, sets, places):
+    """For each group, its costliest position at its own place, and that cost; 0 and -inf if empty."""
+    cdef Clients clients
+    cdef Family groups
+    cdef Sites sites
+    view_clients(&clients, arrays, rows)
+    view_family(&groups, sets, clients.count)
+    view_sites(&sites, &clients, places)
+    result = empty(groups.count, cnp.NPY_INTP), empty(groups.count, cnp.NPY_FLOAT64)
+    cdef Py_ssize_t* worst = <Py_ssize_t*>contents(result[0], cnp.NPY_INTP, sites.count)
+    cdef double* costs = floats(result[1], groups.count)
+    cdef const int* members
+    cdef Py_ssize_t g, size
+    with nogil:
+        for g in range(groups.count):
+            members, size = groups.items + groups.starts[g], size_of(&groups, g)
+            costs[g] = worst_cost(&clients, members, size, &sites, g, worst + g)
+            worst[g] = members[worst[g]] if size else 0
+    return result
+
+
 cdef Py_ssize_t best_site(
     const Clients* clients, int* members, Py_ssize_t size, const Sites* sites, Py_ssize_t best,
-    int* near, Watch* watch
+    const int* near, Py_ssize_t count, Watch* watch
 ) except -1 nogil:
     """The row that last ruled a site out is tried first, which settles most sites at once."""
     cdef Py_ssize_t a, where, s = 0
     cdef double bound = worst_cost(clients, members, size, sites, best, &where)
     cdef int violated
-    for a in range(within(clients, members[where], sites, bound, near, watch)):
+    for a in range(count):
         for s in range(size):
             if cost_at(clients, members[s], sites, near[a]) >= bound:
                 violated = members[s]
@@ -127,30 +150,33 @@ cdef Py_ssize_t best_site(
     return best
 
 
-def best_sites(arrays, rows, sets, places, current, should_stop):
-    """For each group, the number of its best site among `places`; on a tie, the `current` one."""
+def best_sites(arrays, rows, sets, places, current, rivals, should_stop):
+    """For each group, the best of its `rivals` among `places`; on a tie, its `current` site."""
     cdef Clients clients
-    cdef Family groups
+    cdef Family groups, near
     cdef Sites sites
     view_clients(&clients, arrays, rows)
     view_family(&groups, sets, clients.count)
     view_sites(&sites, &clients, places)
+    view_family(&near, rivals, sites.count)
     indices(current, 0, sites.count)
+    contents(current, cnp.NPY_INTP, near.count)
     result = current.copy()
     cdef Py_ssize_t* chosen = <Py_ssize_t*>contents(result, cnp.NPY_INTP, groups.count)
     cdef Watch watch = watching(should_stop)
     cdef Buffer memory = Buffer(NULL, 0)
     cdef Py_ssize_t g, size
-    cdef int* near
+    cdef int* members
     try:
         with nogil:
             for g in range(groups.count):
                 size = size_of(&groups, g)
                 if size:
-                    near = <int*>reserve(&memory, size + sites.count + 1, sizeof(int))
-                    memmove(near, groups.items + groups.starts[g], size * sizeof(int))
+                    members = <int*>reserve(&memory, size, sizeof(int))
+                    memmove(members, groups.items + groups.starts[g], size * sizeof(int))
                     chosen[g] = best_site(
-                        &clients, near, size, &sites, chosen[g], near + size, &watch
+                        &clients, members, size, &sites, chosen[g], near.items + near.starts[g],
+                        size_of(&near, g), &watch,
                     )
         return result
     finally:

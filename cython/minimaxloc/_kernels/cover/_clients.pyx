@@ -1,10 +1,11 @@
 """Passes over rows: the nearest site of each, and the sites that serve one well enough."""
 
 cimport numpy as cnp
-from libc.float cimport DBL_EPSILON, DBL_MAX
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY, sqrt
 
 from minimaxloc._kernels.base._arrays cimport contents, floats
+from minimaxloc._kernels.base._rows cimport FLOAT32
 from minimaxloc._kernels.base._runtime cimport spend, watching
 from minimaxloc._kernels.simd._simd cimport TINY_SQUARE
 
@@ -12,11 +13,6 @@ cnp.import_array()
 
 cdef enum:
     BLOCK = 128  # Planar rows that meet each site together, in a loop that compilers vectorise.
-    # With so many sites and rows it pays to sort the sites along an axis, in a few dimensions.
-    SORTED_SITES = 24
-    SORTED_PLANAR_SITES = 256
-    SORTED_ROWS = 32
-    SORTED_DIMENSIONS = 3
 
 
 cdef const Py_ssize_t* indices(object array, Py_ssize_t least, Py_ssize_t stop) except NULL:
@@ -31,24 +27,43 @@ cdef const Py_ssize_t* indices(object array, Py_ssize_t least, Py_ssize_t stop) 
     return values
 
 
+cdef Point view_places(object array) except *:
+    """A C-ordered table of float64 or float32."""
+    cdef Py_ssize_t size = array.shape[0] * array.shape[1]
+    if cnp.PyArray_TYPE(<cnp.ndarray?>array) == cnp.NPY_FLOAT32:
+        return Point(<const char*>contents(array, cnp.NPY_FLOAT32, size), FLOAT32)
+    return Point(<const char*>floats(array, size), FLOAT64)
+
+
 cdef int view_clients(Clients* clients, object arrays, object rows) except -1:
-    """`arrays` are (m, n) points and their (m, 4) terms."""
-    points, terms = arrays
+    """`arrays` are (m, n) points, their (m, 4) terms, which may be broadcast, and any metric."""
+    points, terms = arrays[0], arrays[1]
     cdef Py_ssize_t m = points.shape[0]
-    clients.n = points.shape[1]
-    clients.points = floats(points, m * clients.n)
-    clients.terms = <Terms*>floats(terms, 4 * m)
+    clients.n, clients.metric = points.shape[1], arrays[2] if len(arrays) > 2 else EUCLIDEAN
+    clients.points, clients.width = view_places(points), clients.n * points.itemsize
+    clients.terms_step = m == 0 or cnp.PyArray_STRIDE(<cnp.ndarray?>terms, 0) != 0
+    clients.terms = <Terms*>(floats(terms, 4 * m) if clients.terms_step else floats(terms[0], 4))
     clients.count, clients.ids = len(rows), indices(rows, 0, m)
+    return 0
+
+
+cdef int view_wide_clients(Clients* clients, object arrays, object rows) except -1:
+    """For a kernel that uses `point_of`."""
+    view_clients(clients, arrays, rows)
+    if clients.points.type != FLOAT64:
+        raise TypeError("expected points of float64")
     return 0
 
 
 cdef int view_sites(Sites* sites, const Clients* clients, object array) except -1:
     """`array` has a row of coordinates for each site, or the number of its column."""
-    sites[0] = Sites(len(array), NULL, NULL)
     if array.ndim == 1:
+        sites[0] = sites_at(clients, clients.points, len(array))
         sites.columns = indices(array, 0, clients.n)
+    elif array.shape[1] == clients.n:
+        sites[0] = sites_at(clients, view_places(array), len(array))
     else:
-        sites.places = floats(array, sites.count * clients.n)
+        raise TypeError(f"expected sites of {clients.n} coordinates")
     return 0
 
 
@@ -57,21 +72,19 @@ cdef Py_ssize_t within(
     Watch* watch
 ) except -1 nogil:
     """List the sites at which row t costs at most `level`, and return how many there are."""
-    cdef const Terms* terms = terms_of(clients, t)
-    cdef const double* point = point_of(clients, t)
-    cdef double x, y, limit = INFINITY
+    cdef Point point = row_of(clients, t)
+    cdef const double* places = <const double*>sites.places.data
+    cdef double x, y, own_x, own_y, limit = rough_reach(terms_of(clients, t), level)
     cdef Py_ssize_t j, near = 0, count = 0
-    if terms.weight:  # First a rough test, which lets through whatever could round to the level.
-        x = level - terms.setup + 4 * DBL_EPSILON * (fabs(level) + fabs(terms.setup))
-        limit = (x + 1e-300) / terms.weight * (1 + 1e-14) - terms.radius
     if sites.columns:
         for j in range(sites.count):
             found[near] = <int>j
-            near += point[sites.columns[j]] <= limit
-    elif clients.n == 2:
+            near += coordinate(point, sites.columns[j]) <= limit
+    elif sites.is_plain and clients.n == 2:
+        own_x, own_y = coordinate(point, 0), coordinate(point, 1)
         limit = max(limit * limit, TINY_SQUARE)
         for j in range(sites.count):
-            x, y = point[0] - sites.places[2 * j], point[1] - sites.places[2 * j + 1]
+            x, y = own_x - places[2 * j], own_y - places[2 * j + 1]
             found[near] = <int>j
             near += x * x + y * y <= limit
     else:
@@ -89,38 +102,13 @@ cdef double closest(
     const Clients* clients, Py_ssize_t t, const Sites* sites, Py_ssize_t* site
 ) noexcept nogil:
     cdef double length, least = INFINITY
-    cdef Py_ssize_t j, best = 0
+    cdef Py_ssize_t j, best = 0 if sites.count else -1
     for j in range(sites.count):
         length = length_to(clients, t, sites, j)
         best = j if length < least else best
         least = min(least, length)
     site[0] = best
     return least
-
-
-cdef double closest_along(
-    const Clients* clients, Py_ssize_t t, const Sites* sites, const Py_ssize_t* order,
-    const double* keys, Py_ssize_t axis, Py_ssize_t* site
-) noexcept nogil:
-    """The sites in `order` have the ascending `keys` on that axis. Walk out from the row's own."""
-    cdef double length, least = INFINITY, key = point_of(clients, t)[axis]
-    cdef Py_ssize_t half, j, side, best, start = 0, size = sites.count
-    while size > 1:
-        half = size // 2
-        start += half if keys[start + half] <= key else 0
-        size -= half
-    for j in range(max(start - 3, 0), min(start + 5, sites.count)):  # Both walks then end sooner.
-        least = min(least, length_to(clients, t, sites, order[j]))
-    best = sites.count
-    for side in range(2):
-        j = start + side
-        while 0 <= j < sites.count and fabs(keys[j] - key) <= least * (1 + 8 * DBL_EPSILON):
-            length = length_to(clients, t, sites, order[j])
-            if length < least or (length == least and order[j] < best):
-                least, best = length, order[j]
-            j += 2 * side - 1
-    site[0] = best
-    return least if best < sites.count else closest(clients, t, sites, site)
 
 
 cdef void closest_planar(
@@ -136,10 +124,11 @@ cdef void closest_planar(
     cdef double x, y, number
     cdef Py_ssize_t i, j
     for i in range(count):
-        xs[i], ys[i] = point_of(clients, first + i)[0], point_of(clients, first + i)[1]
+        xs[i] = coordinate(row_of(clients, first + i), 0)
+        ys[i] = coordinate(row_of(clients, first + i), 1)
         least[i], best[i] = INFINITY, 0
     for j in range(sites.count):  # A loop with two choices in it would not be vectorised.
-        x, y, number = sites.places[2 * j], sites.places[2 * j + 1], j
+        x, y, number = coordinate(site_of(sites, j), 0), coordinate(site_of(sites, j), 1), j
         for i in range(count):
             squares[i] = (xs[i] - x) * (xs[i] - x) + (ys[i] - y) * (ys[i] - y)
             closer[i] = number if squares[i] < least[i] else 0
@@ -154,48 +143,46 @@ cdef void closest_planar(
             lengths[i] = closest(clients, first + i, sites, assignment + i)
 
 
-def nearest(arrays, rows, places, bint as_distances=False, should_stop=None):
-    """Each row's cost and nearest site, which is -1 where an existing site is nearer.
-
-    With `as_distances`, distances take the place of costs, and existing sites are ignored.
-    """
+def nearest(arrays, rows, places, should_stop=None):
+    """Each row's distance to its nearest site, and that site: the first of equals, or else -1."""
     cdef Clients clients
     cdef Sites sites
     view_clients(&clients, arrays, rows)
     view_sites(&sites, &clients, places)
     result = empty(clients.count, cnp.NPY_FLOAT64), empty(clients.count, cnp.NPY_INTP)
-    cdef double* costs = floats(result[0], clients.count)
+    cdef double* lengths = floats(result[0], clients.count)
     cdef Py_ssize_t* assigned = <Py_ssize_t*>contents(result[1], cnp.NPY_INTP, clients.count)
+    cdef bint is_planar = not sites.columns and clients.n == 2 and clients.metric == EUCLIDEAN
     cdef Watch watch = watching(should_stop)
-    cdef const Terms* terms
-    cdef Py_ssize_t t, count, first = 0, axis = 0
-    cdef const Py_ssize_t* order = NULL
-    cdef const double* keys = NULL
-    if sites.count >= (SORTED_PLANAR_SITES if clients.n == 2 else SORTED_SITES):
-        if sites.places and clients.count >= SORTED_ROWS and clients.n <= SORTED_DIMENSIONS:
-            axis = (places.max(axis=0) - places.min(axis=0)).argmax()
-            ranked = places[:, axis].argsort()
-            ascending = places[ranked, axis]
-            order, keys = indices(ranked, 0, sites.count), floats(ascending, sites.count)
+    cdef Py_ssize_t t, count, first = 0
     with nogil:
         while first < clients.count:
             count = min(<Py_ssize_t>BLOCK, clients.count - first)
-            if order:
-                for t in range(first, first + count):
-                    costs[t] = closest_along(&clients, t, &sites, order, keys, axis, assigned + t)
-            elif sites.places and clients.n == 2:
-                closest_planar(&clients, first, count, &sites, costs + first, assigned + first)
+            if is_planar and sites.count:
+                closest_planar(&clients, first, count, &sites, lengths + first, assigned + first)
+                spend(&watch, count * sites.count)
             else:
                 for t in range(first, first + count):
-                    costs[t] = closest(&clients, t, &sites, assigned + t)
-            for t in range(first, first if as_distances else first + count):
-                terms = terms_of(&clients, t)
-                if terms.existing < costs[t] or sites.count == 0:
-                    costs[t], assigned[t] = terms.existing, -1
-                costs[t] = cost_of(terms, costs[t])
-            spend(&watch, count * (sites.count + 1) * (1 if sites.columns else clients.n))
+                    lengths[t] = closest(&clients, t, &sites, assigned + t)
+                    spend(&watch, (sites.count + 1) * (1 if sites.columns else clients.n))
             first += count
     return result
+
+
+def to_costs(arrays, rows, lengths, assignment):
+    """Turn what `nearest` found into costs, in place, with -1 where an existing site is nearer."""
+    cdef Clients clients
+    view_clients(&clients, arrays, rows)
+    cdef double* costs = floats(lengths, clients.count)
+    cdef Py_ssize_t* assigned = <Py_ssize_t*>contents(assignment, cnp.NPY_INTP, clients.count)
+    cdef const Terms* terms
+    cdef Py_ssize_t t
+    with nogil:
+        for t in range(clients.count):
+            terms = terms_of(&clients, t)
+            assigned[t] = -1 if terms.existing < costs[t] else assigned[t]
+            costs[t] = cost_of(terms, min(costs[t], terms.existing))
+    return lengths, assignment
 
 
 def least_above(arrays, rows, places, double level, should_stop):
@@ -227,27 +214,3 @@ def reaches(arrays, rows, double level):
         for t in range(clients.count):
             reach[t] = reach_of(terms_of(&clients, t), level)
     return result
-
-
-def independent_rows(arrays, rows, places, current, Py_ssize_t most):
-    """Greedily pick up to `most` rows whose current cost no earlier pick's site lowers.
-
-    Site t belongs to row t. The result holds positions in `rows`, ascending.
-    """
-    cdef Clients clients
-    cdef Sites sites
-    view_clients(&clients, arrays, rows)
-    view_sites(&sites, &clients, places)
-    cdef const double* costs = floats(current, sites.count)
-    result = empty(sites.count, cnp.NPY_INTP)
-    cdef Py_ssize_t* taken = <Py_ssize_t*>contents(result, cnp.NPY_INTP, clients.count)
-    cdef Py_ssize_t t, a, count = 0
-    with nogil:
-        for t in range(clients.count):
-            for a in range(count):
-                if count == most or cost_at(&clients, t, &sites, taken[a]) < costs[t]:
-                    break
-            else:
-                taken[count] = t
-                count += 1
-    return result[:count]

@@ -1,9 +1,10 @@
 """Families of sets: the sites that serve each row, and the rows that each site serves."""
 
 cimport numpy as cnp
-from libc.string cimport memcpy, memset
+from libc.stdint cimport uint64_t
+from libc.string cimport memcmp, memcpy, memset
 
-from minimaxloc._kernels.base._arrays cimport contents, frozen
+from minimaxloc._kernels.base._arrays cimport contents, floats, frozen
 from minimaxloc._kernels.base._runtime cimport Watch, release, watching
 from minimaxloc._kernels.cover._clients cimport (
     Clients, Sites, empty, indices, view_clients, view_sites, within
@@ -42,12 +43,13 @@ cdef void release_builder(Builder* family) noexcept nogil:
     release(&family.items)
 
 
-def serving(arrays, rows, places, double level, should_stop):
-    """For each row, the sites at which it costs at most `level`."""
+def serving(arrays, rows, places, levels, Py_ssize_t most, should_stop):
+    """For each row, the sites at which it costs at most its level. None for over `most` in all."""
     cdef Clients clients
     cdef Sites sites
     view_clients(&clients, arrays, rows)
     view_sites(&sites, &clients, places)
+    cdef const double* level = floats(levels, clients.count)
     cdef Watch watch = watching(should_stop)
     cdef Builder found
     cdef int* items
@@ -57,8 +59,10 @@ def serving(arrays, rows, places, double level, should_stop):
         with nogil:
             for t in range(clients.count):
                 items = open_set(&found, sites.count)
-                close_set(&found, within(&clients, t, &sites, level, items, &watch))
-        return arrays_of(&found)
+                close_set(&found, within(&clients, t, &sites, level[t], items, &watch))
+                if found.size > most:
+                    break
+        return None if found.size > most else arrays_of(&found)
     finally:
         release_builder(&found)
 
@@ -130,3 +134,32 @@ def disjoint(sets, order, Py_ssize_t universe):
                 taken[found] = ids[s]
                 found += 1
     return result[:found]
+
+
+def first_equals(sets, Py_ssize_t universe):
+    """For each set, the first that has the same items in the same order."""
+    cdef Family family
+    view_family(&family, sets, universe)
+    cdef Py_ssize_t s, e, other, size = 2 * family.count + 1
+    result, memory = empty(family.count, cnp.NPY_INTP), empty(size, cnp.NPY_INTP)
+    cdef Py_ssize_t* firsts = <Py_ssize_t*>contents(result, cnp.NPY_INTP, family.count)
+    cdef Py_ssize_t* table = <Py_ssize_t*>contents(memory, cnp.NPY_INTP, size)
+    cdef uint64_t code
+    with nogil:
+        memset(table, 255, size * sizeof(Py_ssize_t))
+        for s in range(family.count):
+            code = 0
+            for e in range(family.starts[s], family.starts[s + 1]):
+                code = (code + <uint64_t>family.items[e] + 1) * 0x9E3779B97F4A7C15ULL
+                code ^= code >> 29
+            e = <Py_ssize_t>(code % <uint64_t>size)
+            while True:  # Half of the table stays empty.
+                other = table[e] = s if table[e] < 0 else table[e]
+                if size_of(&family, other) == size_of(&family, s) and not memcmp(
+                    family.items + family.starts[other], family.items + family.starts[s],
+                    size_of(&family, s) * sizeof(int),
+                ):
+                    break
+                e = (e + 1) % size
+            firsts[s] = other
+    return result

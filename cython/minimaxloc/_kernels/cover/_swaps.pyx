@@ -10,11 +10,16 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
+from minimaxloc._kernels.base._arrays cimport contents
 from minimaxloc._kernels.base._runtime cimport Buffer, Watch, release, reserve, spend, watching
-from minimaxloc._kernels.cover._clients cimport indices
+from minimaxloc._kernels.cover._clients cimport empty, indices
 from minimaxloc._kernels.cover._family cimport Family, size_of, view_family
 
 cnp.import_array()
+
+cdef enum:
+    MAX_KEPT_WEIGHT = 1 << 20
+    SHIFT = 5  # Slots come in blocks of 32, so that a step need not look at all for the cheapest.
 
 cdef int64_t TABU = <int64_t>1 << 60  # A loss that no swap would accept.
 
@@ -34,6 +39,9 @@ cdef struct Slot:
 cdef struct State:
     Family columns, rows
     Py_ssize_t p, outliers, uncovered, last_slot, last_column
+    Py_ssize_t unserved  # How many points the uncovered rows stand for.
+    const Py_ssize_t* counts
+    int* cheapest  # For each block, its slot of the least loss, or -1 if a loss has changed.
     Row* row
     Slot* slot
     int64_t* last_move  # The step at which each column last came or went.
@@ -49,6 +57,27 @@ cdef inline Py_ssize_t draw(State* state, Py_ssize_t count) noexcept nogil:
     return <Py_ssize_t>(((state.seed >> 32) * <uint64_t>count) >> 32)
 
 
+cdef inline void add_loss(State* state, Py_ssize_t s, int64_t weight) noexcept nogil:
+    state.slot[s].loss += weight
+    state.cheapest[s >> SHIFT] = -1
+
+
+cdef Py_ssize_t cheapest_slot(State* state) noexcept nogil:
+    """It also sets what is `left` of each loss."""
+    cdef Slot* slots = state.slot
+    cdef Py_ssize_t block, s, own, best = 0
+    for block in range(((state.p - 1) >> SHIFT) + 1):
+        own = state.cheapest[block]
+        if own < 0:
+            own = block << SHIFT
+            for s in range(own, min(own + (1 << SHIFT), state.p)):
+                slots[s].left = slots[s].loss
+                own = s if slots[s].loss < slots[own].loss else own
+            state.cheapest[block] = <int>own
+        best = own if slots[own].loss < slots[best].loss else best
+    return best
+
+
 cdef void fill_slot(State* state, Py_ssize_t s, Py_ssize_t column) noexcept nogil:
     cdef Py_ssize_t e, i
     cdef Row* row
@@ -59,12 +88,13 @@ cdef void fill_slot(State* state, Py_ssize_t s, Py_ssize_t column) noexcept nogi
         row = state.row + i
         if state.covers[i] == 0:
             state.uncovered -= 1
+            state.unserved -= state.counts[i]
             last = state.open_rows[state.uncovered]
             state.open_rows[row.position], state.row[last].position = last, row.position
-            state.slot[s].loss += row.weight
+            add_loss(state, s, row.weight)
             row.tag = <int>s
         elif state.covers[i] == 1:
-            state.slot[row.tag].loss -= row.weight
+            add_loss(state, row.tag, -row.weight)
             row.tag = <int>state.p + 1
         state.covers[i] += 1
         state.slot_xor[i] ^= <int>s
@@ -73,7 +103,8 @@ cdef void fill_slot(State* state, Py_ssize_t s, Py_ssize_t column) noexcept nogi
 cdef void empty_slot(State* state, Py_ssize_t s) noexcept nogil:
     cdef Py_ssize_t e, i, column = state.slot[s].column
     cdef Row* row
-    state.slot[s].column, state.slot[s].loss = -1, 0
+    state.slot[s].column = -1
+    add_loss(state, s, -state.slot[s].loss)
     if column < 0:
         return
     state.last_move[column] = state.steps
@@ -86,9 +117,10 @@ cdef void empty_slot(State* state, Py_ssize_t s) noexcept nogil:
             row.tag, row.position = <int>state.p, <int>state.uncovered
             state.open_rows[state.uncovered] = <int>i
             state.uncovered += 1
+            state.unserved += state.counts[i]
         elif state.covers[i] == 1:
             row.tag = state.slot_xor[i]
-            state.slot[row.tag].loss += row.weight
+            add_loss(state, row.tag, row.weight)
 
 
 cdef inline int64_t try_column(
@@ -120,14 +152,12 @@ cdef inline int64_t try_column(
 
 cdef void step(State* state) noexcept nogil:
     cdef Py_ssize_t target = state.open_rows[draw(state, state.uncovered)]
-    cdef Py_ssize_t e, s, column, cheapest = 0, best_slot = 0, best_column = -1
+    cdef Py_ssize_t e, s, column, cheapest, best_slot = 0, best_column = -1
     cdef int64_t change, best_change = 2 * TABU
     cdef Slot* slots = state.slot
     state.steps += 1
-    slots[state.last_slot].loss += TABU
-    for s in range(state.p):
-        slots[s].left = slots[s].loss
-        cheapest = s if slots[s].loss < slots[cheapest].loss else cheapest
+    add_loss(state, state.last_slot, TABU)
+    cheapest = cheapest_slot(state)
     for e in range(state.rows.starts[target], state.rows.starts[target + 1]):
         column, s = state.rows.items[e], cheapest
         if column == state.last_column and size_of(&state.rows, target) > 1:
@@ -138,11 +168,12 @@ cdef void step(State* state) noexcept nogil:
             change == best_change and state.last_move[column] < state.last_move[best_column]
         ):
             best_change, best_column, best_slot = change, column, s
-    slots[state.last_slot].loss -= TABU
+    add_loss(state, state.last_slot, -TABU)
     state.last_slot, state.last_column = best_slot, slots[best_slot].column
     empty_slot(state, best_slot)
     fill_slot(state, best_slot, best_column)
-    state.work += state.p + 8 * size_of(&state.columns, best_column) + 50
+    state.work += min(state.p, 200 + (state.p >> SHIFT)) + 8 * size_of(&state.columns, best_column)
+    state.work += 50
     if state.uncovered and best_change >= 0:
         state.row[state.open_rows[draw(state, state.uncovered)]].weight += 1
 
@@ -170,31 +201,41 @@ cdef void warm_start(State* state, const Family* groups, int64_t* scores) noexce
 cdef class SwapSearch:
     """A search that can be resumed. No row lacks a column, and p is at least 1.
 
-    `groups` are rows that earlier sites served together, and `weights` what earlier searches left.
+    Each row stands for `counts` points, and `weights` are what earlier searches left. `start` is a
+    family of rows that earlier sites served together, or an array of at most p columns.
     """
 
     cdef State state
     cdef Buffer memory
     cdef object arrays
 
-    def __cinit__(self, columns, rows, Py_ssize_t p, Py_ssize_t outliers, groups, weights, seed):
+    def __cinit__(
+        self, columns, rows, counts, Py_ssize_t p, Py_ssize_t outliers, start, weights, seed
+    ):
         cdef State* state = &self.state
         cdef Py_ssize_t i, m = len(rows[0]) - 1, c = len(columns[0]) - 1
         cdef const Py_ssize_t* given = indices(weights, 1, 1 << 30)
+        cdef const Py_ssize_t* first = NULL
         cdef Family warm
-        self.arrays = columns, rows
+        self.arrays, state.counts = (columns, rows, counts), indices(counts, 1, 1 << 30)
         view_family(&state.columns, columns, m)
         view_family(&state.rows, rows, c)
-        view_family(&warm, groups, m)
-        if p < 1 or outliers < 0 or len(weights) != m or not (rows[0][1:] > rows[0][:m]).all():
+        if isinstance(start, tuple):
+            view_family(&warm, start, m)
+        else:
+            first, warm.count = indices(start, 0, c), len(start)
+        if p < 1 or outliers < 0 or not (
+            len(weights) == len(counts) == m and (rows[0][1:] > rows[0][:m]).all()
+        ):
             raise ValueError("the search does not fit the request")
         cdef size_t size = m * (sizeof(Row) + 3 * sizeof(int)) + (p + 2) * sizeof(Slot)
-        size += c * 2 * sizeof(int64_t)
+        size += c * 2 * sizeof(int64_t) + (((p + 1) >> SHIFT) + 1) * sizeof(int)
         state.row = <Row*>memset(reserve(&self.memory, size, 1), 0, size)
         state.slot = <Slot*>(state.row + m)
         state.last_move = <int64_t*>(state.slot + p + 2)
         state.covers = <int*>(state.last_move + 2 * c)
         state.slot_xor, state.open_rows = state.covers + m, state.covers + 2 * m
+        state.cheapest, state.unserved = state.covers + 3 * m, counts.sum()
         state.p, state.outliers, state.uncovered, state.seed = p, outliers, m, seed
         state.last_slot, state.last_column = p + 1, -1
         with nogil:
@@ -202,7 +243,12 @@ cdef class SwapSearch:
                 state.row[i], state.open_rows[i] = Row(given[i], <int>p, <int>i), <int>i
             for i in range(p + 2):
                 state.slot[i] = Slot(0, 0, -1) if i < p else Slot(2 * TABU, 2 * TABU, -1)
-            warm_start(state, &warm, state.last_move + c)
+                state.cheapest[i >> SHIFT] = -1
+            if first:
+                for i in range(min(warm.count, p)):
+                    fill_slot(state, i, first[i])
+            else:
+                warm_start(state, &warm, state.last_move + c)
 
     def __dealloc__(self):
         release(&self.memory)
@@ -213,19 +259,25 @@ cdef class SwapSearch:
         cdef Watch watch = watching(should_stop)
         cdef int64_t before, origin = state.work
         with nogil:
-            while state.uncovered > state.outliers and state.work - origin < work:
+            while state.unserved > state.outliers and state.work - origin < work:
                 before = state.work
                 step(state)
                 spend(&watch, state.work - before)
         return state.work - origin
 
-    def cover(self):
-        """The columns of the cover, or None if there is none yet."""
-        if self.state.uncovered > self.state.outliers:
-            return None
+    def is_cover(self):
+        return self.state.unserved <= self.state.outliers
+
+    def chosen(self):
+        """The columns in use, in the order of their slots."""
         cdef Py_ssize_t s
-        return sorted({self.state.slot[s].column for s in range(self.state.p)} - {-1})
+        columns = [self.state.slot[s].column for s in range(self.state.p)]
+        return [column for column in dict.fromkeys(columns) if column >= 0]
 
     def weights(self):
-        cdef Py_ssize_t i
-        return [self.state.row[i].weight for i in range(self.state.rows.count)]
+        cdef Py_ssize_t i, m = self.state.rows.count
+        result = empty(m, cnp.NPY_INTP)
+        cdef Py_ssize_t* out = <Py_ssize_t*>contents(result, cnp.NPY_INTP, m)
+        for i in range(m):
+            out[i] = min(self.state.row[i].weight, MAX_KEPT_WEIGHT)
+        return result

@@ -18,7 +18,7 @@ from minimaxloc._kernels.base._arrays cimport contents, floats
 from minimaxloc._kernels.base._runtime cimport Buffer, Watch, release, reserve, spend, watching
 from minimaxloc._kernels.base._vectors cimport distance, dot
 from minimaxloc._kernels.cover._clients cimport (
-    Clients, empty, point_of, reach_of, terms_of, view_clients
+    Clients, empty, point_of, reach_of, terms_of, view_wide_clients
 )
 from minimaxloc._kernels.cover._family cimport (
     Family, Builder, arrays_of, close_set, open_set, release_builder, size_of, view_family
@@ -254,7 +254,7 @@ def largest_sets(
     A family of more than `most` items is incomplete.
     """
     cdef Clients clients
-    view_clients(&clients, arrays, rows)
+    view_wide_clients(&clients, arrays, rows)
     if clients.n > 3 or first < 0:
         raise ValueError("the sweep does not fit the request")
     cdef Py_ssize_t count = clients.count

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.globe.lengths import GEODESIC_WORK, cost_of
-from minimaxloc._domains.sites import RADIUS, Arrays
+from minimaxloc._domains.globe.lengths import GEODESIC_WORK
+from minimaxloc._domains.rows import RADIUS, Arrays, cost_of
 from minimaxloc._domains.work import WorkMeter
 from minimaxloc._kernels.cover import _centres
 from minimaxloc._methods.globe.descent import MAX_IDLE_STEPS, MAX_STEPS

@@ -4,6 +4,7 @@ As in the plane, discs that share a point share one on the rim of one of them. S
 rim meets every largest set of rows that one site can serve.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -11,8 +12,9 @@ import numpy as np
 from minimaxloc._domains import families
 from minimaxloc._domains.globe.arcs import GROWTH, Discs, arcs_on
 from minimaxloc._domains.globe.centres import centres
-from minimaxloc._domains.globe.lengths import GEODESIC_WORK, Geodesic, cost_of
-from minimaxloc._domains.sites import MAX_ENTRIES, WEIGHT, Columns, Continuous, grid_centres
+from minimaxloc._domains.globe.lengths import GEODESIC_WORK, Geodesic
+from minimaxloc._domains.rows import WEIGHT, cost_of
+from minimaxloc._domains.sites import MAX_ENTRIES, Columns, Continuous, Euclidean, grid_centres
 from minimaxloc._kernels.cover import _clients, _family, _sweep
 from minimaxloc._model import Array, Indices, ellipsoid
 from minimaxloc._types import Family
@@ -25,8 +27,12 @@ ACTIVE_MARGIN = 16  # Active rows' costs differ by up to this many errors, as so
 class ContinuousGlobe(Geodesic, Continuous):
     length_error = 2 * GROWTH
 
+    @functools.cached_property
+    def chart(self) -> Euclidean:
+        return Euclidean(self._chart_arrays(), self.work)
+
     def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
-        return centres(self.arrays, rows, groups, sites, self._work)
+        return centres(self.arrays, rows, groups, sites, self.work)
 
     def grid_sites(self, rows: Indices, level: float) -> Array:
         """Use a 3-D grid: what lies within sin(s) of a unit vector is within the angle s."""
@@ -35,7 +41,7 @@ class ContinuousGlobe(Geodesic, Continuous):
         return ellipsoid.from_sphere(middles)
 
     def columns(self, rows: Indices, level: float) -> Columns | None:
-        work, count = self._work, len(rows)
+        work, count = self.work, len(rows)
         reach = _clients.reaches(self.arrays, rows, level)
         discs = Discs(self.arrays[0][rows], self.vectors[rows], reach)
         kept, walked = families.MaximalSets(count, work), np.flatnonzero(reach >= 0)
@@ -67,7 +73,7 @@ class ContinuousGlobe(Geodesic, Continuous):
 
     def rounding(self, rows: Indices, site: Array) -> float:
         """A site can be rounded toward its heaviest active point, so only the others count."""
-        self._work.spent += 100_000 + GEODESIC_WORK * len(rows)
+        self.work.spent += 100_000 + GEODESIC_WORK * len(rows)
         places, terms = self.arrays[0][rows], self.arrays[1][rows]
         lengths = ellipsoid.distances(site, places)
         costs = cost_of(terms, lengths)

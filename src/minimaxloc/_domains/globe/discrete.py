@@ -7,21 +7,41 @@ from collections.abc import Iterator
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.globe.lengths import BLOCK_PAIRS, GEODESIC_WORK, Geodesic, bracket, cost_of
+from minimaxloc._domains.globe.lengths import (
+    BLOCK_PAIRS,
+    CHART_RADIUS,
+    GEODESIC_WORK,
+    PAIR_WORK,
+    Geodesic,
+    bracket,
+)
+from minimaxloc._domains.rows import cost_of
 from minimaxloc._domains.sites import Discrete
 from minimaxloc._model import Array, Floats, Indices, ellipsoid
 from minimaxloc._types import Family
 
-PAIR_WORK = 30  # The work of one distance on the sphere.
 CANDIDATE_WORK = 150_000  # The Python around the evaluation of one candidate.
+MAX_CENTRING_WORK = 1e8  # Beyond this, sites move to the candidates that are best on the chart.
 
 
 class DiscreteGlobe(Geodesic, Discrete):
     @functools.cached_property
     def _candidate_vectors(self) -> Floats:
-        return ellipsoid.to_sphere(self._candidates)
+        return ellipsoid.to_sphere(self.candidates)
+
+    @functools.cached_property
+    def chart(self) -> Discrete:
+        arrays = self._chart_arrays()
+        places = arrays.points if self.has_own_sites else CHART_RADIUS * self._candidate_vectors
+        return Discrete(arrays, places, self.work)
+
+    @property
+    def best_site_work(self) -> float:
+        return 1 if self.has_own_sites else GEODESIC_WORK + 2 * self.chart.best_site_work
 
     def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
+        if len(sites) * (CANDIDATE_WORK + PAIR_WORK * self.count) > MAX_CENTRING_WORK:
+            return self.chart.recentre(rows, groups, sites)
         chosen, (starts, items) = sites.copy(), groups
         for g in np.flatnonzero(families.sizes(groups)):
             chosen[g] = self._best_for(rows[items[starts[g] : starts[g + 1]]], sites[g])
@@ -30,16 +50,16 @@ class DiscreteGlobe(Geodesic, Discrete):
     def _best_for(self, rows: Indices, current: int) -> int:
         """Try the candidate with the least bound, and bound the others by its costliest row."""
         best, value, site = current, math.inf, current
-        remaining, lower = np.arange(self.count), np.full(self.count, -math.inf)
+        remaining, lower = np.arange(len(self.candidates)), np.full(len(self.candidates), -math.inf)
         seen_rows = set[int]()
         while True:  # Each pass removes at least the candidate that it tries.
-            self._work.poll()
-            self._work.spent += CANDIDATE_WORK + PAIR_WORK * (len(rows) + len(remaining))
+            self.work.poll()
+            self.work.spent += CANDIDATE_WORK + PAIR_WORK * (len(rows) + len(remaining))
             row, cost = self._costliest(rows, site)
             if cost < value:
                 best, value = site, cost
             if row in seen_rows:  # Its bounds from the sphere are already in use.
-                costs = self._costs(row, self._candidates[remaining])
+                costs = self._costs(row, self.candidates[remaining])
             else:
                 lengths = bracket(self.vectors[row], self._candidate_vectors[remaining])[0]
                 costs = cost_of(self.arrays[1][row], lengths)
@@ -55,25 +75,15 @@ class DiscreteGlobe(Geodesic, Discrete):
         terms = self.arrays[1][rows]
         least, most = bracket(self.vectors[rows], self._candidate_vectors[site])
         rows = rows[cost_of(terms, most) >= cost_of(terms, least).max()]
-        costs = self._costs(rows, self._candidates[site])
+        costs = self._costs(rows, self.candidates[site])
         return int(rows[costs.argmax()]), float(costs.max())
-
-    def _serving(self, rows: Indices, places: Array, level: float) -> Family:
-        sizes, items = [families.EMPTY[0]], [families.EMPTY[1]]
-        for part, lower, upper in self._brackets(rows, ellipsoid.to_sphere(places)):
-            serves = upper <= level
-            t, j = np.nonzero((lower <= level) & ~serves)
-            serves[t, j] = self._costs(part[t], places[j]) <= level
-            sizes.append(np.count_nonzero(serves, axis=1))
-            items.append(np.nonzero(serves)[1].astype(np.intc))
-        return np.concatenate(sizes).cumsum(), np.concatenate(items)
 
     def _least_above(self, rows: Indices, level: float) -> float:
         least = math.inf
         for part, lower, upper in self._brackets(rows, self._candidate_vectors):
             least = float(upper.min(initial=least, where=lower > level))
             t, j = np.nonzero((lower < least) & (upper > level))
-            costs = self._costs(part[t], self._candidates[j])
+            costs = self._costs(part[t], self.candidates[j])
             least = float(costs.min(initial=least, where=costs > level))
         return least
 
@@ -82,13 +92,13 @@ class DiscreteGlobe(Geodesic, Discrete):
         step = max(BLOCK_PAIRS // len(vectors), 1)
         for first in range(0, len(rows), step):
             part = rows[first : first + step]
-            self._work.poll()
-            self._work.spent += PAIR_WORK * len(part) * len(vectors)
+            self.work.poll()
+            self.work.spent += PAIR_WORK * len(part) * len(vectors)
             terms = self.arrays[1][part, None]
             least, most = bracket(self.vectors[part, None], vectors)
             yield part, cost_of(terms, least), cost_of(terms, most)
 
     def _costs(self, rows: Indices | int, places: Floats) -> Floats:
         lengths = ellipsoid.distances(places, self.arrays[0][rows])
-        self._work.spent += GEODESIC_WORK * lengths.size
+        self.work.spent += GEODESIC_WORK * lengths.size
         return cost_of(self.arrays[1][rows], lengths)

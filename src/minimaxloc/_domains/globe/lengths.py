@@ -2,32 +2,28 @@
 
 import functools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
-from minimaxloc._domains.sites import EXISTING, RADIUS, SETUP, WEIGHT, SiteDomain
+from minimaxloc._domains import families
+from minimaxloc._domains.finders import Finder, Found, finder, joined
+from minimaxloc._domains.rows import EXISTING, WEIGHT, Arrays, cost_of, plain_terms
+from minimaxloc._domains.sites import SiteDomain
 from minimaxloc._domains.work import Poll
-from minimaxloc._kernels.cover import _clients
 from minimaxloc._model import Array, Floats, Indices, ellipsoid
 from minimaxloc._model.costs import BLOCK_ROWS, in_blocks
 from minimaxloc._model.ellipsoid import EQUATORIAL_RADIUS, POLAR_RADIUS
+from minimaxloc._types import Family
 
 GEODESIC_WORK = 1000
+PAIR_WORK = 30  # The work of one distance on the sphere.
 BLOCK_PAIRS = 1 << 17  # The most pairs of a row and a place that are held at once.
-# With so many places they are sorted along an axis, and so many rows at a time meet a slab of them.
-SORTED_PLACES, SLAB_ROWS = 512, 64
 # In kilometres: covers the rounding of unit vectors, and of the geodesics that they stand in for.
 SPHERE_MARGIN = 4 * ellipsoid.DISTANCE_ERROR
 # In radians: more than is lost where an angle near 0 or pi comes from a cosine or a chord.
 ANGLE_ERROR = 2e-7
 STRETCH = EQUATORIAL_RADIUS / POLAR_RADIUS
-
-
-def cost_of(terms: Floats, lengths: Floats) -> Floats:
-    """Every cost on the globe comes from here, so that equal lengths tie exactly."""
-    weights = terms[..., WEIGHT]
-    return weights * np.where(weights > 0, lengths + terms[..., RADIUS], 0) + terms[..., SETUP]
+CHART_RADIUS = POLAR_RADIUS * (1 - 1e-6)  # The chords of this sphere are shorter than geodesics.
 
 
 def bracket(first: Floats, second: Floats) -> tuple[Floats, Floats]:
@@ -41,78 +37,79 @@ def bracket(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 class Geodesic(SiteDomain):
     """A mixin that gives a site domain geodesic distances."""
 
-    row_work, has_slow_distances = GEODESIC_WORK, True
+    has_slow_distances = True
 
     @functools.cached_property
     def vectors(self) -> Floats:
-        points = self.arrays[0]
+        points = self.arrays.points
         return in_blocks(len(points), lambda rows: ellipsoid.to_sphere(points[rows]))
 
-    def nearest(
-        self, rows: Indices, places: Array, poll: Poll | None = None, caps: Floats | None = None
-    ) -> tuple[Floats, Indices]:
-        lengths, assignment = self.distances(rows, places, poll, caps)
-        terms = self.arrays[1].take(rows, axis=0)
-        assignment[terms[:, EXISTING] < lengths] = -1
-        return cost_of(terms, np.minimum(lengths, terms[:, EXISTING])), assignment
+    def _chart_arrays(self) -> Arrays:
+        return self.arrays._replace(points=CHART_RADIUS * self.vectors)
 
-    def independent_rows(self, rows: Indices, places: Array, costs: Floats, most: int) -> Indices:
-        """The sphere's distances are enough, since this only guides a heuristic."""
-        terms, vectors, own = self.arrays[1][rows], ellipsoid.to_sphere(places), self.vectors[rows]
-        is_served, taken = np.zeros(len(rows), np.bool_), list[int]()
-        for t in range(len(rows)):
-            if not is_served[t] and len(taken) < most:
-                taken.append(t)
-                is_served |= cost_of(terms, bracket(own, vectors[t])[0]) < costs
-        return np.array(taken, np.intp)
+    def shared_cost(self, picks: Indices, lengths: Floats) -> float:
+        return self.chart.shared_cost(picks, lengths - 3 * SPHERE_MARGIN)
 
-    def distances(
-        self, rows: Indices, places: Array, poll: Poll | None = None, caps: Floats | None = None
-    ) -> tuple[Floats, Indices]:
-        """Each row's distance to its nearest place, and that place; on a tie, the first."""
-        lengths, assignment = np.full(len(rows), math.inf), np.full(len(rows), -1, np.intp)
-        vectors = ellipsoid.to_sphere(places)
-        for block, (part, slab) in enumerate(self._blocks(rows, vectors, poll)):
-            if block and poll is not None:
+    def distances(self, rows: Indices, places: Array, caps: Floats | None = None) -> Found:
+        """On a tie, the first place."""
+        if len(places) == 0 or len(rows) == 0:
+            return np.full(len(rows), math.inf), np.full(len(rows), -1, np.intp)
+        arrays = Arrays(self.vectors, plain_terms(len(self.vectors)))
+        sphere = finder(arrays, ellipsoid.to_sphere(places), len(rows), self.work)
+
+        def scan(part: slice, poll: Poll) -> Found:
+            own, step, found = rows[part], BLOCK_ROWS, list[Found]()
+            while len(own):  # Each pass takes rows, or tries fewer.
                 poll()
-            own = rows[part]
-            cosines = vectors[slab] @ self.vectors.take(own, axis=0).T
-            angles = _search_angle(np.arccos(cosines.max(axis=0).clip(-1, 1)))
-            least = np.where(angles < math.pi - ANGLE_ERROR, np.cos(angles), -math.inf)
-            which, nearby = np.nonzero((cosines >= least).T)
-            starts, nearby = np.flatnonzero(np.diff(which, prepend=-1)), slab[nearby]
+                if (block := self._nearest(own[:step], places, sphere, caps, poll)) is None:
+                    step = max(step // 4, 1)
+                else:
+                    own = own[step:]
+                    found.append(block)
+            return joined(found)
 
-            found, is_needed = POLAR_RADIUS * angles[which], np.ones(len(which), np.bool_)
-            if caps is not None:
-                terms, most = self.arrays[1].take(own, axis=0), found[starts]
-                is_alone = (np.diff(starts, append=len(which)) == 1) & (most < terms[:, EXISTING])
-                is_needed[starts] = ~(is_alone & (cost_of(terms, most) < caps[nearby[starts]]))
-            found[is_needed] = ellipsoid.distances(
-                places[nearby[is_needed]], self.arrays[0][own[which[is_needed]]]
-            )
-            lengths[part] = shortest = np.minimum.reduceat(found, starts)
-            nearby[found > shortest[which]] = len(places)
-            assignment[part] = np.minimum.reduceat(nearby, starts)
-        return lengths, assignment
+        work = 5000 + len(rows) * (GEODESIC_WORK + 2 * sphere.row_work)
+        return joined(self.work.share(scan, len(rows), work))
 
-    def _blocks(
-        self, rows: Indices, vectors: Floats, poll: Poll | None
-    ) -> Iterator[tuple[Indices | slice, Indices]]:
-        """Positions of some rows, and of all the places that may be nearest to one, ascending."""
-        if len(vectors) >= SORTED_PLACES and len(rows) > SLAB_ROWS:
-            chords = _clients.nearest((self.vectors, self.arrays[1]), rows, vectors, True, poll)[0]
-            axis, reach = np.ptp(vectors, axis=0).argmax(), _search_angle(chords)
-            keys, ranked = self.vectors[rows, axis], vectors[:, axis].argsort()
-            ascending = vectors[ranked, axis]
-            for part in np.array_split(keys.argsort(), len(rows) // SLAB_ROWS):
-                ends = (keys[part] - reach[part]).min(), (keys[part] + reach[part]).max()
-                yield part, np.sort(ranked[slice(*ascending.searchsorted(ends))])
-        elif len(vectors):
-            step = min(max(BLOCK_PAIRS // len(vectors), 1), BLOCK_ROWS)
-            for first in range(0, len(rows), step):
-                yield slice(first, first + step), np.arange(len(vectors))
+    def serving(self, rows: Indices, places: Array, level: float, most: int) -> Family | None:
+        vectors, chart = ellipsoid.to_sphere(places), self.chart
+        loose = level + 1e-9 * abs(level) + SPHERE_MARGIN * self.arrays.terms_of(rows)[:, WEIGHT]
+        search = finder(chart.arrays, CHART_RADIUS * vectors, len(rows), self.work)
+        if (near := search.serving(rows, loose, most)) is None:
+            return None
+        which, serves = np.arange(len(rows)).repeat(families.sizes(near)), list[Array]()
+        for first in range(0, len(which) + 1, BLOCK_PAIRS):
+            own, j = rows[which[first : first + BLOCK_PAIRS]], near[1][first : first + BLOCK_PAIRS]
+            terms = self.arrays.terms[own]
+            longest = bracket(self.vectors.take(own, axis=0), vectors.take(j, axis=0))[1]
+            serves.append(cost_of(terms, longest) <= level)
+            doubts = np.flatnonzero(~serves[-1])
+            self.work.charge(2 * PAIR_WORK * len(own) + GEODESIC_WORK * len(doubts))
+            lengths = ellipsoid.distances(places[j[doubts]], self.arrays.points[own[doubts]])
+            serves[-1][doubts] = cost_of(terms[doubts], lengths) <= level
+        is_kept = np.concatenate(serves)
+        return families.of_pairs(which[is_kept], near[1][is_kept], len(rows))
 
-
-def _search_angle(nearest: Floats) -> Floats:
-    """The largest angle to the nearest place, given the least angle or chord on the sphere."""
-    return STRETCH * (nearest + ANGLE_ERROR)
+    def _nearest(
+        self, rows: Indices, places: Array, sphere: Finder, caps: Floats | None, poll: Poll
+    ) -> Found | None:
+        """None if too many places may be the nearest to these rows."""
+        chords = sphere.nearest_part(rows, poll)[0]
+        angles = STRETCH * (2 * np.arcsin(np.minimum(chords / 2, 1)) + ANGLE_ERROR)
+        limits = np.where(angles < math.pi - 1e-3, 2 * np.sin(angles / 2), math.inf)
+        near = sphere.serving_part(rows, limits, max(BLOCK_PAIRS, len(places)), poll)
+        if near is None:
+            return None
+        starts, nearby, sizes = near[0][:-1], near[1].astype(np.intp), families.sizes(near)
+        which = np.arange(len(rows)).repeat(sizes)
+        found, is_needed = POLAR_RADIUS * angles[which], np.ones(len(which), np.bool_)
+        if caps is not None:
+            terms, most = self.arrays.terms_of(rows), found[starts]
+            is_alone = (sizes == 1) & (most < terms[:, EXISTING])
+            is_needed[starts] = ~(is_alone & (cost_of(terms, most) < caps[nearby[starts]]))
+        found[is_needed] = ellipsoid.distances(
+            places[nearby[is_needed]], self.arrays.points[rows[which[is_needed]]]
+        )
+        shortest = np.minimum.reduceat(found, starts)
+        nearby[found > shortest[which]] = len(places)
+        return shortest, np.minimum.reduceat(nearby, starts)

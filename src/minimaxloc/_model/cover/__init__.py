@@ -23,8 +23,9 @@ QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites", "ps": "curve"}  # Who 
 OUTLIER = -1  # In an assignment.
 KIND = "cover"  # In the saved form.
 # The name of each site or "", that of each point, those of the index that has the points' names,
-# the headings of the coordinates, and their system.
-LABELS = ("site_names", "point_names", "index_names", "axes", "crs")
+# the headings of the coordinates, their system, and their metric if it is one of those below.
+LABELS = ("site_names", "point_names", "index_names", "axes", "crs", "metric")
+OTHER_METRICS = ("cosine", "manhattan", "chebyshev")
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -59,7 +60,7 @@ class CoverBase(Bounded):
     def _label(self, key: str) -> Any:
         """None unless it fits, as a saved or replaced cover may have anything under these keys."""
         label = (self._labels or {}).get(key)
-        if label is None or key == "crs":
+        if label is None or key in ("crs", "metric"):
             return label if isinstance(label, str) else None
         if not (isinstance(label, list) or getattr(label, "ndim", 0) == 1):
             return None
@@ -257,8 +258,15 @@ class Cover(CoverBase, _Locations):
     __module__ = "minimaxloc"
 
     @property
+    def metric(self) -> str:
+        """That of the call which made it."""
+        own = self._label("metric")
+        usual = "precomputed" if self.locations is None else "euclidean"
+        return str(own) if own in OTHER_METRICS else usual
+
+    @property
     def _space(self) -> str:
-        return "matrix" if self.locations is None else "plane"
+        return {"euclidean": "plane", "precomputed": "matrix"}.get(self.metric, self.metric)
 
 
 class Outcome(NamedTuple):

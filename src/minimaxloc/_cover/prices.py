@@ -1,0 +1,147 @@
+"""A bound where an LP is too large, from prices on rows. `_prices.pyx` says why it holds."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from minimaxloc._cover.feasibility import DUAL_MARGIN, Infeasible, least_sum
+from minimaxloc._cover.objectives import Objective
+from minimaxloc._domains import families
+from minimaxloc._domains.finders import has_tree
+from minimaxloc._kernels.cover import _clients, _family, _prices
+from minimaxloc._model import Floats, Indices
+from minimaxloc._types import Family
+
+MAX_BOX_DIMENSIONS = 3  # Beyond these, a search of all places meets too many boxes.
+
+
+class _Groups(NamedTuple):
+    """A site that serves any point of a group is within the reach of the group's own row."""
+
+    rows: Indices
+    reach: Floats
+    counts: Floats
+    members: Indices  # Of all groups.
+
+
+class PriceBound:
+    """Bisects the threshold, and then begins again with more rows."""
+
+    def __init__(self, objective: Objective) -> None:
+        self._objective, self._pool = objective, objective.pool
+        self._parameters, self._work = self._pool.parameters, self._pool.monitor.work
+        self._chart = chart = self._pool.domain.chart
+        none = chart.places(chart.no_sites)
+        self._has_boxes = has_tree(chart.arrays, none) and none.shape[1] <= MAX_BOX_DIMENSIONS
+        self._rows_per_site = self._parameters.first_price_rows
+        self._ceiling = math.inf  # The least threshold that these rows could not refute.
+        self._prices = np.zeros(self._pool.m)
+        self._is_spent = not self._has_boxes and chart.count == math.inf
+
+    def is_spent(self) -> bool:
+        return self._is_spent
+
+    def run_level(self) -> None:
+        objective, parameters = self._objective, self._parameters
+        high = min(self._ceiling, objective.value())
+        share = parameters.price_resolution / self._rows_per_site
+        if (threshold := objective.midpoint(objective.bound.value, high, share)) is None:
+            self._rows_per_site, self._ceiling = 2 * self._rows_per_site, math.inf
+            self._is_spent = self._rows_per_site > parameters.last_price_rows
+            return
+        level, p = objective.limits(threshold)
+        t0 = self._work.spent
+        proof = self._proof(level, p)
+        if DEBUG: print(f"{self._work.spent/1e9:.2f} {time.perf_counter()-T0:.2f}   price k {self._rows_per_site} level {level:.5g} need {proof and proof.min_sites} of {p} work {(self._work.spent-t0)/1e9:.2f}")
+        if proof is None:
+            self._is_spent = True
+        elif proof.min_sites > p:
+            objective.refute(threshold, proof)
+        else:
+            objective.record(proof)
+            self._ceiling = threshold
+
+    def _proof(self, level: float, p: int) -> Infeasible | None:
+        """How many sites the level needs. None if the lists do not fit in memory."""
+        pool, parameters, chart = self._pool, self._parameters, self._chart
+        size, outliers = self._rows_per_site * max(p, parameters.least_price_sites), pool.outliers
+        is_grouped = self._has_boxes and 2 * outliers > size
+        groups = self._groups(4 * size if is_grouped else size + 4 * outliers, level, is_grouped)
+        if groups.counts.sum() <= outliers:
+            return Infeasible(groups.members, 0)
+        columns = families.EMPTY
+        is_listed = not is_grouped and not (
+            self._has_boxes and chart.count > parameters.max_listed_sites * p
+        )
+        if is_listed:
+            places, most = pool.domain.places(None), parameters.max_sparse_entries
+            if (by_row := chart.serving(groups.rows, chart.places(None), level, most)) is None:
+                return None
+            columns = _family.transposed(by_row, np.arange(len(groups.rows)), len(places))
+        prices = self._prices[groups.rows]
+        prices[prices == 0] = 0.2 * prices.mean() + 1e-3
+        least, cap = 0, math.inf
+        for turn, sharpness in enumerate(parameters.sharpness):
+            if turn:
+                if outliers and cap == math.inf:
+                    cap = _cap(prices, groups.counts, 2 * outliers)
+                steps = parameters.price_steps
+                self._work.charge(steps * (len(columns[1]) + 8 * len(columns[0]) + 20 * len(prices)))
+                cap = _prices.improve(
+                    columns, prices, groups.counts, outliers, cap, sharpness, steps, self._work.poll
+                )
+            most_collected, loads = _prices.most_collected(columns, prices)
+            proven = prices / np.maximum(most_collected, prices if turn or is_listed else 1)
+            if not is_listed:
+                useful = np.flatnonzero(loads > parameters.useful_load * loads.max(initial=0))
+                proven, more = self._anywhere(groups, proven, floor=min(turn, 1))
+                columns = families.joined([_family.selected(columns, useful, len(prices)), more])
+            prices = proven if turn == 0 or not is_listed else prices
+            total = least_sum(proven / groups.counts, groups.counts, outliers)
+            least = max(least, math.ceil(total * (1 - DUAL_MARGIN)))
+            if DEBUG == "2": print("     ", turn, total, families.count(columns), len(columns[1]), cap, self._work.spent/1e9)
+            if least > p:
+                break
+        self._prices[groups.rows] = prices
+        return Infeasible(groups.members, least)
+
+    def _groups(self, count: int, level: float, is_grouped: bool) -> _Groups:
+        """So many rows that lie far apart; with `is_grouped`, each stands for those nearest it."""
+        pool, arrays = self._pool, self._chart.arrays
+        rows = pool.neighbourly(pool.spread(count))
+        members = pool.unserved_by_existing(pool.all_rows if is_grouped else rows, level)
+        reach = _clients.reaches(arrays, members, level).clip(0) + pool.domain.length_error
+        members, reach = members[reach < math.inf], reach[reach < math.inf]
+        if not is_grouped:
+            return _Groups(members, reach, np.ones(len(members)), members)
+        lengths, owners = self._chart.distances(members, arrays.points[rows])
+        widest, counts = np.zeros((2, len(rows)))
+        np.maximum.at(widest, owners, reach + lengths)
+        np.add.at(counts, owners, 1.0)
+        return _Groups(rows[counts > 0], widest[counts > 0], counts[counts > 0], members)
+
+    def _anywhere(self, groups: _Groups, prices: Floats, floor: float) -> tuple[Floats, Family]:
+        """Prices of which no site anywhere collects over 1, and the columns that lowered them."""
+        arrays = self._chart.arrays
+        points = arrays.points[groups.rows].astype(np.float64)
+        unit = math.ldexp(1, -max(math.frexp(np.ptp(points, axis=0).max())[1], -900))
+        with np.errstate(over="ignore"):
+            points, reach = points * unit, np.minimum(groups.reach * unit, 8)
+        if not np.isfinite(points).all():  # They are as good as in one place.
+            points[:] = 0
+        budget = int(self._parameters.box_work * len(prices) + 1e8)
+        most, columns, work = _prices.most_anywhere(
+            points, reach, prices, arrays.metric, floor, budget, self._work.poll
+        )
+        self._work.spent += work
+        return prices / most, columns
+
+
+def _cap(prices: Floats, counts: Floats, points: int) -> float:
+    """The price of a point that about so many points exceed."""
+    order = (-prices / counts).argsort()
+    row = order[min(counts[order].cumsum().searchsorted(points), len(order) - 1)]
+    return float(prices[row] / counts[row])
+import os, time
+DEBUG = os.environ.get("DBG"); T0 = time.perf_counter()
