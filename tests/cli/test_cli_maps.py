@@ -34,6 +34,13 @@ def figures(monkeypatch):
     return saved
 
 
+def test_near_antipodes_are_proven_by_half_their_geodesic(solve, geod):
+    answer = solve("lat,lon\n40.4168,-3.7038\n-41.2865,174.7762\n", "--json").json
+    metres = geod.inv(-3.7038, 40.4168, 174.7762, -41.2865)[2]
+    assert answer["status"] == "optimal"
+    assert answer["value"] == pytest.approx(metres / 2000, rel=1e-12)
+
+
 @pytest.mark.parametrize("flags", [[], ["--facilities", "2", "--fixed", "2=53.35,-6.26"]])
 def test_the_towns_cost_what_pyproj_measures(solve, geod, flags):
     lat, lon, weights, setup, radii = np.loadtxt(

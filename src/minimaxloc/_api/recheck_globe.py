@@ -182,7 +182,9 @@ def _by_triangles(pulls: Floats, places: Floats) -> float:
     pulls, places = pulls[strongest], places[strongest]
     first, second = np.triu_indices(len(pulls), 1)
     apart = measure(places[first], places[second])[0]
-    return float((pulls[first] / pulls[1:].sum() * pulls[second]) @ apart)
+    first, second, apart = first[apart > 0], second[apart > 0], apart[apart > 0]
+    drawn = np.bincount(np.r_[first, second], pulls[np.r_[second, first]]).max(initial=0)
+    return float((pulls[first] / drawn * pulls[second]) @ apart)
 
 
 def _gap_by_pairs(rows: _Rows, value: float) -> float:

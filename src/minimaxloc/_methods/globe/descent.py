@@ -10,6 +10,7 @@ import numpy as np
 
 from minimaxloc._methods.answer import Answer, solve_working_set
 from minimaxloc._methods.globe import proof
+from minimaxloc._methods.globe.pairs import between_pair
 from minimaxloc._model import ANYWHERE, Controls, Demand, Flags, Floats, ellipsoid
 from minimaxloc._model.costs import weigh, weights_of
 
@@ -17,6 +18,8 @@ from minimaxloc._model.costs import weigh, weights_of
 MAX_STEPS = 400
 # Steps in a row that improve neither the value nor the bound, after which none will.
 MAX_IDLE_STEPS = 3
+# From the geodesic between two places, steps only have to settle the rounding.
+PAIR_STEPS = 3
 # The part of the tolerance that the planar solver may use up.
 PLANAR_SHARE = 0.125
 
@@ -32,7 +35,32 @@ def descend(
     demand: Demand, sites: Floats, free: Flags, controls: Controls, most_steps: int = MAX_STEPS
 ) -> Descent:
     """The best sites met on the way down from `sites`, with the best bound."""
-    best, sites = _step(demand, sites, free, controls)
+    first, following = _step(demand, sites, free, controls)
+    if most_steps == 0:
+        return first
+    # Two far places may decide. The first sites usually show which, and the last do so better.
+    if paired := _proven_by_pair(demand, first, free, controls):
+        return paired
+    last = _go_on(demand, first, following, free, controls, most_steps)
+    return _proven_by_pair(demand, last, free, controls) or last
+
+
+def _proven_by_pair(
+    demand: Demand, best: Descent, free: Flags, controls: Controls
+) -> Descent | None:
+    if best.answer.proven or best.reach <= proof.CAP_REACH or controls.out_of_time():
+        return None
+    sites = between_pair(demand, best.answer, free, controls)
+    if sites is None:
+        return None
+    paired = _go_on(demand, *_step(demand, sites, free, controls), free, controls, PAIR_STEPS)
+    return paired if paired.answer.proven else None
+
+
+def _go_on(
+    demand: Demand, best: Descent, sites: Floats, free: Flags, controls: Controls, most_steps: int
+) -> Descent:
+    """Follows a first step, which judged `best` and led to `sites`."""
     bound, idle = best.answer.lower_bound, 0
     for _ in range(most_steps):
         if best.answer.value - bound <= best.answer.allowance / 2 or idle == MAX_IDLE_STEPS:

@@ -89,8 +89,9 @@ def _within_ranges(pulls: Pulls) -> float:
 
 
 def _between_pairs(pulls: Pulls) -> float:
-    """The triangle inequality, summed over pairs. It holds at any distance; for two, exactly."""
+    """The triangle inequality, summed over pairs. It holds anywhere; for two places, exactly."""
     rows = np.argsort(pulls.strengths)[-MOST_PAIRED:]  # Leaving rows out only lowers h_j.
     places, strengths = pulls.places[rows], pulls.strengths[rows]
     apart = ellipsoid.distances(places[:, None], places)
-    return float(strengths @ apart @ (strengths / strengths[1:].sum())) / 2
+    partners = ((apart > 0) @ strengths).max()  # Rows at one place spend nothing on each other.
+    return float(strengths @ apart @ (strengths / partners)) / 2 if partners else 0.0
