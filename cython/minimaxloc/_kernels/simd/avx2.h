@@ -59,6 +59,8 @@ TARGET MML_INLINE vec V(max)(vec a, vec b) { return _mm256_max_pd(a, b); }
 TARGET MML_INLINE mask V(less)(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
 TARGET MML_INLINE mask V(at_most)(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LE_OQ); }
 TARGET MML_INLINE mask V(both)(mask a, mask b) { return _mm256_and_pd(a, b); }
+TARGET MML_INLINE mask V(either)(mask a, mask b) { return _mm256_or_pd(a, b); }
+TARGET MML_INLINE mask V(unless)(mask a, mask b) { return _mm256_andnot_pd(b, a); }
 TARGET MML_INLINE int V(any)(mask a) { return _mm256_movemask_pd(a); }
 TARGET MML_INLINE vec V(select)(mask which, vec a, vec b) { return _mm256_blendv_pd(b, a, which); }
 TARGET MML_INLINE vec V(spoil)(vec value, vec a, vec b) {
@@ -88,6 +90,28 @@ TARGET MML_INLINE double V(total)(vec a) {
 TARGET MML_INLINE double V(largest)(vec a) {
     __m128d half = _mm_max_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd(a, 1));
     return _mm_cvtsd_f64(_mm_max_sd(half, _mm_unpackhi_pd(half, half)));
+}
+/* Coordinate c of eight packed points, in an order that is the same for each c. */
+TARGET MML_INLINE __m256 V(axis32)(const float *p, int n, int c) {
+    if (n == 2) {
+        const __m256 a = _mm256_loadu_ps(p), b = _mm256_loadu_ps(p + 8);
+        return c ? _mm256_shuffle_ps(a, b, 0xDD) : _mm256_shuffle_ps(a, b, 0x88);
+    }
+    /* Coordinate c of point i is in lane (3 i + c) % 8 of one of the three vectors. */
+    const __m256 a = _mm256_loadu_ps(p), b = _mm256_loadu_ps(p + 8), d = _mm256_loadu_ps(p + 16);
+    if (c == 0) return _mm256_blend_ps(_mm256_blend_ps(a, b, 0x92), d, 0x24);
+    const __m256 lanes = c == 1 ? _mm256_blend_ps(_mm256_blend_ps(a, b, 0x24), d, 0x49)
+                                : _mm256_blend_ps(_mm256_blend_ps(a, b, 0x49), d, 0x92);
+    return _mm256_permutevar8x32_ps(lanes, _mm256_setr_epi32(c, c + 1, c + 2, c + 3, c + 4, c + 5,
+                                                             (c + 6) % 8, (c + 7) % 8));
+}
+TARGET MML_INLINE int V(are_within)(const float *p, int n, const float *x, float limit) {
+    __m256 sum = _mm256_setzero_ps();
+    for (int c = 0; c < n; c++) {
+        const __m256 offset = _mm256_sub_ps(V(axis32)(p, n, c), _mm256_set1_ps(x[c]));
+        sum = _mm256_fmadd_ps(offset, offset, sum);
+    }
+    return _mm256_movemask_ps(_mm256_cmp_ps(sum, _mm256_set1_ps(limit), _CMP_LT_OQ)) == 0xFF;
 }
 
 #include "loops.h"

@@ -8,6 +8,7 @@
 
 #include <math.h>
 
+#include "shortcuts.h"
 #include "table.h"
 
 #if defined(_MSC_VER) && !defined(__clang__)
@@ -24,6 +25,7 @@ MML_INLINE int mml_lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 #endif
 
 #include "scalar.h"
+#define scalar_kernels (scalar_table.kernels)
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define MML_X86
@@ -39,9 +41,9 @@ MML_INLINE int mml_lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 static int mml_usable(const mml_kernels **paths) {
     int count = 0;
 #if defined(MML_X86)
-    if (avx2_usable()) paths[count++] = &avx2_kernels;
+    if (avx2_usable()) paths[count++] = &avx2_table.kernels;
 #elif defined(MML_ARM)
-    paths[count++] = &neon_kernels;
+    paths[count++] = &neon_table.kernels;
 #endif
     paths[count++] = &scalar_kernels;
     return count;

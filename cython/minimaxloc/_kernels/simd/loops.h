@@ -377,10 +377,20 @@ TARGET static void V(products)(double *const *a, ptrdiff_t a_count, double *cons
 
 #include "circles.h"
 #include "lengths.h"
+#if LANES > 1
+#include "discs.h"
+#include "screen.h"
+#endif
 
-static const mml_kernels V(kernels) = {
+static const mml_shortcuts V(table) = {{
     NAME,   V(apart), V(lower), V(squares),  V(costs),  V(at_least), V(find), V(farthest),
-    V(dot), V(axpy),  V(products), V(circles)};
+    V(dot), V(axpy),  V(products), V(circles)},
+#if LANES > 1
+    V(discs), V(screen)
+#else
+    NULL, NULL
+#endif
+};
 
 #undef ITEM
 #undef V

@@ -30,6 +30,8 @@ MML_INLINE vec V(max)(vec a, vec b) { return vmaxq_f64(a, b); }
 MML_INLINE mask V(less)(vec a, vec b) { return vcltq_f64(a, b); }
 MML_INLINE mask V(at_most)(vec a, vec b) { return vcleq_f64(a, b); }
 MML_INLINE mask V(both)(mask a, mask b) { return vandq_u64(a, b); }
+MML_INLINE mask V(either)(mask a, mask b) { return vorrq_u64(a, b); }
+MML_INLINE mask V(unless)(mask a, mask b) { return vbicq_u64(a, b); }
 MML_INLINE int V(any)(mask a) { return vmaxvq_u32(vreinterpretq_u32_u64(a)) != 0; }
 MML_INLINE vec V(select)(mask which, vec a, vec b) { return vbslq_f64(which, a, b); }
 MML_INLINE vec V(spoil)(vec value, vec a, vec b) {
@@ -48,5 +50,20 @@ MML_INLINE vec V(sum3)(vec a, vec b, vec c) {
 MML_INLINE vec V(sums)(const vec *a) { return vpaddq_f64(a[0], a[1]); }
 MML_INLINE double V(total)(vec a) { return vaddvq_f64(a); }
 MML_INLINE double V(largest)(vec a) { return vmaxvq_f64(a); }
+MML_INLINE float32x4_t V(add_square32)(float32x4_t sum, float32x4_t a, float x) {
+    const float32x4_t offset = vsubq_f32(a, vdupq_n_f32(x));
+    return vfmaq_f32(sum, offset, offset);
+}
+MML_INLINE int V(are_within)(const float *p, int n, const float *x, float limit) {
+    float32x4_t sum = vdupq_n_f32(0);
+    if (n == 2) {
+        const float32x4x2_t axes = vld2q_f32(p);
+        for (int c = 0; c < 2; c++) sum = V(add_square32)(sum, axes.val[c], x[c]);
+    } else {
+        const float32x4x3_t axes = vld3q_f32(p);
+        for (int c = 0; c < 3; c++) sum = V(add_square32)(sum, axes.val[c], x[c]);
+    }
+    return vminvq_u32(vcltq_f32(sum, vdupq_n_f32(limit))) != 0;
+}
 
 #include "loops.h"

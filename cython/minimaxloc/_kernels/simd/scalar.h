@@ -26,6 +26,8 @@ MML_INLINE vec V(max)(vec a, vec b) { return a > b ? a : b; }
 MML_INLINE mask V(less)(vec a, vec b) { return a < b; }
 MML_INLINE mask V(at_most)(vec a, vec b) { return a <= b; }
 MML_INLINE mask V(both)(mask a, mask b) { return a & b; }
+MML_INLINE mask V(either)(mask a, mask b) { return a | b; }
+MML_INLINE mask V(unless)(mask a, mask b) { return a & !b; }
 MML_INLINE int V(any)(mask a) { return a; }
 MML_INLINE vec V(select)(mask which, vec a, vec b) { return which ? a : b; }
 /* `value`, or NaN in the lanes where a < b. */
@@ -38,5 +40,12 @@ MML_INLINE vec V(sum3)(vec a, vec b, vec c) { return a + b + c; }
 MML_INLINE vec V(sums)(const vec *a) { return a[0]; }
 MML_INLINE double V(total)(vec a) { return a; }
 MML_INLINE double V(largest)(vec a) { return a; }
+/* Whether 2 * LANES packed points, n = 2 or 3, all have |P - x|^2 < limit, in float32. */
+MML_INLINE int V(are_within)(const float *p, int n, const float *x, float limit) {
+    float squares[2] = {0, 0};
+    for (int c = 0; c < n; c++)
+        for (int l = 0; l < 2; l++) squares[l] += (p[l * n + c] - x[c]) * (p[l * n + c] - x[c]);
+    return (squares[0] < limit) & (squares[1] < limit);
+}
 
 #include "loops.h"
