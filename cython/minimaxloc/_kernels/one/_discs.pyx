@@ -8,12 +8,14 @@ one point of equal power, and F is raised until they reach it.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, NAN, fabs, sqrt
 
-from minimaxloc._kernels.base._rows cimport at, entry, read
+from minimaxloc._kernels.base._rows cimport FLOAT64, Table, at, entry, read
 from minimaxloc._kernels.base._runtime cimport spend
 from minimaxloc._kernels.one._farthest cimport is_well_scaled
 from minimaxloc._kernels.proof._pool cimport Member, make_room, open_answer
 from minimaxloc._kernels.scan._costs cimport BLOCK, Block, measure
+from minimaxloc._kernels.simd._shortcuts cimport DISC_ROWS, DiscLimits, shortcuts_of
 cimport minimaxloc._kernels.simd._simd as _simd
+from minimaxloc._kernels.simd._simd cimport WHOLE, Column
 
 cdef enum:
     MAX_PIVOTS = 32
@@ -157,34 +159,51 @@ cdef double costliest(const Rows* rows, const double* site, Py_ssize_t* row) exc
 
 
 cdef int write_answer(const State* state, Pool* pool, Answer* answer) except -1 nogil:
-    """A multiplier is proportional to barycentric coordinate times distance over weight."""
-    cdef Py_ssize_t s, i
+    """A multiplier is proportional to barycentric coordinate times distance over weight.
+
+    In the order of the rows. Nothing branches on the support's size, which is unpredictable.
+    """
+    cdef size_t keys[3]
+    cdef Py_ssize_t s, i, size = 0
     cdef const Disc* disc
     cdef double offset[2]
-    cdef double square, length = 1
+    cdef double square, length
+    cdef bint counts, is_sound = True
     open_answer(answer, pool, 3)
     make_room(pool, 3)
-    for s in range(state.size):
-        i = answer.size
+    for s in range(3):
+        counts = (s < state.size) & (state.barycentric[s] > 0)
+        keys[s] = (<size_t>state.support[s].row | (<size_t>counts - 1)) - (2 - s) * (1 - counts)
+        size += counts
+    for s in range(3):
+        i = <Py_ssize_t>(keys[0] < keys[s]) + (keys[1] < keys[s]) + (keys[2] < keys[s])
         disc = &state.support[s]
         offset_from(state, disc, offset)
-        square = offset[0] * offset[0] + offset[1] * offset[1]
-        if state.size > 1:
-            if not is_well_scaled(square):
-                return False
-            length = sqrt(square)
-        if state.barycentric[s] > 0:
-            pool.members[i] = Member(
-                disc.row, disc.setup, disc.standing, disc.standing, disc.weight
-            )
-            pool.weights[i] = disc.weight
-            pool.points[2 * i], pool.points[2 * i + 1] = disc.point[0], disc.point[1]
-            answer.directions[2 * i] = offset[0] / length
-            answer.directions[2 * i + 1] = offset[1] / length
-            answer.multipliers[i] = state.barycentric[s] * length * disc.slowness
-            answer.support[i] = i
-            pool.size = answer.size = i + 1
-    return answer.size > 0
+        square = offset[0] * offset[0] + offset[1] * offset[1] + (state.size == 1)
+        is_sound &= is_well_scaled(square) | (s >= state.size)
+        length = sqrt(square)
+        pool.members[i] = Member(disc.row, disc.setup, disc.standing, disc.standing, disc.weight)
+        pool.weights[i] = disc.weight
+        pool.points[2 * i], pool.points[2 * i + 1] = disc.point[0], disc.point[1]
+        answer.directions[2 * i] = offset[0] / length
+        answer.directions[2 * i + 1] = offset[1] / length
+        answer.multipliers[i] = state.barycentric[s] * length * disc.slowness
+        answer.support[s] = s
+    pool.size = answer.size = size
+    return is_sound & (size > 0)
+
+
+cdef inline double conclude(
+    const State* state, double top, Pool* pool, Answer* answer
+) except? -1 nogil:
+    if state.value > 16 * fabs(top):  # The base lies so low that it has cost digits.
+        return NAN
+    return top if write_answer(state, pool, answer) else NAN
+
+
+cdef inline double between(double first, double last) noexcept nogil:
+    """The kernel is slow on a row that the site stands on, so the first two sites avoid them."""
+    return first + 0.47 * (last - first)
 
 
 cdef double solve_discs(
@@ -198,9 +217,8 @@ cdef double solve_discs(
     cdef double* site = answer.x
     if not (read_disc(rows, 0, &new) and read_disc(rows, rows.m - 1, &state.support[0])):
         return NAN
-    # The kernel is slow on a row that the site stands on, so the first two sites avoid them.
     for c in range(2):
-        site[c] = new.point[c] + 0.47 * (state.support[0].point[c] - new.point[c])
+        site[c] = between(new.point[c], state.support[0].point[c])
     for turn in range(MAX_PIVOTS):
         if not site[0] * site[0] + site[1] * site[1] < 1e120:
             break
@@ -210,7 +228,9 @@ cdef double solve_discs(
             break
         if turn == 0:
             state.base, state.value, new.height = new.standing, 0, 0
-            state.size, state.support[0], state.barycentric[0] = 1, new, 1
+            state.size = 1
+            for c in range(3):
+                state.support[c], state.barycentric[c] = new, 1
             for c in range(2):
                 state.offset[c] = 0
                 site[c] = new.point[c] + (site[c] - new.point[c]) / 1024
@@ -220,9 +240,73 @@ cdef double solve_discs(
             if not pivot(&state, &new):
                 break
         elif turn > 1:
-            if state.value > 16 * fabs(top):  # The base lies so low that it has cost digits.
-                break
-            return top if write_answer(&state, pool, answer) else NAN
+            return conclude(&state, top, pool, answer)
         for c in range(2):
             site[c] = state.support[0].point[c] + state.offset[c]
     return NAN
+
+
+cdef inline Column column_of(
+    const Table* table, Py_ssize_t column, Py_ssize_t m, double* scratch
+) noexcept nogil:
+    if table.kind == FLOAT64:
+        return Column(<const double*>at(table, 0, column), table.row >> 3)
+    read(table, at(table, 0, column), table.row, m, scratch)
+    return Column(scratch, 1)
+
+
+cdef inline void load_lane(DiscGroup* group, int lane, const Rows* rows) noexcept nogil:
+    """A lane that `solve_discs` would give up at once gets NaN for a site."""
+    cdef double scratch[5][DISC_ROWS]
+    cdef Py_ssize_t i, row, m = rows.m
+    cdef Column x = column_of(&rows.points, 0, m, scratch[0])
+    cdef Column y = column_of(&rows.points, 1, m, scratch[1])
+    cdef Column weights = column_of(&rows.weights, 0, m, scratch[2])
+    cdef Column setup = column_of(&rows.setup, 0, m, scratch[3])
+    cdef Column radii = column_of(&rows.radii, 0, m, scratch[4])
+    for i in range(group.count):
+        row = i if i < m else 0
+        group.x[i][lane], group.y[i][lane] = x.data[row * x.step], y.data[row * y.step]
+        group.weights[i][lane] = weights.data[row * weights.step]
+        group.setup[i][lane] = setup.data[row * setup.step]
+        group.radii[i][lane] = radii.data[row * radii.step]
+    group.site[0][lane] = between(group.x[0][lane], group.x[m - 1][lane])
+    group.site[1][lane] = between(group.y[0][lane], group.y[m - 1][lane])
+    if not is_well_scaled(min(group.weights[0][lane], group.weights[m - 1][lane]) ** 2):
+        group.site[0][lane] = NAN
+
+
+cdef void solve_disc_group(DiscGroup* group, const Rows* problems, int count) noexcept nogil:
+    """Up to DISC_GROUP problems at once, each of up to DISC_ROWS rows."""
+    cdef DiscLimits limits = DiscLimits(MAX_PIVOTS, MAX_RISES, VIOLATION, LAST_STEP)
+    cdef int lane
+    group.count = 0
+    for lane in range(count):
+        group.count = max(group.count, <int>problems[lane].m)
+    for lane in range((count + WHOLE - 1) // WHOLE * WHOLE):
+        load_lane(group, lane, problems + (lane if lane < count else 0))
+    shortcuts_of(_simd.kernels).discs(group, count, &limits)
+
+
+cdef double answer_disc_lane(
+    const DiscGroup* group, int lane, Pool* pool, Answer* answer
+) except? -1 nogil:
+    """Follows `solve_disc_group`, and returns what `solve_discs` would, or NaN."""
+    cdef State state
+    cdef Disc* disc
+    cdef int s
+    # The lanes take no care over squares that underflow, which only a tiny value could show.
+    if group.size[lane] == 0 or not is_well_scaled(group.top[lane] ** 2):
+        return NAN
+    state.size, state.value = <int>group.size[lane], group.value[lane]
+    for s in range(3):
+        disc = &state.support[s]
+        disc.row = <Py_ssize_t>group.rows[s][lane]
+        disc.point[0], disc.point[1] = group.x[disc.row][lane], group.y[disc.row][lane]
+        disc.weight, disc.setup = group.weights[disc.row][lane], group.setup[disc.row][lane]
+        disc.slowness = 1 / disc.weight
+        disc.standing = disc.setup + disc.weight * group.radii[disc.row][lane]
+        state.barycentric[s] = group.barycentric[s][lane]
+    for s in range(2):
+        state.offset[s], answer.x[s] = group.offset[s][lane], group.site[s][lane]
+    return conclude(&state, group.top[lane], pool, answer)

@@ -8,8 +8,11 @@ from minimaxloc._kernels.base._rows cimport Rows, Table, is_packed, view_arrays
 from minimaxloc._kernels.base._runtime cimport spend, watching
 from minimaxloc._kernels.base._vectors cimport copy
 from minimaxloc._kernels.one._circle cimport answer_lane, solve_group
+from minimaxloc._kernels.one._discs cimport answer_disc_lane, solve_disc_group
 from minimaxloc._kernels.proof._pool cimport largest_support, open_answer, open_pool
 from minimaxloc._kernels.proof._proof cimport complete, judge
+from minimaxloc._kernels.simd._shortcuts cimport DISC_GROUP, DISC_ROWS, DiscGroup, shortcuts_of
+cimport minimaxloc._kernels.simd._simd as _simd
 from minimaxloc._kernels.simd._simd cimport AHEAD, FEW, GROUP, Group, prefetch
 from minimaxloc._kernels.working._work cimport Request, Work, is_proven, release_work
 cimport minimaxloc._kernels.working._working as _working
@@ -35,11 +38,11 @@ cdef struct Output:
     double* directions
 
 
-# Small circles that wait for enough others to be solved with them.
+# Small planar problems that wait for enough others to be solved with them.
 cdef struct Queue:
     int count
-    Py_ssize_t numbers[GROUP]
-    Rows problems[GROUP]
+    Py_ssize_t numbers[DISC_GROUP]
+    Rows problems[DISC_GROUP]
 
 
 cdef struct Run:
@@ -85,12 +88,20 @@ cdef int solve_alone(Run* run, const Rows* rows, Py_ssize_t p) except -1 nogil:
 cdef int solve_queue(Run* run, Queue* queue) except -1 nogil:
     cdef Work* work = &run.work
     cdef Group group
+    cdef DiscGroup discs
+    cdef bint plain = queue.problems[0].plain
     cdef int lane
-    solve_group(&group, queue.problems, queue.count)
+    if plain:
+        solve_group(&group, queue.problems, queue.count)
+    else:
+        solve_disc_group(&discs, queue.problems, queue.count)
     open_pool(&work.pool, queue.problems, NULL)
     open_answer(&work.answer, &work.pool, 0)
     for lane in range(queue.count):
-        work.value = answer_lane(&group, lane, &work.pool, &work.answer)
+        if plain:
+            work.value = answer_lane(&group, lane, &work.pool, &work.answer)
+        else:
+            work.value = answer_disc_lane(&discs, lane, &work.pool, &work.answer)
         if work.value == work.value:
             complete(&work.answer, &work.pool)
             work.verdict = judge(&work.answer, &work.pool, work.value, run.request.tol)
@@ -102,14 +113,32 @@ cdef int solve_queue(Run* run, Queue* queue) except -1 nogil:
     return 0
 
 
+cdef inline void prefetch_next(const Table* table, Py_ssize_t m) noexcept nogil:
+    """The problems to come usually lie next, unless the rows are far apart."""
+    cdef Py_ssize_t line
+    for line in range(0, m * table.row if table.row <= 64 else 0, 64):
+        prefetch(table.data, AHEAD + line)
+
+
 cdef inline int enqueue(Run* run, const Rows* rows, Py_ssize_t p) except -1 nogil:
     cdef Queue* queue = &run.queues[(rows.m - 1) * QUEUES // FEW]
-    cdef Py_ssize_t line
-    for line in range(0, rows.m * rows.points.row, 64):  # The problems to come usually lie next.
-        prefetch(rows.points.data, AHEAD + line)
+    prefetch_next(&rows.points, rows.m)
+    if not rows.plain:
+        prefetch_next(&rows.weights, rows.m)
+        prefetch_next(&rows.setup, rows.m)
+        prefetch_next(&rows.radii, rows.m)
     queue.numbers[queue.count], queue.problems[queue.count] = p, rows[0]
     queue.count += 1
-    return solve_queue(run, queue) if queue.count == GROUP else 0
+    return solve_queue(run, queue) if queue.count == (GROUP if rows.plain else DISC_GROUP) else 0
+
+
+cdef Py_ssize_t lane_rows(const Rows* rows) noexcept:
+    """The most rows that a problem of this kind may have, to be solved in a lane of a vector."""
+    if not (rows.n == 2 and rows.k == 1 and _working.has_shortcuts):
+        return 0
+    if rows.plain:
+        return FEW if is_packed(&rows.points, 2) else 0
+    return DISC_ROWS if shortcuts_of(_simd.kernels).discs else 0
 
 
 def proof_room(Py_ssize_t n, Py_ssize_t k):
@@ -150,8 +179,7 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
     for t in range(4):
         origins[t] = tables[t].data
         steps[t] = tables[t].row if cuts else problem_step(demand[t])
-    cdef bint are_circles = rows.plain and rows.n == 2 and is_packed(&rows.points, 2)
-    are_circles &= _working.has_shortcuts
+    cdef Py_ssize_t most_queued = lane_rows(&rows)
     run.request.tol, run.work.watch = tol, watching(should_stop)
     try:
         with nogil:
@@ -160,7 +188,7 @@ def solve(demand, offsets, Py_ssize_t first, Py_ssize_t stop, double tol, output
                     rows.m = cuts[p + 1] - cuts[p]
                 for t in range(4):
                     tables[t].data = origins[t] + (cuts[p] if cuts else p) * steps[t]
-                if are_circles and 1 < rows.m <= FEW:
+                if 1 < rows.m <= most_queued:
                     enqueue(&run, &rows, p)
                 else:
                     solve_alone(&run, &rows, p)
