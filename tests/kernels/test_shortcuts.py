@@ -1,6 +1,7 @@
 """Each shortcut against the general solvers, on degenerate input above all."""
 
 import contextlib
+import itertools
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import minimaxloc as ml
 from minimaxloc import compat
+from minimaxloc._kernels.scan import _scan
 from minimaxloc._kernels.working import _working
 
 
@@ -149,6 +151,72 @@ def test_circles_in_a_batch_have_the_bits_of_one_alone(rng, each_path, dtype):
     assert_allclose(batch.values, general.values, rtol=1e-12, atol=1e-13)
     for solution, points in zip(batch, problems, strict=True):
         assert_identical(solution, proven(points))
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+@pytest.mark.parametrize("weights", ["uniform", "small integers", "spanning", "nearly equal"])
+def test_weighted_problems_in_a_batch_have_the_bits_of_one_alone(rng, each_path, weights, dtype):
+    problems = []
+    for kind, setups, most in itertools.product(POINTS.values(), SETUPS.values(), (6, 55)):
+        m = rng.integers(1, most)
+        points, setup = kind(rng, m, 2).clip(-1e5, 1e5), setups(rng, m)
+        radii = rng.integers(3, size=m) / 4 * rng.integers(2)
+        terms = WEIGHTS[weights](rng, m, 1).reshape(m), np.zeros(m) if setup is None else setup
+        problems.append([np.asarray(array, dtype) for array in (points, *terms, radii)])
+    *arrays, radii = map(list, zip(*problems, strict=True))
+    for solution, problem in zip(ml.solve_many(*arrays, radii=radii), problems, strict=True):
+        assert_identical(solution, proven(*problem[:3], radii=problem[3]))
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e-155, 1e-70, 1e59, 1e160])
+def test_weighted_batches_whose_squares_are_out_of_range(rng, each_path, scale):
+    points, weights = rng.random((37, 6, 2)), rng.uniform(0.1, 1, (37, 6))
+    expected = ml.solve_many(points, weights).values * scale
+    assert_allclose(ml.solve_many(points * scale, weights).values, expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("name", ["points", "weights", "setup", "radii"])
+def test_no_lane_overlooks_a_bad_row(rng, each_path, name):
+    for bad in [np.nan, np.inf, -np.inf, -1e-9][: 4 if name in ("weights", "radii") else 3]:
+        for row in range(5):
+            given = {key: rng.random((21, 5)) for key in ("weights", "setup", "radii")}
+            given["points"] = rng.random((21, 5, 2))
+            given[name][rng.integers(21), row] = bad
+            with pytest.raises(ml.InputError, match=rf"row {row}\b"):
+                ml.solve_many(**given)
+
+
+@pytest.mark.parametrize("n", [2, 3])
+@pytest.mark.parametrize(
+    ("scale", "offset"), [(1, 0), (1, 3e4), (1e-14, 0), (1e-22, 0), (1e14, 0), (1e30, 0)]
+)
+def test_screening_float32_keeps_what_a_plain_scan_keeps(rng, each_path, n, scale, offset):
+    """Rows on the rim differ by less than float32 resolves, and the site is not a float32."""
+    for share in (0.002, 0.05, 1):
+        points = ring(rng, 30_003, n) * np.where(rng.random((30_003, 1)) < share, 1, 0.9)
+        site = (rng.random((1, n)) + offset) * scale
+        narrow = (points * scale + site).astype("f4")
+        costs = np.sort(ml.costs(site, narrow))
+        for threshold in (-np.inf, costs[-40], costs[-2], np.inf):
+            screened, plain = (
+                _scan.scan((given, None, None, None, 1), 0, len(given), site, threshold, 25)
+                for given in (narrow, narrow.astype("f8"))
+            )
+            assert screened[:3] == plain[:3]
+            assert screened[0] == costs[-1]
+            assert sorted(zip(*screened[3:], strict=True)) == sorted(zip(*plain[3:], strict=True))
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_the_screen_sees_each_coordinate_of_each_row(rng, each_path, n):
+    cloud = rng.random((9000, n)).astype("f4")
+    for row, column in np.ndindex(8, n):
+        points = cloud.copy()
+        points[4000 + row, column] = 3
+        assert 4000 + row in proven(points).support
+        points[4000 + row, column] = np.nan
+        with pytest.raises(ml.InputError, match=rf"row {4000 + row}\b"):
+            ml.solve(points)
 
 
 @pytest.mark.parametrize("m", [2, 10, 100, 100_000])

@@ -10,14 +10,21 @@ from libc.math cimport INFINITY, nextafter, sqrt
 from libc.string cimport memset
 
 from minimaxloc._kernels.base._arrays cimport contents, floats
-from minimaxloc._kernels.base._rows cimport view
+from minimaxloc._kernels.base._rows cimport FLOAT32, at, is_packed, view
 from minimaxloc._kernels.base._runtime cimport release, reserve, spend, watching
 from minimaxloc._kernels.scan._costs cimport BLOCK, Block, measure
+from minimaxloc._kernels.simd._shortcuts cimport FAR_ROOM, Far, shortcuts_of
 cimport minimaxloc._kernels.simd._simd as _simd
 
 cnp.import_array()
 
 BLOCK_ROWS = BLOCK
+
+cdef enum:
+    STRETCH = 1 << 16  # The most rows that are screened at once.
+    # Where a screen fails on one row in so many, as on a sphere, it pauses for so many rows.
+    CROWDED = 4
+    PAUSE = 32 * BLOCK
 
 
 cdef inline bint outranks(Kept a, Kept b) noexcept nogil:
@@ -68,6 +75,46 @@ cdef double first_above(double ceiling, bint squared) noexcept nogil:
     return square
 
 
+cdef inline bint can_screen(const Rows* rows) noexcept nogil:
+    if not (rows.plain and rows.points.kind == FLOAT32 and 2 <= rows.n <= 3):
+        return False
+    return is_packed(&rows.points, rows.n) and shortcuts_of(_simd.kernels).screen != NULL
+
+
+cdef Py_ssize_t screen_rows(
+    const Rows* rows, Py_ssize_t first, Py_ssize_t stop, const double* x, Py_ssize_t most,
+    Scan* found, Watch* watch
+) except -1 nogil:
+    """Scan from `first` for as long as most rows can be passed over, and return where that ends."""
+    cdef Far far
+    cdef int hits[FAR_ROOM]
+    cdef Py_ssize_t size, i
+    cdef double radius
+    while stop - first >= BLOCK:
+        radius = min(found.value, found.ceiling)  # A row that is nearer changes neither.
+        if not (radius > 0 and radius * radius > _simd.TINY_SQUARE):
+            break
+        shortcuts_of(_simd.kernels).screen(
+            <const float*>at(&rows.points, first, 0), <int>rows.n,
+            <int>min(stop - first, <Py_ssize_t>STRETCH), x, radius, &far
+        )
+        if far.top != far.top:  # `measure` will find out why.
+            break
+        found.value = max(found.value, sqrt(far.top))
+        size = _simd.kernels.at_least(far.squares, far.size, first_above(found.ceiling, True), hits)
+        found.kept = <Kept*>reserve(&found.memory, found.size + size, sizeof(Kept))
+        for i in range(size):
+            found.kept[found.size + i] = Kept(sqrt(far.squares[hits[i]]), first + far.rows[hits[i]])
+        found.size += size
+        if found.size >= 2 * most:
+            keep_best(found, most)
+        spend(watch, far.seen * rows.n)
+        first += far.seen
+        if CROWDED * far.size > far.seen:
+            break
+    return first
+
+
 cdef int scan_rows(
     const Rows* rows, Py_ssize_t first, Py_ssize_t stop, const double* x, double threshold,
     Py_ssize_t most, Scan* found, Watch* watch
@@ -78,6 +125,7 @@ cdef int scan_rows(
     cdef Py_ssize_t count, size, i
     cdef double top, cost, limit = 0
     cdef int limit_kind = -1  # Whether `limit` is squared, or -1 when it is out of date.
+    cdef Py_ssize_t next_screen = first + BLOCK if can_screen(rows) else stop
     found.value = -INFINITY
     found.ceiling = threshold
     found.size = block.heaviest = 0
@@ -101,6 +149,9 @@ cdef int scan_rows(
                 limit_kind = -1
         spend(watch, block.work)
         first += count
+        if next_screen <= first < stop:
+            first = screen_rows(rows, first, stop, x, most, found, watch)
+            next_screen, limit_kind = first + PAUSE, -1
     if found.size >= most:
         keep_best(found, most)
     found.heaviest = block.heaviest
