@@ -30,6 +30,7 @@ class Objective(Protocol):
     pool: Pool
     incumbent: Allocation  # It is evaluated on all rows.
     bound: Bound
+    has_fixed_level: bool = False  # Whether every threshold has the same.
 
     def value(self) -> float:
         """The objective value of the incumbent."""
@@ -43,6 +44,10 @@ class Objective(Protocol):
     def midpoint(self, low: float, high: float, share: float) -> float | None:
         """A threshold between the two, or None if they are within that share of each other."""
 
+    def scale(self) -> float:
+        """The size that shares are of."""
+        return self.value()
+
     def lowered(self, share: float) -> float:
         """A threshold under the incumbent by about that share."""
 
@@ -54,6 +59,9 @@ class Objective(Protocol):
 
     def improve(self, sites: Array) -> Allocation:
         """Polish the sites, update the incumbent, and return them evaluated on the pool."""
+
+    def count_picks(self) -> None:
+        """Raise the bound by the first picks of farthest-first, which lie too far apart to share."""
 
     def refute(self, threshold: float, proof: Infeasible) -> None:
         """Raise the bound, given that the threshold is infeasible."""
@@ -78,14 +86,18 @@ class MinimaxCost(Objective):
         if self.bound.value == math.inf:
             easiest = costliest[pool.min_costs[costliest].argmin()]
             raise _no_route(int(rows[easiest]), p if pool.min_costs[easiest] < math.inf else None)
-        if (walk := pool.traversal) is not None and not pool.outliers and len(walk.picks) >= p > 0:
-            walk.advance(p + 1)
-            if len(picks := walk.picks[: p + 1]) > p:
-                shared = pool.domain.shared_cost(picks, walk.lengths[: p + 1])
-                if shared == math.inf:
-                    raise _no_route(int(picks[start.costs[picks].argmax()]), p)
-                if shared > self.bound.value:
-                    self.bound = Bound(shared, picks)
+        if not pool.outliers and pool.traversal is not None and len(pool.traversal.picks) >= p:
+            self.count_picks()
+
+    def count_picks(self) -> None:
+        count = self._p + self.pool.outliers + 1
+        walk = self.pool.traversed(count)
+        if len(picks := walk.picks[:count]) == count > 1:
+            shared = self.pool.domain.shared_cost(picks, walk.lengths[:count])
+            if shared == math.inf:
+                raise _no_route(int(picks[self.incumbent.costs[picks].argmax()]), self._p)
+            if shared > self.bound.value:
+                self.bound = Bound(shared, picks)
 
     def value(self) -> float:
         return self.incumbent.value
@@ -100,11 +112,11 @@ class MinimaxCost(Objective):
 
     def midpoint(self, low: float, high: float, share: float) -> float | None:
         middle = low / 2 + high / 2
-        is_wide = high - low > max(share * self._scale(), 2 * self._allowed_gap())
+        is_wide = high - low > max(share * self.scale(), 2 * self._allowed_gap())
         return middle if is_wide and low < middle < high else None
 
     def lowered(self, share: float) -> float:
-        return min(self.incumbent.value - share * self._scale(), self.proof_threshold())
+        return min(self.incumbent.value - share * self.scale(), self.proof_threshold())
 
     def offer(self, allocation: Allocation) -> None:
         if allocation.value < self.incumbent.value:
@@ -132,7 +144,7 @@ class MinimaxCost(Objective):
             raise _no_route(int(row), self._p if proof.min_sites < math.inf else None)
         self.bound = Bound(bound, proof.rows)
 
-    def _scale(self) -> float:
+    def scale(self) -> float:
         """The size that `tol` is relative to. A large set-up never lifts it above the travel."""
         value = self.incumbent.value
         if value == math.inf:
@@ -142,12 +154,14 @@ class MinimaxCost(Objective):
 
     def _allowed_gap(self) -> float:
         if self._cached_gap[0] is not self.incumbent:
-            gap = max(self._tol * self._scale(), 4 * rounding(self.pool, self.incumbent))
+            gap = max(self._tol * self.scale(), 4 * rounding(self.pool, self.incumbent))
             self._cached_gap = self.incumbent, gap
         return self._cached_gap[1]
 
 
 class SiteCount(Objective):
+    has_fixed_level = True
+
     def __init__(self, pool: Pool, max_cost: float, has_existing: bool) -> None:
         self.pool, self._max_cost = pool, max_cost
         # The slack lets p sites meet a `max_cost` that is their own rounded optimum.
@@ -161,15 +175,14 @@ class SiteCount(Objective):
         if first.value > level:
             raise self._out_of_reach(first)
         self.bound = Bound(least, np.arange(least * (pool.outliers + 1)))
-        self._count_picks()
+        if not pool.outliers:
+            self.count_picks()
         # A grid beats farthest-first only where points fill the space.
         if not (self.is_proven() or has_existing) and pool.m > GRID_ROWS * len(first.sites):
             self.offer(pool.on_grid(level, len(first.sites)) or first)
 
-    def _count_picks(self) -> None:
-        """The first picks of the traversal need a site each, for as long as they lie far apart."""
-        if (walk := self.pool.traversal) is None:
-            return
+    def count_picks(self) -> None:
+        walk = self.pool.traversed(len(self.incumbent.sites) + self.pool.outliers)
         domain, level = self.pool.domain, self._level
         count = bisect.bisect_left(
             range(2, len(walk.picks) + 1),
@@ -177,7 +190,7 @@ class SiteCount(Objective):
             key=lambda k: domain.shared_cost(walk.picks[:k], walk.lengths[:k]) <= level,
         )
         if count:
-            self.record(Infeasible(walk.picks[: count + 1], count + 1))
+            self.record(Infeasible(walk.picks[: count + 1], count + 1 - self.pool.outliers))
 
     def value(self) -> float:
         return len(self.incumbent.sites)

@@ -49,17 +49,21 @@ class Parameters(NamedTuple):
     dense_rows: int = 6  # The rows where no tree finds the lists, so that every pair costs work,
     dense_work: float = 1e9  # and the work of one listing, which limits the sites to try.
     first_step: float = 0.03  # The level falls by this share of the value.
+    easy_level: float = 0.9  # A success with this share of the work left lengthens the step,
+    longest_step: float = 0.08  # up to this.
     step_decay: float = 0.6  # Each failure shortens the step,
     effort_growth: float = 1.3  # and lengthens the swaps,
     last_step: float = 0.001  # until the step is this short.
-    swaps_per_entry: float = 60  # Their work at first, for each entry of the lists.
-    first_price_rows: int = 4  # For each site, the rows that are priced. They double,
-    last_price_rows: int = 32  # up to this many.
+    swaps_per_entry: float = 80  # Their work at first, for each entry of the lists.
+    first_price_rows: int = 6  # For each site, the rows that are priced. They double,
+    last_price_rows: int = 48  # up to this many.
     least_price_sites: int = 64  # Fewer sites get the rows of this many.
-    price_resolution: float = 0.16  # Divided by the rows for each site, where bisection ends.
+    price_resolution: float = 0.3  # Divided by the rows for each site, where bisection ends.
     max_listed_sites: int = 300  # With more candidates for each site, boxes stand in for them.
-    sharpness: tuple[float, ...] = (0, 10, 20, 30, 45, 60)  # Of each turn; the first only scales.
-    price_steps: int = 20  # In a turn.
+    sharpness: tuple[float, ...] = (0, 15, 30, 60)  # Of each turn; the first only scales.
+    price_steps: int = 30  # In a turn.
+    price_hope: float = 2.5  # Over the sharpness: the share that later turns may add to a bound.
+    box_side: tuple[float, ...] = (0.01, 0.03, 0.08)  # By dimension: the least, over the reach.
     useful_load: float = 0.6  # A box's column that collects under this share of the most goes.
     box_work: float = 1e5  # For each row, the most work of one search of boxes.
 

@@ -55,7 +55,9 @@ class Pool:
         if domain.has_slow_distances:
             sample = full = parameters.slow_pool_rows
         size = min(max(sample, parameters.rows_per_site * p), most) + 2 * outliers + 1
-        size = m if domain.has_interval_rows or m <= min(full, most) else size
+        # In a sample, many outliers would be far too large a share.
+        is_skewed = 4 * outliers > sample and m <= 32 * most
+        size = m if domain.has_interval_rows or is_skewed or m <= min(full, most) else size
         self.rows = self.all_rows[:: max(m // size, 1)].copy()
         self.min_costs, self.best_sites = domain.best_sites(self.rows)  # For each row alone.
         self._has = np.zeros(m, np.bool_)
@@ -79,14 +81,17 @@ class Pool:
     def unserved_by_existing(self, rows: Indices, level: float) -> Indices:
         return rows[self.domain.nearest(rows, self.domain.places(self.domain.no_sites))[0] > level]
 
+    def traversed(self, count: int) -> Traversal:
+        """The traversal of all rows, with at least so many picks if there can be."""
+        self.traversal = self.traversal or traversal(self.domain, None, count)
+        self.traversal.advance(count)
+        return self.traversal
+
     def spread(self, count: int) -> Indices:
         """So many rows, or all: the first of a traversal, which thins out only where rows crowd."""
         if count >= self.m:
             return self.all_rows
-        if self.traversal is None:
-            self.traversal = traversal(self.domain, None, count)
-        self.traversal.advance(count)
-        picks = self.traversal.picks[:count]
+        picks = self.traversed(count).picks[:count]
         if len(picks) == count:
             return picks
         others = np.delete(self.all_rows, picks)
@@ -133,7 +138,14 @@ class Pool:
         """Farthest-first from no new site, evaluated on all rows."""
         domain = self.domain
         if self.outliers or p == 0:
-            return self.evaluate_all(self.farthest_first(self.evaluate(domain.no_sites), p, level))
+            staged = self.evaluate_all(self.farthest_first(self.evaluate(domain.no_sites), p, level))
+            if p == 0 or level > -math.inf:
+                return staged
+            return min(staged, self._traversed(p, level), key=lambda allocation: allocation.value)
+        return self._traversed(p, level)
+
+    def _traversed(self, p: int, level: float) -> Allocation:
+        domain = self.domain
         walk = self.traversal = traversal(domain, None, p)
         walk.advance(p, level)
         sites = self._sites_for(walk.picks)
@@ -163,7 +175,8 @@ class Pool:
             if len(rows) == 0:
                 break
             if self.outliers and not (allocation.rows is self.all_rows and count):
-                most = min(most, max(count // 2 if p <= parameters.many_sites else 7 * count, 1))
+                step = count // 2 if p <= parameters.many_sites else 32 if count < 32 else most
+                most = min(most, max(step, 1) if count else 1)
             start = domain.distances(rows, domain.places(allocation.sites))[0]
             walk = traversal(domain, rows, most, np.minimum(start, domain.arrays.terms[rows, EXISTING]))
             walk.advance(most, level)

@@ -26,7 +26,7 @@ class _Groups(NamedTuple):
 
 
 class PriceBound:
-    """Bisects the threshold, and then begins again with more rows."""
+    """Seeks the highest threshold that its rows refute, and then begins again with more rows."""
 
     def __init__(self, objective: Objective) -> None:
         self._objective, self._pool = objective, objective.pool
@@ -35,7 +35,8 @@ class PriceBound:
         none = chart.places(chart.no_sites)
         self._has_boxes = has_tree(chart.arrays, none) and none.shape[1] <= MAX_BOX_DIMENSIONS
         self._rows_per_site = self._parameters.first_price_rows
-        self._ceiling = math.inf  # The least threshold that these rows could not refute.
+        # Thresholds that these rows were tried at, each with the sites allowed over those needed.
+        self._trials: list[tuple[float, float]] = []
         self._prices = np.zeros(self._pool.m)
         self._is_spent = not self._has_boxes and chart.count == math.inf
 
@@ -43,12 +44,10 @@ class PriceBound:
         return self._is_spent
 
     def run_level(self) -> None:
-        objective, parameters = self._objective, self._parameters
-        high = min(self._ceiling, objective.value())
-        share = parameters.price_resolution / self._rows_per_site
-        if (threshold := objective.midpoint(objective.bound.value, high, share)) is None:
-            self._rows_per_site, self._ceiling = 2 * self._rows_per_site, math.inf
-            self._is_spent = self._rows_per_site > parameters.last_price_rows
+        objective = self._objective
+        if (threshold := self._next_threshold()) is None:
+            self._rows_per_site, self._trials = 2 * self._rows_per_site, []
+            self._is_spent = self._rows_per_site > self._parameters.last_price_rows
             return
         level, p = objective.limits(threshold)
         t0 = self._work.spent
@@ -56,16 +55,41 @@ class PriceBound:
         if DEBUG: print(f"{self._work.spent/1e9:.2f} {time.perf_counter()-T0:.2f}   price k {self._rows_per_site} level {level:.5g} need {proof and proof.min_sites} of {p} work {(self._work.spent-t0)/1e9:.2f}")
         if proof is None:
             self._is_spent = True
-        elif proof.min_sites > p:
+            return
+        self._trials.append((threshold, (p + 0.5) / (proof.min_sites + 0.25)))
+        if proof.min_sites > p:
             objective.refute(threshold, proof)
         else:
             objective.record(proof)
-            self._ceiling = threshold
+
+    def _next_threshold(self) -> float | None:
+        """In the plane, the square root of a trial's ratio is about in proportion to its level."""
+        objective = self._objective
+        if objective.has_fixed_level:
+            return None if self._trials else objective.proof_threshold()
+        low, high = objective.bound.value, objective.value()
+        high = min([high, *(threshold for threshold, ratio in self._trials if ratio >= 1)])
+        share = self._parameters.price_resolution / self._rows_per_site
+        if objective.midpoint(low, high, share) is None:
+            return None
+        margin, guess = share * objective.scale() / 2, low + (high - low) / 5
+        if self._trials:
+            threshold, ratio = self._trials[-1]
+            slope = 1 / (objective.scale() - (objective.value() - threshold) / 2)
+            if len(self._trials) > 1:
+                before, old = self._trials[-2]
+                slope = max((ratio**0.5 - old**0.5) / (threshold - before), slope / 8)
+            guess = threshold + (1 - ratio**0.5) / slope - margin / 2
+        guess = min(max(guess, low + margin), (low + 3 * high) / 4, high - margin)
+        return guess if low < guess < high else None
 
     def _proof(self, level: float, p: int) -> Infeasible | None:
         """How many sites the level needs. None if the lists do not fit in memory."""
         pool, parameters, chart = self._pool, self._parameters, self._chart
         size, outliers = self._rows_per_site * max(p, parameters.least_price_sites), pool.outliers
+        if not has_tree(chart.arrays, chart.places(chart.no_sites)):
+            work = parameters.dense_work * self._rows_per_site / parameters.first_price_rows
+            size = min(size, max(int(work / (chart.count * chart.pair_work)), 2 * p))
         is_grouped = self._has_boxes and 2 * outliers > size
         groups = self._groups(4 * size if is_grouped else size + 4 * outliers, level, is_grouped)
         if groups.counts.sum() <= outliers:
@@ -101,7 +125,8 @@ class PriceBound:
             total = least_sum(proven / groups.counts, groups.counts, outliers)
             least = max(least, math.ceil(total * (1 - DUAL_MARGIN)))
             if DEBUG == "2": print("     ", turn, total, families.count(columns), len(columns[1]), cap, self._work.spent/1e9)
-            if least > p:
+            hope = 1 + parameters.price_hope / sharpness if turn else math.inf
+            if least > p or (least * hope < p and not self._objective.has_fixed_level):
                 break
         self._prices[groups.rows] = prices
         return Infeasible(groups.members, least)
@@ -132,9 +157,9 @@ class PriceBound:
             points[:] = 0
         budget = int(self._parameters.box_work * len(prices) + 1e8)
         most, columns, work = _prices.most_anywhere(
-            points, reach, prices, arrays.metric, floor, budget, self._work.poll
+            points, reach, prices, arrays.metric, floor, self._parameters.box_side[points.shape[1] - 1], budget, self._work.poll
         )
-        self._work.spent += work
+        self._work.spent += 2 * work
         return prices / most, columns
 
 

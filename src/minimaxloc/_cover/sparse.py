@@ -34,7 +34,7 @@ class SparseSwaps:
         before, threshold = objective.value(), objective.lowered(self._step)
         level, p = objective.limits(threshold)
         sites = objective.incumbent.sites if self._sites is None else self._sites
-        rows, others = self._choose(p)
+        rows, outliers, others = self._choose(p)
         rows = pool.unserved_by_existing(rows, level)
         sites = np.concatenate([sites, others])
         by_row = pool.domain.serving(
@@ -45,20 +45,24 @@ class SparseSwaps:
             self._is_listed[:] = False
             self._step *= self._size > self._parameters.least_sparse_size
             return
-        chosen, is_cover = self._swap(rows, by_row, len(sites), len(sites) - len(others), p)
+        current = len(sites) - len(others)
+        chosen, is_cover, ease = self._swap(rows, outliers, by_row, len(sites), current, p)
         moved = pool.evaluate(sites[chosen], pool.all_rows)
         violated = np.flatnonzero((moved.costs > level) & ~self._is_listed)
+        violated = violated[: len(violated) * (outliers == pool.outliers and moved.value > level)]
         self._is_listed[moved.costliest(violated, self._parameters.rows_per_site)] = True
         objective.offer(moved)
         polished = objective.improve(moved.sites)
-        self._sites = polished.sites if is_cover else None
+        self._sites = polished.sites
         if DEBUG: print(f"{self._work.spent/1e9:.2f} {time.perf_counter()-T0:.2f} swaps rows {len(rows)} cols {len(sites)} ent {len(by_row[1])} step {self._step:.4f} cover {is_cover} viol {len(violated)} level {level:.5g} moved {moved.value:.5g} value {objective.value():.5g}")
         if objective.value() > threshold and not (is_cover and len(violated)):
             self._step *= self._parameters.step_decay
             self._effort *= self._parameters.effort_growth
+        elif objective.value() <= threshold and ease > self._parameters.easy_level:
+            self._step = min(self._step / self._parameters.step_decay, self._parameters.longest_step)
 
-    def _choose(self, p: int) -> tuple[Indices, Array]:
-        """The rows to list, and the sites to try besides the current ones."""
+    def _choose(self, p: int) -> tuple[Indices, int, Array]:
+        """The rows to list, how many of them may be outliers, and the sites to try besides the current ones."""
         pool, domain, parameters = self._pool, self._pool.domain, self._parameters
         chart, size = domain.chart, self._size * max(p, 1)
         if has_tree(chart.arrays, chart.places(chart.no_sites)):
@@ -69,15 +73,21 @@ class SparseSwaps:
         else:
             count = int(parameters.dense_rows * size)
             others = domain.sample(int(self._size * parameters.dense_work / count / domain.pair_work))
-        self._is_listed[pool.spread(count + 2 * pool.outliers)] = True
-        return pool.neighbourly(np.flatnonzero(self._is_listed)), others
+        if 8 * pool.outliers > count:  # A fair sample has its share of them.
+            rows = np.arange(0, pool.m, max(pool.m // (4 * count), 1))
+            return pool.neighbourly(rows), pool.outliers * len(rows) // pool.m, others
+        self._is_listed[pool.spread(count + pool.outliers)] = True
+        return pool.neighbourly(np.flatnonzero(self._is_listed)), pool.outliers, others
 
     def _swap(
-        self, rows: Indices, by_row: Family, count: int, current: int, p: int
-    ) -> tuple[Indices, bool]:
-        """Choose p of `count` columns, from the first `current`; and whether they are a cover."""
+        self, rows: Indices, outliers: int, by_row: Family, count: int, current: int, p: int
+    ) -> tuple[Indices, bool, float]:
+        """Choose p of `count` columns, from the first `current`.
+
+        With them come whether they are a cover, and the share of the work that was left.
+        """
         coverable = np.flatnonzero(families.sizes(by_row))
-        outliers = self._pool.outliers - (len(rows) - len(coverable))
+        outliers -= len(rows) - len(coverable)
         if len(coverable) < len(rows):
             rows, by_row = rows[coverable], _family.selected(by_row, coverable, count)
         columns = _family.transposed(by_row, np.arange(len(rows)), count)
@@ -87,15 +97,16 @@ class SparseSwaps:
             alone = np.append(0, (np.bincount(items)[items] == 1).cumsum())
             start = np.sort(np.diff(alone[starts]).argsort(kind="stable")[current - p :])
         if p == 0 or len(rows) == 0:
-            return start, False
+            return start, False, 0
         seed, counts = local_search_seed(self._work), np.ones(len(rows), np.intp)
         swaps = SwapSearch(
             columns, by_row, counts, p, max(outliers, 0), start, self._weights[rows], seed
         )
         entries = len(by_row[1])
         work = self._effort * (1e6 + self._parameters.swaps_per_entry * entries)
-        self._work.spent += 5 * entries + swaps.run(math.ceil(work), self._work.poll)
-        if KEEP: self._weights[rows] = swaps.weights()
-        return np.array(swaps.chosen(), np.intp), swaps.is_cover() and outliers >= 0
+        spent = swaps.run(math.ceil(work), self._work.poll)
+        self._work.spent += 10 * entries + 2 * spent  # Long lists miss the cache.
+        self._weights[rows] = swaps.weights()
+        return np.array(swaps.chosen(), np.intp), swaps.is_cover() and outliers >= 0, 1 - spent / work
 import os, time
 DEBUG = os.environ.get("DBG"); T0 = time.perf_counter(); KEEP = int(os.environ.get("KEEP", 1))

@@ -33,8 +33,9 @@ def _narrow(objective: Objective) -> None:
     monitor, parameters = objective.pool.monitor, objective.pool.parameters
     monitor.start_round()
     objective.improve(objective.incumbent.sites)
-    methods = SparseSwaps(objective), PriceBound(objective)
-    shares, spent = (1 - parameters.price_share, parameters.price_share), [0.0, 0.0]
+    objective.count_picks()
+    methods = PriceBound(objective), SparseSwaps(objective)
+    shares, spent = (parameters.price_share, 1 - parameters.price_share), [0.0, 0.0]
     while _is_wide(objective, parameters.narrow_gap):
         live = [turn for turn, method in enumerate(methods) if not method.is_spent()]
         if not live:

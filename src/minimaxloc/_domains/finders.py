@@ -60,6 +60,7 @@ class Finder:
     """A scan of all pairs. A method that is given a poll counts no work and starts no thread."""
 
     may_split = True  # Whether threads may share the rows.
+    entry_work = 3  # Of each pair that `serving` lists.
 
     def __init__(self, arrays: Arrays, places: Array, work: WorkMeter) -> None:
         self.arrays, self.places, self._work = arrays, places, work
@@ -87,7 +88,7 @@ class Finder:
         )
         found = [part for part in parts if part is not None]
         size = sum(len(items) for _, items in found) if len(found) == len(parts) else most + 1
-        self._work.spent += 3 * min(size, most)
+        self._work.spent += self.entry_work * min(size, most)
         return families.joined(found) if size <= most else None
 
     def nearest_part(self, rows: Indices, poll: Poll, known: Floats | None = None) -> Found:
@@ -98,11 +99,13 @@ class Finder:
 
 
 class TreeFinder(Finder):
+    entry_work = 15
+
     def __init__(self, arrays: Arrays, places: Array, work: WorkMeter) -> None:
         super().__init__(arrays, places, work)
         work.spent += 10_000 + 60 * len(places)
         self._tree = tree_of(places, None, arrays.metric, LEAF_SIZE, work)
-        self.row_work = min(self.row_work, 2 ** (places.shape[1] / 1.5) * 5 * math.log2(len(places)))
+        self.row_work = min(self.row_work, 2 ** (places.shape[1] / 1.5) * 6 * math.log2(len(places)))
 
     def nearest_part(self, rows: Indices, poll: Poll, known: Floats | None = None) -> Found:
         return self._tree.nearest(self.arrays, rows, poll)

@@ -25,7 +25,6 @@ cdef double NEGLIGIBLE = -9  # A column whose share has a lower logarithm is lef
 cdef double MOMENTUM = 0.8
 cdef double LEAST_PRICE = 1e-4  # As a share of its cap. From here a price can still recover.
 cdef double LOOSE_SHARE = 0.02  # A box is a column once only this share of its prices is in doubt.
-cdef double SMALL_BOX = 0.02  # Or once its sides are this share of the reach of those rows.
 
 cdef enum:
     MAX_DEPTH = 400
@@ -106,6 +105,7 @@ def improve(
 cdef struct Search:
     Py_ssize_t n, work, max_work
     int metric
+    double side  # A box is a column too once its sides are this share of those rows' reach.
     const double* points
     const double* reach  # Squared, for the Euclidean metric.
     const double* price
@@ -154,7 +154,7 @@ cdef int explore(
     cdef double middle = 0.5 * (below + above)
     if (
         doubt <= LOOSE_SHARE * sure or not below < middle < above or depth == MAX_DEPTH
-        or extended(0, (above - below) / SMALL_BOX, search.metric) <= reach
+        or extended(0, (above - below) / search.side, search.metric) <= reach
         or search.work > search.max_work
     ):
         return settle(search, rows + count, kept, inside, sure + doubt)
@@ -179,7 +179,9 @@ cdef int settle(
     return close_set(&search.columns, inside + count if search.work <= search.max_work else 0)
 
 
-def most_anywhere(points, reach, prices, int metric, double floor, max_work, should_stop):
+def most_anywhere(
+    points, reach, prices, int metric, double floor, double side, max_work, should_stop
+):
     """(most, columns, work) for sites that may stand anywhere, and serve a row within its reach.
 
     `most` is, for each row, at least `floor` and what any site that serves it collects. The columns
@@ -194,7 +196,8 @@ def most_anywhere(points, reach, prices, int metric, double floor, max_work, sho
     cdef Search search
     cdef int* rows
     memset(&search, 0, sizeof(search))
-    search.n, search.metric, search.max_work, search.watch = n, metric, max_work, watching(should_stop)
+    search.n, search.metric, search.side, search.max_work = n, metric, side, max_work
+    search.watch = watching(should_stop)
     search.points, search.reach = floats(points, m * n), floats(limits, m)
     search.price, search.most = floats(prices, m), floats(most, m)
     search.inside = <int*>cnp.PyArray_DATA(inside)

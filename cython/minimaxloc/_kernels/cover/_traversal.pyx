@@ -16,7 +16,7 @@ from minimaxloc._kernels.cover._clients cimport (
     view_clients, view_sites
 )
 from minimaxloc._kernels.cover._metrics cimport FEW_AXES, widen
-from minimaxloc._kernels.cover._tree cimport Nodes, Tree, gap_to, lower_slots
+from minimaxloc._kernels.cover._tree cimport Nodes, Tree, is_beyond, lower_slots
 from minimaxloc._kernels.simd._simd cimport kernels
 
 cnp.import_array()
@@ -69,15 +69,16 @@ def by_scan(
 cdef struct Summary:
     double reach  # Their largest length: a site that is farther from the box changes nothing.
     double cost  # The largest.
-    int slot, id  # The first row that has it.
+    double length  # Of the first row that has it,
+    int slot, id  # and that row.
 
 
 cdef struct State:
     const Nodes* tree
     Clients clients
     double* lengths  # For each slot, to the nearest site. It is -1 for a row that was passed over.
+    Terms* terms  # For each slot, or NULL if costs are lengths.
     Summary* summaries
-    bint is_plain  # Whether costs are lengths.
     double x[FEW_AXES]  # The newest site.
     Py_ssize_t work
 
@@ -91,18 +92,19 @@ cdef inline void summarise_leaf(State* state, Py_ssize_t node, double reach) noe
     own.reach = reach
     if reach < 0:
         own.cost = -INFINITY
-    elif own.cost > -INFINITY and state.is_plain and state.lengths[own.slot] == own.cost:
-        return
-    elif state.is_plain:
+    elif own.cost > -INFINITY and state.lengths[own.slot] == own.length:
+        return  # No cost has risen.
+    elif not state.terms:
         own.cost, own.slot = reach, <int>(first + kernels.find(state.lengths + first, count, reach))
     else:
         own.cost = -INFINITY
         for s in range(first, first + count):
-            cost = cost_of(terms_of(&state.clients, tree.ids[s]), state.lengths[s])
+            cost = cost_of(state.terms + s, state.lengths[s])
             if cost > own.cost and state.lengths[s] >= 0:
                 own.cost, own.slot = cost, <int>s
         state.work += 4 * count
-    own.id = tree.ids[own.slot] if own.cost > -INFINITY else 0
+    if own.cost > -INFINITY:
+        own.id, own.length = tree.ids[own.slot], state.lengths[own.slot]
 
 
 cdef inline void summarise_branch(State* state, Py_ssize_t node) noexcept nogil:
@@ -129,6 +131,7 @@ cdef void visit(State* state, Py_ssize_t node) noexcept nogil:
     """Tell the rows under the node of the newest site."""
     cdef const Nodes* tree = state.tree
     cdef Py_ssize_t child, first, count
+    cdef double reach
     if node >= tree.leaves:
         first = tree.starts[node - tree.leaves]
         count = tree.starts[node - tree.leaves + 1] - first
@@ -136,7 +139,8 @@ cdef void visit(State* state, Py_ssize_t node) noexcept nogil:
         state.work += 60 + count
         return
     for child in range(2 * node, 2 * node + 2):
-        if gap_to(tree, child, state.x) < state.summaries[child].reach:
+        reach = state.summaries[child].reach
+        if reach > 0 and not is_beyond(tree, child, state.x, reach):
             visit(state, child)
     summarise_branch(state, node)
 
@@ -184,19 +188,16 @@ cdef class ByTree:
         self.given, state.tree = (arrays, rows, places, tree), nodes
         state.lengths = <double*>tree.allocate(nodes.size * sizeof(double))
         state.summaries = <Summary*>tree.allocate(2 * nodes.leaves * sizeof(Summary))
-        state.is_plain = not state.clients.terms_step and terms.weight == 1 and (
-            terms.radius == terms.setup == 0
-        )
+        if state.clients.terms_step or terms.weight != 1 or terms.radius or terms.setup:
+            state.terms = <Terms*>tree.allocate(nodes.size * sizeof(Terms))
         with nogil:
             for s in range(nodes.size):
-                if lengths:
-                    state.lengths[s] = lengths[nodes.ids[s]]
-                elif state.clients.terms_step:
-                    state.lengths[s] = terms_of(&state.clients, nodes.ids[s]).existing
-                else:
-                    state.lengths[s] = terms.existing
+                if state.terms:
+                    terms = terms_of(&state.clients, nodes.ids[s])
+                    state.terms[s] = terms[0]
+                state.lengths[s] = lengths[nodes.ids[s]] if lengths else terms.existing
             for node in range(2 * nodes.leaves - 1, 0, -1):
-                state.summaries[node] = Summary(-1, -INFINITY, 0, 0)
+                state.summaries[node] = Summary(-1, -INFINITY, 0, 0, 0)
                 if node >= nodes.leaves:
                     measure_leaf(state, node)
                 else:
@@ -227,7 +228,7 @@ cdef class ByTree:
                 t, state.work = top.id, 200
                 own = length_to(clients, t, &self.sites, t) if self.sites.count else 0
                 if cost_of(terms_of(clients, t), own) < top.cost:
-                    picks[count], gaps[count] = t, state.lengths[top.slot]
+                    picks[count], gaps[count] = t, top.length
                     count += 1
                     widen(
                         site_of(&self.sites, t) if self.sites.count else row_of(clients, t),

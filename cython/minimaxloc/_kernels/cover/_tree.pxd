@@ -1,8 +1,8 @@
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport fabs
 
 from minimaxloc._kernels.cover._metrics cimport extended
-from minimaxloc._kernels.simd._simd cimport EUCLIDEAN, TINY_SQUARE, Points, kernels
+from minimaxloc._kernels.simd._simd cimport CHEBYSHEV, EUCLIDEAN, Points, kernels
 
 
 cdef struct Split:
@@ -31,18 +31,31 @@ cdef class Tree:
     cdef void* allocate(self, Py_ssize_t size) except NULL
 
 
-cdef inline double gap_to(const Nodes* tree, Py_ssize_t node, const double* x) noexcept nogil:
-    """No point under the node is nearer to x, even as rounded."""
-    cdef const double* box = tree.boxes + 2 * tree.n * node
-    cdef double offset, total = 0, largest = 0
-    cdef Py_ssize_t c
-    for c in range(tree.n):
-        offset = max(box[c] - x[c], x[c] - box[tree.n + c])
-        offset = 0.5 * (offset + abs(offset))  # Without a branch.
-        total, largest = extended(total, offset, tree.metric), max(largest, offset)
-    if tree.metric != EUCLIDEAN:
-        return total
-    return sqrt(total) if TINY_SQUARE <= total <= 1e308 else largest
+cdef inline double outside(const double* box, Py_ssize_t n, const double* x) noexcept nogil:
+    """How far a coordinate is from a box's range, without a branch."""
+    cdef double offset = max(box[0] - x[0], x[0] - box[n])
+    return 0.5 * (offset + fabs(offset))
+
+
+cdef inline bint is_beyond(
+    const Nodes* tree, Py_ssize_t node, const double* x, double limit
+) noexcept nogil:
+    """If so, every point under the node is farther from x than the limit, even as rounded."""
+    cdef Py_ssize_t c, n = tree.n
+    cdef const double* box = tree.boxes + 2 * n * node
+    cdef double total = 0
+    cdef int metric = tree.metric
+    if metric == EUCLIDEAN and 1e-140 < limit < 1e150:
+        if n == 2 or n == 3:
+            total = outside(box, n, x) ** 2 + outside(box + 1, n, x + 1) ** 2
+            total += outside(box + 2, 3, x + 2) ** 2 if n == 3 else 0
+        else:
+            for c in range(n):
+                total += outside(box + c, n, x + c) ** 2
+        return total > limit * limit * (1 + 1e-14)
+    for c in range(n):  # Where squares are out of range, the largest offset stands in.
+        total = extended(total, outside(box + c, n, x + c), metric if metric else CHEBYSHEV)
+    return total > limit
 
 
 cdef inline double lower_slots(

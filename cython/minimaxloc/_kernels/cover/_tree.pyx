@@ -188,26 +188,37 @@ cdef struct Query:
 
 cdef inline void search_leaf(Query* query, Py_ssize_t leaf) noexcept nogil:
     cdef const Nodes* tree = query.tree
-    cdef const Terms* terms = terms_of(query.clients, query.t)
-    cdef Py_ssize_t s, size, first = tree.starts[leaf], stop = first + tree.counts[leaf]
+    cdef Terms terms = terms_of(query.clients, query.t)[0]
+    cdef int* found = query.found
+    cdef Py_ssize_t listed = query.count
+    cdef Py_ssize_t s, size, count, first = tree.starts[leaf], stop = first + tree.counts[leaf]
     cdef double lengths[CHUNK]
-    cdef double length
+    cdef int near[CHUNK]
+    cdef double length, rough
     cdef int site
     query.work += 30 + 2 * (stop - first)
     while first < stop:
         size = min(<Py_ssize_t>CHUNK, tree.starts[leaf + 1] - first)
         fill(lengths, INFINITY, size)
         lower_slots(tree, first, size, query.x, lengths)
+        count, rough = 0, query.limit
+        for s in range(0 if found else size):
+            rough = min(rough, lengths[s])
+        rough = rough * (1 + 1e-14) + 1e-300
         for s in range(min(size, stop - first)):
-            length, site = lengths[s], tree.ids[first + s]
+            near[count] = <int>s
+            count += lengths[s] <= rough
+        for s in range(count):
+            length, site = lengths[near[s]], tree.ids[first + near[s]]
             if not 1e-140 < length < 1e150:  # Out there the vector kernel rounds in its own way.
                 length = length_to(query.clients, query.t, query.sites, site)
-            if query.found:
-                query.found[query.count] = site
-                query.count += cost_of(terms, length) <= query.level
+            if found:
+                found[listed] = site
+                listed += cost_of(&terms, length) <= query.level
             elif length <= query.limit and (length < query.limit or site < query.best):
                 query.limit, query.best = length, site
         first += size
+    query.count = listed
 
 
 cdef void search(Query* query, Py_ssize_t node) noexcept nogil:
@@ -221,7 +232,7 @@ cdef void search(Query* query, Py_ssize_t node) noexcept nogil:
     while at > node:
         if (
             fabs(query.x[splits[at >> 1].axis] - splits[at >> 1].pivot) <= query.limit
-            and gap_to(tree, at ^ 1, query.x) <= query.limit
+            and not is_beyond(tree, at ^ 1, query.x, query.limit)
         ):
             search(query, at ^ 1)
         at >>= 1
