@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     Flags: TypeAlias = NDArray[np.bool_]
     # Sets of small numbers, end to end: where each starts, and their items as C ints.
     Family: TypeAlias = tuple[Indices, NDArray[np.intc]]
+    # The `Arrays` of a nearest-site problem, as the kernels' stubs know them.
+    Rows: TypeAlias = tuple[Array, Floats, int, float]
     # A `Demand`, as the kernels' stubs know it.
     DemandTuple: TypeAlias = tuple[Array, Array | None, Array | None, Array | None, int]
     # What the paper's kernels find: location, value, case, iterations, multipliers and directions.

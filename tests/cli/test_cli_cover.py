@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -267,3 +268,14 @@ def test_a_stopped_run_writes_its_answer(cover, rng, monkeypatch):
 def test_solve_points_to_cover(solve):
     assert "minimaxloc cover with --sites 2" in solve(TOWNS, "--facilities", "2").err
     assert solve("x,y,weight_1,weight_2\n0,0,1,2\n4,0,2,1\n", "--facilities", "2").err == ""
+
+
+def test_another_metric_and_its_cure(run, save):
+    name = save(TOWNS, "the towns that the council listed in its last report.csv")
+    flags = ["--sites", "3", "--metric", "manhattan"]
+    cure = shlex.split(run("cover", name, *flags).err.split(" add ")[1])
+    saved = run("cover", name, *flags, *cure, "--json").json
+    assert (saved["value"], saved["metric"]) == (6, "manhattan")
+    zero = run("cover", name, "--sites", "2", "--metric", "cosine", *cure)
+    assert "line 2" in zero.err
+    assert "all zeros" in zero.err

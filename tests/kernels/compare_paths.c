@@ -116,6 +116,25 @@ static void check_circles(int count) {
            "a circle's barycentric coordinates", count);
 }
 
+static void check_lengths(int count) {
+    for (int metric = MML_EUCLIDEAN; metric <= MML_COSINE; metric++)
+        for (int type = 0; type < 2; type++) {
+            const double want = scalar_kernels.apart(wide, 0, other, 0, count, metric);
+            const double got = path->apart(by_type[type], type, other, 0, count, metric);
+            expect(metric == MML_COSINE && count ? fabs(want - got) < 4e-15 : near(want, got),
+                   "a distance", count);
+            if (metric == MML_COSINE || count % MML_WHOLE) continue;
+            for (int n = 1; n < 6; n++) {
+                double first[ROWS], second[ROWS];
+                const mml_points points = {by_type[type], 1, ROWS, n, type};
+                for (int i = 0; i < ROWS; i++) first[i] = second[i] = 2 * other[i];
+                const double top = scalar_kernels.lower(&points, count, site, metric, first);
+                expect(top == path->lower(&points, count, site, metric, second), "a radius", count);
+                expect(memcmp(first, second, sizeof(first)) == 0, "a least distance", count);
+            }
+        }
+}
+
 int main(void) {
     const mml_kernels *paths[MML_MAX_PATHS];
     const double faults[] = {0.5, NAN, -1, 0};
@@ -130,6 +149,7 @@ int main(void) {
         for (int count = 0; count <= ROWS; count++) {
             check_vectors(count);
             check_products(count);
+            check_lengths(count);
             if (count) check_circles(count);
             for (int f = 0; f < 4; f++) {
                 const int place = count * 7 % 23;

@@ -98,6 +98,8 @@ def other_results():
         "fewest sites on the globe": ml.geo.fewest_sites(
             **places, max_cost=900, candidates=np.column_stack([places["lat"], places["lon"]])
         ),
+        "cover by the cosine": ml.p_center(points[1:], 2, candidates=points[1:], metric="cosine"),
+        "farthest-first": ml.farthest_first(points, 3),
         "ball": ml.enclosing_ball(points),
         "verification": ml.verify(ml.solve(points), points),
         "failed verification": ml.verify(ml.solve(points), 2 * points),

@@ -40,7 +40,9 @@ _METRICS = {
     "matrix": _Metric(lambda points, sites: points[:, sites].clip(0)),
     "manhattan": _Metric(lambda points, sites: np.abs(points[:, None] - sites).sum(axis=2)),
     "chebyshev": _Metric(lambda points, sites: np.abs(points[:, None] - sites).max(axis=2)),
-    "cosine": _Metric(lambda points, sites: (1 - _units(points) @ _units(sites).T).clip(0, 2), floor=2),
+    "cosine": _Metric(
+        lambda points, sites: (1 - _units(points) @ _units(sites).T).clip(0, 2), floor=2
+    ),
 }
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import shlex
 import time
 from collections.abc import Callable
 
@@ -31,7 +32,7 @@ from minimaxloc._problem.problem import Problem
 from minimaxloc._problem.sites import Nearest, check_outliers
 from minimaxloc._problem.spaces import space_for
 from minimaxloc._terminal import Progress, tell
-from minimaxloc._wording import count, quote
+from minimaxloc._wording import count
 
 # For the answer without a suspect row, which otherwise gets as long as the answer with it took.
 LEAST_SECONDS = 1.0
@@ -96,7 +97,9 @@ def _with_flags(
     if options.metric != "euclidean":
         if problem.space.angles:
             cure = "Add --planar, if they are lengths" if problem.reprojection else "Leave it out"
-            raise InputError(f"--metric needs flat coordinates, but these are on the globe. {cure}.")
+            raise InputError(
+                f"--metric needs flat coordinates, but these are on the globe. {cure}."
+            )
         problem = problem._replace(space=space_for(options.metric))
     try:
         problem = prepare(problem.space, problem, nearest=asked)
@@ -134,7 +137,7 @@ def _check_flags(arguments: Arguments, options: CoverOptions, sources: list[str]
     if options.metric != "euclidean" and columns.layout is Layout.MATRIX:
         raise InputError("a matrix has its own distances. Leave out --metric, or --matrix.")
     if options.metric != "euclidean" and options.candidates is None:
-        own = "FILE" if arguments.path == STANDARD_STREAM else quote(arguments.path)
+        own = "FILE" if arguments.path == STANDARD_STREAM else shlex.quote(arguments.path)
         raise InputError(
             f"--metric {options.metric} needs candidates. For sites at the points themselves, add "
             f"--candidates {own}"

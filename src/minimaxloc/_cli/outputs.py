@@ -72,7 +72,9 @@ class Outputs:
         if not data.problem.space.has_circles and (
             options.map or options.reach or (options.plot and not has_curve)
         ):
-            raise InputError("--plot, --map and --reach cannot draw the cosine. Use --costs or --json.")
+            raise InputError(
+                "--plot, --map and --reach cannot draw the cosine. Use --costs or --json."
+            )
         if options.plot and (groups := len(data.offsets) - 1) > MOST_PANELS:
             fault = f"--plot draws at most {MOST_PANELS} groups, but there are {groups:,}"
             raise InputError(f"{fault}. --geojson shows them all in a GIS.")

@@ -15,7 +15,7 @@ def domain_of(problem: Problem, work: WorkMeter) -> SiteDomain:
     demand, existing = problem.demand, problem.existing
     points, terms = _readable(demand.points), terms_of(demand)
     if existing is not None:
-        terms = np.require(terms, requirements="CW")
+        terms = np.require(terms, requirements=["C", "W"])
     sites = problem.candidates and problem.candidates.places
     if sites is not None and sites.ndim == 2:
         sites = points if _are_equal(sites, demand.points) else _readable(sites)
@@ -30,7 +30,7 @@ def terms_of(demand: Demand) -> Floats:
     terms = plain_terms(demand.m)
     for column, given in enumerate((demand.weights, demand.radii, demand.setup)):
         if given is not None:
-            terms = np.require(terms, requirements="CW")
+            terms = np.require(terms, requirements=["C", "W"])
             terms[:, column] = given
     return terms
 

@@ -84,7 +84,10 @@ class Intervals(FeasibilityProblem):
 
     def local_search(self, work: float) -> Result:
         rows, arrays = self._rows, self._arrays
-        middles, reach = arrays.points[rows, 0].astype(np.float64), _clients.reaches(arrays, rows, self.level)
+        middles, reach = (
+            arrays.points[rows, 0].astype(np.float64),
+            _clients.reaches(arrays, rows, self.level),
+        )
         if len(rows) and reach.min() < 0:
             return Infeasible(rows[reach.argmin(), None], math.inf)
         with np.errstate(over="ignore"):
@@ -237,7 +240,10 @@ class SetCover(FeasibilityProblem):
         if families.count(groups) > p:
             largest = (-families.sizes(groups)).argsort(kind="stable")[:p]
             groups = _family.selected(groups, largest, len(assignment))
-        weights, seed = np.maximum(self._weights[self._rows], self._counts), local_search_seed(self._work)
+        weights, seed = (
+            np.maximum(self._weights[self._rows], self._counts),
+            local_search_seed(self._work),
+        )
         return SwapSearch(
             self._columns, self._by_row, self._counts, p, self._outliers, groups, weights, seed
         )

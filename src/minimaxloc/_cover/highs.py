@@ -105,7 +105,7 @@ class _Run:
             np.full(size, p is not None, np.int32),
         )
         if outliers:
-            self._limit_sum(count, model.counts * 1.0, outliers)
+            self._limit_sum(count, model.counts.astype(np.float64), outliers)
         if p is not None:
             self._limit_sum(0, np.ones(count), p)
 

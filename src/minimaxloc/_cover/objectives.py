@@ -61,7 +61,7 @@ class Objective(Protocol):
         """Polish the sites, update the incumbent, and return them evaluated on the pool."""
 
     def count_picks(self) -> None:
-        """Raise the bound by the first picks of farthest-first, which lie too far apart to share."""
+        """Raise the bound by farthest-first's picks, which lie too far apart to share sites."""
 
     def refute(self, threshold: float, proof: Infeasible) -> None:
         """Raise the bound, given that the threshold is infeasible."""

@@ -31,6 +31,7 @@ class Parameters(NamedTuple):
     max_pool_work: float = 3e7  # To find the best candidate of each of its first rows.
     sample_rows: int = 1024  # A larger problem's pool starts as a sample of this size.
     slow_pool_rows: int = 256  # Replaces both counts of rows where distances are slow.
+    max_centred_rows: int = 1 << 15  # There, the most for which the first answer's sites move.
     rows_per_site: int = 16  # A pass over all rows adds this many of each site's costliest.
     max_sorted_rows: int = 1 << 15  # Bounds the sort that finds them.
     max_full_passes: int = 8  # Passes over all rows for one solution, as each is costly.
@@ -73,5 +74,3 @@ class Parameters(NamedTuple):
 
 
 PARAMETERS = Parameters()
-import os
-PARAMETERS = PARAMETERS._replace(**eval("dict(%s)" % os.environ.get("PAR", "")))

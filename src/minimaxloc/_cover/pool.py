@@ -138,7 +138,9 @@ class Pool:
         """Farthest-first from no new site, evaluated on all rows."""
         domain = self.domain
         if self.outliers or p == 0:
-            staged = self.evaluate_all(self.farthest_first(self.evaluate(domain.no_sites), p, level))
+            staged = self.evaluate_all(
+                self.farthest_first(self.evaluate(domain.no_sites), p, level)
+            )
             if p == 0 or level > -math.inf:
                 return staged
             return min(staged, self._traversed(p, level), key=lambda allocation: allocation.value)
@@ -152,7 +154,12 @@ class Pool:
         if (found := walk.nearest()) is not None:
             return self._allocation(sites, self.all_rows, *found)
         if domain.has_slow_distances and level == -math.inf:
-            return self.evaluate_all(self.evaluate(sites))
+            if self.m > self.parameters.max_centred_rows:
+                return self.evaluate_all(self.evaluate(sites))
+            # True distances could have picked a little better than the chart. A move gains more.
+            first = self.evaluate(sites, self.all_rows)
+            moved = self.evaluate(self.recentre(first), self.all_rows)
+            return moved if moved.value < first.value else first
         return self.evaluate(sites, self.all_rows, np.full(len(sites) + 1, level))
 
     def farthest_first(
@@ -178,7 +185,9 @@ class Pool:
                 step = count // 2 if p <= parameters.many_sites else 32 if count < 32 else most
                 most = min(most, max(step, 1) if count else 1)
             start = domain.distances(rows, domain.places(allocation.sites))[0]
-            walk = traversal(domain, rows, most, np.minimum(start, domain.arrays.terms[rows, EXISTING]))
+            walk = traversal(
+                domain, rows, most, np.minimum(start, domain.arrays.terms[rows, EXISTING])
+            )
             walk.advance(most, level)
             if len(walk.picks) == 0:  # The chart saw no gain, as it rounds in another way.
                 walk.picks = rows[:1]

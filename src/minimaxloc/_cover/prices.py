@@ -50,9 +50,7 @@ class PriceBound:
             self._is_spent = self._rows_per_site > self._parameters.last_price_rows
             return
         level, p = objective.limits(threshold)
-        t0 = self._work.spent
         proof = self._proof(level, p)
-        if DEBUG: print(f"{self._work.spent/1e9:.2f} {time.perf_counter()-T0:.2f}   price k {self._rows_per_site} level {level:.5g} need {proof and proof.min_sites} of {p} work {(self._work.spent-t0)/1e9:.2f}")
         if proof is None:
             self._is_spent = True
             return
@@ -111,7 +109,9 @@ class PriceBound:
                 if outliers and cap == math.inf:
                     cap = _cap(prices, groups.counts, 2 * outliers)
                 steps = parameters.price_steps
-                self._work.charge(steps * (len(columns[1]) + 8 * len(columns[0]) + 20 * len(prices)))
+                self._work.charge(
+                    steps * (len(columns[1]) + 8 * len(columns[0]) + 20 * len(prices))
+                )
                 cap = _prices.improve(
                     columns, prices, groups.counts, outliers, cap, sharpness, steps, self._work.poll
                 )
@@ -124,7 +124,6 @@ class PriceBound:
             prices = proven if turn == 0 or not is_listed else prices
             total = least_sum(proven / groups.counts, groups.counts, outliers)
             least = max(least, math.ceil(total * (1 - DUAL_MARGIN)))
-            if DEBUG == "2": print("     ", turn, total, families.count(columns), len(columns[1]), cap, self._work.spent/1e9)
             hope = 1 + parameters.price_hope / sharpness if turn else math.inf
             if least > p or (least * hope < p and not self._objective.has_fixed_level):
                 break
@@ -157,7 +156,14 @@ class PriceBound:
             points[:] = 0
         budget = int(self._parameters.box_work * len(prices) + 1e8)
         most, columns, work = _prices.most_anywhere(
-            points, reach, prices, arrays.metric, floor, self._parameters.box_side[points.shape[1] - 1], budget, self._work.poll
+            points,
+            reach,
+            prices,
+            arrays.metric,
+            floor,
+            self._parameters.box_side[points.shape[1] - 1],
+            budget,
+            self._work.poll,
         )
         self._work.spent += 2 * work
         return prices / most, columns
@@ -166,7 +172,5 @@ class PriceBound:
 def _cap(prices: Floats, counts: Floats, points: int) -> float:
     """The price of a point that about so many points exceed."""
     order = (-prices / counts).argsort()
-    row = order[min(counts[order].cumsum().searchsorted(points), len(order) - 1)]
+    row = order[min(int(counts[order].cumsum().searchsorted(points)), len(order) - 1)]
     return float(prices[row] / counts[row])
-import os, time
-DEBUG = os.environ.get("DBG"); T0 = time.perf_counter()

@@ -191,7 +191,11 @@ def _cover(
     max_cost: float | None = None,
     least_sites: int | None = None,
 ) -> CoverBase:
-    domain, assignment, places = pool.domain, final.assignment.copy(), pool.domain.places(final.sites)
+    domain, assignment, places = (
+        pool.domain,
+        final.assignment.copy(),
+        pool.domain.places(final.sites),
+    )
     candidates, existing = problem.candidates, problem.existing
     if existing is not None:
         rows = np.flatnonzero(assignment < 0)

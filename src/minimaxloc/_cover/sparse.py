@@ -31,7 +31,7 @@ class SparseSwaps:
 
     def run_level(self) -> None:
         objective, pool = self._objective, self._pool
-        before, threshold = objective.value(), objective.lowered(self._step)
+        threshold = objective.lowered(self._step)
         level, p = objective.limits(threshold)
         sites = objective.incumbent.sites if self._sites is None else self._sites
         rows, outliers, others = self._choose(p)
@@ -54,15 +54,16 @@ class SparseSwaps:
         objective.offer(moved)
         polished = objective.improve(moved.sites)
         self._sites = polished.sites
-        if DEBUG: print(f"{self._work.spent/1e9:.2f} {time.perf_counter()-T0:.2f} swaps rows {len(rows)} cols {len(sites)} ent {len(by_row[1])} step {self._step:.4f} cover {is_cover} viol {len(violated)} level {level:.5g} moved {moved.value:.5g} value {objective.value():.5g}")
         if objective.value() > threshold and not (is_cover and len(violated)):
             self._step *= self._parameters.step_decay
             self._effort *= self._parameters.effort_growth
         elif objective.value() <= threshold and ease > self._parameters.easy_level:
-            self._step = min(self._step / self._parameters.step_decay, self._parameters.longest_step)
+            self._step = min(
+                self._step / self._parameters.step_decay, self._parameters.longest_step
+            )
 
     def _choose(self, p: int) -> tuple[Indices, int, Array]:
-        """The rows to list, how many of them may be outliers, and the sites to try besides the current ones."""
+        """The rows to list, how many of them may be outliers, and more sites to try."""
         pool, domain, parameters = self._pool, self._pool.domain, self._parameters
         chart, size = domain.chart, self._size * max(p, 1)
         if has_tree(chart.arrays, chart.places(chart.no_sites)):
@@ -72,7 +73,9 @@ class SparseSwaps:
             others = domain.ordered(domain.best_sites(spread)[1])[0]
         else:
             count = int(parameters.dense_rows * size)
-            others = domain.sample(int(self._size * parameters.dense_work / count / domain.pair_work))
+            others = domain.sample(
+                int(self._size * parameters.dense_work / count / domain.pair_work)
+            )
         if 8 * pool.outliers > count:  # A fair sample has its share of them.
             rows = np.arange(0, pool.m, max(pool.m // (4 * count), 1))
             return pool.neighbourly(rows), pool.outliers * len(rows) // pool.m, others
@@ -107,6 +110,8 @@ class SparseSwaps:
         spent = swaps.run(math.ceil(work), self._work.poll)
         self._work.spent += 10 * entries + 2 * spent  # Long lists miss the cache.
         self._weights[rows] = swaps.weights()
-        return np.array(swaps.chosen(), np.intp), swaps.is_cover() and outliers >= 0, 1 - spent / work
-import os, time
-DEBUG = os.environ.get("DBG"); T0 = time.perf_counter(); KEEP = int(os.environ.get("KEEP", 1))
+        return (
+            np.array(swaps.chosen(), np.intp),
+            swaps.is_cover() and outliers >= 0,
+            1 - spent / work,
+        )

@@ -34,7 +34,7 @@ def _narrow(objective: Objective) -> None:
     monitor.start_round()
     objective.improve(objective.incumbent.sites)
     objective.count_picks()
-    methods = PriceBound(objective), SparseSwaps(objective)
+    methods: list[PriceBound | SparseSwaps] = [PriceBound(objective), SparseSwaps(objective)]
     shares, spent = (parameters.price_share, 1 - parameters.price_share), [0.0, 0.0]
     while _is_wide(objective, parameters.narrow_gap):
         live = [turn for turn, method in enumerate(methods) if not method.is_spent()]

@@ -70,7 +70,9 @@ class Finder:
     def nearest(self, rows: Indices, known: Floats | None = None) -> Found:
         """Each row's least length and its first place. One no less than `known` may be wrong."""
         parts = self._work.share(
-            lambda part, poll: self.nearest_part(rows[part], poll, known if known is None else known[part]),
+            lambda part, poll: self.nearest_part(
+                rows[part], poll, known if known is None else known[part]
+            ),
             len(rows),
             5000 + len(rows) * self.row_work,
             self.may_split,
@@ -105,7 +107,9 @@ class TreeFinder(Finder):
         super().__init__(arrays, places, work)
         work.spent += 10_000 + 60 * len(places)
         self._tree = tree_of(places, None, arrays.metric, LEAF_SIZE, work)
-        self.row_work = min(self.row_work, 2 ** (places.shape[1] / 1.5) * 6 * math.log2(len(places)))
+        self.row_work = min(
+            self.row_work, 2 ** (places.shape[1] / 1.5) * 6 * math.log2(len(places))
+        )
 
     def nearest_part(self, rows: Indices, poll: Poll, known: Floats | None = None) -> Found:
         return self._tree.nearest(self.arrays, rows, poll)
@@ -141,7 +145,9 @@ class ProductFinder(Finder):
         owners, items = [np.empty(0, np.intc)], [families.EMPTY[1]]
         for part, first, places, screen in self._tiles(rows, poll):
             sets = _screen.serving(self.arrays, rows[part], places, screen, levels[part], poll)
-            owners.append(np.arange(part.start, part.stop, dtype=np.intc).repeat(families.sizes(sets)))
+            owners.append(
+                np.arange(part.start, part.stop, dtype=np.intc).repeat(families.sizes(sets))
+            )
             items.append(sets[1] + np.intc(first))
             if (most := most - len(sets[1])) < 0:
                 return None

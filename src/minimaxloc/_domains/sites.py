@@ -64,7 +64,7 @@ class SiteDomain(Protocol):
     @property
     def pair_work(self) -> float:
         """The work of listing whether a site serves a row, where no tree can."""
-        return 0.6 + self.arrays.points.shape[1] / 45
+        return 0.6 + int(self.arrays.points.shape[1]) / 45
 
     def places(self, sites: Array | None) -> Array:
         """The sites as the kernels take them: coordinates, or columns. None is all candidates."""

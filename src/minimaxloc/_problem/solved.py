@@ -17,7 +17,12 @@ from minimaxloc._problem.problem import Problem, Sites
 def in_system(cover: CoverBase, points: Any) -> Any:
     """A layer is converted to the system of the points that were solved."""
     crs = cover._label("crs")
-    if crs is None or cover._space in ("globe", "matrix") or crs_of(points) is None or points.crs == crs:
+    if (
+        crs is None
+        or cover._space in ("globe", "matrix")
+        or crs_of(points) is None
+        or points.crs == crs
+    ):
         return points
     try:
         return points.to_crs(crs)

@@ -109,7 +109,7 @@ def centres(arrays, rows, sets, current, should_stop):
 
 
 def costliest(arrays, rows, sets, places):
-    """For each group, its costliest position at its own place, and that cost; 0 and -inf if empty."""
+    """Each group's costliest position at its own place, and that cost; 0 and -inf if empty."""
     cdef Clients clients
     cdef Family groups
     cdef Sites sites

@@ -135,11 +135,11 @@ def lower(arrays, rows, places, screen, found, Py_ssize_t first, should_stop):
 
 
 def serving(arrays, rows, places, screen, levels, should_stop):
-    """As `_family.serving`. A pair that the product shows to be within its level is not measured."""
+    """As `_family.serving`. A pair that the product shows to be in reach is not measured."""
     cdef Tile tile
     view_tile(&tile, arrays, rows, places, screen)
     cdef const double* level = floats(levels, tile.clients.count)
-    cdef Py_ssize_t t, j, size, count = tile.sites.count
+    cdef Py_ssize_t t, j, near, size, count = tile.sites.count
     cdef Watch watch = watching(should_stop)
     cdef const float* products
     cdef double limit, sure
@@ -151,19 +151,18 @@ def serving(arrays, rows, places, screen, levels, should_stop):
             for t in range(tile.clients.count):
                 limit = ceiling(&tile, t, rough_reach(terms_of(&tile.clients, t), level[t]))
                 sure = surely(&tile, t, level[t])
-                products, items, size = tile.products + t * count, open_set(&found, count), 0
+                products, items = tile.products + t * count, open_set(&found, count)
+                near = size = 0
                 for j in range(count):
-                    items[size] = <int>j
-                    size += products[j] <= limit
-                count, size = size, 0
-                for j in range(count):
+                    items[near] = <int>j
+                    near += products[j] <= limit
+                for j in range(near):
                     items[size] = items[j]
                     if products[items[j]] > sure:
                         size -= cost_at(&tile.clients, t, &tile.sites, items[j]) > level[t]
                         spend(&watch, tile.clients.n)
                     size += 1
                 close_set(&found, size)
-                count = tile.sites.count
         return arrays_of(&found)
     finally:
         release_builder(&found)

@@ -62,7 +62,8 @@ cdef double select(double* keys, Py_ssize_t count, Py_ssize_t rank) noexcept nog
         elif rank < below + equal:
             break
         else:
-            keys, count, rank, equal, below = keys + below, count - below, rank - below - equal, 0, 0
+            keys, count, rank = keys + below, count - below, rank - below - equal
+            equal = below = 0
             for i in range(count):
                 keys[below] = keys[i]
                 below += keys[i] > pivot
@@ -252,14 +253,15 @@ cdef class Tree:
         if rows is not None:
             given = Input(len(rows), indices(rows, 0, len(places)))
         cdef Py_ssize_t i, count = given.count, n = places.shape[1]
-        if not (0 < n <= FEW_AXES and 0 < count < 1 << 30 and leaf_size >= WHOLE) or metric == COSINE:
+        if metric == COSINE or leaf_size < WHOLE or not (0 < n <= FEW_AXES and 0 < count < 1 << 30):
             raise ValueError("a tree cannot hold these points")
         self.memory, self.places = [], places if rows is None else None
         tree.n, tree.type, tree.metric, tree.leaves = n, array.type, metric, 1
         while 3 * tree.leaves * leaf_size < 2 * count:
             tree.leaves *= 2
         cdef Py_ssize_t room = count + (WHOLE - 1) * tree.leaves
-        cdef Py_ssize_t size = min(count, max(SAMPLE_PER_LEAF * tree.leaves, 64)), step = count // size
+        cdef Py_ssize_t size = min(count, max(SAMPLE_PER_LEAF * tree.leaves, 64))
+        cdef Py_ssize_t step = count // size
         tree.splits = <Split*>self.allocate(tree.leaves * sizeof(Split))
         tree.boxes = <double*>self.allocate(4 * n * tree.leaves * sizeof(double))
         tree.starts = <int*>self.allocate((2 * tree.leaves + 1 + room) * sizeof(int))
@@ -306,7 +308,7 @@ cdef class Tree:
         return floats(self.memory[len(self.memory) - 1], size // 8 + 1)
 
     def order(self):
-        """The positions of the points, leaf by leaf, so that neighbours tend to follow each other."""
+        """The positions of the points, leaf by leaf, so that neighbours tend to be adjacent."""
         cdef const Nodes* tree = &self.nodes
         cdef Py_ssize_t leaf, s, count = 0
         result = empty(tree.size, cnp.NPY_INTP)

@@ -42,7 +42,11 @@ def centres(arrays: Arrays, rows: Indices, groups: Family, sites: Array, work: W
         terms[:, RADIUS] += np.minimum(lengths, DISTANCE_ERROR)
         plane, all_rows = lengths[:, None] * headings, np.arange(len(rows))
         steps, allowances = _centres.centres(
-            (plane, terms), all_rows, _centres.grouped(assignment, count), 0 * sites, work.poll
+            Arrays(plane, terms),
+            all_rows,
+            _centres.grouped(assignment, count),
+            0 * sites,
+            work.poll,
         )
         misses = np.hypot(*(plane - steps[assignment]).T)
         before, after = (_largest(cost_of(terms, d), assignment, count) for d in (lengths, misses))

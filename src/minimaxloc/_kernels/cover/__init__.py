@@ -1,2 +1,2 @@
-"""The nearest-site problem: scans, families of sets, dominance, local search and branching.
+"""The nearest-site problem: distances, traversals, families of sets, and searches among those.
 It may import `working`, `base` and `simd`."""

@@ -1,9 +1,9 @@
 from collections.abc import Callable
 
-from minimaxloc._types import Floats, Indices
+from minimaxloc._types import Indices, Rows
 
 def partition(
-    arrays: tuple[Floats, Floats],
+    arrays: Rows,
     rows: Indices,
     level: float,
     p: int,

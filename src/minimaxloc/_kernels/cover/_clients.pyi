@@ -1,22 +1,21 @@
 from collections.abc import Callable
 
-from minimaxloc._types import Array, Floats, Indices
+from minimaxloc._types import Array, Floats, Indices, Rows
 
 def nearest(
-    arrays: tuple[Floats, Floats],
+    arrays: Rows,
     rows: Indices,
     places: Array,
-    as_distances: bool = False,
     should_stop: Callable[[], object] | None = None,
 ) -> tuple[Floats, Indices]: ...
 def least_above(
-    arrays: tuple[Floats, Floats],
+    arrays: Rows,
     rows: Indices,
     places: Array,
     level: float,
     should_stop: Callable[[], object],
 ) -> float: ...
-def reaches(arrays: tuple[Floats, Floats], rows: Indices, level: float) -> Floats: ...
-def independent_rows(
-    arrays: tuple[Floats, Floats], rows: Indices, places: Array, current: Floats, most: int
-) -> Indices: ...
+def reaches(arrays: Rows, rows: Indices, level: float) -> Floats: ...
+def to_costs(
+    arrays: Rows, rows: Indices, lengths: Floats, assignment: Indices
+) -> tuple[Floats, Indices]: ...

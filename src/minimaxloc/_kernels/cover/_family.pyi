@@ -1,14 +1,16 @@
 from collections.abc import Callable
 
-from minimaxloc._types import Array, Family, Floats, Indices
+from minimaxloc._types import Array, Family, Floats, Indices, Rows
 
 def serving(
-    arrays: tuple[Floats, Floats],
+    arrays: Rows,
     rows: Indices,
     places: Array,
-    level: float,
+    levels: Floats,
+    most: int,
     should_stop: Callable[[], object],
-) -> Family: ...
+) -> Family | None: ...
 def selected(sets: Family, chosen: Indices, universe: int) -> Family: ...
 def transposed(sets: Family, chosen: Indices, universe: int) -> Family: ...
 def disjoint(sets: Family, order: Indices, universe: int) -> Indices: ...
+def first_equals(sets: Family, universe: int) -> Indices: ...

@@ -1,9 +1,9 @@
 from collections.abc import Callable
 
-from minimaxloc._types import Family, Floats, Indices
+from minimaxloc._types import Family, Floats, Indices, Rows
 
 def largest_sets(
-    arrays: tuple[Floats, Floats],
+    arrays: Rows,
     rows: Indices,
     level: float,
     first: int,
