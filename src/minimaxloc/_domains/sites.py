@@ -218,6 +218,11 @@ class Discrete(SiteDomain):
     def _all_sites(self) -> Finder:
         return finder(self.arrays, self.candidates, len(self.arrays.points), self.work)
 
+    @functools.cached_property
+    def _best(self) -> Found:
+        """What `best_sites` has found so far."""
+        return np.empty(m := len(self.arrays.points)), np.full(m, -1, np.intp)
+
     @property
     def best_site_work(self) -> float:
         return 1 if self.has_own_sites else self._all_sites.row_work
@@ -238,8 +243,11 @@ class Discrete(SiteDomain):
     def best_sites(self, rows: Indices) -> tuple[Floats, Array]:
         if self.has_own_sites:
             return cost_of(self.arrays.terms_of(rows), np.zeros(len(rows))), rows
-        costs, sites = self.nearest(rows, self.candidates)
-        return costs, sites.clip(0)  # Where an existing site is nearer, any will do.
+        costs, sites = self._best
+        if len(new := rows[sites[rows] < 0]):
+            costs[new], found = self.nearest(new, self.candidates)
+            sites[new] = found.clip(0)  # Where an existing site is nearer, any will do.
+        return costs[rows], sites[rows]
 
     def shared_cost(self, picks: Indices, lengths: Floats) -> float:
         """A matrix need not be a metric, so each column's second least cost is looked up."""
@@ -254,11 +262,11 @@ class Discrete(SiteDomain):
         return min(float(least[1].min()), float(cost_of(terms, terms[:, EXISTING]).min()))
 
     def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
-        """Only a site that serves a group's costliest row as well can be better."""
+        """Only a site that serves a group's costliest row better can be better."""
         if len(rows) == 0 or len(sites) == 0:
             return sites
         worst, costs = _centres.costliest(self.arrays, rows, groups, self.places(sites))
-        step, parts = len(sites), list[Array]()
+        costs, step, parts = np.nextafter(costs, -math.inf), len(sites), list[Array]()
         while (first := sum(map(len, parts))) < len(sites):  # Each pass takes groups, or fewer.
             part = np.arange(first, min(first + step, len(sites)))
             most = max(MAX_ENTRIES, len(self.candidates))

@@ -1,6 +1,7 @@
 """Passes over rows: the nearest site of each, and the sites that serve one well enough."""
 
 cimport numpy as cnp
+from cython cimport floating
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, sqrt
 
@@ -67,6 +68,38 @@ cdef int view_sites(Sites* sites, const Clients* clients, object array) except -
     return 0
 
 
+cdef inline Py_ssize_t entries_within(
+    const floating* row, Sites sites, double limit, int* found
+) noexcept nogil:
+    """Most runs of four have none."""
+    cdef const Py_ssize_t* at
+    cdef Py_ssize_t first, j, count = 0
+    for first in range(0, sites.count, 4):
+        at = sites.columns + first
+        if first + 4 > sites.count or min(row[at[0]], row[at[1]], row[at[2]], row[at[3]]) <= limit:
+            for j in range(first, min(first + 4, sites.count)):
+                found[count] = <int>j
+                count += row[sites.columns[j]] <= limit
+    return count
+
+
+cdef inline double least_entry(const floating* row, Sites sites, Py_ssize_t* site) noexcept nogil:
+    """Four minima at once, as each comparison waits for the last; then the first place of it."""
+    cdef floating a = INFINITY, b = INFINITY, c = INFINITY, d = INFINITY
+    cdef const Py_ssize_t* column = sites.columns
+    cdef Py_ssize_t j, body = sites.count // 4 * 4
+    for j in range(0, body, 4):
+        a, b = min(a, row[column[j]]), min(b, row[column[j + 1]])
+        c, d = min(c, row[column[j + 2]]), min(d, row[column[j + 3]])
+    for j in range(body, sites.count):
+        a = min(a, row[column[j]])
+    a, j = max(min(a, b, c, d), 0), 0
+    while j + 1 < sites.count and row[column[j]] > a:
+        j += 1
+    site[0] = j
+    return a
+
+
 cdef Py_ssize_t within(
     const Clients* clients, Py_ssize_t t, const Sites* sites, double level, int* found,
     Watch* watch
@@ -76,10 +109,10 @@ cdef Py_ssize_t within(
     cdef const double* places = <const double*>sites.places.data
     cdef double x, y, own_x, own_y, limit = rough_reach(terms_of(clients, t), level)
     cdef Py_ssize_t j, near = 0, count = 0
-    if sites.columns:
-        for j in range(sites.count):
-            found[near] = <int>j
-            near += coordinate(point, sites.columns[j]) <= limit
+    if sites.columns != NULL and point.type == FLOAT32:
+        near = entries_within(<const float*>point.data, sites[0], limit, found)
+    elif sites.columns:
+        near = entries_within(<const double*>point.data, sites[0], limit, found)
     elif sites.is_plain and clients.n == 2:
         own_x, own_y = coordinate(point, 0), coordinate(point, 1)
         limit = max(limit * limit, TINY_SQUARE)
@@ -103,6 +136,11 @@ cdef double closest(
 ) noexcept nogil:
     cdef double length, least = INFINITY
     cdef Py_ssize_t j, best = 0 if sites.count else -1
+    cdef Point row = row_of(clients, t)
+    if sites.columns != NULL and sites.count and row.type == FLOAT32:
+        return least_entry(<const float*>row.data, sites[0], site)
+    if sites.columns != NULL and sites.count:
+        return least_entry(<const double*>row.data, sites[0], site)
     for j in range(sites.count):
         length = length_to(clients, t, sites, j)
         best = j if length < least else best
