@@ -9,8 +9,6 @@ import argparse
 import functools
 import multiprocessing
 import statistics
-import time
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -19,7 +17,8 @@ import numpy as np
 from suite import cover_tools
 from suite.data import KINDS
 from suite.instances import Instance, discs, problem_of, records
-from suite.report import duration, figures, replace_section
+from suite.report import duration, figures, replace_section, row
+from suite.runs import solved, timed
 
 import minimaxloc as ml
 
@@ -32,32 +31,11 @@ SEEDS = 3
 PUBLISHED_ROUNDING = 0.0051  # Records have two decimals.
 
 
-def timed(call: Callable[[], Any], turns: int = 1) -> tuple[Any, float]:
-    times = []
-    for _ in range(turns):
-        start = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - start)
-    return result, min(times)
-
-
-def solved(problem: dict[str, Any], turns: int = 1, **limit: float) -> tuple[ml.Cover, float]:
-    with warnings.catch_warnings(action="ignore", category=ml.ConvergenceWarning):
-        cover, seconds = timed(lambda: ml.p_center(**problem, **limit, threads=1), turns)
-    assert ml.verify(cover, **{name: v for name, v in problem.items() if name != "p"}).ok
-    return cover, seconds
-
-
 def proven(folder: Path, instance: Instance) -> float:
     cover, seconds = solved(problem_of(folder, instance), TURNS)
     assert cover.success, instance
     assert abs(cover.value - instance.record) <= PUBLISHED_ROUNDING, instance
     return seconds
-
-
-def row(*cells: object) -> str:
-    print(line := f"| {' | '.join(map(str, cells))} |", flush=True)
-    return line
 
 
 def peers(folder: Path) -> Iterator[str]:

@@ -84,3 +84,8 @@ def draw(results: list["Result"]) -> None:
     ax.spines[["top", "right", "left"]].set_visible(False)
     (DOCS / "images").mkdir(exist_ok=True)
     figure.savefig(DOCS / "images/performance.png", dpi=100)
+
+
+def row(*cells: object) -> str:
+    print(line := f"| {' | '.join(map(str, cells))} |", flush=True)
+    return line

@@ -98,6 +98,9 @@ class MinimaxCost(Objective):
                 raise _no_route(int(picks[self.incumbent.costs[picks].argmax()]), self._p)
             if shared > self.bound.value:
                 self.bound = Bound(shared, picks)
+                if self.is_proven() and shared < self.value():  # Among candidates, close the gap.
+                    above = self.pool.domain.bound_above(picks, math.nextafter(shared, -math.inf))
+                    self.bound = Bound(max(shared, above), picks)
 
     def value(self) -> float:
         return self.incumbent.value
