@@ -55,13 +55,14 @@ _LATE = {
     "solve_many": "_api.many",
     "verify": "_api.verify",
 }
-_SUBMODULES = ("classic", "cluster", "compat", "geo")
+_SUBMODULES = ("classic", "cluster", "compat", "geo", "network")
 
 if TYPE_CHECKING:
     from minimaxloc import classic as classic
     from minimaxloc import cluster as cluster
     from minimaxloc import compat as compat
     from minimaxloc import geo as geo
+    from minimaxloc import network as network
     from minimaxloc._api.cover import curve, fewest_sites, p_center
     from minimaxloc._api.farthest import FarthestFirst, farthest_first
     from minimaxloc._api.many import solve_many

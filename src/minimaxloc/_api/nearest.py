@@ -4,7 +4,7 @@ import itertools
 import math
 import numbers
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,14 +34,18 @@ GRACE_SHARE = 0.25  # Of its share of the time, by which one of several searches
 
 def covered(space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, limits: Any) -> Any:
     """A call from Python: points, weights, setup and radii; and the limits of `cover_controls`."""
+    return answered(space.module, lambda own: prepare(space, *given, nearest=own), nearest, limits)
+
+
+def answered(module: str, read: Callable[[Nearest], Problem], nearest: Nearest, limits: Any) -> Any:
     ((argument, value),) = nearest.question.items()
     if value is None:
         raise refusal(f"{argument} is missing; pass it after the points", "builtins.TypeError")
-    require_solver(f"minimaxloc.{space.module}{QUESTIONS[argument]}")
+    require_solver(f"minimaxloc.{module}{QUESTIONS[argument]}")
     controls = cover_controls(*limits)
     if argument == "ps":  # It may be an iterator, and a hint must be able to print it.
         nearest = nearest._replace(question={"ps": (value := _counts(value))})
-    problem = warned(prepare(space, *given, nearest=nearest))
+    problem = warned(read(nearest))
     if argument == "ps":
         return _curve(problem, value, controls)
     ask = p_center_of if argument == "p" else fewest_sites_of
@@ -77,8 +81,11 @@ def nearest_costs(cover: CoverBase, space: Space, points: Any, *terms: Any) -> F
         raise InputError(f"the cover has a site in column {places.max()}, which points lacks")
     if places.ndim == 2 and places.shape[1] != n:
         raise InputError(f"points has {n} coordinates, but the cover has {places.shape[1]}")
-    lengths, _ = nearest_existing(problem._replace(existing=sites), None)
-    return cost_of(terms_of(problem.demand), lengths)
+    return existing_costs(problem._replace(existing=sites))
+
+
+def existing_costs(problem: Problem) -> Floats:
+    return cost_of(terms_of(problem.demand), nearest_existing(problem, None)[0])
 
 
 def nearest_existing(problem: Problem, threads: int | None) -> Found:

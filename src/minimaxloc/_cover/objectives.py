@@ -77,7 +77,7 @@ class MinimaxCost(Objective):
         self.pool, self._p, self._tol = pool, p, tol
         self._highest_setup = float(pool.domain.arrays[1][:, SETUP].max())
         self._cached_gap: tuple[Allocation | None, float] = None, 0.0
-        self.incumbent = start
+        self.incumbent, pool.domain.top_level = start, start.value
         pool.add(np.array([start.worst()]))
         rows, costs = pool.rows, start.costs[pool.rows]
         min_costs = np.minimum(pool.min_costs, costs) if p else costs
@@ -123,7 +123,7 @@ class MinimaxCost(Objective):
 
     def offer(self, allocation: Allocation) -> None:
         if allocation.value < self.incumbent.value:
-            self.incumbent = allocation
+            self.incumbent, self.pool.domain.top_level = allocation, allocation.value
 
     def limits(self, threshold: float) -> tuple[float, int]:
         return threshold, self._p
@@ -167,9 +167,8 @@ class SiteCount(Objective):
 
     def __init__(self, pool: Pool, max_cost: float, has_existing: bool) -> None:
         self.pool, self._max_cost = pool, max_cost
-        # The slack lets p sites meet a `max_cost` that is their own rounded optimum.
-        slack = COST_ROUNDING * abs(max_cost) if pool.domain.has_rounded_sites else 0
-        self._level = level = min(max_cost + slack, sys.float_info.max)
+        slack = pool.domain.level_rounding * abs(max_cost)
+        self._level = pool.domain.top_level = level = min(max_cost + slack, sys.float_info.max)
         first = pool.first_answer(pool.m, level)
         least = 0 if has_existing else 1  # Even a point of no weight uses some site.
         if len(first.sites) < least:

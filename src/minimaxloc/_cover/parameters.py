@@ -1,6 +1,7 @@
 """The tuned values of the search. Work is counted as in `WorkMeter`."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 
 class Parameters(NamedTuple):
@@ -74,3 +75,5 @@ class Parameters(NamedTuple):
 
 
 PARAMETERS = Parameters()
+# Where each row of the pool takes a search of a network, the pool is little but the working rows.
+FOR_COSTLY_ROWS: dict[str, Any] = {"max_pool_work": 0, "rows_per_site": 1, "trial_work": math.inf}

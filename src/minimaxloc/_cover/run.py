@@ -11,7 +11,7 @@ import numpy as np
 from minimaxloc._cover.domains import domain_of
 from minimaxloc._cover.monitor import Monitor, Reporter, Stopped
 from minimaxloc._cover.objectives import Bound, MinimaxCost, Objective, SiteCount
-from minimaxloc._cover.parameters import PARAMETERS
+from minimaxloc._cover.parameters import FOR_COSTLY_ROWS, PARAMETERS
 from minimaxloc._cover.pool import Allocation, Pool
 from minimaxloc._cover.search import Search
 from minimaxloc._cover.stages import run_stages
@@ -110,7 +110,9 @@ def _running(problem: Problem, p: int, controls: Controls, text: str) -> Iterato
     with Progress() as progress:
         monitor = Monitor(controls, Reporter(controls, progress, text, PARAMETERS.report_seconds))
         try:
-            yield Pool(domain_of(problem, monitor.work), problem.outliers, p, monitor, PARAMETERS)
+            domain = domain_of(problem, monitor.work)
+            parameters = PARAMETERS._replace(**(FOR_COSTLY_ROWS if domain.has_costly_rows else {}))
+            yield Pool(domain, problem.outliers, p, monitor, parameters)
         except Rejected:
             raise InputError(OVERFLOW) from None
         except Unservable as error:

@@ -66,7 +66,7 @@ class SparseSwaps:
         """The rows to list, how many of them may be outliers, and more sites to try."""
         pool, domain, parameters = self._pool, self._pool.domain, self._parameters
         chart, size = domain.chart, self._size * max(p, 1)
-        if has_tree(chart.arrays, chart.places(chart.no_sites)):
+        if domain.has_near_lists or has_tree(chart.arrays, chart.places(chart.no_sites)):
             count = int(parameters.sparse_rows * size)
             count = min(count, int(parameters.max_sparse_entries / 3 / parameters.sparse_columns))
             spread = pool.spread(int(parameters.sparse_columns * size))

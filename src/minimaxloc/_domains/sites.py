@@ -10,7 +10,7 @@ import numpy as np
 from minimaxloc._domains import families
 from minimaxloc._domains.finders import Finder, Found, finder
 from minimaxloc._domains.rows import COSINE, EXISTING, Arrays, cost_of
-from minimaxloc._domains.work import WorkMeter
+from minimaxloc._domains.work import Poll, WorkMeter
 from minimaxloc._kernels.cover import _centres, _clients, _family, _sweep
 from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._types import Family
@@ -32,6 +32,12 @@ class Columns(NamedTuple):
     locate: Callable[[Indices], Array]  # Returns a site for each of the given columns.
 
 
+class Picker(Protocol):
+    """A kernel of farthest-first. It returns positions of picks, their lengths, and its work."""
+
+    def advance(self, most: int, floor: float, should_stop: Poll) -> tuple[Indices, Floats, float]: ...
+
+
 class SiteDomain(Protocol):
     """All that the search knows of a space and of the sites that are allowed in it.
 
@@ -45,10 +51,14 @@ class SiteDomain(Protocol):
     count: float = math.inf  # How many sites there are to choose from.
     has_own_sites: bool = True  # Whether each row's own point is allowed as a site.
     has_slow_distances: bool = False  # Whether some hundred rows take as long as a set cover.
+    has_costly_rows: bool = False  # Whether each row that sites are fitted to takes a search.
+    has_near_lists: bool = False  # Whether `serving` looks only near a row, even with no tree.
     has_rounded_sites: bool = False  # Whether sites are computed, so that their costs are inexact.
     has_ball_rows: bool = False  # Whether rows are served from Euclidean balls, as branching needs.
     has_interval_rows: bool = False  # Whether those balls are intervals of a line.
     length_error: float = 0.0  # `columns` cannot tell apart lengths that differ by less.
+    level_rounding: float = 0.0  # The share by which a value may pass a `max_cost`.
+    top_level: float = math.inf  # The search sets it: no higher level will be asked about.
     is_too_wide: bool = False  # Whether the last `columns` were inexact, as the discs were so wide.
 
     @property
@@ -93,6 +103,10 @@ class SiteDomain(Protocol):
 
     def finder(self, places: Array, rows: int) -> Finder:
         return finder(self.arrays, places, rows, self.work)
+
+    def picker(self, rows: Indices, start: Floats) -> Picker | None:
+        """The domain's own farthest-first over these rows, from their distances so far."""
+        return None
 
     def best_sites(self, rows: Indices) -> tuple[Floats, Array]:
         """The least cost that each row can have, and a site at which it has that cost."""
@@ -145,7 +159,7 @@ class SiteDomain(Protocol):
 class Continuous(SiteDomain):
     """Sites that may stand anywhere, in any space."""
 
-    has_rounded_sites = True
+    has_rounded_sites, level_rounding = True, 4 * EPSILON  # So sites meet their own optimum.
 
     def __init__(self, arrays: Arrays, work: WorkMeter) -> None:
         self.arrays, self.work, self._n = arrays, work, arrays.points.shape[1]

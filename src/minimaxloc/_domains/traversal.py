@@ -6,7 +6,7 @@ import numpy as np
 
 from minimaxloc._domains.finders import Found, finder, has_tree, tree_of
 from minimaxloc._domains.rows import EXISTING, cost_of
-from minimaxloc._domains.sites import SiteDomain
+from minimaxloc._domains.sites import Picker, SiteDomain
 from minimaxloc._kernels.cover import _clients, _traversal
 from minimaxloc._model import Floats, Indices
 
@@ -23,6 +23,10 @@ def traversal(
     chart = domain.chart
     if has_tree(chart.arrays, chart.places(chart.no_sites)):
         return _ByTree(domain, rows, picks, start)
+    own = np.arange(len(domain.arrays.points)) if rows is None else rows
+    start = domain.arrays.terms[own, EXISTING] if start is None else start
+    if (picker := domain.picker(own, start)) is not None:
+        return _ByKernel(domain, rows, picker)
     return _InBatches(domain, rows, start)
 
 
@@ -52,26 +56,33 @@ class Traversal:
         self.lengths = np.concatenate([self.lengths, lengths])
 
 
-class _ByTree(Traversal):
-    def __init__(
-        self, domain: SiteDomain, rows: Indices | None, picks: int, start: Floats | None
-    ) -> None:
+class _ByKernel(Traversal):
+    def __init__(self, domain: SiteDomain, rows: Indices | None, kernel: Picker) -> None:
         super().__init__(domain, rows)
-        chart, arrays = self._chart, self._chart.arrays
-        size = max(LEAF_SIZE, len(self._rows) // (LEAVES_PER_PICK * max(picks, 1)))
-        tree = tree_of(arrays.points, rows, arrays.metric, size, domain.work)
-        places = None if chart.has_own_sites else chart.places(chart.best_sites(self._rows)[1])
-        self._kernel = _traversal.ByTree(arrays, self._rows, places, start, tree)
-
-    def force(self, position: int) -> None:
-        self._kernel.force(position)
-        self._record(np.array([position]), np.array([math.inf]))
+        self._kernel = kernel
 
     def advance(self, count: int, level: float = -math.inf) -> None:
         most = max(count - len(self.picks), 0)
         positions, lengths, work = self._kernel.advance(most, level, self._domain.work.poll)
         self._record(positions, lengths)
         self._domain.work.spent += 20_000 + work
+
+
+class _ByTree(_ByKernel):
+    def __init__(
+        self, domain: SiteDomain, rows: Indices | None, picks: int, start: Floats | None
+    ) -> None:
+        chart, arrays = domain.chart, domain.chart.arrays
+        own = np.arange(len(arrays.points)) if rows is None else rows
+        size = max(LEAF_SIZE, len(own) // (LEAVES_PER_PICK * max(picks, 1)))
+        tree = tree_of(arrays.points, rows, arrays.metric, size, domain.work)
+        places = None if chart.has_own_sites else chart.places(chart.best_sites(own)[1])
+        self._by_tree = _traversal.ByTree(arrays, own, places, start, tree)
+        super().__init__(domain, own, self._by_tree)
+
+    def force(self, position: int) -> None:
+        self._by_tree.force(position)
+        self._record(np.array([position]), np.array([math.inf]))
 
 
 class _InBatches(Traversal):
@@ -81,11 +92,11 @@ class _InBatches(Traversal):
     sites at once, as a matrix product needs, and most never hear of the last sites at all.
     """
 
-    def __init__(self, domain: SiteDomain, rows: Indices | None, start: Floats | None) -> None:
+    def __init__(self, domain: SiteDomain, rows: Indices | None, start: Floats) -> None:
         super().__init__(domain, rows)
         rows, arrays = self._rows, self._chart.arrays
         self._arrays = arrays
-        self._own = arrays.terms[rows, EXISTING] if start is None else start.copy()
+        self._own = start.copy()
         self._costs = cost_of(arrays.terms_of(rows), self._own)  # -inf for one that cannot gain.
         self._seen, self._owners = np.zeros(len(rows), np.intp), np.full(len(rows), -1)
         self._places = self._chart.places(self._chart.no_sites)

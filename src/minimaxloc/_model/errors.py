@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 OVERFLOW = "a cost is too large for float64; scale points, weights, setup or radii down"
-_NAMES = "row|p|max_cost|outliers|candidates|existing|fixed|tol|method|tiles|planar|crs"
+_NAMES = "row|p|max_cost|outliers|candidates|existing|fixed|tol|method|tiles|planar|crs|cost"
 _SLOT = rf"\{{(({_NAMES})\b[= ]?([^{{}}]*))\}}"
 
 

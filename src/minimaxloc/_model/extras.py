@@ -13,10 +13,14 @@ _EXTRAS = {
     "highspy": "cover",
     "matplotlib": "plot",
     "openpyxl": "xlsx",
+    "networkx": "roads",
+    "osmium": "roads",
+    "osmnx": "roads",
     "pandas": "tables",
     "pyarrow": "parquet",
     "pyogrio": "gis",
     "pyproj": "geo",
+    "scipy": "network",
     "sklearn": "sklearn",
 }
 # The packages that a caller brings along, unless it is for an extra that has them.

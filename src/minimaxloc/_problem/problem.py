@@ -83,11 +83,12 @@ class Problem(NamedTuple):
         names = [""] * len(new) if own is None else [own[site] for site in new.tolist()]
         if self.existing is not None:
             names += [""] * len(self.existing.places) if old is None else old
-        found: dict[str, Any] = {}
+        found = self.space.labels(self.demand)
         if not all(isinstance(name, str) and not name for name in names):
             found["site_names"] = names
         if self.labels is not None:
-            found |= {"point_names": self.labels.copy(), "index_names": list(self.labels.names)}
+            headings = list(getattr(self.labels, "names", [None]))
+            found |= {"point_names": self.labels.copy(), "index_names": headings}
         # Sites are written as the points are.
         if self.dimension and not self.space.reader.picks_columns:
             if self.columns and len(set(self.columns)) == self.dimension:

@@ -17,6 +17,8 @@ def space_of(result: Any, kind: Any = Result | CoverBase) -> Space:
             f"solution is a {type(result).__name__}; pass a Solution, from solve or from "
             "Solution.from_dict, or a Cover, or their like from geo"
         )
+    if result._space == "network":
+        raise InputError("the cover is on a network; for its costs, call minimaxloc.network.costs")
     return _named(result._space)
 
 

@@ -14,7 +14,6 @@ from minimaxloc._spaces.plane import Plane
 if TYPE_CHECKING:
     from minimaxloc._domains.sites import SiteDomain
     from minimaxloc._domains.work import WorkMeter
-    from minimaxloc._model.cover import CoverBase
 
 NO_DIRECTION = "is all zeros, and so has no direction for a cosine; drop it"
 LEAST_SIZE = 1e-300  # The reciprocal of a smaller one could overflow.
@@ -28,8 +27,8 @@ class Normed(Plane):
     def __init__(self, name: str, code: int) -> None:
         self.name, self._code = name, code
 
-    def cover(self, sites: Array, *fields: Any) -> "CoverBase":
-        return super().cover(sites, *fields[:-1], (fields[-1] or {}) | {"metric": self.name})
+    def labels(self, demand: Demand) -> dict[str, Any]:
+        return {"metric": self.name}
 
     def longest(self, demand: Demand, sites: Sequence[Array]) -> float:
         return super().longest(demand, sites) * math.sqrt(demand.n)

@@ -62,6 +62,10 @@ class Space:
         """The result that has these new sites."""
         raise NotImplementedError
 
+    def labels(self, demand: Demand) -> dict[str, Any]:
+        """What a cover keeps of the space, under the keys of its `LABELS`."""
+        return {}
+
     def check_places(self, places: Array, name: str) -> None:
         """Refuse finite points or sites that have no distance from others."""
 

@@ -21,10 +21,11 @@ if TYPE_CHECKING:
 COVER_TOL = 1e-9  # Well above the rounding of the circles that a proof intersects.
 QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites", "ps": "curve"}  # Who takes which.
 OUTLIER = -1  # In an assignment.
-KIND = "cover"  # In the saved form.
+KIND, NETWORK_KIND = "cover", "network cover"  # In the saved form.
 # The name of each site or "", that of each point, those of the index that has the points' names,
-# the headings of the coordinates, their system, and their metric if it is one of those below.
-LABELS = ("site_names", "point_names", "index_names", "axes", "crs", "metric")
+# the headings of the coordinates, their system, their metric if it is one of those below, and on a
+# network each point's node.
+LABELS = ("site_names", "point_names", "index_names", "axes", "crs", "metric", "point_nodes")
 OTHER_METRICS = ("cosine", "manhattan", "chebyshev")
 
 
@@ -192,6 +193,8 @@ class CoverBase(Bounded):
             return np.array(saved, np.float64).reshape(len(saved), data["dimension"])
 
         with reading_saved(data):
+            if data.get("kind") == NETWORK_KIND:
+                raise ValueError("it is on a network; try network.NetworkCover.from_dict")
             if data.get("kind") != KIND:
                 raise ValueError("it is not a cover; try Solution.from_dict")
             new, existing = cls._saved_sites(data), data["existing"]

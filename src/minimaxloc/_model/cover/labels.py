@@ -2,11 +2,13 @@
 
 import datetime
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from minimaxloc._model.features import in_json
+from minimaxloc._types import Array
 
 _BUILT_IN = {str, bytes, int, float, bool, type(None), datetime.date, datetime.datetime}
 
@@ -60,3 +62,11 @@ def pickled_label(label: Any) -> Any:
     return (
         label if type(label) in _BUILT_IN or isinstance(label, np.generic) else saved_label(label)
     )
+
+
+def label_array(labels: Sequence[Any]) -> Array:
+    """Of whole numbers if they all are, and otherwise of the objects themselves."""
+    is_whole = all(kind is int or issubclass(kind, np.signedinteger) for kind in set(map(type, labels)))
+    if is_whole and -(2**63) <= min(labels, default=0) <= max(labels, default=0) < 2**63:
+        return np.array(labels, np.int64)
+    return np.fromiter(labels, object, len(labels))

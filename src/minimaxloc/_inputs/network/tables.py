@@ -1,0 +1,153 @@
+"""A network from a table or a layer with a row for each edge."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minimaxloc._inputs.headings.patterns import lazy
+from minimaxloc._inputs.headings.points import heading_key
+from minimaxloc._inputs.headings.travel import DESTINATION, ORIGIN
+from minimaxloc._inputs.network.attributes import SAMPLED_EDGES, as_numbers, choose_cost
+from minimaxloc._inputs.network.graph import OSM_CREDIT, Graph, is_in_degrees
+from minimaxloc._inputs.network.lines import Lines, cut
+from minimaxloc._model import Flags, Floats, Indices, InputError
+from minimaxloc._model.cover.labels import is_missing, label_array
+
+# In order of preference: OSMnx's undirected layers have the true direction under from and to.
+_ENDS = [
+    (ORIGIN, DESTINATION),
+    *((lazy(a), lazy(b)) for a, b in [("u", "v"), ("tail", "head"), ("fnode", "tnode")]),
+    (lazy("node(?:1|a|from)|(?:from|start)(?:junction|nodeid)|[ai](?:node)?"),
+     lazy("node(?:2|b|to)|(?:to|end)(?:junction|nodeid)|[bj](?:node)?")),
+]  # fmt: skip
+_BOTH = {"", "no", "n", "false", "f", "0", "0.0", "b", "both", "none", "nan", "<na>"}
+_FORWARD = {"yes", "y", "true", "t", "1", "1.0", "ft"}
+_BACKWARD = {"-1", "-1.0", "reverse", "tf"}
+
+
+class EdgeTable(NamedTuple):
+    headings: Sequence[Any]
+    count: int
+    cells: Callable[[int], list[Any]]  # Of a column.
+    numbers: Callable[[int], Floats]  # Likewise, with NaN for what is none.
+    place: Callable[[int], str]  # Of a row.
+    lines: Lines | None = None
+    owners: Indices | None = None  # The row of each line, ascending.
+    crs: str | None = None
+
+
+def end_columns(headings: Sequence[Any]) -> tuple[int, int] | None:
+    keys = [heading_key(str(heading)) for heading in headings]
+    for patterns in _ENDS:
+        tail, head = (next((c for c, k in enumerate(keys) if p.fullmatch(k)), None) for p in patterns)
+        if tail is not None and head is not None:
+            return tail, head
+    return None
+
+
+def oneway_column(headings: Sequence[Any]) -> int | None:
+    return next((c for c, h in enumerate(headings) if heading_key(str(h)) == "oneway"), None)
+
+
+def from_table(table: EdgeTable, cost: Any, is_two_way: bool | None = None) -> Graph:
+    """Without a column `oneway`, rows that name their ends are one-way, and bare lines two-way."""
+    headings, ends, oneway = table.headings, end_columns(table.headings), None
+    if table.count == 0 or (ends is None and table.lines is None and len(headings) < 2):
+        raise InputError("the table of edges is empty; give it the columns from, to and a cost")
+    ends = (0, 1) if ends is None and table.lines is None else ends
+    oneway = oneway_column(headings)
+    others = {h: c for c, h in enumerate(headings) if c not in (*(ends or ()), oneway)}
+    step = 1 + table.count // SAMPLED_EDGES
+    name = choose_cost(cost, list(others), lambda h: as_numbers(table.cells(others[h])[::step]))
+    costs = None if name is None else table.numbers(others[name])
+    graph, rows = _of_lines(table, costs) if ends is None else _of_ends(table, ends, costs)
+    credit = OSM_CREDIT if {"osmid", "osm_id"} & set(map(str, headings)) else ""
+    graph = dataclasses.replace(graph, cost=name, credit=credit)
+    graph.checked(lambda edge: f" ({table.place(int(rows[edge]))})")
+    if oneway is not None and is_two_way is None:
+        is_forward, is_backward = (flags[rows] for flags in _directions(table, oneway))
+    else:
+        is_forward = np.ones(len(rows), np.bool_)
+        is_backward = is_forward & (ends is None if is_two_way is None else is_two_way)
+    # OSMnx lists a two-way street once for each direction, and their costs may differ.
+    if not is_two_way and is_listed_both_ways(graph, both := is_forward & is_backward).all():
+        is_backward &= ~both
+    return graph.directed(is_forward, is_backward).checked()
+
+
+def is_listed_both_ways(graph: Graph, among: Flags | slice = slice(None)) -> Flags:
+    """For each of these edges but loops, whether one of them leads back."""
+    tails, heads, n = graph.tails[among].astype(np.int64), graph.heads[among], len(graph.labels)
+    tails, heads = tails[tails != heads], heads[tails != heads].astype(np.int64)
+    return np.isin(heads * n + tails, tails * n + heads)
+
+
+def _of_ends(
+    table: EdgeTable, ends: tuple[int, int], costs: Floats | None
+) -> tuple[Graph, Indices]:
+    numbers, rows, lines = dict[Any, int](), np.arange(table.count), table.lines
+    pairs = zip(*map(table.cells, ends), strict=True)
+    try:
+        found = [numbers.setdefault(label, len(numbers)) for pair in pairs for label in pair]
+    except TypeError:
+        raise InputError("the ends of an edge must be labels, such as numbers or text") from None
+    tails, heads = np.array(found, np.intp).reshape(-1, 2).T
+    for label, node in numbers.items():
+        if is_missing(label) or label == "":
+            raise InputError(f"the edge in {table.place(found.index(node) // 2)} lacks an end")
+    graph = Graph(label_array(list(numbers)), tails, heads, np.ones(table.count))
+    if lines is not None and table.owners is not None:
+        firsts, stops = (table.owners.searchsorted(rows, side) for side in ("left", "right"))
+        if (firsts == stops).any():
+            raise InputError(f"the edge in {table.place(int((firsts == stops).argmax()))} has no line")
+        if costs is None:
+            costs = np.bincount(table.owners, lines.lengths(is_in_degrees(table.crs)))
+        whole = Lines(lines.xy, lines.starts[np.append(firsts, stops[-1])])
+        places = _places_of(whole, tails, heads, len(numbers))
+        graph = dataclasses.replace(graph, places=places, crs=table.crs, shapes=lambda: whole)
+    return graph if costs is None else dataclasses.replace(graph, costs=costs), rows
+
+
+def _places_of(lines: Lines, tails: Indices, heads: Indices, n: int) -> Floats:
+    """A line may be drawn against its edge. A node is at the end that most of its lines share."""
+    own = lines.xy[np.concatenate([lines.starts[:-1], lines.starts[1:] - 1])]
+    spots, numbers = np.unique(own @ np.array([1, 1j]), return_inverse=True)
+    nodes = np.concatenate([tails, heads]).astype(np.int64)
+    votes = np.concatenate([numbers, np.roll(numbers, len(tails))]) + np.tile(nodes, 2) * len(spots)
+    options, which = np.unique(votes, return_inverse=True)
+    order = np.bincount(which, np.repeat([1.001, 1], len(nodes))).argsort(kind="stable")
+    best = np.empty(n, np.intp)
+    best[options[order] // len(spots)] = options[order] % len(spots)
+    return np.column_stack([spots[best].real, spots[best].imag])
+
+
+def _of_lines(table: EdgeTable, costs: Floats | None) -> tuple[Graph, Indices]:
+    """Lines join wherever they share a vertex. A row's cost is shared among its pieces by length."""
+    assert table.lines is not None
+    assert table.owners is not None
+    pieces = cut(table.lines, table.lines.xy @ np.array([1, 1j]))
+    if len(rows := table.owners[pieces.sources]) == 0:
+        raise InputError("the layer of edges has no lines, and no columns from and to")
+    lengths = pieces.lines.lengths(is_in_degrees(table.crs))
+    if costs is not None:
+        whole = np.bincount(rows, lengths)[rows]
+        shares = np.divide(lengths, whole, out=np.ones(len(rows)), where=whole > 0)
+        lengths = costs[rows] * np.where(costs[rows] < np.inf, shares, 1)
+    labels, places = np.arange(len(pieces.vertices)), table.lines.xy[pieces.vertices]
+    drawn = places, table.crs, lambda: pieces.lines
+    return Graph(labels, pieces.tails, pieces.heads, lengths, None, *drawn), rows
+
+
+def _directions(table: EdgeTable, column: int) -> tuple[Flags, Flags]:
+    """Whether each row can be driven forward, and backward."""
+    texts = [str(cell).strip().lower() for cell in table.cells(column)]
+    if "b" in texts:  # Geofabrik's layers have B, F and T for both, forward and backward.
+        texts = [{"f": "ft", "t": "tf"}.get(text, text) for text in texts]
+    if unknown := set(texts) - _BOTH - _FORWARD - _BACKWARD:
+        row = min(map(texts.index, unknown))
+        raise InputError(
+            f"the edge in {table.place(row)} has {texts[row]!r} under oneway; use yes, no or -1"
+        )
+    return ~np.isin(texts, list(_BACKWARD)), ~np.isin(texts, list(_FORWARD))
