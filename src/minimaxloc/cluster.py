@@ -32,7 +32,7 @@ class KCenter(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         n_clusters: How many samples to pick.
         metric: "euclidean", "cosine", "manhattan", "chebyshev", or "precomputed" for a square
             matrix of distances.
-        effort: The work after farthest-first. 1 takes about a second; infinity goes on to a proof.
+        effort: The work after farthest-first. 1 takes a few seconds; infinity goes on to a proof.
         outliers: So many samples may be left out. They get the label -1.
         threads: The most threads, apart from those of NumPy's BLAS. It never changes the result.
 
@@ -91,8 +91,9 @@ class KCenter(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         return self._nearest(X)[1]
 
     def score(self, X: ArrayLike, y: Any = None) -> float:
-        """Minus the largest distance from a row to its nearest center."""
-        return -float(self._nearest(X)[0].max())
+        """Minus the largest distance from a row to its center, but for the fit's share of outliers."""
+        lengths = np.sort(self._nearest(X)[0])
+        return -float(lengths[-1 - self.outliers * len(lengths) // len(self.labels_)])
 
     def _nearest(self, X: ArrayLike) -> nearest.Found:
         check_is_fitted(self)

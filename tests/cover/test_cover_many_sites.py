@@ -133,3 +133,23 @@ def test_a_run_with_no_end_in_sight_says_so_once(monkeypatch, run, save, rng):
     assert result.err.count("no proof is in sight") == 1
     assert "--time-limit 60" in result.err
     assert run("cover", "points.csv", "--sites", "9", "--time-limit", "60").err == ""
+
+
+def test_outliers_cost_neither_the_bound_nor_the_picks_of_farthest_first(rng):
+    points = rng.normal(size=(6000, 2))
+    radii = plain_farthest_first(points, 103)[1]
+    problem = {"points": points, "candidates": points[::-1], "outliers": 3, "time_limit": 0}
+    assert ml.p_center(p=100, **problem).lower_bound >= radii[-1] / 2 - 1e-13
+    assert ml.fewest_sites(max_cost=radii[99] + 1e-13, **problem).p <= 100
+
+
+def test_a_worst_row_that_hardly_travels():
+    """The gap is then far larger than the travel that shares are usually of."""
+    rng = np.random.default_rng(5)
+    points, setup, weights = rng.random((5000, 2)), rng.random(5000), rng.lognormal(0, 2, 5000)
+    asked = Nearest({}, None, None, 1500)
+    problem = prepare(space_for("euclidean"), points, weights, setup, nearest=asked)
+    controls = nearest.cover_controls(None, None, 1)._replace(max_work=1e9)
+    (cover,) = nearest.p_center_of(problem, 30, controls).covers
+    assert np.sort(setup)[-1501] <= cover.lower_bound < cover.value
+    assert ml.verify(cover, points, weights, setup, outliers=1500).ok

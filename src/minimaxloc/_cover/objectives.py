@@ -31,6 +31,10 @@ class Objective(Protocol):
     incumbent: Allocation  # It is evaluated on all rows.
     bound: Bound
     has_fixed_level: bool = False  # Whether every threshold has the same.
+    has_counted_picks: bool = False
+
+    def expected_sites(self) -> float:
+        """About how many an optimum has."""
 
     def value(self) -> float:
         """The objective value of the incumbent."""
@@ -60,6 +64,9 @@ class Objective(Protocol):
     def improve(self, sites: Array) -> Allocation:
         """Polish the sites, update the incumbent, and return them evaluated on the pool."""
 
+    def spare_outliers(self) -> None:
+        """Try farthest-first again, with no site spent on an outlier."""
+
     def count_picks(self) -> None:
         """Raise the bound by farthest-first's picks, which lie too far apart to share sites."""
 
@@ -80,17 +87,24 @@ class MinimaxCost(Objective):
         self.incumbent, pool.domain.top_level = start, start.value
         pool.add(np.array([start.worst()]))
         rows, costs = pool.rows, start.costs[pool.rows]
-        min_costs = np.minimum(pool.min_costs, costs) if p else costs
+        least = pool.least_costs() if p else costs
+        min_costs = np.minimum(least, costs)
         costliest = (-min_costs).argsort(kind="stable")[: pool.outliers + 1]
         self.bound = Bound(float(min_costs[costliest[-1]]), rows[costliest])
         if self.bound.value == math.inf:
-            easiest = costliest[pool.min_costs[costliest].argmin()]
-            raise _no_route(int(rows[easiest]), p if pool.min_costs[easiest] < math.inf else None)
-        if not pool.outliers and pool.traversal is not None and len(pool.traversal.picks) >= p:
+            least = pool.domain.best_sites(rows := rows[costliest])[0]
+            raise _no_route(int(rows[least.argmin()]), p if least.min() < math.inf else None)
+        if pool.traversal is not None and len(pool.traversal.picks) >= p and pool.has_few_picks(p):
             self.count_picks()
 
+    def expected_sites(self) -> float:
+        return self._p
+
+    def spare_outliers(self) -> None:
+        self.offer(self.pool.without_outliers(self._p))
+
     def count_picks(self) -> None:
-        count = self._p + self.pool.outliers + 1
+        count, self.has_counted_picks = self._p + self.pool.outliers + 1, True
         walk = self.pool.traversed(count)
         if len(picks := walk.picks[:count]) == count > 1:
             shared = self.pool.domain.shared_cost(picks, walk.lengths[:count])
@@ -172,18 +186,29 @@ class SiteCount(Objective):
         first = pool.first_answer(pool.m, level)
         least = 0 if has_existing else 1  # Even a point of no weight uses some site.
         if len(first.sites) < least:
-            first = pool.evaluate(pool.best_sites[:1], pool.all_rows)
+            first = pool.evaluate(pool.any_site(), pool.all_rows)
         self.incumbent = first = pool.farthest_first(first, 2 * pool.m, level)
         if first.value > level:
             raise self._out_of_reach(first)
         self.bound = Bound(least, np.arange(least * (pool.outliers + 1)))
-        if not pool.outliers:
+        if pool.has_few_picks(len(first.sites)):
             self.count_picks()
         # A grid beats farthest-first only where points fill the space.
         if not (self.is_proven() or has_existing) and pool.m > GRID_ROWS * len(first.sites):
             self.offer(pool.on_grid(level, len(first.sites)) or first)
 
+    def spare_outliers(self) -> None:
+        pool, most = self.pool, int(self.proof_threshold())
+        found = pool.farthest_first(pool.without_outliers(most, self._level), most, self._level)
+        if len(found.sites) >= self.bound.value:
+            self.offer(found)
+
+    def expected_sites(self) -> float:
+        """Farthest-first may have far too many."""
+        return min(self.value(), 2 * self.bound.value) if self.bound.value > 1 else self.value()
+
     def count_picks(self) -> None:
+        self.has_counted_picks = True
         walk = self.pool.traversed(len(self.incumbent.sites) + self.pool.outliers)
         domain, level = self.pool.domain, self._level
         count = bisect.bisect_left(

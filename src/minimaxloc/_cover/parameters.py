@@ -30,9 +30,11 @@ class Parameters(NamedTuple):
 
     full_pool_rows: int = 4096  # A pass over so few costs less than the Python around it.
     max_pool_work: float = 3e7  # To find the best candidate of each of its first rows.
+    max_first_work: float = 3e8  # Likewise for all of its rows, before there is an answer.
     sample_rows: int = 1024  # A larger problem's pool starts as a sample of this size.
     slow_pool_rows: int = 256  # Replaces both counts of rows where distances are slow.
     max_centred_rows: int = 1 << 15  # There, the most for which the first answer's sites move.
+    working_pool_share: float = 0  # Under this share of all rows, its rows are all working rows.
     rows_per_site: int = 16  # A pass over all rows adds this many of each site's costliest.
     max_sorted_rows: int = 1 << 15  # Bounds the sort that finds them.
     max_full_passes: int = 8  # Passes over all rows for one solution, as each is costly.
@@ -40,9 +42,12 @@ class Parameters(NamedTuple):
 
     max_dense_rows: int = 4096  # Up to so many rows, the exact search is all that runs.
     few_candidates: int = 64  # Likewise, as its rows then merge into few.
-    trial_work: float = 2e8  # With few sites it has this much, before the sparse methods.
+    trial_work: float = 3e8  # With few sites it has this much, before the sparse methods.
+    outliers_per_site: int = 5  # Which slow its rounds as much as one more site does.
+    even_sites: int = 45  # With so many it has as much work as they have; by the square, less with more.
     wide_gap: float = 0.1  # They run if the gap is then over this share of the value.
     narrow_gap: float = 0.03  # They end at this gap, or when both are spent.
+    turn_work: float = 1e8  # Of the exact search, between theirs.
     price_share: float = 0.35  # Of their work, for the bound.
     max_sparse_entries: int = 1 << 25  # In their lists, at 8 bytes each.
     least_sparse_size: float = 0.01  # Lists that are too long shrink, down to this share.
@@ -76,4 +81,10 @@ class Parameters(NamedTuple):
 
 PARAMETERS = Parameters()
 # Where each row of the pool takes a search of a network, the pool is little but the working rows.
-FOR_COSTLY_ROWS: dict[str, Any] = {"max_pool_work": 0, "rows_per_site": 1, "trial_work": math.inf}
+FOR_COSTLY_ROWS: dict[str, Any] = {
+    "max_pool_work": 0,
+    "rows_per_site": 1,
+    "max_full_passes": 2,
+    "working_pool_share": 0.002,
+    "trial_work": math.inf,
+}

@@ -8,7 +8,7 @@ import numpy as np
 from minimaxloc._cover.monitor import Monitor
 from minimaxloc._cover.parameters import Parameters
 from minimaxloc._domains.finders import LEAF_SIZE, has_tree, tree_of
-from minimaxloc._domains.rows import EXISTING
+from minimaxloc._domains.rows import EXISTING, cost_of
 from minimaxloc._domains.sites import SiteDomain
 from minimaxloc._domains.traversal import Traversal, traversal
 from minimaxloc._kernels.cover import _centres
@@ -59,7 +59,6 @@ class Pool:
         is_skewed = 4 * outliers > sample and m <= 32 * most
         size = m if domain.has_interval_rows or is_skewed or m <= min(full, most) else size
         self.rows = self.all_rows[:: max(m // size, 1)].copy()
-        self.min_costs, self.best_sites = domain.best_sites(self.rows)  # For each row alone.
         self._has = np.zeros(m, np.bool_)
         self._has[self.rows] = True
         # The picks of `farthest_first`, which are recorded until the search sets this to None.
@@ -70,13 +69,18 @@ class Pool:
         """New rows come last, so the positions of earlier allocations stay valid."""
         rows = rows[~self._has[rows]]
         if len(rows):
-            min_costs, best_sites = self.domain.best_sites(rows)
-            self.rows, self.min_costs, self.best_sites = (
-                np.concatenate([self.rows, rows]),
-                np.concatenate([self.min_costs, min_costs]),
-                np.concatenate([self.best_sites, best_sites]),
-            )
+            self.rows = np.concatenate([self.rows, rows])
             self._has[rows] = True
+
+    def least_costs(self) -> Floats:
+        """No site costs a row of the pool less. It is exact unless that would take too long."""
+        domain, rows = self.domain, self.rows
+        if len(rows) * domain.best_site_work <= self.parameters.max_first_work:
+            return domain.best_sites(rows)[0]
+        return cost_of(domain.arrays.terms_of(rows), np.zeros(len(rows)))
+
+    def any_site(self) -> Array:
+        return self.domain.best_sites(self.rows[:1])[1]
 
     def unserved_by_existing(self, rows: Indices, level: float) -> Indices:
         return rows[self.domain.nearest(rows, self.domain.places(self.domain.no_sites))[0] > level]
@@ -86,6 +90,12 @@ class Pool:
         self.traversal = self.traversal or traversal(self.domain, None, count)
         self.traversal.advance(count)
         return self.traversal
+
+    def has_few_picks(self, p: int) -> bool:
+        """Whether one more pick for each outlier takes about as long as p picks, or less."""
+        chart = self.domain.chart
+        is_local = chart.has_near_lists or has_tree(chart.arrays, chart.places(chart.no_sites))
+        return is_local or self.outliers <= p + self.parameters.least_price_sites
 
     def spread(self, count: int) -> Indices:
         """So many rows, or all: the first of a traversal, which thins out only where rows crowd."""
@@ -137,18 +147,9 @@ class Pool:
     def first_answer(self, p: int, level: float = -math.inf) -> Allocation:
         """Farthest-first from no new site, evaluated on all rows."""
         domain = self.domain
-        if self.outliers or p == 0:
-            staged = self.evaluate_all(
-                self.farthest_first(self.evaluate(domain.no_sites), p, level)
-            )
-            if p == 0 or level > -math.inf:
-                return staged
-            return min(staged, self._traversed(p, level), key=lambda allocation: allocation.value)
-        return self._traversed(p, level)
-
-    def _traversed(self, p: int, level: float) -> Allocation:
-        domain = self.domain
-        walk = self.traversal = traversal(domain, None, p)
+        if p == 0:
+            return self.evaluate_all(self.evaluate(domain.no_sites))
+        walk = self.traversal = traversal(domain, None, p + self.outliers)
         walk.advance(p, level)
         sites = self._sites_for(walk.picks)
         if (found := walk.nearest()) is not None:
@@ -162,6 +163,10 @@ class Pool:
             return moved if moved.value < first.value else first
         return self.evaluate(sites, self.all_rows, np.full(len(sites) + 1, level))
 
+    def without_outliers(self, p: int, level: float = -math.inf) -> Allocation:
+        """The same, but with no site spent on an outlier."""
+        return self.evaluate_all(self.farthest_first(self.evaluate(self.domain.no_sites), p, level))
+
     def farthest_first(
         self, allocation: Allocation, p: int, level: float = -math.inf
     ) -> Allocation:
@@ -169,30 +174,34 @@ class Pool:
 
         Outliers get none. As sites change who those are, there are then several stages.
         """
-        domain, parameters = self.domain, self.parameters
         while (count := len(allocation.sites)) < p and allocation.value > level:
-            costs, rows = allocation.costs, allocation.rows
-            can_gain = costs > level
-            if rows is self.all_rows:
-                can_gain[can_gain] = costs[can_gain] > domain.best_sites(rows[can_gain])[0]
-            else:
-                can_gain &= costs > self.min_costs[: len(costs)]
-            served = can_gain & (costs <= allocation.value)
-            rows, most = rows[served if served.any() else can_gain], p - count
-            if len(rows) == 0:
-                break
+            most = p - count
             if self.outliers and not (allocation.rows is self.all_rows and count):
-                step = count // 2 if p <= parameters.many_sites else 32 if count < 32 else most
+                step = count // 2 if p <= self.parameters.many_sites else 32 if count < 32 else most
                 most = min(most, max(step, 1) if count else 1)
-            start = domain.distances(rows, domain.places(allocation.sites))[0]
-            walk = traversal(
-                domain, rows, most, np.minimum(start, domain.arrays.terms[rows, EXISTING])
-            )
-            walk.advance(most, level)
-            if len(walk.picks) == 0:  # The chart saw no gain, as it rounds in another way.
-                walk.picks = rows[:1]
-            allocation = self._with(allocation, self._sites_for(walk.picks), level)
+            is_over, is_outlier = allocation.costs > level, allocation.costs > allocation.value
+            picks = self._picks(allocation, is_over & ~is_outlier, most, level)
+            picks = picks if len(picks) else self._picks(allocation, is_outlier, most, level)
+            if len(picks) == 0:
+                break
+            allocation = self._with(allocation, self._sites_for(picks), level)
         return allocation
+
+    def _picks(self, allocation: Allocation, among: Flags, most: int, level: float) -> Indices:
+        """Farthest-first among some of its rows. There are none only if none of them can gain."""
+        domain, rows = self.domain, allocation.rows[among]
+        if len(rows) == 0:
+            return rows
+        start = domain.distances(rows, domain.places(allocation.sites))[0]
+        walk = traversal(domain, rows, most, np.minimum(start, domain.arrays.terms[rows, EXISTING]))
+        walk.advance(most, level)
+        if domain.chart is domain:
+            return walk.picks
+        # The chart rounds in another way, so it may see a gain that is none, or miss one.
+        costs = np.zeros(self.m)
+        costs[rows] = allocation.costs[among]
+        picks = walk.picks[costs[walk.picks] > domain.best_sites(walk.picks)[0]]
+        return picks if len(picks) else rows[costs[rows] > domain.best_sites(rows)[0]][:1]
 
     def on_grid(self, level: float, most: int) -> Allocation | None:
         """Sites in the cells of a grid, evaluated on all rows, unless those are `most` or more."""
@@ -217,7 +226,7 @@ class Pool:
         assignment = np.append(ranks, -1)[allocation.assignment]
         allocation = allocation._replace(sites=sites, assignment=assignment)
         if len(sites) == 0 < p:
-            allocation = self._with(allocation, self.best_sites[:1])
+            allocation = self._with(allocation, self.any_site())
         repeats = domain.repeated_sites(allocation.sites, p)
         return allocation._replace(sites=np.concatenate([allocation.sites, repeats]))
 

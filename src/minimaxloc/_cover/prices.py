@@ -70,11 +70,12 @@ class PriceBound:
         share = self._parameters.price_resolution / self._rows_per_site
         if objective.midpoint(low, high, share) is None:
             return None
-        margin, guess = share * objective.scale() / 2, low + (high - low) / 5
+        scale = max(objective.scale(), objective.value() - low)
+        margin, guess = share * scale / 2, low + (high - low) / 5
         if self._trials:
             threshold, ratio = self._trials[-1]
-            slope = 1 / (objective.scale() - (objective.value() - threshold) / 2)
-            if len(self._trials) > 1:
+            slope = 1 / max(scale - (objective.value() - threshold) / 2, scale / 2)
+            if len(self._trials) > 1 and self._trials[-2][0] != threshold:
                 before, old = self._trials[-2]
                 slope = max((ratio**0.5 - old**0.5) / (threshold - before), slope / 8)
             guess = threshold + (1 - ratio**0.5) / slope - margin / 2

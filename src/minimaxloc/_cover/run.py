@@ -122,9 +122,13 @@ def _running(problem: Problem, p: int, controls: Controls, text: str) -> Iterato
 def _minimise(objective: Objective, work: float | None, prove: bool = True) -> _Ending:
     """Run the search, for so much work at most, and say why it ended."""
     monitor = objective.pool.monitor
-    monitor.limits.max_work = monitor.work.spent + (work or math.inf)
     monitor.bounds = lambda: (objective.value(), min(objective.bound.value, objective.value()))
     try:
+        if prove and objective.pool.outliers and not objective.is_proven():
+            objective.spare_outliers()
+        if prove and not (objective.has_counted_picks or objective.is_proven()):
+            objective.count_picks()
+        monitor.limits.max_work = monitor.work.spent + (work or math.inf)
         search = Search(objective)
         if prove:
             run_stages(objective, search)

@@ -34,6 +34,7 @@ class Search:
         self._proof: FeasibilityProblem | None = None  # Resumed from round to round.
         self._resolution = self._parameters.primal_resolution
         self._is_stalled = False
+        self._known: Allocation | None = None  # The incumbent when `run` last returned.
         self._lp_work = 0.0  # All work on bounds so far.
         self._usual_effort = 0.0  # The work that local search has lately needed to succeed.
         self._bisect_floor = -math.inf  # The last threshold that bisection could not decide.
@@ -43,19 +44,23 @@ class Search:
         """Search until the incumbent is proven or the search stalls, or until `Stopped` is raised.
 
         The loop ends, since each round raises the bound, lowers the value, adds rows, narrows a
-        bisection or doubles the work on the proof, whose last method is exact. No round
-        begins once the work is over `until`, and a later call goes on from there.
+        bisection or doubles the work on the proof, whose last method is exact. With `until`, it
+        returns once the work is over that or a long MIP is next, and a later call goes on from there.
         """
-        if not self._objective.is_proven():
+        objective = self._objective
+        if not objective.is_proven() and self._known is None:
             self._start()
-        while not (self._objective.is_proven() or self._is_stalled or self._work.spent > until):
+        elif not objective.is_proven() and self._known is not objective.incumbent:
+            self._add_violated_rows(objective.incumbent, -math.inf)
+        while not (objective.is_proven() or self._is_stalled or self._work.spent > until):
             self._pool.monitor.start_round()
             phase, threshold = self._choose_threshold()
-            if phase is Phase.PROVE and not prove:
-                return
+            if phase is Phase.PROVE and (not prove or (until < math.inf and self._is_long_next())):
+                break
             problem = self._formulate(phase, threshold)
             result = None if problem is None else self._solve(phase, problem)
             self._update(phase, threshold, result)
+        self._known = objective.incumbent
 
     def _start(self) -> None:
         """Step 1: the rows that farthest-first picked are the first working rows."""
@@ -86,6 +91,8 @@ class Search:
         """Step 3: the feasibility problem of the working rows, or None if it is too large."""
         if phase is Phase.PROVE and self._proof:
             return self._proof
+        if len(self._pool.rows) < self._parameters.working_pool_share * self._pool.m:
+            self._add_rows(self._pool.rows[~self._is_working[self._pool.rows]])
         before = self._work.spent
         problem = self.formulation.build(self._working, *self._objective.limits(threshold))
         if phase is Phase.PROVE:
@@ -149,11 +156,18 @@ class Search:
         """Take the proof's next step: local search, the LP, more local search, and last the MIP."""
         if not proof.lp_work and self._is_lp_due(proof):
             return self._relax(proof)
-        ratio = 1 if self._has_tiny_lp(proof) else self._parameters.swaps_before_mip
-        if proof.lp_work and proof.search_work >= ratio * proof.lp_work:
+        if self._is_mip_due(proof):
             self._is_stalled = True  # No method is left, unless `_update` gets a result to apply.
             return proof.solve_exactly()
         return self._local_search(proof, self._parameters.proof_effort)
+
+    def _is_mip_due(self, proof: FeasibilityProblem) -> bool:
+        ratio = 1 if self._has_tiny_lp(proof) else self._parameters.swaps_before_mip
+        return 0 < ratio * proof.lp_work <= proof.search_work
+
+    def _is_long_next(self) -> bool:
+        proof = self._proof
+        return proof is not None and self._is_mip_due(proof) and not self._has_tiny_lp(proof)
 
     def _is_lp_due(self, proof: FeasibilityProblem) -> bool:
         return proof.search_work > 0 and self._can_afford_lp() and not self._has_tiny_lp(proof)
@@ -198,7 +212,8 @@ class Search:
         self._add_violated_rows(objective.improve(result.sites), level)
         if len(self._working) == size and objective.value() >= value:
             # Polishing hid the violated rows, or they lie outside the pool.
-            self._add_violated_rows(pool.evaluate_all(pool.evaluate(result.sites)), level)
+            objective.offer(full := pool.evaluate_all(pool.evaluate(result.sites)))
+            self._add_violated_rows(full, level)
         if len(self._working) > size or objective.value() < value:
             return True
         # No new row is violated, so the solution was feasible only within rounding.

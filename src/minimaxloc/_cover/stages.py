@@ -1,4 +1,4 @@
-"""The order of the methods: the exact search, with sparse ones between if it starts slowly."""
+"""The order of the methods: the exact search, in turns with sparse ones if it starts slowly."""
 
 import math
 
@@ -12,13 +12,12 @@ def run_stages(objective: Objective, search: Search) -> None:
     """Go on until the incumbent is proven or the search stalls, or until `Stopped` is raised."""
     pool = objective.pool
     parameters, work = pool.parameters, pool.monitor.work
-    has_many = len(objective.incumbent.sites) + pool.outliers > parameters.many_sites
     is_large = pool.m > parameters.max_dense_rows and pool.domain.count > parameters.few_candidates
     if is_large and not (pool.domain.has_interval_rows and pool.outliers == 0):
-        if not has_many:
+        if _has_quick_rounds(objective):
             search.run(until=work.spent + parameters.trial_work)
         if _is_wide(objective, parameters.wide_gap):
-            _narrow(objective)
+            _narrow(objective, search)
     search.run()
 
 
@@ -28,19 +27,29 @@ def _is_wide(objective: Objective, share: float) -> bool:
     return is_open and objective.midpoint(low, high, share) is not None
 
 
-def _narrow(objective: Objective) -> None:
-    """The swaps and the prices take turns, and share the work."""
+def _has_quick_rounds(objective: Objective) -> bool:
+    parameters = objective.pool.parameters
+    outliers = objective.pool.outliers / parameters.outliers_per_site
+    return objective.expected_sites() + outliers <= parameters.many_sites
+
+
+def _narrow(objective: Objective, search: Search) -> None:
+    """The methods take turns, and share the work, until the sparse ones have no more to give."""
     monitor, parameters = objective.pool.monitor, objective.pool.parameters
     monitor.start_round()
     objective.improve(objective.incumbent.sites)
-    objective.count_picks()
     methods: list[PriceBound | SparseSwaps] = [PriceBound(objective), SparseSwaps(objective)]
-    shares, spent = (parameters.price_share, 1 - parameters.price_share), [0.0, 0.0]
+    exact = min((parameters.even_sites / max(objective.expected_sites(), 1)) ** 2, 2)
+    shares = parameters.price_share, 1 - parameters.price_share, exact
+    spent = [0.0, 0.0, 0.0 if _has_quick_rounds(objective) else math.inf]
     while _is_wide(objective, parameters.narrow_gap):
-        live = [turn for turn, method in enumerate(methods) if not method.is_spent()]
-        if not live:
+        if not (live := [turn for turn, method in enumerate(methods) if not method.is_spent()]):
             break
-        turn, before = min(live, key=lambda turn: spent[turn] / shares[turn]), monitor.work.spent
-        monitor.start_round()
-        methods[turn].run_level()
-        spent[turn] += monitor.work.spent - before
+        turn = min([*live, 2], key=lambda turn: spent[turn] / shares[turn])
+        before = monitor.work.spent
+        if turn < len(methods):
+            monitor.start_round()
+            methods[turn].run_level()
+        else:
+            search.run(until=before + parameters.turn_work)
+        spent[turn] += max(monitor.work.spent - before, parameters.turn_work * (turn == 2))

@@ -115,14 +115,24 @@ class SiteDomain(Protocol):
         """A cost that some pick of a traversal reaches, if they have fewer new sites than picks.
 
         Either an existing site serves one, or two share a new site. Then the later one's length is
-        at most two of their distances to it; or three, by way of the earlier one's own best site.
+        at most two of their distances to it, plus the detour from the earlier one to its own best
+        site, which is no more than a third such distance.
         """
-        hops, gap = 2 if self.has_own_sites else 3, float(lengths.min())
+        return self.shared_with(picks, float(lengths.min()), self.detour(picks))
+
+    def detour(self, picks: Indices) -> float:
+        if self.has_own_sites:
+            return 0.0
+        return float(self.distances(picks, self.places(self.best_sites(picks)[1]))[0].max())
+
+    def shared_with(self, picks: Indices, gap: float, detour: float) -> float:
         error = (self.arrays.points.shape[1] + 8) * EPSILON
         if self.arrays.metric == COSINE:  # It is half the square of a chord.
-            length = gap / hops**2 - error
+            chord, detour = math.sqrt(gap), math.sqrt(detour + error * (not self.has_own_sites))
+            length = max(chord / 3, (chord - detour) / 2) ** 2 - error
         else:
-            length = gap / hops * (1 if self.has_rounded_sites else 1 - error)
+            length = max(gap / 3, (gap - detour) / 2) if gap < math.inf else gap
+            length *= 1 if self.has_rounded_sites else 1 - error
         return float(cost_of(self.arrays.terms_of(picks), max(length, 0)).min())
 
     def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:

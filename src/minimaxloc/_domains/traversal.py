@@ -12,6 +12,7 @@ from minimaxloc._model import Floats, Indices
 
 LEAF_SIZE = 128
 LEAVES_PER_PICK = 4  # More would cost more to build than they save.
+MAX_TREE_WORK = 5e8  # The tree needs the best site of every row, and batches only of a few.
 BATCH_ROWS = 1024  # The costliest rows, among which a batch is picked.
 BATCH_WORK = 2e7  # Fewer, if finding their best sites would take more than this.
 
@@ -21,9 +22,10 @@ def traversal(
 ) -> "Traversal":
     """Over some rows or all, for about so many picks. `start` has their distances to the sites."""
     chart = domain.chart
-    if has_tree(chart.arrays, chart.places(chart.no_sites)):
-        return _ByTree(domain, rows, picks, start)
     own = np.arange(len(domain.arrays.points)) if rows is None else rows
+    is_quick = len(own) * chart.best_site_work < MAX_TREE_WORK or len(own) < LEAF_SIZE * picks
+    if is_quick and has_tree(chart.arrays, chart.places(chart.no_sites)):
+        return _ByTree(domain, rows, picks, start)
     start = domain.arrays.terms[own, EXISTING] if start is None else start
     if (picker := domain.picker(own, start)) is not None:
         return _ByKernel(domain, rows, picker)

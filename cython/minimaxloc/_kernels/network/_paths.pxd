@@ -9,14 +9,15 @@ cdef struct Label:
     bint is_wanted
 
 
-# Dijkstra's algorithm along one direction of the edges.
+# A search along one direction of the edges.
 cdef struct Side:
     Family heads  # For each node.
     const double* costs
     Label* labels
     int* reached  # The nodes whose labels are finite.
     Py_ssize_t count
-    Buffer heap
+    Py_ssize_t wanted  # How many wanted nodes it lacks, or -1.
+    Buffer paths, round, steps  # The open paths, those that are being extended, and how.
     Py_ssize_t size
 
 
@@ -29,9 +30,7 @@ cdef class Paths:
 
     cdef int clear(self) except -1 nogil
     cdef int spread(self, int source, double radius, Watch* watch) except -1 nogil
-    cdef int settle(
-        self, Side* side, double radius, const Label* other, Py_ssize_t wanted, Watch* watch
-    ) except -1 nogil
+    cdef int settle(self, Side* side, double radius, const Label* other, Watch* watch) except -1 nogil
 
 
 cdef inline const Side* last_side(Paths paths) noexcept nogil:

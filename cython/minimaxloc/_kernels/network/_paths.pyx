@@ -1,4 +1,8 @@
-"""Shortest paths, by Dijkstra's algorithm.
+"""Shortest paths.
+
+Each round extends the shortest quarter or so of the open paths, in no order. On roads few of them
+are bettered later, and that costs far less than a heap (rho-stepping: Dong, Gu, Sun and Zhang,
+SPAA 2021). If many are, the search ends as Dijkstra's algorithm.
 
 A path is summed in twice the precision of float64, and rounded once. So it has the same length
 whichever end the search starts from, and a row's view of a site agrees with that site's view of it.
@@ -19,60 +23,142 @@ from minimaxloc._kernels.cover._family cimport (
 cnp.import_array()
 
 cdef enum:
-    NODE_WORK = 40
-    EDGE_WORK = 8
+    SAMPLES = 11  # Of the open paths. The third shortest ends a round.
+    USUAL_EDGES = 4  # Of a node. So many are always written, which spares a branch.
+    EDGE_WORK = 20
+    MOST_PASSES = 4  # Over the whole network, before a heap takes over.
 
 
 cdef struct Entry:
     double high, low
-    int node
+    int node, owner
 
 
 cdef inline bint is_less(const Entry* a, const Entry* b) noexcept nogil:
-    return a.high < b.high if a.high != b.high else a.low < b.low
+    return (a.high < b.high) | ((a.high == b.high) & (a.low < b.low))
 
 
-cdef inline void rise(Entry* heap, Py_ssize_t hole, Entry entry) noexcept nogil:
-    while hole > 1 and is_less(&entry, heap + (hole >> 1)):
-        heap[hole] = heap[hole >> 1]
-        hole >>= 1
-    heap[hole] = entry
-
-
-cdef inline Entry pop(Side* side) noexcept nogil:
-    """The heap counts from 1. The hole sinks to a leaf, as that needs no unpredictable branch."""
-    cdef Entry* heap = <Entry*>side.heap.data
-    cdef Entry top = heap[1]
-    cdef Py_ssize_t hole = 1, child = 2, size = side.size
-    while child < size:
-        child += is_less(heap + child + 1, heap + child)
-        heap[hole] = heap[child]
-        hole, child = child, 2 * child
-    side.size = size - 1
-    if hole < size:
-        rise(heap, hole, heap[size])
-    return top
-
-
-cdef inline int offer(Side* side, Entry entry, int owner) except -1 nogil:
-    cdef Label* label = side.labels + entry.node
-    if entry.high < label.high or (entry.high == label.high and entry.low < label.low):
-        reserve(&side.heap, side.size + 2, sizeof(Entry))
-        side.reached[side.count] = entry.node
+cdef inline void offer(Side* side, double high, double low, int node, int owner) noexcept nogil:
+    """There is room for one more open path."""
+    cdef Label* label = side.labels + node
+    cdef Entry* path = <Entry*>side.paths.data + side.size
+    if high < label.high or (high == label.high and low < label.low):
+        side.reached[side.count] = node
         side.count += label.high == INFINITY
-        label.high, label.low, label.owner = entry.high, entry.low, owner
+        side.wanted -= label.is_wanted & (label.high == INFINITY)
+        label.high, label.low, label.owner = high, low, owner
+        path.high, path.low, path.node, path.owner = high, low, node, owner
         side.size += 1
-        rise(<Entry*>side.heap.data, side.size, entry)
+
+
+cdef inline int begin(Side* side, int source, int owner) except -1 nogil:
+    reserve(&side.paths, side.size + 1, sizeof(Entry))
+    offer(side, 0, 0, source, owner)
     return 0
 
 
-cdef inline Entry extended(const Entry* path, double cost, int node) noexcept nogil:
-    """Knuth's two-sum finds what the rounding of the first sum loses."""
-    cdef double total = path.high + cost
-    cdef double part = total - path.high
-    cdef double low = (path.high - (total - part)) + (cost - part) + path.low
-    cdef double high = total + low
-    return Entry(high, low - (high - total), node)
+cdef struct Step:
+    const Entry* path
+    Py_ssize_t edge
+    double excess  # Over the label that it leads to, or a little less.
+
+
+cdef Py_ssize_t extend(
+    Side* side, const Entry* paths, Py_ssize_t count, double radius, const Label* other
+) except -1 nogil:
+    """Along each edge of their last nodes, but for those that were bettered. Return the steps taken.
+
+    Each pass is simple and has no branch that is hard to predict, so its cache misses overlap.
+    """
+    cdef const Py_ssize_t* starts = side.heads.starts
+    cdef const int* heads = side.heads.items
+    cdef const double* costs = side.costs
+    cdef const Label* labels = side.labels
+    cdef Py_ssize_t i, e, first, stop, listed = 0, size = 0, edges = 0
+    cdef bint is_open
+    cdef double total, part, high, low
+    cdef const Entry* path
+    for i in range(count):
+        edges += starts[paths[i].node + 1] - starts[paths[i].node]
+    cdef Step* steps = <Step*>reserve(&side.steps, edges + USUAL_EDGES, sizeof(Step))
+    for i in range(count):
+        path = paths + i
+        is_open = (labels[path.node].high == path.high) & (labels[path.node].low == path.low)
+        first, stop = starts[path.node], starts[path.node + 1]
+        for e in range(USUAL_EDGES):
+            steps[listed + e] = Step(path, first + e, 0)
+        for e in range(USUAL_EDGES, stop - first):
+            steps[listed + e] = Step(path, first + e, 0)
+        listed += is_open * (stop - first)
+    for i in range(listed):
+        path, e = steps[i].path, steps[i].edge
+        steps[i].excess = path.high * (1 - 1e-15) + costs[e] - labels[heads[e]].high
+    for i in range(listed):
+        steps[size].path, steps[size].edge = steps[i].path, steps[i].edge
+        size += steps[i].excess <= 0
+    reserve(&side.paths, side.size + size, sizeof(Entry))
+    for i in range(size):  # Knuth's two-sum finds what the rounding of the first sum loses.
+        path, e = steps[i].path, steps[i].edge
+        total = path.high + costs[e]
+        part = total - path.high
+        low = (path.high - (total - part)) + (costs[e] - part) + path.low
+        high = total + low
+        if high + (other[heads[e]].high if other else 0) <= radius:
+            offer(side, high, low - (high - total), heads[e], path.owner)
+    return count + edges
+
+
+cdef Py_ssize_t take_round(Side* side) except -1 nogil:
+    """Move some of the open paths, the shortest among them, to `side.round`. Return how many."""
+    cdef Entry* paths = <Entry*>side.paths.data
+    cdef Entry* taken = <Entry*>reserve(&side.round, side.size, sizeof(Entry))
+    cdef Py_ssize_t i, samples = min(side.size, SAMPLES), kept = 0, count = 0
+    cdef Entry first = Entry(INFINITY, 0, 0, 0), second = first, third = first, path
+    cdef bint is_kept
+    for i in range(samples):
+        path = paths[i * side.size // samples]
+        if is_less(&path, &first):
+            first, second, third = path, first, second
+        elif is_less(&path, &second):
+            second, third = path, second
+        elif is_less(&path, &third):
+            third = path
+    for i in range(side.size):
+        is_kept = is_less(&third, paths + i)
+        taken[count] = paths[i]
+        paths[kept] = paths[i]
+        kept += is_kept
+        count += not is_kept
+    side.size = kept
+    return count
+
+
+cdef Entry take_least(Side* side, Py_ssize_t* ordered) noexcept nogil:
+    """The first `ordered` open paths are a binary heap, which the others now join."""
+    cdef Entry* heap = <Entry*>side.paths.data
+    cdef Py_ssize_t i, child
+    for i in range(ordered[0], side.size):
+        child = i
+        while child and is_less(heap + child, heap + (child - 1) // 2):
+            heap[child], heap[(child - 1) // 2] = heap[(child - 1) // 2], heap[child]
+            child = (child - 1) // 2
+    ordered[0] = side.size = side.size - 1
+    heap[0], heap[side.size], i = heap[side.size], heap[0], 0
+    while 2 * i + 1 < side.size:
+        child = 2 * i + 1 + (2 * i + 2 < side.size and is_less(heap + 2 * i + 2, heap + 2 * i + 1))
+        if not is_less(heap + child, heap + i):
+            break
+        heap[i], heap[child], i = heap[child], heap[i], child
+    return heap[side.size]
+
+
+cdef double farthest_wanted(const Side* side) noexcept nogil:
+    cdef double length = 0
+    cdef Py_ssize_t i
+    for i in range(side.count):
+        if side.labels[side.reached[i]].is_wanted:
+            length = max(length, side.labels[side.reached[i]].high)
+    return length
 
 
 cdef list view_side(Side* side, edges):
@@ -88,11 +174,18 @@ cdef list view_side(Side* side, edges):
     return [edges, labels, reached]
 
 
+cdef void release_side(Side* side) noexcept nogil:
+    release(&side.paths)
+    release(&side.round)
+    release(&side.steps)
+
+
 cdef void clear_side(Side* side) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(side.count):
         side.labels[side.reached[i]] = Label(INFINITY, 0, 0, False)
     side.count = side.size = 0
+    side.wanted = -1
 
 
 @cython.final
@@ -112,8 +205,8 @@ cdef class Paths:
                 raise ValueError("the two directions must have the same nodes")
 
     def __dealloc__(self):
-        release(&self.out.heap)
-        release(&self.back.heap)
+        release_side(&self.out)
+        release_side(&self.back)
 
     cdef int clear(self) except -1 nogil:
         clear_side(&self.out)
@@ -127,42 +220,37 @@ cdef class Paths:
         those.
         """
         radius *= 1 + 1e-15
-        offer(&self.out, Entry(0, 0, source), 0)
-        self.settle(&self.out, radius, NULL, -1, watch)
+        begin(&self.out, source, 0)
+        self.settle(&self.out, radius, NULL, watch)
         if self.is_round:
-            offer(&self.back, Entry(0, 0, source), 0)
-            self.settle(&self.back, radius, self.out.labels, -1, watch)
+            begin(&self.back, source, 0)
+            self.settle(&self.back, radius, self.out.labels, watch)
         return 0
 
-    cdef int settle(
-        self, Side* side, double radius, const Label* other, Py_ssize_t wanted, Watch* watch
-    ) except -1 nogil:
-        """Until the heap is empty, or so many wanted nodes are settled."""
-        cdef const Py_ssize_t* starts = side.heads.starts
-        cdef Py_ssize_t e, work
-        cdef Label* label
-        cdef Entry path, longer
-        while side.size and wanted:
-            path = pop(side)
-            label = side.labels + path.node
-            if path.high != label.high or path.low != label.low:
-                continue
-            wanted -= label.is_wanted
-            for e in range(starts[path.node], starts[path.node + 1]):
-                if side.labels[side.heads.items[e]].high >= path.high:
-                    longer = extended(&path, side.costs[e], side.heads.items[e])
-                    if longer.high + (other[longer.node].high if other else 0) <= radius:
-                        offer(side, longer, label.owner)
-            work = NODE_WORK + EDGE_WORK * (starts[path.node + 1] - starts[path.node])
-            self.work += work
-            spend(watch, work)
+    cdef int settle(self, Side* side, double radius, const Label* other, Watch* watch) except -1 nogil:
+        """Once all wanted nodes are reached, no longer path matters."""
+        cdef Entry least
+        cdef Py_ssize_t count, steps, ordered = 0
+        cdef Py_ssize_t budget = MOST_PASSES * (self.nodes + side.heads.starts[self.nodes])
+        while side.size:  # Each round settles a node or more.
+            if budget > 0:
+                count = take_round(side)
+                steps = extend(side, <Entry*>side.round.data, count, radius, other)
+            else:
+                least = take_least(side, &ordered)
+                steps = extend(side, &least, 1, radius, other)
+            if side.wanted == 0:
+                radius, side.wanted = farthest_wanted(side), -1
+            budget -= steps
+            self.work += EDGE_WORK * steps
+            spend(watch, EDGE_WORK * steps)
         return 0
 
     def nearest(self, sources, targets, should_stop):
         """Each target's length from its nearest source, one way, and that; or infinity and 0."""
         cdef const Py_ssize_t* source = indices(sources, 0, self.nodes)
         cdef const Py_ssize_t* target = indices(targets, 0, self.nodes)
-        cdef Py_ssize_t i, wanted = 0, count = len(sources), m = len(targets)
+        cdef Py_ssize_t i, count = len(sources), m = len(targets)
         result = empty(m, cnp.NPY_FLOAT64), empty(m, cnp.NPY_INTP)
         cdef double* lengths = floats(result[0], m)
         cdef Py_ssize_t* owners = <Py_ssize_t*>contents(result[1], cnp.NPY_INTP, m)
@@ -170,13 +258,14 @@ cdef class Paths:
         cdef Watch watch = watching(should_stop)
         with nogil:
             self.clear()
+            self.out.wanted = 0
             for i in range(m):
-                wanted += not labels[target[i]].is_wanted
+                self.out.wanted += not labels[target[i]].is_wanted
                 labels[target[i]].is_wanted = True
             try:
                 for i in range(count):
-                    offer(&self.out, Entry(0, 0, <int>source[i]), <int>i)
-                self.settle(&self.out, INFINITY, NULL, wanted, &watch)
+                    begin(&self.out, <int>source[i], <int>i)
+                self.settle(&self.out, INFINITY, NULL, &watch)
             finally:
                 for i in range(m):
                     lengths[i], owners[i] = labels[target[i]].high, labels[target[i]].owner

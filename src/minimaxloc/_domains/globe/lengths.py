@@ -50,8 +50,8 @@ class Geodesic(SiteDomain):
     def shared_cost(self, picks: Indices, lengths: Floats) -> float:
         """The argument holds for the chart's arcs too. A length to an existing site is no chord,
         but this stretches it by less than the argument's factor of two."""
-        sines = np.minimum((lengths - 3 * SPHERE_MARGIN) / (2 * CHART_RADIUS), 1)
-        return self.chart.shared_cost(picks, 2 * CHART_RADIUS * np.arcsin(sines))
+        sine = min((float(lengths.min()) - 3 * SPHERE_MARGIN) / (2 * CHART_RADIUS), 1)
+        return self.chart.shared_with(picks, 2 * CHART_RADIUS * math.asin(sine), self.detour(picks))
 
     def distances(self, rows: Indices, places: Array, caps: Floats | None = None) -> Found:
         """On a tie, the first place."""
