@@ -91,7 +91,7 @@ class KCenter(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         return self._nearest(X)[1]
 
     def score(self, X: ArrayLike, y: Any = None) -> float:
-        """Minus the largest distance from a row to its center, but for the fit's share of outliers."""
+        """Minus the largest distance to a center, but for the fit's share of outliers."""
         lengths = np.sort(self._nearest(X)[0])
         return -float(lengths[-1 - self.outliers * len(lengths) // len(self.labels_)])
 

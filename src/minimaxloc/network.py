@@ -160,7 +160,9 @@ def costs(
     return _nearest.existing_costs(warned(problem))
 
 
-def _answered(graph: Any, cost: Any, direction: Any, given: Any, asked: Nearest, limits: Any) -> Any:
+def _answered(
+    graph: Any, cost: Any, direction: Any, given: Any, asked: Nearest, limits: Any
+) -> Any:
     return _nearest.answered(
         "network.", lambda own: problem_on(graph, cost, direction, given, own), asked, limits
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from minimaxloc._api.recheck import expanded
 from minimaxloc._api.recheck_globe import GEODESIC_ERROR, measure
-from minimaxloc._model import Array, ArrayLike, Demand, Floats, InputError
+from minimaxloc._model import Array, ArrayLike, Demand, Floats, Indices, InputError
 from minimaxloc._model.cover import OUTLIER, CoverBase
 from minimaxloc._problem.problem import Problem
 
@@ -57,31 +57,61 @@ def judge_cover(cover: CoverBase, problem: Problem) -> tuple[float, bool]:
         return math.inf, False
     if existing is not None:
         sites = np.concatenate([sites, existing])
-    assignment, claimed = np.asarray(cover.assignment), np.asarray(cover.costs)
+    value, is_true = judge_sites(
+        cover,
+        problem,
+        len(sites),
+        lambda own: _lengths(demand, sites, metric, own),
+        EPSILON * (problem.dimension + 8),
+        metric,
+        0.0 if metric.error else 8 * EPSILON * math.sqrt(demand.n) * float(np.abs(sites).max()),
+    )
+    return value, is_true and (
+        cover.existing is None or np.array_equal(cover.existing, np.asarray(existing))
+    )
+
+
+def judge_sites(
+    cover: CoverBase,
+    problem: Problem,
+    count: int,
+    lengths: Callable[[Indices], tuple[Floats, Floats]],
+    rounding: float,
+    metric: _Metric = _METRICS["matrix"],
+    grid: float = 0.0,
+) -> tuple[float, bool]:
+    """Likewise, for so many sites that are known to be allowed.
+
+    Given each point's own site, `lengths` returns the lengths to its nearest and to that. They are
+    right to within the share `rounding`. `grid` is how far a site may move to become a float64.
+    """
+    demand, assignment, claimed = (
+        problem.demand,
+        np.asarray(cover.assignment),
+        np.asarray(cover.costs),
+    )
     is_whole = assignment.shape == claimed.shape == (demand.m,) and assignment.dtype.kind in "iu"
-    is_whole = is_whole and assignment.min() >= OUTLIER and assignment.max() < len(sites)
-    costs, assigned = np.empty((2, demand.m))
-    step = max(BLOCK_NUMBERS // sites.size, 1)
-    for first in range(0, demand.m, step):
-        rows = slice(first, first + step)
-        table = _costs(demand.part(rows), sites, metric)
-        costs[rows] = table.min(axis=1)
-        assigned[rows] = table[np.arange(len(table)), assignment[rows] if is_whole else 0]
+    is_whole = is_whole and assignment.min() >= OUTLIER and assignment.max() < count
+    weights, setup, radii = (
+        np.asarray(default if given is None else given, np.float64)
+        for given, default in zip(demand[1:4], (1, 0, 0), strict=True)
+    )
+    with np.errstate(over="ignore"):
+        costs, assigned = (
+            weights * np.where(weights > 0, own + radii, 0) + setup
+            for own in lengths(assignment if is_whole else np.zeros(demand.m, np.intp))
+        )
     worst = np.argsort(costs)[-1 - problem.outliers] if problem.outliers else costs.argmax()
     value = float(costs[worst])
     if not is_whole:
         return value, False
 
-    setup = np.asarray(0 if demand.setup is None else demand.setup, np.float64)
     travel = np.where(costs < math.inf, costs - setup, 0)
-    slack = EPSILON * ((problem.dimension + 8) * travel + 2 * np.abs(setup))
-    weights = np.asarray(1 if demand.weights is None else demand.weights, np.float64)
+    slack = rounding * (travel + metric.floor * weights) + 2 * EPSILON * np.abs(setup)
     slack += np.minimum(metric.error * weights, travel)
-    slack += EPSILON * (problem.dimension + 8) * metric.floor * weights
     top, served = value + slack[worst], assignment != OUTLIER
     is_true = (
-        (cover.existing is None or np.array_equal(cover.existing, np.asarray(existing)))
-        and ((costs - slack <= claimed) & (claimed <= costs + slack)).all()
+        ((costs - slack <= claimed) & (claimed <= costs + slack)).all()
         and (assigned <= np.minimum(costs, top) + slack)[served].all()
         and np.count_nonzero(~served) <= problem.outliers
         and value - slack[worst] <= cover.value <= top
@@ -92,7 +122,7 @@ def judge_cover(cover: CoverBase, problem: Problem) -> tuple[float, bool]:
         if cover.chosen is None:  # A site is placed as exactly as all of its points allow.
             own = assignment == assignment[worst]
             leeway = 8 * slack[own].max() + STANDARD_ROUNDING * travel[own].max()
-            leeway += 0 if metric.error else _grid_cost(demand, int(worst), sites)
+            leeway += grid * np.broadcast_to(weights, demand.m)[worst]
         is_true = value <= cover.max_cost + leeway and (cover.least_sites or 0) <= cover.p
     return value, bool(is_true)
 
@@ -110,19 +140,11 @@ def _new_sites(cover: CoverBase, problem: Problem, metric: _Metric) -> Array | N
     return sites if np.array_equal(sites, places[numbers.searchsorted(cover.chosen)]) else None
 
 
-def _costs(demand: Demand, sites: Array, metric: _Metric) -> Floats:
-    """Of each row at each site."""
-    points, weights, setup, radii = expanded(demand)
-    with np.errstate(over="ignore"):
-        lengths = metric.lengths(points, sites)
-        costs: Floats = (
-            weights * np.where(weights > 0, lengths + radii[:, None], 0) + setup[:, None]
-        )
-    return costs
-
-
-def _grid_cost(demand: Demand, row: int, sites: Floats) -> float:
-    """What it can cost a row that a site must be a float64."""
-    weights = demand.part(slice(row, row + 1)).weights
-    weight = 1.0 if weights is None else float(weights.max())
-    return 8 * EPSILON * weight * math.sqrt(demand.n) * float(np.abs(sites).max())
+def _lengths(demand: Demand, sites: Array, metric: _Metric, own: Indices) -> tuple[Floats, Floats]:
+    nearest, assigned = np.empty((2, demand.m))
+    step = max(BLOCK_NUMBERS // sites.size, 1)
+    for first in range(0, demand.m, step):
+        rows = slice(first, first + step)
+        table = metric.lengths(expanded(demand.part(rows))[0], sites)
+        nearest[rows], assigned[rows] = table.min(axis=1), table[np.arange(len(table)), own[rows]]
+    return nearest, assigned

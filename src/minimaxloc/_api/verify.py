@@ -14,6 +14,7 @@ from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
 from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Result, Solution
 from minimaxloc._model.cover import Cover, CoverBase
+from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._problem.prepare import prepare, warned
@@ -48,8 +49,8 @@ class Verification(NamedTuple):
 
 
 def verify(
-    solution: Solution | Cover | GeoSolution | GeoCover,
-    points: ArrayLike | None = None,
+    solution: Solution | Cover | GeoSolution | GeoCover | NetworkCover,
+    points: Any = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
@@ -63,6 +64,9 @@ def verify(
     existing: ArrayLike | None = None,
     outliers: int = 0,
     metric: str | None = None,
+    graph: Any = None,
+    cost: Any = None,
+    direction: str | None = None,
 ) -> Verification:
     """Recompute a solution's value and lower bound from the data that it claims to solve.
 
@@ -75,11 +79,28 @@ def verify(
     For a result of `geo`, `points` is a layer or rows of (lon, lat). Or leave it out, and pass the
     keywords `lat` and `lon`.
 
+    For a result of `network`, pass its graph in place of `points`; or with points, as `graph`.
+    `cost` and `direction` are by default the cover's own.
+
     >>> from minimaxloc import solve
     >>> solution = solve([[0, 0], [2, 0]])
     >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
     (True, False)
     """
+    if isinstance(solution, NetworkCover):
+        from minimaxloc._api.network import recheck_on
+
+        if any(value is not None for value in (radii, fixed, facilities, metric)):
+            raise InputError("radii, fixed, facilities and metric do not belong to a network")
+        graph, points = (points, None) if graph is None else (graph, points)
+        points = points if lat is None and lon is None else {"lat": lat, "lon": lon}
+        asked = Nearest({}, candidates, existing, outliers)
+        value, is_true = recheck_on(
+            solution, graph, cost, direction, (points, weights, setup), asked
+        )
+        return Verification(value, -math.inf, math.inf, is_true)
+    if any(value is not None for value in (graph, cost, direction)):
+        raise InputError("graph, cost and direction belong to a NetworkCover")
     space = space_of(solution)
     given = space.reader.locate(points, lat, lon), weights, setup, radii
     if isinstance(solution, CoverBase):

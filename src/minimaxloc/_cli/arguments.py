@@ -56,6 +56,13 @@ class CoverOptions:
     existing_layer: str | None
     outliers: int
     metric: str
+    roads: str | None
+    roads_layer: str | None
+    cost: str | None
+    edges: str | None
+    direction: str | None
+    hospitals: str | None
+    hospitals_layer: str | None
     discs: str | None
     curve: bool
     tol: float | None
@@ -79,7 +86,7 @@ class OutputOptions:
 
 @dataclass(frozen=True)
 class Arguments:
-    path: str
+    path: str | None  # Only roads can do without.
     reading: ReadOptions
     task: SolveOptions | CoverOptions
     output: OutputOptions
@@ -87,7 +94,10 @@ class Arguments:
 
 def parse_arguments(argv: Sequence[str] | None) -> Arguments:
     """Parse the command line. As usual with argparse, help and errors raise SystemExit."""
-    given = vars(build_parser().parse_args(argv))
+    given = vars((parser := build_parser()).parse_args(argv))
+    given["on_roads"] = given.get("roads") is not None
+    if given["file"] is None and not given["on_roads"]:
+        parser.error("the following arguments are required: FILE")
 
     def gather(kind: Any) -> Any:
         """Each field is the flag of its name, if the command has that flag."""
@@ -123,7 +133,9 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         formats = "a table or a GIS layer, perhaps in gzip or zip; - is standard input"
-        command.add_argument("file", metavar="FILE", help=formats)
+        command.add_argument(
+            "file", metavar="FILE", nargs="?" if name == "cover" else None, help=formats
+        )
         for add_flags in (_add_column_flags, _add_reading_flags, add_own, _add_output_flags):
             add_flags(command)
 
@@ -230,6 +242,21 @@ def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--curve", action="store_true", help="give the worst cost for 1 to P sites too")
     _add_limit_flags(add)
+
+    about = "Without a FILE of points, every junction is one."
+    add = parser.add_argument_group("roads", about).add_argument
+    add("--roads", metavar="FILE", help="an OpenStreetMap extract, GraphML, or a table of edges")
+    add("--cost", metavar="NAME", help="the edges' column or attribute that is their cost")
+    add("--edges", choices=("one-way", "two-way"), help="what each row of a table of edges is")
+    add(
+        "--direction",
+        choices=("from_site", "to_site", "round_trip"),
+        type=lambda text: text.replace("-", "_"),
+        help="of the travel; default: from_site",
+    )
+    add("--hospitals", metavar="FILE", help="add the drive on to the nearest of these")
+    for part in ("--roads", "--hospitals"):
+        add(f"{part}-layer", f"{part}-sheet", metavar="NAME", help=f"the part of the {part} FILE")
 
     add = parser.add_argument_group("travel times", "Each of these implies --matrix.").add_argument
     add(

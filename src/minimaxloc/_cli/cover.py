@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import shlex
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from minimaxloc._cli.signals import Signals
 from minimaxloc._cli.summary import Wording
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.messages import note_of
-from minimaxloc._io.options import STANDARD_STREAM, Layout
+from minimaxloc._io.options import STANDARD_STREAM, ColumnFlags, Layout
 from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import SiteFile, SiteList, read_sites
@@ -49,19 +49,21 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     site_files = (
         _site_file("--candidates", options.candidates, options.candidates_layer),
         _site_file("--existing", options.existing, options.existing_layer),
+        _site_file("--hospitals", options.hospitals, options.hospitals_layer),
     )
-    sources = [arguments.path, *(file.path for file in site_files if file is not None)]
+    paths = arguments.path, options.roads, *(file and file.path for file in site_files)
+    sources = [path for path in paths if path is not None]
     _check_flags(arguments, options, sources)
     outputs = Outputs(arguments.output, sources)
     with Progress() as progress:
-        data = read_dataset(arguments.path, arguments.reading, progress)
-        _check_points(data)
-        lists = [
-            file and read_sites(file, data, arguments.reading, progress) for file in site_files
-        ]
-        data = _with_flags(data, options, *lists)
+        if options.roads is None:
+            data, description = _read_inputs(arguments, options, site_files[:2], progress)
+        else:
+            from minimaxloc._cli.roads import read_inputs
+
+            data, description = read_inputs(arguments, options, site_files, progress)
     outputs.check(data, options.curve)
-    outputs.announce(data, describe_inputs(data, *lists))
+    outputs.announce(data, description)
 
     began = time.monotonic()
     answers = _cover_all(data, options, budget)
@@ -69,16 +71,32 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     if arguments.reading.columns.layout is Layout.MATRIX:
         note_code(data, answers.results)
     plain = dataclasses.replace(options, curve=False)
-    note_outliers(
-        data,
-        np.flatnonzero(np.concatenate([cover.assignment != OUTLIER for cover in answers.results])),
-        budget.at_most(seconds),
-        lambda rest, share: _without(_cover_all(rest, plain, share)),
-    )
+    is_served = np.concatenate([cover.assignment != OUTLIER for cover in answers.results])
+    if options.roads is None:  # There a stray point is named for how far it was moved.
+        note_outliers(
+            data,
+            np.flatnonzero(is_served),
+            budget.at_most(seconds),
+            lambda rest, share: _without(_cover_all(rest, plain, share)),
+        )
     outputs.write(answers, cover_lines(answers))
     covers = [*answers.results, *(step for curve in answers.curves or () for step in curve)]
     is_whole = all(len(curve) >= curve[-1].p for curve in answers.curves or ())
     return is_whole and not answers.unsolved and all(cover.success for cover in covers)
+
+
+def _read_inputs(
+    arguments: Arguments,
+    options: CoverOptions,
+    files: Sequence[SiteFile | None],
+    progress: Progress,
+) -> tuple[Dataset, list[str]]:
+    assert arguments.path is not None
+    data = read_dataset(arguments.path, arguments.reading, progress)
+    _check_points(data)
+    lists = [file and read_sites(file, data, arguments.reading, progress) for file in files]
+    data = _with_flags(data, options, *lists)
+    return data, describe_inputs(data, *lists)
 
 
 def _with_flags(
@@ -134,10 +152,20 @@ def _check_flags(arguments: Arguments, options: CoverOptions, sources: list[str]
     is_placed = columns.coordinates or columns.geometry or reading.crs or reading.order
     if columns.layout is Layout.MATRIX and is_placed:
         raise InputError("a matrix has no coordinates. Leave out their flags, or --matrix.")
+    if options.roads is None:
+        for name in ("roads_layer", "cost", "edges", "direction", "hospitals"):
+            if getattr(options, name) is not None:
+                raise InputError(f"--{name.replace('_', '-')} needs --roads FILE.")
+    elif columns.layout is Layout.MATRIX or options.metric != "euclidean" or options.discs:
+        raise InputError("--roads gives the distances. Leave out --matrix, --metric and --discs.")
+    elif arguments.output.reach:
+        raise InputError("on roads a site's reach is no circle. Leave out --reach.")
+    elif arguments.path is None and columns != ColumnFlags(on_roads=True):
+        raise InputError("the flags for columns need a FILE of points.")
     if options.metric != "euclidean" and columns.layout is Layout.MATRIX:
         raise InputError("a matrix has its own distances. Leave out --metric, or --matrix.")
     if options.metric != "euclidean" and options.candidates is None:
-        own = "FILE" if arguments.path == STANDARD_STREAM else shlex.quote(arguments.path)
+        own = "FILE" if arguments.path == STANDARD_STREAM else shlex.quote(str(arguments.path))
         raise InputError(
             f"--metric {options.metric} needs candidates. For sites at the points themselves, add "
             f"--candidates {own}"

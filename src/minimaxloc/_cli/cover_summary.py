@@ -14,8 +14,9 @@ from minimaxloc._cli.summary import (
 from minimaxloc._cli.text import aligned, field, rounded
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.read.sites import SiteList
-from minimaxloc._io.write.answers import Covers
+from minimaxloc._io.write.answers import Covers, site_names
 from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._wording import count, printable
 
 
@@ -54,15 +55,17 @@ def _sites(answers: Covers, group: int, wording: Wording) -> Iterator[str]:
     data, cover = answers.data, answers.results[group]
     sites, worst = cover._site_table().properties, cover._worst_points
     titles = full_titles(data, data.rows[data.offsets[group] :][[point or 0 for point in worst]])
-    rows = [["Site", "Name", *data.table.columns.axes, "Serves", "Worst point", "Cost"]]
+    names = site_names(cover)
+    nodes = list(map(str, cover._all_nodes)) if isinstance(cover, NetworkCover) else None
+    rows = [["Site", "Name", "Node", *data.table.columns.axes, "Serves", "Worst point", "Cost"]]
     for j, point in enumerate(worst):
         number = f"{j + 1} (existing)" if sites["existing"][j] else str(j + 1)
-        name = printable(names[j]) if (names := cover._label("site_names")) else ""
+        name = [names[j], ""] if nodes is None else [names[j] * (names[j] != nodes[j]), nodes[j]]
         position = (wording.coordinate(group, x) for x in answers.positions[group][j].tolist())
         own = (
             ("", "") if point is None else (titles[j], wording.cost(group, cover.costs.item(point)))
         )
-        rows.append([number, name, *position, f"{sites['serves'][j]:,}", *own])
+        rows.append([number, *map(printable, name), *position, f"{sites['serves'][j]:,}", *own])
     return _table(rows)
 
 

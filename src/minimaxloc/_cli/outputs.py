@@ -57,6 +57,7 @@ class Outputs:
     def check(self, data: Dataset, has_curve: bool = False) -> None:
         """Find, before solving, what cannot be written for this data."""
         options, n = self._options, data.problem.dimension
+        kind = data.problem.space.coordinates.replace("a network", "this network")
         for flag, is_wanted, most, instead in (
             ("--plot", options.plot and not has_curve, 2, "Add --curve to draw that"),
             ("--geojson", options.geojson, 3, "Use --costs or --json"),
@@ -65,7 +66,7 @@ class Outputs:
             ("--reach", options.reach, 2, ""),
         ):
             if is_wanted and n == 0:
-                raise InputError(f"{flag} needs coordinates, which a matrix lacks. {instead}.")
+                raise InputError(f"{flag} needs coordinates, which {kind} lacks. {instead}.")
             if is_wanted and not 2 <= n <= most:
                 wanted = "two" if most == 2 else "two or three"
                 raise InputError(f"{flag} needs {wanted} coordinates, but the points have {n}.")

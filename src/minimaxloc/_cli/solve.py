@@ -33,6 +33,7 @@ FEWEST_IN_A_BATCH = 16  # Without a time limit, so that threads can share large 
 def run(arguments: Arguments, options: SolveOptions, signals: Signals) -> bool:
     """Return whether every answer is proven optimal."""
     budget = Budget.of(signals, options.time_limit)
+    assert arguments.path is not None
     outputs = Outputs(arguments.output, [arguments.path])
     with Progress() as progress:
         data = read_dataset(arguments.path, arguments.reading, progress)

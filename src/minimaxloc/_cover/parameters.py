@@ -43,8 +43,11 @@ class Parameters(NamedTuple):
     max_dense_rows: int = 4096  # Up to so many rows, the exact search is all that runs.
     few_candidates: int = 64  # Likewise, as its rows then merge into few.
     trial_work: float = 3e8  # With few sites it has this much, before the sparse methods.
-    outliers_per_site: int = 5  # Which slow its rounds as much as one more site does.
-    even_sites: int = 45  # With so many it has as much work as they have; by the square, less with more.
+    max_trial_sites: float = 200  # With more than so many sites,
+    max_trial_outliers: int = 1000  # or outliers, or a mix, it waits until they end.
+    even_sites: int = (
+        45  # With so many it has as much work as they have; by the square, less with more.
+    )
     wide_gap: float = 0.1  # They run if the gap is then over this share of the value.
     narrow_gap: float = 0.03  # They end at this gap, or when both are spent.
     turn_work: float = 1e8  # Of the exact search, between theirs.
@@ -87,4 +90,5 @@ FOR_COSTLY_ROWS: dict[str, Any] = {
     "max_full_passes": 2,
     "working_pool_share": 0.002,
     "trial_work": math.inf,
+    "max_trial_sites": math.inf,
 }

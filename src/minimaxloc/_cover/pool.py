@@ -94,7 +94,7 @@ class Pool:
     def has_few_picks(self, p: int) -> bool:
         """Whether one more pick for each outlier takes about as long as p picks, or less."""
         chart = self.domain.chart
-        is_local = chart.has_near_lists or has_tree(chart.arrays, chart.places(chart.no_sites))
+        is_local = chart.has_costly_rows or has_tree(chart.arrays, chart.places(chart.no_sites))
         return is_local or self.outliers <= p + self.parameters.least_price_sites
 
     def spread(self, count: int) -> Indices:

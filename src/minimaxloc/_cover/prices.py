@@ -86,7 +86,7 @@ class PriceBound:
         """How many sites the level needs. None if the lists do not fit in memory."""
         pool, parameters, chart = self._pool, self._parameters, self._chart
         size, outliers = self._rows_per_site * max(p, parameters.least_price_sites), pool.outliers
-        if not (chart.has_near_lists or has_tree(chart.arrays, chart.places(chart.no_sites))):
+        if not (chart.has_costly_rows or has_tree(chart.arrays, chart.places(chart.no_sites))):
             work = parameters.dense_work * self._rows_per_site / parameters.first_price_rows
             size = min(size, max(int(work / (chart.count * chart.pair_work)), 2 * p))
         is_grouped = self._has_boxes and 2 * outliers > size

@@ -45,7 +45,7 @@ class Search:
 
         The loop ends, since each round raises the bound, lowers the value, adds rows, narrows a
         bisection or doubles the work on the proof, whose last method is exact. With `until`, it
-        returns once the work is over that or a long MIP is next, and a later call goes on from there.
+        returns once the work is over that or a long MIP is next, and a later call goes on.
         """
         objective = self._objective
         if not objective.is_proven() and self._known is None:

@@ -66,7 +66,14 @@ class SparseSwaps:
         """The rows to list, how many of them may be outliers, and more sites to try."""
         pool, domain, parameters = self._pool, self._pool.domain, self._parameters
         chart, size = domain.chart, self._size * max(p, 1)
-        if domain.has_near_lists or has_tree(chart.arrays, chart.places(chart.no_sites)):
+        if (
+            domain.has_costly_rows
+        ):  # The rows that lie far apart are dead ends, which make poor sites.
+            count, others = (
+                int(parameters.sparse_rows * size),
+                domain.sample(int(parameters.sparse_columns * size / 2)),
+            )
+        elif has_tree(chart.arrays, chart.places(chart.no_sites)):
             count = int(parameters.sparse_rows * size)
             count = min(count, int(parameters.max_sparse_entries / 3 / parameters.sparse_columns))
             spread = pool.spread(int(parameters.sparse_columns * size))

@@ -29,8 +29,8 @@ def _is_wide(objective: Objective, share: float) -> bool:
 
 def _has_quick_rounds(objective: Objective) -> bool:
     parameters = objective.pool.parameters
-    outliers = objective.pool.outliers / parameters.outliers_per_site
-    return objective.expected_sites() + outliers <= parameters.many_sites
+    outliers = objective.pool.outliers / parameters.max_trial_outliers
+    return objective.expected_sites() / parameters.max_trial_sites + outliers <= 1
 
 
 def _narrow(objective: Objective, search: Search) -> None:

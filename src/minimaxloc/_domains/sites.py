@@ -35,7 +35,9 @@ class Columns(NamedTuple):
 class Picker(Protocol):
     """A kernel of farthest-first. It returns positions of picks, their lengths, and its work."""
 
-    def advance(self, most: int, floor: float, should_stop: Poll) -> tuple[Indices, Floats, float]: ...
+    def advance(
+        self, most: int, floor: float, should_stop: Poll
+    ) -> tuple[Indices, Floats, float]: ...
 
 
 class SiteDomain(Protocol):
@@ -52,7 +54,6 @@ class SiteDomain(Protocol):
     has_own_sites: bool = True  # Whether each row's own point is allowed as a site.
     has_slow_distances: bool = False  # Whether some hundred rows take as long as a set cover.
     has_costly_rows: bool = False  # Whether each row that sites are fitted to takes a search.
-    has_near_lists: bool = False  # Whether `serving` looks only near a row, even with no tree.
     has_rounded_sites: bool = False  # Whether sites are computed, so that their costs are inexact.
     has_ball_rows: bool = False  # Whether rows are served from Euclidean balls, as branching needs.
     has_interval_rows: bool = False  # Whether those balls are intervals of a line.

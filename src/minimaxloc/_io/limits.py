@@ -10,6 +10,7 @@ FREE_UNPACKED_BYTES = 256 * MEBIBYTE
 MOST_GROWTH = 250
 MOST_UNPACKED_BYTES = 8192 * MEBIBYTE
 MOST_WRAPPINGS = 4
+MOST_ROAD_BYTES = 1024 * MEBIBYTE  # GraphML takes about ten times its size in memory.
 MOST_COLUMNS = 1_000_000
 # A MultiPolygon in a FeatureCollection has 8 levels. Python's stack ends near 1,000.
 MOST_NESTING = 200

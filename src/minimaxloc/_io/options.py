@@ -3,6 +3,8 @@
 import enum
 from dataclasses import dataclass, field
 
+from minimaxloc._inputs.headings.units import Unit
+
 STANDARD_STREAM = "-"  # In place of a file name.
 LAT_LON, LON_LAT, X_Y, Y_X = ORDERS = "lat,lon", "lon,lat", "x,y", "y,x"
 
@@ -41,6 +43,7 @@ class ColumnFlags:
     pairs: tuple[str, ...] = ()  # Origin, destination and cost.
     site_columns: tuple[str, ...] = ()  # Of a matrix, whatever they look like.
     layout: Layout = Layout.POINTS
+    on_roads: bool = False
 
     @property
     def coordinates(self) -> list[str]:
@@ -70,3 +73,4 @@ class ReadOptions:
     transpose: bool = False
     dense: bool = False  # A long table may become a matrix of any size.
     site_names: frozenset[str] = frozenset()  # Those of the matrix, for reading a list of them.
+    travel: Unit | None = None  # On roads, that of their costs. It has no name if it is unknown.

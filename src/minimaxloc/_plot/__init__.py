@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from minimaxloc._model import Array, ArrayLike, InputError, Solution
 from minimaxloc._model.cover import Cover, CoverBase
+from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._model.extras import importing
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
@@ -14,8 +15,13 @@ if TYPE_CHECKING:
 
 
 def plot(
-    solution: Solution | GeoSolution | Cover | GeoCover | Sequence[Cover | GeoCover],
-    points: ArrayLike | None = None,
+    solution: Solution
+    | GeoSolution
+    | Cover
+    | GeoCover
+    | NetworkCover
+    | Sequence[Cover | GeoCover | NetworkCover],
+    points: Any = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
@@ -29,14 +35,15 @@ def plot(
     """Draw the points coloured by cost, the sites, and the points that decide them.
 
     With one facility, contours show the worst cost that a site elsewhere would have.
-    For a cover, points have the colour of their site, and a circle shows each site's reach.
+    For a cover, points have the colour of their site, and a circle shows each site's reach. On a
+    network the streets have that colour, and the worst route is black.
     Needs the `plot` extra.
 
     Args:
         solution: From `solve`, `p_center` or `fewest_sites` in two dimensions, or
             from those of `geo`. Or the list from `curve`, which needs no other data.
         points: The (m, 2) points that were solved. On the globe, a frame, a layer, or rows of
-            (lon, lat). For the cover of a matrix, where its rows are.
+            (lon, lat). For the cover of a matrix, where its rows are. On a network, the graph.
         lat, lon: On the globe, in place of `points`.
         sites: For the cover of a matrix, where its columns are, unless `points` has their labels.
         weights: As given to `solve`.

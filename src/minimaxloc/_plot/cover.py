@@ -17,10 +17,12 @@ from minimaxloc._plot.drawing import MOST_DISCS, MOST_MARKERS, MOST_NAMES, circl
 from minimaxloc._plot.frames import FRAMES, Frame, broken
 from minimaxloc._plot.labels import Labels
 from minimaxloc._plot.shown import Titles
+from minimaxloc._plot.streets import HOSPITAL_COLOR, ROUTE_COLOR, Streets, on_streets
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.space import Space
 
 OUTLIER_COLOR = "0.35"
+UNSERVED_STREET = (0.75, 0.75, 0.75, 1)
 CURVE_COLOR = "#2b6ca3"
 GREY = 7  # In the palette. It is left to the outliers.
 NEIGHBOURS = 8  # A site's colour differs from those of so many sites around it.
@@ -32,6 +34,7 @@ def draw_cover(
     cover: CoverBase, problem: Problem, titles: Titles, names: Sequence[str], ax: Axes
 ) -> Axes:
     """`names` are those of the sites, new ones first."""
+    (cover,), problem, streets = on_streets([cover], problem, np.zeros(1, np.intp))
     space, demand, positions = problem.space, problem.demand, cover._places
     points, served = np.asarray(demand.points, np.float64), cover.assignment != OUTLIER
     colors = _colors(space, positions)
@@ -43,7 +46,9 @@ def draw_cover(
     frame = _frame(space, points, positions, rims)
     xy = (frame.sketch if demand.m > MOST_MARKERS else frame.project)(points)
     sites, rings = frame.project(positions), frame.project(rims)
-    low, high = view_of([xy, rings.reshape(-1, 2)], frame.aspect)
+    streets = streets and streets.at(frame.project(streets.positions))
+    drawn = [xy, rings.reshape(-1, 2)] + ([streets.positions] if streets else [])
+    low, high = view_of(drawn, frame.aspect)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=frame.aspect)
     frame.decorate(ax)
 
@@ -62,6 +67,9 @@ def draw_cover(
         ax.add_collection(PolyCollection(discs, color=shades, linewidths=0.6, gid="discs"))
     shown = _thinned(xy, np.flatnonzero(served), low, high)
     size = float(np.clip(8000 / len(shown), 3, 30))
+    if streets is not None:
+        _draw_streets(streets, colors, ax)
+        size /= 3
     x, y = xy[shown].T
     ax.scatter(x, y, size, colors[cover.assignment[shown]], lw=0, zorder=2, gid="points")
     if not served.all():
@@ -76,7 +84,7 @@ def draw_cover(
             x, y = sites[part].T
             style: dict[str, Any] = {"edgecolors": "black", "lw": 0.7, "zorder": 6, "gid": gid}
             ax.scatter(x, y, size, colors[part], marker=marker, label=label, **style)
-    if len(sites) > cover.p or not served.all():
+    if len(sites) > cover.p or not served.all() or streets:
         ax.legend(loc="upper left", fontsize="small", markerscale=0.7)
 
     worst = xy[row := np.array([cover._worst_point])]
@@ -89,6 +97,23 @@ def draw_cover(
             labels.add(name, site, sites.mean(axis=0), "bold")
     ax.set_title(_title(cover))
     return ax
+
+
+def _draw_streets(streets: Streets, colors: Floats, ax: Axes) -> None:
+    width = float(np.clip(40 / math.sqrt(len(streets.owners) + 1), 0.2, 1.3))
+    shades, which = np.unique(np.vstack([colors, UNSERVED_STREET]), axis=0, return_inverse=True)
+    for number, shade in enumerate(shades):
+        x, y = streets.where(which.ravel()[streets.owners] == number).T
+        ax.plot(x, y, color=tuple(shade), lw=width, zorder=1, gid="streets")
+    x, y = streets.routes().T
+    ax.plot(x, y, color=ROUTE_COLOR, lw=2, zorder=4, gid="route", label="worst route")
+    if len(streets.hospitals):
+        x, y = streets.hospitals.T
+        style: dict[str, Any] = {"edgecolors": "white", "zorder": 5, "gid": "hospitals"}
+        ax.scatter(x, y, 110, HOSPITAL_COLOR, marker="P", label="hospital", **style)
+    if streets.credit:
+        style = {"transform": ax.transAxes, "fontsize": "x-small", "gid": "credit"}
+        ax.text(0.99, 0.01, streets.credit, ha="right", va="bottom", **style)
 
 
 def draw_curve(covers: Sequence[CoverBase], ax: Axes) -> None:

@@ -4,11 +4,13 @@ import html
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from minimaxloc._model import Array, ArrayLike, Floats, Solution, warn_caller
 from minimaxloc._model.cover import Cover, CoverBase
+from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._plot.service import Naming, Service
@@ -45,8 +47,8 @@ class WebMap:
 
 
 def explore(
-    result: Solution | GeoSolution | Cover | GeoCover,
-    points: ArrayLike | None = None,
+    result: Solution | GeoSolution | Cover | GeoCover | NetworkCover,
+    points: Any = None,
     weights: ArrayLike | None = None,
     setup: ArrayLike | None = None,
     *,
@@ -81,7 +83,8 @@ def explore(
             return found.costs
         return problem.space.costs(problem.demand, found._sites)
 
-    unit = space_of(result).unit if weights is None and setup is None else ""
+    is_plain = weights is None and setup is None and not isinstance(result, NetworkCover)
+    unit = space_of(result).unit if is_plain else ""
     naming = Naming(titles, lambda _: site_titles, None, unit)
     service = Service(problem, [found], np.array([0, problem.demand.m]), costs, naming)
     page = page_of(service, background, notes := list[str]())

@@ -8,6 +8,7 @@ import numpy as np
 from minimaxloc._api.reach import reaches
 from minimaxloc._model import Floats, Indices, Result
 from minimaxloc._model.cover import CoverBase
+from minimaxloc._plot.streets import on_streets
 from minimaxloc._problem.problem import Problem
 
 
@@ -38,6 +39,7 @@ class Service:
         naming: Naming,
         is_whole: bool = True,
     ) -> None:
+        results, problem, self.streets = on_streets(results, problem, offsets)
         self.problem, self.offsets, self.costs, self.naming = problem, offsets, costs, naming
         self.is_proven = is_whole and all(result.success for result in results)
         self.max_cost: float | None = getattr(results[0], "max_cost", None)

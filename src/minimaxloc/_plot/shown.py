@@ -12,6 +12,7 @@ from minimaxloc._model import Indices, InputError, Result, warn_caller
 from minimaxloc._model.costs import weigh
 from minimaxloc._model.cover import CoverBase
 from minimaxloc._model.cover.labels import site_labels
+from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._plot.placing import moved, placed
 from minimaxloc._problem.labels import order_doubts
 from minimaxloc._problem.prepare import prepare, warned
@@ -44,6 +45,14 @@ def read_shown(
     lon: Any = None,
     sites: Any = None,
 ) -> Shown:
+    if isinstance(result, NetworkCover):
+        from minimaxloc._api.network import as_solved as as_called
+        from minimaxloc._api.network import problem_on
+
+        nodes = result.point_nodes, None, None
+        problem = problem_on(*as_called(result, points, None, None), nodes, Nearest({}))
+        problem = problem._replace(labels=None)
+        return Shown(result, problem, _titles(problem, names, result), _site_titles(result))
     space = space_of(result)
     if not space.has_circles:
         raise InputError(f"a cover under the {space.name} metric cannot be drawn on a plane")

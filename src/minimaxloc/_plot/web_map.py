@@ -10,6 +10,7 @@ from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._model.errors import Message
 from minimaxloc._model.extras import require
 from minimaxloc._plot.service import Service
+from minimaxloc._plot.streets import HOSPITAL_COLOR, ROUTE_COLOR, Streets
 from minimaxloc._plot.web_view import METRES_PER_DEGREE, View, view_of
 from minimaxloc._spaces.plane import PLANE
 from minimaxloc._wording import count, printable, quote
@@ -101,7 +102,10 @@ def page_of(service: Service, tiles: Any, notes: list[str]) -> str:
     if view.is_mercator and tiles is not None:
         figure.add_tile(tiles, alpha=0.55)
     colours = np.array([COLOURS[site % len(COLOURS)] for site in range(len(service.sites))])
-    _draw_reach(figure, view, colours)
+    if service.streets is None:
+        _draw_reach(figure, view, colours)
+    else:
+        _draw_streets(figure, service.streets.at(view.points[service.problem.demand.m :]))
     points = _draw_points(figure, service, view, np.append(colours, UNSERVED), notes)
     sites = _draw_sites(figure, service, view, colours)
 
@@ -168,6 +172,22 @@ def _draw_reach(figure: Any, view: View, colours: Any) -> None:
     figure.multi_polygons(source=source, name="reach", legend_label="Reach", **style)
 
 
+def _draw_streets(figure: Any, streets: Streets) -> None:
+    shades = np.where(streets.owners < 0, len(COLOURS), streets.owners % len(COLOURS))
+    for shade in np.unique(shades).tolist():
+        x, y = streets.where(shades == shade).T.copy()
+        colour = (*COLOURS, UNSERVED)[shade]
+        figure.line(x, y, color=colour, line_width=1.3, name="streets", legend_label="Streets")
+    x, y = streets.routes().T.copy()
+    figure.line(x, y, color=ROUTE_COLOR, line_width=4, name="route", legend_label="Worst route")
+    if len(streets.hospitals):
+        style = {"marker": "plus", "size": 18, "color": HOSPITAL_COLOR, "line_color": "white"}
+        x, y = streets.hospitals.T.copy()
+        figure.scatter(x, y, name="hospitals", legend_label="Hospitals", **style)
+    if streets.credit:
+        figure.title.text += f". Streets {streets.credit}"
+
+
 def _draw_points(figure: Any, service: Service, view: View, colours: Any, notes: list[str]) -> Any:
     shown = _shown(costs := service.costs(), notes)
     owners = service.owners[shown]
@@ -180,7 +200,8 @@ def _draw_points(figure: Any, service: Service, view: View, colours: Any, notes:
         "site": [names[own[0]] if len(own) == 1 else "all" for own in owners.tolist()],
         "colour": colours[owners[:, 0]].tolist(),
     }
-    style = {"color": "colour", "size": 7 if len(shown) < 2000 else 4, "line_color": None}
+    size = 7 if len(shown) < 2000 else 4 if service.streets is None else 2
+    style = {"color": "colour", "size": size, "line_color": None}
     return figure.scatter(source=source, name="points", legend_label="Points", **style)
 
 

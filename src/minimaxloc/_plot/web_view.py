@@ -30,6 +30,8 @@ class View(NamedTuple):
 def view_of(service: Service, radii: Floats, notes: list[str]) -> View:
     problem = service.problem
     points, sites, crs = problem.demand.points, service.places, problem.crs
+    if service.streets is not None:  # Their positions follow the points.
+        points = np.concatenate([points, service.streets.positions])
     if problem.space.angles:
         # The tiles are on WGS84, from which another datum can lie hundreds of metres.
         points, sites = (GLOBE.xy(_lon_lat(GLOBE.xy(p), crs or WGS84)) for p in (points, sites))

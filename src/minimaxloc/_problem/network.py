@@ -82,8 +82,8 @@ def left_out(graph: Graph) -> list[str]:
     if (size := len(graph.labels) - len(graph.main)) == 0:
         return []
     return [
-        f"{size:,} of the network's {count(len(graph.labels), 'node')} cannot be driven both to and "
-        "from its largest part, so no point or site is put there unless it is named"
+        f"{size:,} of the network's {count(len(graph.labels), 'node')} cannot be driven both to "
+        "and from its largest part, so no point or site is put there unless it is named"
     ]
 
 
@@ -119,9 +119,9 @@ def _by_node(
         value = {label: own[key] for label, own in source.nodes(data=True) if key in own}
         name = f"{name}, the attribute {key!r},"
     index = index_of(value)
-    if index is not None and (is_default or labels_of(value) is not None):
-        if index.is_unique and np.isin(nodes, list(map(graph.number, index))).all():
-            value = value.to_dict()
+    is_labelled = index is not None and (is_default or labels_of(value) is not None)
+    if is_labelled and index.is_unique and np.isin(nodes, list(map(graph.number, index))).all():
+        value = value.to_dict()
     if isinstance(value, Mapping):
         values = {graph.number(label): term for label, term in value.items()}
         if missing := [node for node in nodes.tolist() if node not in values]:

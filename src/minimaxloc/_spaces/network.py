@@ -27,7 +27,6 @@ class Network(Space):
     hospitals: Indices | None = None  # Where patients are taken on to, for a picture.
 
     name, reader, module, coordinates = "network", Reader(), "network.", "a network"
-    has_circles = False
 
     def __post_init__(self) -> None:
         if not (isinstance(self.direction, str) and self.direction in DIRECTIONS):
@@ -42,7 +41,11 @@ class Network(Space):
 
     def labels(self, demand: Demand) -> dict[str, Any]:
         graph, nodes = self.graph, demand.points[:, 0].astype(np.intp)
-        found = {"point_nodes": graph.labels[nodes], "axes": self.axes(1), "crs": graph.crs}
+        found: dict[str, Any] = {
+            "point_nodes": graph.labels[nodes],
+            "axes": self.axes(1),
+            "crs": graph.crs,
+        }
         return {key: value for key, value in found.items() if value is not None and len(value)}
 
     def cover(self, sites: Array, *fields: Any) -> NetworkCover:

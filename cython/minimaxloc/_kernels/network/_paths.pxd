@@ -30,7 +30,9 @@ cdef class Paths:
 
     cdef int clear(self) except -1 nogil
     cdef int spread(self, int source, double radius, Watch* watch) except -1 nogil
-    cdef int settle(self, Side* side, double radius, const Label* other, Watch* watch) except -1 nogil
+    cdef int settle(
+        self, Side* side, double radius, const Label* other, Watch* watch
+    ) except -1 nogil
 
 
 cdef inline const Side* last_side(Paths paths) noexcept nogil:

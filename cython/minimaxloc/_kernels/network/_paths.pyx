@@ -66,7 +66,7 @@ cdef struct Step:
 cdef Py_ssize_t extend(
     Side* side, const Entry* paths, Py_ssize_t count, double radius, const Label* other
 ) except -1 nogil:
-    """Along each edge of their last nodes, but for those that were bettered. Return the steps taken.
+    """Along each edge of their last nodes, unless they were bettered. Return the steps taken.
 
     Each pass is simple and has no branch that is hard to predict, so its cache misses overlap.
     """
@@ -227,7 +227,9 @@ cdef class Paths:
             self.settle(&self.back, radius, self.out.labels, watch)
         return 0
 
-    cdef int settle(self, Side* side, double radius, const Label* other, Watch* watch) except -1 nogil:
+    cdef int settle(
+        self, Side* side, double radius, const Label* other, Watch* watch
+    ) except -1 nogil:
         """Once all wanted nodes are reached, no longer path matters."""
         cdef Entry least
         cdef Py_ssize_t count, steps, ordered = 0

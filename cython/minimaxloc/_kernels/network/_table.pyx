@@ -321,7 +321,8 @@ cdef class Table:
             row, terms = self.rows + clients.ids[members[i]], terms_of(clients, members[i])[0]
             for b in range(row.count):
                 if marks[blocks_of(row)[b].number]:
-                    part, lengths = worst + marks[blocks_of(row)[b].number] * SLOTS, lengths_of(row, b)
+                    part = worst + marks[blocks_of(row)[b].number] * SLOTS
+                    lengths = lengths_of(row, b)
                     for s in range(SLOTS):
                         part[s] = max(part[s], cost_of(&terms, lengths[s]))
             spend(watch, 8 * row.count + SLOTS * kept)

@@ -30,7 +30,7 @@ PATH_ROUNDING = 2.0**-46
 class OnNetwork(Discrete):
     """The one column of `arrays.points` has the node of each row, and the places are nodes."""
 
-    has_costly_rows = has_near_lists = True
+    has_costly_rows = True
 
     def __init__(self, arrays: Arrays, candidates: Array, routes: Routes, work: WorkMeter) -> None:
         super().__init__(arrays, candidates, work)
@@ -135,7 +135,9 @@ class OnNetwork(Discrete):
         if (known < self._radii(rows, level)).any():
             return least
         # A length that the table lacks is longer than those that it has.
-        beyond = cost_of(terms, np.minimum(np.nextafter(known, math.inf), terms[:, EXISTING]).clip(0))
+        beyond = cost_of(
+            terms, np.minimum(np.nextafter(known, math.inf), terms[:, EXISTING]).clip(0)
+        )
         listed = self._table.least_above(self.arrays, rows[terms[:, WEIGHT] > 0], level)
         return max(least, min(listed, float(beyond.min())))
 

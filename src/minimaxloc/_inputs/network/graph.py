@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,9 @@ class Graph:
     cost: str | None = None  # The attribute that they are from.
     places: Floats | None = None  # Each node's x and y.
     crs: str | None = None  # Their system, if it is declared.
-    shapes: Callable[[], Lines] | None = None  # Returns a line for each edge, from its tail or head.
+    shapes: Callable[[], Lines] | None = (
+        None  # Returns a line for each edge, from its tail or head.
+    )
     credit: str = ""  # For a picture of it.
     doubts: tuple[str, ...] = ()
 
@@ -40,7 +42,9 @@ class Graph:
             edge = int(is_good.argmin())
             tail, head = (self.label(ends[edge]) for ends in (self.tails, self.heads))
             value, name = self.costs[edge], "cost" if self.cost is None else repr(self.cost)
-            found = f"no number as its {name}" if math.isnan(value) else f"a negative {name}, {value:g}"
+            found = (
+                f"no number as its {name}" if math.isnan(value) else f"a negative {name}, {value:g}"
+            )
             raise InputError(
                 f"the edge from {tail!r} to {head!r}{where(edge)} has {found}; use zero or more, "
                 "or infinity for a closed road"

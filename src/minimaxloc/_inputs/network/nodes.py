@@ -31,7 +31,11 @@ def find_nodes(graph: Graph, value: Any, name: str) -> Found:
     if (places := _places(value, name)) is not None:
         return moved(graph, *places, name)
     is_one = isinstance(value, str | bytes) or not isinstance(value, Iterable)
-    if is_one or getattr(value, "ndim", 1) == 0 or (isinstance(value, tuple) and graph.number(value) >= 0):
+    if (
+        is_one
+        or getattr(value, "ndim", 1) == 0
+        or (isinstance(value, tuple) and graph.number(value) >= 0)
+    ):
         labels = [value.item() if isinstance(value, np.ndarray) else value]
     else:
         labels = value.tolist() if hasattr(value, "tolist") else list(value)
@@ -100,7 +104,9 @@ def moved(graph: Graph, xy: Floats, crs: str | None, name: str) -> Found:
         if not all(ellipsoid.is_placed(own).all() for own in (ours, theirs)):
             raise InputError(_lost(graph, xy, name))
         # Chords of this sphere are within half a percent of short geodesics.
-        ours, theirs = (ellipsoid.EQUATORIAL_RADIUS * ellipsoid.to_sphere(own) for own in (ours, theirs))
+        ours, theirs = (
+            ellipsoid.EQUATORIAL_RADIUS * ellipsoid.to_sphere(own) for own in (ours, theirs)
+        )
     tree = require("scipy.spatial", "moving places to a network").KDTree(ours[graph.main])
     moves, nearest = tree.query(theirs)
     span = float(np.linalg.norm(np.ptp(ours, axis=0)))

@@ -23,6 +23,11 @@ from minimaxloc._inputs.network.tables import (
 from minimaxloc._model import Array, Floats, InputError
 from minimaxloc._model.cover.labels import label_array
 
+ONE_WAY_ROWS = (
+    "each row of graph is read as a one-way edge, and no pair of nodes is listed both ways; for "
+    "two-way roads, give it a column oneway that is False, as with pandas' "
+    "`graph.assign(oneway=False)`; for one-way roads, one that is True"
+)
 _PLACES = ("x", "y", None), ("lon", "lat", WGS84), ("longitude", "latitude", WGS84)
 
 
@@ -59,7 +64,9 @@ def from_networkx(graph: Any, cost: Any) -> Graph:
     found = Graph(label_array(list(numbers)), *ends, costs, name)
     places, crs = _places([record for _, record in graph.nodes(data=True)])
     if places is not None:
-        found = dataclasses.replace(found, places=places, crs=crs or crs_text(graph.graph.get("crs")))
+        found = dataclasses.replace(
+            found, places=places, crs=crs or crs_text(graph.graph.get("crs"))
+        )
         if "geometry" in names:
             shapes = functools.cache(functools.partial(_shapes, found, records))
             found = dataclasses.replace(found, shapes=shapes)
@@ -115,7 +122,11 @@ def _from_matrix(matrix: Any, cost: Any) -> Graph:
 def _from_frame(frame: Any, cost: Any) -> Graph:
     if is_layer(frame) and frame.ndim == 1:
         frame = frame.to_frame()
-    if is_from(frame, "pandas") and end_columns(frame.index.names) and not end_columns(frame.columns):
+    if (
+        is_from(frame, "pandas")
+        and end_columns(frame.index.names)
+        and not end_columns(frame.columns)
+    ):
         frame = frame.reset_index()
     headings, drawn = column_names(frame), dict[str, Any]()
     if is_layer(frame):
@@ -135,13 +146,9 @@ def _from_frame(frame: Any, cost: Any) -> Graph:
     def numbers(column: int) -> Floats:
         return as_numbers(np.asarray(frame[headings[column]]))
 
-    graph = from_table(EdgeTable(headings, len(frame), cells, numbers, "row {}".format, **drawn), cost)
-    if oneway_column(headings) is None and not is_listed_both_ways(graph).any():
-        if len(graph.main) < len(graph.labels):
-            doubt = (
-                "each row of graph is read as a one-way edge, and no pair of nodes is listed both "
-                "ways; for two-way roads, give it a column oneway that is False, as with pandas' "
-                "`graph.assign(oneway=False)`; for one-way roads, one that is True"
-            )
-            return dataclasses.replace(graph, doubts=(doubt,))
-    return graph
+    graph = from_table(
+        EdgeTable(headings, len(frame), cells, numbers, "row {}".format, **drawn), cost
+    )
+    is_stated = oneway_column(headings) is not None or is_listed_both_ways(graph).any()
+    is_doubted = not is_stated and len(graph.main) < len(graph.labels)
+    return dataclasses.replace(graph, doubts=(ONE_WAY_ROWS,)) if is_doubted else graph

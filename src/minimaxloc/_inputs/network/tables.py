@@ -29,7 +29,7 @@ _BACKWARD = {"-1", "-1.0", "reverse", "tf"}
 
 class EdgeTable(NamedTuple):
     headings: Sequence[Any]
-    count: int
+    size: int
     cells: Callable[[int], list[Any]]  # Of a column.
     numbers: Callable[[int], Floats]  # Likewise, with NaN for what is none.
     place: Callable[[int], str]  # Of a row.
@@ -41,7 +41,9 @@ class EdgeTable(NamedTuple):
 def end_columns(headings: Sequence[Any]) -> tuple[int, int] | None:
     keys = [heading_key(str(heading)) for heading in headings]
     for patterns in _ENDS:
-        tail, head = (next((c for c, k in enumerate(keys) if p.fullmatch(k)), None) for p in patterns)
+        tail, head = (
+            next((c for c, k in enumerate(keys) if p.fullmatch(k)), None) for p in patterns
+        )
         if tail is not None and head is not None:
             return tail, head
     return None
@@ -54,12 +56,12 @@ def oneway_column(headings: Sequence[Any]) -> int | None:
 def from_table(table: EdgeTable, cost: Any, is_two_way: bool | None = None) -> Graph:
     """Without a column `oneway`, rows that name their ends are one-way, and bare lines two-way."""
     headings, ends, oneway = table.headings, end_columns(table.headings), None
-    if table.count == 0 or (ends is None and table.lines is None and len(headings) < 2):
+    if table.size == 0 or (ends is None and table.lines is None and len(headings) < 2):
         raise InputError("the table of edges is empty; give it the columns from, to and a cost")
     ends = (0, 1) if ends is None and table.lines is None else ends
     oneway = oneway_column(headings)
     others = {h: c for c, h in enumerate(headings) if c not in (*(ends or ()), oneway)}
-    step = 1 + table.count // SAMPLED_EDGES
+    step = 1 + table.size // SAMPLED_EDGES
     name = choose_cost(cost, list(others), lambda h: as_numbers(table.cells(others[h])[::step]))
     costs = None if name is None else table.numbers(others[name])
     graph, rows = _of_lines(table, costs) if ends is None else _of_ends(table, ends, costs)
@@ -87,7 +89,7 @@ def is_listed_both_ways(graph: Graph, among: Flags | slice = slice(None)) -> Fla
 def _of_ends(
     table: EdgeTable, ends: tuple[int, int], costs: Floats | None
 ) -> tuple[Graph, Indices]:
-    numbers, rows, lines = dict[Any, int](), np.arange(table.count), table.lines
+    numbers, rows, lines = dict[Any, int](), np.arange(table.size), table.lines
     pairs = zip(*map(table.cells, ends), strict=True)
     try:
         found = [numbers.setdefault(label, len(numbers)) for pair in pairs for label in pair]
@@ -97,13 +99,15 @@ def _of_ends(
     for label, node in numbers.items():
         if is_missing(label) or label == "":
             raise InputError(f"the edge in {table.place(found.index(node) // 2)} lacks an end")
-    graph = Graph(label_array(list(numbers)), tails, heads, np.ones(table.count))
+    graph = Graph(label_array(list(numbers)), tails, heads, np.ones(table.size))
     if lines is not None and table.owners is not None:
         firsts, stops = (table.owners.searchsorted(rows, side) for side in ("left", "right"))
         if (firsts == stops).any():
-            raise InputError(f"the edge in {table.place(int((firsts == stops).argmax()))} has no line")
+            raise InputError(
+                f"the edge in {table.place(int((firsts == stops).argmax()))} has no line"
+            )
         if costs is None:
-            costs = np.bincount(table.owners, lines.lengths(is_in_degrees(table.crs)))
+            costs = np.add.reduceat(lines.lengths(is_in_degrees(table.crs)), firsts)
         whole = Lines(lines.xy, lines.starts[np.append(firsts, stops[-1])])
         places = _places_of(whole, tails, heads, len(numbers))
         graph = dataclasses.replace(graph, places=places, crs=table.crs, shapes=lambda: whole)
@@ -124,7 +128,7 @@ def _places_of(lines: Lines, tails: Indices, heads: Indices, n: int) -> Floats:
 
 
 def _of_lines(table: EdgeTable, costs: Floats | None) -> tuple[Graph, Indices]:
-    """Lines join wherever they share a vertex. A row's cost is shared among its pieces by length."""
+    """Lines join wherever they share a vertex. A row's pieces share its cost by length."""
     assert table.lines is not None
     assert table.owners is not None
     pieces = cut(table.lines, table.lines.xy @ np.array([1, 1j]))

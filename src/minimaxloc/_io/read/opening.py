@@ -33,15 +33,23 @@ _READING_FLAGS = ("delimiter", "encoding", "sheet", "skip_lines", "layer")
 
 def read_table(path: str, options: ReadOptions, progress: Progress) -> Table:
     notes: list[str] = []
+    return table_of(read_content(path, options.layer, progress, notes), options, progress, notes)
+
+
+def read_content(path: str, layer: str | None, progress: Progress, notes: list[str]) -> Content:
+    """Unpacked."""
     data = _read_bytes(path, progress)
-    is_piped = path == STANDARD_STREAM
     content = (
-        Content(data, path, layer=options.layer) if is_piped else on_disk(data, path, options.layer)
+        Content(data, path, layer=layer) if path == STANDARD_STREAM else on_disk(data, path, layer)
     )
     if data.startswith((GZIP, *ZIP)):
         from minimaxloc._io.read.packing import unpack
 
-        content = unpack(content, notes)
+        return unpack(content, notes)
+    return content
+
+
+def table_of(content: Content, options: ReadOptions, progress: Progress, notes: list[str]) -> Table:
     options = dataclasses.replace(options, layer=content.layer)
     table = _read_binary(content, options, progress) or _read_text(
         content, options, progress, notes

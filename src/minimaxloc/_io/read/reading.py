@@ -36,7 +36,7 @@ def read_dataset(
     """`fallback` is the system of x and y that declare none."""
     try:
         table = read_table(path, options, progress)
-        gather = functools.partial(_gather, source_name(path), options.skip_bad_rows)
+        gather = functools.partial(dataset_of, source=source_name(path), options=options)
         if options.columns.layout is Layout.MATRIX:
             from minimaxloc._io.read.travel.roles import read_matrix
 
@@ -47,7 +47,7 @@ def read_dataset(
         if not options.degrees:
             read_angles(table)
         data = gather(table)
-        if options.columns.layout is Layout.POINTS:
+        if options.columns.layout is Layout.POINTS and options.travel is None:
             data = _prepared(data, options.planar)
             if data.problem.reprojection is None:
                 note_if_degrees(data.table, data.rows, options)
@@ -57,16 +57,16 @@ def read_dataset(
         raise InputError(f"{source_name(path)}: {error}") from error
 
 
-def _gather(source: str, skip_bad_rows: bool, table: Table) -> Dataset:
+def dataset_of(table: Table, source: str, options: ReadOptions) -> Dataset:
     group = table.columns.group
     labels = None if group is None else read_labels(table, group)
-    rows = usable_rows(table, skip_bad_rows=skip_bad_rows)
+    rows = usable_rows(table, skip_bad_rows=options.skip_bad_rows)
     found, offsets = None, np.array([0, len(rows)])
     chosen: Indices | slice = slice(None) if len(rows) == len(table.lines) else rows
     if labels is not None:
         found, rows, offsets = split(labels, rows, table.notes)
         chosen = rows
-    demand, length, cost = measure(table, chosen)
+    demand, length, cost = measure(table, chosen, options.travel)
     system, shapes = table.system, _shapes(table, rows)
     crs = system.definition if system is not None and system.is_on_earth else None
     problem = Problem(demand, table.columns.space, rows=rows, crs=crs, shapes=shapes)

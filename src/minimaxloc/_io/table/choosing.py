@@ -112,7 +112,7 @@ class Chooser:
         if any(headings):
             check_columns(len(headings))
         self.headings, self._is_named = headings, bool(flags.coordinates)
-        self._has_times = bool(flags.speeds) or flags.layout is Layout.MATRIX
+        self._has_times = bool(flags.speeds) or flags.layout is Layout.MATRIX or flags.on_roads
         self.keys = [heading_key(heading) for heading in headings]
         self._spellings: dict[Callable[[str], str], dict[str, list[int]]] = {}
         named: dict[str, Sequence[str | None]] = {

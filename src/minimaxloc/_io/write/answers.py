@@ -112,17 +112,17 @@ class Covers(Answers[CoverBase]):
         for cover in self.results:  # The last entry of each list is for the outliers.
             size, sites = len(cover._places), cover.assignment
             numbers.append(np.array([*map(str, range(1, size + 1)), ""], object)[sites])
-            names.append(
-                np.array([*(cover._label("site_names") or [""] * size), ""], object)[sites]
-            )
+            names.append(np.array([*site_names(cover), ""], object)[sites])
         named = np.concatenate(names)
         return {"site": np.concatenate(numbers)} | ({"site_name": named} if named.any() else {})
 
 
+def site_names(result: Any) -> list[str]:
+    """With "" for a site that has none."""
+    names = isinstance(result, CoverBase) and result._label("site_names")
+    return list(map(str, names or [""] * len(result._places)))
+
+
 def site_titles(result: Any) -> list[str]:
     """A site goes by its name, or else by its number from 1."""
-    names = isinstance(result, CoverBase) and result._label("site_names")
-    return [
-        name or f"Site {number}"
-        for number, name in enumerate(names or [""] * len(result._places), 1)
-    ]
+    return [name or f"Site {number}" for number, name in enumerate(site_names(result), 1)]

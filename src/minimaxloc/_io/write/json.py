@@ -49,7 +49,7 @@ def _step(problem: Problem, cover: Any) -> dict[str, Any]:
     if cover.lower_bound == math.inf:
         return {"p": cover.p, "value": None, "lower_bound": None, "status": "no route"}
     saved = _saved(problem, cover)
-    keys = ("p", "value", "lower_bound", "status", "locations", "lat", "lon", "chosen")
+    keys = ("p", "value", "lower_bound", "status", "locations", "lat", "lon", "chosen", "nodes")
     return {key: saved[key] for key in keys if key in saved}
 
 

@@ -66,7 +66,9 @@ def pickled_label(label: Any) -> Any:
 
 def label_array(labels: Sequence[Any]) -> Array:
     """Of whole numbers if they all are, and otherwise of the objects themselves."""
-    is_whole = all(kind is int or issubclass(kind, np.signedinteger) for kind in set(map(type, labels)))
+    is_whole = all(
+        kind is int or issubclass(kind, np.signedinteger) for kind in set(map(type, labels))
+    )
     if is_whole and -(2**63) <= min(labels, default=0) <= max(labels, default=0) < 2**63:
         return np.array(labels, np.int64)
     return np.fromiter(labels, object, len(labels))

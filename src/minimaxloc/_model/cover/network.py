@@ -109,7 +109,9 @@ class NetworkCover(CoverBase, _Nodes):
         """Every field in JSON's types, with null for an infinite cost. `from_dict` reads it."""
         names = [field.name for field in dataclasses.fields(_Nodes)] + ["existing"]
         own = {name: saved_label(getattr(self, name)) for name in names}
-        degrees = {key: saved_label(getattr(self, key)) for key in ("lat", "lon") if self._in_degrees}
+        degrees = {
+            key: saved_label(getattr(self, key)) for key in ("lat", "lon") if self._in_degrees
+        }
         return super().to_dict() | own | degrees | {"kind": NETWORK_KIND}
 
     @classmethod
@@ -124,7 +126,10 @@ class NetworkCover(CoverBase, _Nodes):
                 raise ValueError("it is not on a network; try Cover.from_dict")
             nodes, old = label_array(read_labels(data["nodes"])), data["existing"]
             old = None if old is None else label_array(read_labels(old))
-            own = places("locations", len(nodes)), places("existing_locations", np.size(old))
+            own = (
+                places("locations", len(nodes)),
+                places("existing_locations", len(data["existing"] or ())),
+            )
             call = str(data["direction"]), data["cost"]
         bare = Cover.from_dict({**data, "kind": KIND, "locations": None, "existing": None})
         others = [getattr(bare, field.name) for field in dataclasses.fields(CoverBase)[2:]]

@@ -1,5 +1,6 @@
 """Gather the usable rows into a demand whose lengths, rates and set-ups agree in their units."""
 
+import dataclasses
 import math
 from typing import NamedTuple
 
@@ -24,9 +25,11 @@ class Measured(NamedTuple):
     cost: str | None  # What a cost is in, if speeds or the headings of weights say.
 
 
-def measure(table: Table, chosen: Indices | slice) -> Measured:
+def measure(table: Table, chosen: Indices | slice, travel: Unit | None = None) -> Measured:
+    """`travel` is the unit of the roads, if lengths are along those."""
     with np.errstate(all="ignore"):
-        return _Gatherer(table, chosen).gather()
+        gatherer = _Gatherer(table, chosen)
+        return gatherer.gather() if travel is None else gatherer.gather_for_roads(travel)
 
 
 def height_unit(table: Table) -> Unit | None:
@@ -83,6 +86,28 @@ class _Gatherer:
         return Measured(
             Demand(points, stacked, setup, radii, max(len(weights), 1)), self._length, cost
         )
+
+    def gather_for_roads(self, travel: Unit) -> Measured:
+        columns, setup = self._columns, None
+        if columns.has_speeds or len(columns.weights) > 1:
+            raise InputError("on roads a point has one weight at most, and no speed of its own.")
+        if columns.radius is not None:
+            self._note(f"{columns.place(columns.radius)} was not used, as a point is a junction.")
+            self._table.columns = dataclasses.replace(columns, radius=None)
+        if columns.setup is not None:
+            heading, is_time = columns.stated(columns.setup), bool(units.time_of(travel.name))
+            time, length = units.time_of(heading), units.length_of(heading)
+            stated = (time or length) if travel.name else None
+            if stated is not None and (time is not None) != is_time:
+                raise InputError(
+                    f"{columns.place(columns.setup)} is in {stated.name}, but the roads' costs are "
+                    f"in {travel.name}. Choose another with --cost, or convert the column."
+                )
+            setup = self._values(columns.setup, self._ratio(columns.setup, stated, travel))
+        read = self._values if columns.space.angles else self._coordinates
+        points = np.column_stack(list(map(read, columns.coordinates)))
+        weights = self._values(columns.weights[0]) if columns.weights else None
+        return Measured(Demand(points, weights, setup, None, 1), None, travel.name or None)
 
     def _choose_length(self) -> Unit | None:
         columns, system = self._columns, self._table.system
