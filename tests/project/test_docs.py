@@ -30,7 +30,16 @@ def pages_with(language):
 
 @pytest.fixture
 def as_in_a_clone(tmp_path, monkeypatch):
-    for extra in ("bokeh", "dask.array", "geopandas", "highspy", "matplotlib", "pyproj", "sklearn"):
+    for extra in (
+        "bokeh",
+        "dask.array",
+        "geopandas",
+        "highspy",
+        "matplotlib",
+        "osmnx",
+        "pyproj",
+        "sklearn",
+    ):
         pytest.importorskip(extra)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -1,7 +1,7 @@
 """Record what the installed release promises: python tests/released/record.py
 
-It writes a folder named after the version. Run it under the oldest supported NumPy, with the cover
-and geo extras: that NumPy cannot open the pickles of the newest.
+It writes a folder named after the version. Run it under the oldest supported NumPy, with the geo
+and network extras: that NumPy cannot open the pickles of the newest.
 """
 
 import dataclasses
@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from public_interface import describe
+from scipy import sparse
 
 import minimaxloc as ml
 
@@ -100,6 +101,7 @@ def other_results():
         ),
         "cover by the cosine": ml.p_center(points[1:], 2, candidates=points[1:], metric="cosine"),
         "farthest-first": ml.farthest_first(points, 3),
+        "cover on a network": ml.network.p_center(sparse.coo_matrix(1 - np.eye(3)), 1, existing=0),
         "ball": ml.enclosing_ball(points),
         "verification": ml.verify(ml.solve(points), points),
         "failed verification": ml.verify(ml.solve(points), 2 * points),

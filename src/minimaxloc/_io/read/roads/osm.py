@@ -115,13 +115,13 @@ def _drivable(ways: Any) -> Iterator[tuple[_Way, Any]]:
 
 def _speeds(ways: list[_Way]) -> tuple[Floats, str]:
     """Each way's km/h forward and backward."""
-    limits = {limit for way in ways for limit in way.limits if limit}
-    graph = require("networkx", PURPOSE).MultiDiGraph()
-    graph.add_edges_from((0, text, {"highway": "road", "maxspeed": text}) for text in limits)
-    graph.add_edge(0, 0, highway="road")
+    limits = sorted({limit for way in ways for limit in way.limits if limit})
+    # An edge for each limit, and one with none. What OSMnx cannot read gets a speed under zero.
+    graph = require("networkx", PURPOSE).MultiDiGraph([(-1, -1, {"highway": "road"})], crs=WGS84)
+    graph.add_edges_from((i, i, {"highway": "road", "maxspeed": s}) for i, s in enumerate(limits))
     require("osmnx", PURPOSE).add_edge_speeds(graph, hwy_speeds={"road": -1})
-    known = {text: speed for _, text, speed in graph.edges(data="speed_kph") if speed > 0}
-    speeds = np.array([[known.get(limit, np.nan) for limit in way.limits] for way in ways])
+    known = {limits[i]: speed for i, _, speed in graph.edges(data="speed_kph") if speed > 0}
+    speeds = np.array([[known.get(limit or "", np.nan) for limit in way.limits] for way in ways])
     kinds, assumed = np.array([way.kind for way in ways]), []
     for kind, _ in Counter(kinds[np.isnan(speeds).any(axis=1)].tolist()).most_common():
         own = speeds[kinds == kind]
