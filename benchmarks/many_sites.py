@@ -180,7 +180,7 @@ def threads(folder: Path) -> Iterator[str]:
 def _measure(n: int, call: str) -> tuple[float, float, float]:
     """The input's megabytes, the rise in peak resident size, and the seconds."""
     points = np.random.default_rng(0).random((10**6, n), np.float32)
-    ml.p_center(points[:99], 9)
+    ml.p_center([0, 1, 3], 2)  # Imports are not measured.
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     limits = {"time_limit": SECONDS, "threads": 1}
     calls = {

@@ -112,9 +112,12 @@ class MinimaxCost(Objective):
                 raise _no_route(int(picks[self.incumbent.costs[picks].argmax()]), self._p)
             if shared > self.bound.value:
                 self.bound = Bound(shared, picks)
-                if self.is_proven() and shared < self.value():  # Among candidates, close the gap.
-                    above = self.pool.domain.bound_above(picks, math.nextafter(shared, -math.inf))
-                    self.bound = Bound(max(shared, above), picks)
+
+    def close_gap(self) -> None:
+        """Among candidates, a bound that is a rounding error under the value can rise to it."""
+        if self.is_proven() and (bound := self.bound.value) < self.value():
+            above = self.pool.domain.bound_above(self.bound.rows, math.nextafter(bound, -math.inf))
+            self.bound = self.bound._replace(value=max(bound, above))
 
     def value(self) -> float:
         return self.incumbent.value

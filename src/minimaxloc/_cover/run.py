@@ -70,6 +70,7 @@ def p_center(
         try:
             objective = MinimaxCost(pool, p, controls.tol, best)
             ending = _minimise(objective, controls.max_work)
+            objective.close_gap()
             best, bound = objective.incumbent, objective.bound
         except Unservable:
             if not may_fail:
