@@ -88,6 +88,8 @@ def test_terms_by_label_or_by_position():
     nx.set_node_attributes(graph, by_label, "people")
     for weights in ("people", by_label, pd.Series(by_label), [1, 2, 3, 4]):
         assert ml.network.costs("A", graph, weights).tolist() == [0, 2, 3, 16]
+    with pytest.raises(ml.InputError, match="only counts its rows"):
+        ml.network.costs(0, nx.path_graph([2, 0, 1]), pd.Series([1, 2, 3]))
     with pytest.raises(ml.InputError, match="lacks the node 'B'"):
         ml.network.costs("A", graph, {"A": 1})
     with pytest.raises(ml.InputError, match=r"'B' \(row 1\)"):

@@ -121,6 +121,12 @@ def _by_node(
     index = index_of(value)
     is_labelled = index is not None and (is_default or labels_of(value) is not None)
     if is_labelled and index.is_unique and np.isin(nodes, list(map(graph.number, index))).all():
+        if labels_of(value) is None and graph.labels.tolist() != list(range(len(graph.labels))):
+            raise InputError(
+                f"{name} has an index that only counts its rows, and the nodes have those numbers "
+                f"in another order; to go by label pass `{name}.to_dict()`, or by position "
+                f"`{name}.to_numpy()`"
+            )
         value = value.to_dict()
     if isinstance(value, Mapping):
         values = {graph.number(label): term for label, term in value.items()}
