@@ -200,7 +200,7 @@ cdef class Paths:
         self.arrays, self.is_round = view_side(&self.out, edges), reverse is not None
         self.nodes = self.out.heads.count
         if self.is_round:
-            self.arrays += view_side(&self.back, reverse)
+            self.arrays = self.arrays + view_side(&self.back, reverse)
             if self.back.heads.count != self.nodes:
                 raise ValueError("the two directions must have the same nodes")
 
@@ -244,7 +244,7 @@ cdef class Paths:
             if side.wanted == 0:
                 radius, side.wanted = farthest_wanted(side), -1
             budget -= steps
-            self.work += EDGE_WORK * steps
+            self.work = self.work + EDGE_WORK * steps
             spend(watch, EDGE_WORK * steps)
         return 0
 
@@ -262,7 +262,7 @@ cdef class Paths:
             self.clear()
             self.out.wanted = 0
             for i in range(m):
-                self.out.wanted += not labels[target[i]].is_wanted
+                self.out.wanted = self.out.wanted + (not labels[target[i]].is_wanted)
                 labels[target[i]].is_wanted = True
             try:
                 for i in range(count):

@@ -98,7 +98,7 @@ cdef class Picks:
                     run.length = max(run.length, self.length_of(t))
                     if cost > run.cost:
                         run.cost, best = cost, t
-            self.paths.work += 4 * self.size
+            self.paths.work = self.paths.work + 4 * self.size
             spend(watch, 4 * self.size)
             if run.cost == bound:
                 return best

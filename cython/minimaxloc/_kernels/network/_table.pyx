@@ -141,7 +141,7 @@ cdef class Table:
         with nogil:
             for t in range(family.count):
                 row, count = self.rows + ids[t], 0
-                self.entries -= row.count * SLOTS
+                self.entries = self.entries - row.count * SLOTS
                 row.count = 0
                 release(&row.memory)
                 for e in range(family.starts[t], family.starts[t + 1]):
@@ -152,7 +152,7 @@ cdef class Table:
                 if count:
                     reserve(&row.memory, count, sizeof(Block) + SLOTS * sizeof(double))
                 row.count = count
-                self.entries += count * SLOTS
+                self.entries = self.entries + count * SLOTS
                 own = lengths_of(row, 0) if count else NULL
                 for e in range(count * SLOTS):
                     own[e] = INFINITY
