@@ -15,7 +15,7 @@ geopandas = pytest.importorskip("geopandas")
 pyproj = pytest.importorskip("pyproj")
 shapely = pytest.importorskip("shapely")
 
-LAT, LON = np.array([66.0, 58, 58, 61]), np.array([15.0, 8, 22, 15])
+LAT, LON = np.array([66.0, 58, 58, 61]), np.array([15.0, 8, 22.5, 15])  # No two sites tie.
 WEIGHTS = np.array([1, 2, 1.5, 1])
 FRAME = pd.DataFrame({"lon": LON, "lat": LAT})
 
