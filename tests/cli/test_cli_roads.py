@@ -171,3 +171,60 @@ def test_bad_input(cover, save, roads, flags, message):
 def test_flags_that_need_roads(cover, save):
     assert "--direction needs --roads" in cover(HOMES, "--sites 1 --direction to_site").err
     assert "required: FILE" in cover("--sites 1").err
+
+
+@pytest.mark.parametrize(
+    ("roads", "flags", "value"),
+    [
+        ("from;to;minutes|A;B;1,5|B;C;2,25", "", 2.25),
+        ("id,town1,town2,km|1,A,B,1|2,B,C,2|3,C,D,2", "", 3),
+        (",city1,city2,km|0,A,B,1|1,B,C,2|2,C,D,2", "", 3),
+        ("osm_id,from,to,travel_time|1,1,2,6|2,2,3,12", "", 12),
+        ("from,to,minutes,oneway|A,B,1,no|B,A,9,no|B,C,1,no", "", 2),
+        ("from,to,minutes|1,2.0,1|2,3.0,1|3,4.0,1", "", 2),
+        ("source,target,cost,reverse_cost|1,2,4,1|2,3,7,-1|3,1,2,-1", "--cost cost", 6),
+        ("u,v,km,fclass,oneway|1,2,1,a,F|3,2,2,a,T|3,1,4,a,F", "", 3),
+        ('z_order,wkt|9,"LINESTRING (500 0, 503 4)"', "--cost geometry", 5),
+    ],
+)
+def test_tables_as_people_save_them(cover, save, roads, flags, value):
+    save(roads.replace("|", "\n") + "\n", "roads.csv")
+    assert cover("--roads roads.csv --sites 1 --json", flags).json["value"] == value
+
+
+@pytest.mark.parametrize(
+    ("roads", "points", "message"),
+    [
+        ("from,to,time|A,B,5 min|B,C,7 min", "node|A", "(line 2) has no number"),
+        ("x1,y1,x2,y2,km|0,0,1,1,2", "node|0", "head them from and to"),
+        ('z_order,wkt|9,"LINESTRING (500 0, 503 4)"', "node|0", "as in --cost geometry"),
+        ("from,to,km|1,2,1|2,3,1", "id,stop|1,3|2,1", "Give one the heading node"),
+    ],
+)
+def test_tables_that_leave_a_doubt(cover, save, roads, points, message):
+    save(roads.replace("|", "\n") + "\n", "roads.csv")
+    assert message in cover(save(points.replace("|", "\n")), "--roads roads.csv --sites 1").err
+
+
+def test_a_column_of_nodes_beside_one_that_counts_rows(cover, save):
+    save("from,to,km\n1,2,1\n2,3,2\n3,4,4\n", "roads.csv")
+    save("id,nearest_node\n1,3\n2,4\n")
+    assert cover("points.csv --roads roads.csv --sites 1 --json").json["point_nodes"] == [3, 4]
+
+
+def test_a_way_that_was_deleted_in_an_editor(cover, save):
+    text = extract(([1, 2], {}), ([1, 3, 2], {"maxspeed": "10"}))
+    save(text.replace('<way id="1">', "<way id='1' action='delete'>"), "a.osm")
+    first, second, third = (round(n * KILOMETRE, 7) / KILOMETRE for n in (1, 2, 3))  # As stored.
+    minutes = 6 * (2 * third - first - second)
+    assert cover("--roads a.osm --sites 1 --json").json["value"] == pytest.approx(minutes)
+
+
+def test_systems_that_are_declared_by_flags(cover, save):
+    save("x,y\n497255,6710440\n", "grid.csv")
+    assert "--crs declares" in cover("grid.csv --sites 1 --roads", str(TOWN)).err
+    assert cover("grid.csv --sites 1 --crs EPSG:3067 --json --roads", str(TOWN)).json["value"] == 0
+    save('wkt\n"LINESTRING (497255 6710440, 497555 6710840)"\n', "roads.csv")
+    flags = HOMES, "--sites 1 --roads roads.csv --json"
+    assert "--roads-crs" in cover(*flags).err
+    assert cover(*flags, "--roads-crs EPSG:3067").json["value"] == 500

@@ -58,6 +58,7 @@ class CoverOptions:
     metric: str
     roads: str | None
     roads_layer: str | None
+    roads_crs: str | None
     cost: str | None
     edges: str | None
     direction: str | None
@@ -246,6 +247,7 @@ def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
     about = "Without a FILE of points, every junction is one."
     add = parser.add_argument_group("roads", about).add_argument
     add("--roads", metavar="FILE", help="an OpenStreetMap extract, GraphML, or a table of edges")
+    add("--roads-crs", metavar="CODE", help="the system of the roads' x and y")
     add("--cost", metavar="NAME", help="the edges' column or attribute that is their cost")
     add("--edges", choices=("one-way", "two-way"), help="what each row of a table of edges is")
     add(

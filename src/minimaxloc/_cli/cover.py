@@ -153,7 +153,7 @@ def _check_flags(arguments: Arguments, options: CoverOptions, sources: list[str]
     if columns.layout is Layout.MATRIX and is_placed:
         raise InputError("a matrix has no coordinates. Leave out their flags, or --matrix.")
     if options.roads is None:
-        for name in ("roads_layer", "cost", "edges", "direction", "hospitals"):
+        for name in ("roads_layer", "roads_crs", "cost", "edges", "direction", "hospitals"):
             if getattr(options, name) is not None:
                 raise InputError(f"--{name.replace('_', '-')} needs --roads FILE.")
     elif columns.layout is Layout.MATRIX or options.metric != "euclidean" or options.discs:

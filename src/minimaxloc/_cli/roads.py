@@ -38,7 +38,7 @@ def read_inputs(
     """The problem and its description. `files` are the candidates, existing sites and hospitals."""
     assert options.roads is not None
     is_two_way = None if options.edges is None else options.edges == "two-way"
-    file = RoadFile(options.roads, options.roads_layer, options.cost, is_two_way)
+    file = RoadFile(options.roads, options.roads_layer, options.cost, options.roads_crs, is_two_way)
     roads, direction = (
         read_roads(file, arguments.reading, progress),
         options.direction or "from_site",

@@ -8,16 +8,18 @@ import numpy as np
 
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.points import heading_key
-from minimaxloc._inputs.headings.travel import names_id
+from minimaxloc._inputs.headings.travel import names_cost, names_id
 from minimaxloc._model import Floats, InputError
 from minimaxloc._model.errors import Message
 from minimaxloc._wording import listing
 
 SAMPLED_EDGES = 1000
+GEOMETRY = "geometry"  # As a cost, the length of a line.
 # These may be numbers, but no path is the sum of them.
 _NO_COST = lazy(
-    r"(?:osm|object|edge|[a-z])?id|key|index|unnamed:0|name|ref|code|lanes|layer|(?:est)?width|"
-    r"(?:max)?speed.*|oneway|reversed|bearing|grade(?:abs)?|highway|bridge|tunnel|[xy][12]?"
+    r"(?:osm|object|edge|[a-z])?id|key|index|unnamed:0|column1|name|ref|code|lanes|layer|"
+    r"(?:est)?width|(?:max)?speed.*|oneway|reversed|directed|bearing|grade(?:abs)?|highway|"
+    r"bridge|tunnel|[xy][12]?"
 )
 
 
@@ -36,20 +38,33 @@ def as_numbers(cells: Iterable[Any]) -> Floats:
     return np.array([cell if type(cell) is float else number(cell) for cell in cells], np.float64)
 
 
-def choose_cost(cost: Any, names: Sequence[Any], sample: Callable[[Any], Floats]) -> Any:
-    """The name that is asked for, or the only one that could be a cost, or None if none could."""
+def choose_cost(
+    cost: Any, names: Sequence[Any], sample: Callable[[Any], list[Any]], has_lines: bool = False
+) -> Any:
+    """The name that is asked for, or the only one that could be a cost. None if there is none,
+    or if the lengths of the lines are meant."""
     if cost is not None and cost in list(names):
         return cost
-    choices = [
-        name
-        for name in names
-        if not (_NO_COST.fullmatch(heading_key(str(name))) or names_id(str(name)))
-        and not np.isnan(sample(name)).all()
-    ]
+    if has_lines and cost == GEOMETRY:
+        return None
+
+    def is_named(name: Any) -> bool:
+        return names_cost(str(name)) or heading_key(str(name)) == "weight"
+
+    def has_numbers(name: Any) -> bool:
+        cells = (c.replace(",", "") if isinstance(c, str) else c for c in sample(name))
+        return not np.isnan(as_numbers(cells)).all()
+
+    usable = (n for n in names if not (_NO_COST.fullmatch(heading_key(str(n))) or names_id(str(n))))
+    choices = [name for name in usable if is_named(name) or has_numbers(name)]
+    # A layer often has some number that is no cost, such as the order of drawing.
+    choices += [GEOMETRY] * (has_lines and bool(choices) and not any(map(is_named, choices)))
     if cost is None and len(choices) < 2:
         return next(iter(choices), None)
     fault = "several attributes could be the cost" if cost is None else f"no edge has {cost!r}"
+    choices += [GEOMETRY] * (has_lines and GEOMETRY not in choices)
     if not choices:
         raise InputError(Message(f"{fault}, or any other number; leave out {{cost}}"))
-    shown = listing(list(map(repr, choices)))
-    raise InputError(Message(f"{fault}; choose among {shown}, as in {{cost={choices[0]!r}}}"))
+    shown = listing(list(map(repr, choices))) + ", which is the lines' length" * has_lines
+    likeliest = next(filter(is_named, choices), choices[-has_lines])
+    raise InputError(Message(f"{fault}; choose among {shown}, as in {{cost={likeliest!r}}}"))

@@ -33,6 +33,7 @@ class Graph:
         None  # Returns a line for each edge, from its tail or head.
     )
     credit: str = ""  # For a picture of it.
+    is_from_osmnx: bool = False  # Then the units of its attributes are known.
     doubts: tuple[str, ...] = ()
 
     def checked(self, where: Callable[[int], str] = lambda edge: "") -> "Graph":

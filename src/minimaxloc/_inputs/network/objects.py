@@ -28,6 +28,7 @@ ONE_WAY_ROWS = (
     "two-way roads, give it a column oneway that is False, as with pandas' "
     "`graph.assign(oneway=False)`; for one-way roads, one that is True"
 )
+UNDIRECTED = "the graph is undirected, so its one-way streets are driven both ways"
 _PLACES = ("x", "y", None), ("lon", "lat", WGS84), ("longitude", "latitude", WGS84)
 
 
@@ -55,8 +56,8 @@ def from_networkx(graph: Any, cost: Any) -> Graph:
         records.append(record)
     names = list(dict.fromkeys(key for keys in set(map(tuple, records)) for key in keys))
 
-    def sample(name: Any) -> Floats:
-        return as_numbers([record[name] for record in records if name in record][:SAMPLED_EDGES])
+    def sample(name: Any) -> list[Any]:
+        return [record[name] for record in records if name in record][:SAMPLED_EDGES]
 
     name = choose_cost(cost, sorted(names, key=str), sample) if records else cost
     costs = as_numbers([1.0 if name is None else record.get(name) for record in records])
@@ -70,9 +71,13 @@ def from_networkx(graph: Any, cost: Any) -> Graph:
         if "geometry" in names:
             shapes = functools.cache(functools.partial(_shapes, found, records))
             found = dataclasses.replace(found, shapes=shapes)
-    found = dataclasses.replace(found, credit=OSM_CREDIT * ("osmid" in names)).checked()
-    every = np.ones(len(found.tails), np.bool_)
-    return found if graph.is_directed() else found.directed(every, every)
+    is_osm = "osmid" in names
+    found = dataclasses.replace(found, credit=OSM_CREDIT * is_osm, is_from_osmnx=is_osm).checked()
+    if graph.is_directed():
+        return found
+    if "oneway" in names and any(str(own.get("oneway")) == "True" for own in records):
+        found = dataclasses.replace(found, doubts=(UNDIRECTED,))
+    return found.directed(every := np.ones(len(found.tails), np.bool_), every)
 
 
 def _places(records: list[Any]) -> tuple[Floats | None, str | None]:

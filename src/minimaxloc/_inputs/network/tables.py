@@ -9,7 +9,7 @@ import numpy as np
 from minimaxloc._inputs.headings.patterns import lazy
 from minimaxloc._inputs.headings.points import heading_key
 from minimaxloc._inputs.headings.travel import DESTINATION, ORIGIN
-from minimaxloc._inputs.network.attributes import SAMPLED_EDGES, as_numbers, choose_cost
+from minimaxloc._inputs.network.attributes import SAMPLED_EDGES, choose_cost
 from minimaxloc._inputs.network.graph import OSM_CREDIT, Graph, is_in_degrees
 from minimaxloc._inputs.network.lines import Lines, cut
 from minimaxloc._model import Flags, Floats, Indices, InputError
@@ -22,6 +22,8 @@ _ENDS = [
     (lazy("node(?:1|a|from)|(?:from|start)(?:junction|nodeid)|[ai](?:node)?"),
      lazy("node(?:2|b|to)|(?:to|end)(?:junction|nodeid)|[bj](?:node)?")),
 ]  # fmt: skip
+_ROW_NUMBER = lazy(r"(?:object|edge|link|road|[a-z])?id|index|no|unnamed:0|column1|")
+_COORDINATE = lazy(r"(?:from|start)?(?:x|y|lat|lon|latitude|longitude)[01]?")
 _BOTH = {"", "no", "n", "false", "f", "0", "0.0", "b", "both", "none", "nan", "<na>"}
 _FORWARD = {"yes", "y", "true", "t", "1", "1.0", "ft"}
 _BACKWARD = {"-1", "-1.0", "reverse", "tf"}
@@ -55,35 +57,66 @@ def oneway_column(headings: Sequence[Any]) -> int | None:
 
 def from_table(table: EdgeTable, cost: Any, is_two_way: bool | None = None) -> Graph:
     """Without a column `oneway`, rows that name their ends are one-way, and bare lines two-way."""
-    headings, ends, oneway = table.headings, end_columns(table.headings), None
-    if table.size == 0 or (ends is None and table.lines is None and len(headings) < 2):
-        raise InputError("the table of edges is empty; give it the columns from, to and a cost")
-    ends = (0, 1) if ends is None and table.lines is None else ends
+    headings, ends = table.headings, ends_of(table)
     oneway = oneway_column(headings)
     others = {h: c for c, h in enumerate(headings) if c not in (*(ends or ()), oneway)}
-    step = 1 + table.size // SAMPLED_EDGES
-    name = choose_cost(cost, list(others), lambda h: as_numbers(table.cells(others[h])[::step]))
-    costs = None if name is None else table.numbers(others[name])
-    graph, rows = _of_lines(table, costs) if ends is None else _of_ends(table, ends, costs)
-    credit = OSM_CREDIT if {"osmid", "osm_id"} & set(map(str, headings)) else ""
-    graph = dataclasses.replace(graph, cost=name, credit=credit)
-    graph.checked(lambda edge: f" ({table.place(int(rows[edge]))})")
+    step, has_lines = 1 + table.size // SAMPLED_EDGES, table.lines is not None
+    name = choose_cost(cost, list(others), lambda h: table.cells(others[h])[::step], has_lines)
+
+    def read(costs: Floats | None) -> tuple[Graph, Indices]:
+        graph, rows = _of_lines(table, costs) if ends is None else _of_ends(table, ends, costs)
+        credit = OSM_CREDIT if {"osmid", "osm_id"} & set(map(str, headings)) else ""
+        graph = dataclasses.replace(
+            graph, cost=name, credit=credit, is_from_osmnx="osmid" in headings
+        )
+        graph.checked(lambda edge: f" ({table.place(int(rows[edge]))})")
+        return graph, rows
+
+    if has_reverse_costs(headings, name):  # As in pgRouting, a negative cost closes its direction.
+        both = (table.numbers(others[key]) for key in (name, f"reverse_{name}"))
+        (graph, rows), (back, _) = (read(np.where(own < 0, np.inf, own)) for own in both)
+        graph = graph.directed(every := np.ones(len(rows), np.bool_), every)
+        return dataclasses.replace(
+            graph, costs=np.append(graph.costs[: len(rows)], back.costs)
+        ).checked()
+    graph, rows = read(None if name is None else table.numbers(others[name]))
     if oneway is not None and is_two_way is None:
         is_forward, is_backward = (flags[rows] for flags in _directions(table, oneway))
     else:
         is_forward = np.ones(len(rows), np.bool_)
         is_backward = is_forward & (ends is None if is_two_way is None else is_two_way)
-    # OSMnx lists a two-way street once for each direction, and their costs may differ.
-    if not is_two_way and is_listed_both_ways(graph, both := is_forward & is_backward).all():
-        is_backward &= ~both
+    # A two-way street may have a row for each direction, with costs that differ.
+    two_way = np.flatnonzero(is_forward & is_backward)
+    is_backward[two_way[is_listed_both_ways(graph.taking(two_way))]] = False
     return graph.directed(is_forward, is_backward).checked()
 
 
-def is_listed_both_ways(graph: Graph, among: Flags | slice = slice(None)) -> Flags:
-    """For each of these edges but loops, whether one of them leads back."""
-    tails, heads, n = graph.tails[among].astype(np.int64), graph.heads[among], len(graph.labels)
-    tails, heads = tails[tails != heads], heads[tails != heads].astype(np.int64)
-    return np.isin(heads * n + tails, tails * n + heads)
+def ends_of(table: EdgeTable) -> tuple[int, int] | None:
+    """Their columns: by the headings, or without lines the first two that number no rows."""
+    if (ends := end_columns(table.headings)) is None and table.lines is None:
+        keys = [heading_key(str(heading)) for heading in table.headings]
+        first = int(len(keys) > 2 and bool(_ROW_NUMBER.fullmatch(keys[0])) and keys[1] != "column2")
+        if len(keys) < 2 or _COORDINATE.fullmatch(keys[first]):
+            raise InputError("no columns name the ends of the edges; head them from and to")
+        ends = first, first + 1
+    if table.size == 0:
+        raise InputError("the table of edges is empty; give it a row for each")
+    return ends
+
+
+def has_reverse_costs(headings: Sequence[Any], cost: Any) -> bool:
+    return cost is not None and f"reverse_{cost}" in headings
+
+
+def is_listed_both_ways(graph: Graph) -> Flags:
+    """For each edge, whether another leads back, along a line as long if they have lines."""
+    tails, heads, n = graph.tails.astype(np.int64), graph.heads.astype(np.int64), len(graph.labels)
+    sizes: Any = 0
+    if graph.shapes is not None and len(tails):
+        sizes = graph.shapes().lengths(False).astype(np.float32).astype(np.float64) * 1j
+    is_listed: Flags = np.isin(heads * n + tails + sizes, tails * n + heads + sizes)
+    is_listed &= tails != heads
+    return is_listed
 
 
 def _of_ends(
@@ -147,7 +180,8 @@ def _of_lines(table: EdgeTable, costs: Floats | None) -> tuple[Graph, Indices]:
 def _directions(table: EdgeTable, column: int) -> tuple[Flags, Flags]:
     """Whether each row can be driven forward, and backward."""
     texts = [str(cell).strip().lower() for cell in table.cells(column)]
-    if "b" in texts:  # Geofabrik's layers have B, F and T for both, forward and backward.
+    # Geofabrik's layers have B, F and T for both, forward and backward.
+    if "b" in texts or "fclass" in table.headings:
         texts = [{"f": "ft", "t": "tf"}.get(text, text) for text in texts]
     if unknown := set(texts) - _BOTH - _FORWARD - _BACKWARD:
         row = min(map(texts.index, unknown))

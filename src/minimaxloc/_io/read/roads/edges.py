@@ -11,7 +11,9 @@ from minimaxloc._inputs.network.lines import Lines
 from minimaxloc._inputs.network.tables import (
     EdgeTable,
     end_columns,
+    ends_of,
     from_table,
+    has_reverse_costs,
     is_listed_both_ways,
     oneway_column,
 )
@@ -24,6 +26,7 @@ from minimaxloc._io.table.decimals import settle_numbers
 from minimaxloc._io.table.degrees import look_like_degrees
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._terminal import Progress
+from minimaxloc._wording import quote
 
 EDGE_LAYER = "edges"  # OSMnx saves it beside a layer of nodes.
 
@@ -33,13 +36,18 @@ def read_edges(
     options: ReadOptions,
     cost: str | None,
     is_two_way: bool | None,
+    crs: str | None,
     notes: list[str],
     progress: Progress,
 ) -> Graph:
     table = _table(content, options, progress)
-    edges = _edge_table(table, options.decimal, progress)
+    edges = _edge_table(table, options.decimal, crs, progress)
     graph = from_table(edges, cost, is_two_way)
     is_open = is_two_way is None and oneway_column(edges.headings) is None
+    is_open = is_open and not has_reverse_costs(edges.headings, graph.cost)
+    if end_columns(edges.headings) is None and (ends := ends_of(edges)):
+        first, second = (quote(edges.headings[column]) for column in ends)
+        notes.append(f"{first} and {second} were read as the ends. If not, head those from and to.")
     if is_open and edges.lines is not None and end_columns(edges.headings) is None:
         notes.append("it has no column oneway, so each line was read as a two-way street.")
     elif is_open and not is_listed_both_ways(graph).any():
@@ -50,6 +58,8 @@ def read_edges(
             f"it has no column oneway, and lists no pair of nodes both ways. Each row was read as "
             f"a {read} road. If it is not, give --edges {other}."
         )
+    elif is_open and 4 * len(graph.main) < 3 * len(graph.labels):
+        notes.append("each row was read as a one-way road. If it is not, give --edges two-way.")
     notes += table.notes
     return graph
 
@@ -73,7 +83,9 @@ def _table(content: Content, options: ReadOptions, progress: Progress) -> Table:
     return table
 
 
-def _edge_table(table: Table, decimal: str | None, progress: Progress) -> EdgeTable:
+def _edge_table(
+    table: Table, decimal: str | None, crs: str | None, progress: Progress
+) -> EdgeTable:
     columns, drawn, rows = table.columns, dict[str, Any](), np.arange(len(table.lines))
     kept = list(range(len(columns.headings)))
     if table.parts is not None:
@@ -83,16 +95,21 @@ def _edge_table(table: Table, decimal: str | None, progress: Progress) -> EdgeTa
         is_line = (table.parts >= 0) & np.isfinite(xy).all(axis=1)
         lines = Lines.of_owners(xy[is_line], table.parts[is_line])
         drawn = {"lines": lines, "owners": owners[is_line][lines.starts[:-1]]}
-        drawn["crs"] = _crs(table, lines.xy)
+        drawn["crs"] = crs or _crs(table, lines.xy)
     headings = [columns.headings[c] or f"column {c + 1}" for c in kept]
     return EdgeTable(
         headings,
         len(rows),
-        lambda c: table.texts(kept[c], rows),
+        lambda c: list(map(node_text, table.texts(kept[c], rows))),
         lambda c: _numbers(table, kept[c], rows, decimal, progress),
         lambda row: table.place(rows[row]),
         **drawn,
     )
+
+
+def node_text(cell: str) -> str:
+    """pandas writes whole numbers as 7.0 once their column has had a gap."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].lstrip("-").isdecimal() else cell
 
 
 def _crs(table: Table, xy: Floats) -> str | None:

@@ -2,6 +2,7 @@
 
 import array
 import dataclasses
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -76,7 +77,7 @@ def _read_ways(data: bytes, kind: str, progress: Progress) -> tuple[list[_Way], 
     source = source.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
     source = source.with_filter(osmium.filter.TagFilter(*(("highway", key) for key in SPEEDS)))
     ways, sizes, ids, places = list[_Way](), list[int](), array.array("q"), array.array("d")
-    for way, nodes in _drivable(source):
+    for way, nodes in _drivable(source, set() if kind == "pbf" else _deleted(data)):
         for node in nodes:
             ids.append(node.ref)
             place = node.location
@@ -96,7 +97,14 @@ def _read_ways(data: bytes, kind: str, progress: Progress) -> tuple[list[_Way], 
     return ways, sizes, np.array(ids, np.int64), xy
 
 
-def _drivable(ways: Any) -> Iterator[tuple[_Way, Any]]:
+def _deleted(xml: bytes) -> set[int]:
+    """JOSM keeps a way that was deleted in it, with a mark that osmium passes over."""
+    tags = re.findall(rb"<way\s[^<>]*", xml) if b"action=" in xml else []
+    marked = (tag for tag in tags if re.search(rb"\saction=.delete", tag))
+    return {int(found) for tag in marked for found in re.findall(rb"\sid=.(-?\d{1,18})", tag)}
+
+
+def _drivable(ways: Any, deleted: set[int]) -> Iterator[tuple[_Way, Any]]:
     for way in ways:
         tags = dict(way.tags)
         access = next((tags[key] for key in ACCESS_KEYS if key in tags), "yes")
@@ -107,7 +115,8 @@ def _drivable(ways: Any) -> Iterator[tuple[_Way, Any]]:
         oneway = next((tags[key] for key in ONEWAY_KEYS if key in tags), "")
         directions = DIRECTIONS.get(oneway, (True, not is_implied))
         is_closed = CLOSED.issuperset(word.strip() for word in access.split(";"))
-        if any(directions) and not (is_closed or way.deleted or tags.get("area") == "yes"):
+        is_gone = way.deleted or way.id in deleted
+        if any(directions) and not (is_closed or is_gone or tags.get("area") == "yes"):
             limit = tags.get("maxspeed")
             limits = tags.get("maxspeed:forward", limit), tags.get("maxspeed:backward", limit)
             yield _Way(tags["highway"], directions, limits), way.nodes

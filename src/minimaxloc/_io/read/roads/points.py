@@ -15,6 +15,7 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import dataset_of, read_dataset, source_name
+from minimaxloc._io.read.roads.edges import node_text
 from minimaxloc._io.read.roads.reading import Roads
 from minimaxloc._io.read.sites import SiteFile, SiteList, read_sites
 from minimaxloc._io.systems import Kind, System, from_file
@@ -22,7 +23,7 @@ from minimaxloc._io.table.cells import NO_ROWS, Cells, Table, table_of_cells, ty
 from minimaxloc._io.table.choosing import Chooser
 from minimaxloc._io.table.columns import Columns
 from minimaxloc._io.table.decimals import settle_numbers
-from minimaxloc._model import InputError
+from minimaxloc._model import Floats, InputError
 from minimaxloc._problem.problem import Sites
 from minimaxloc._spaces.globe import GLOBE
 from minimaxloc._spaces.plane import PLANE
@@ -31,7 +32,7 @@ from minimaxloc._wording import quote
 
 T = TypeVar("T")
 UNKNOWN = Unit("", 0)
-_NODE = lazy("(?:node|junction|vertex|osm)(?:id|name|label)?")
+_NODE = lazy(".*(?:node|junction|vertex).*|osmid")
 
 
 def read_points(
@@ -42,7 +43,12 @@ def read_points(
 
     def by_place() -> Dataset:
         assert path is not None
-        data = read_dataset(path, options, progress, _system(graph))
+        try:
+            data = read_dataset(path, options, progress, _system(graph))
+        except InputError:  # x and y may be in another system than the roads.
+            if path == "-" or not graph.in_degrees:
+                raise
+            data = read_dataset(path, options, progress)
         columns, system = data.table.columns, data.table.system
         if data.demand.n < 2 or (system and system.kind in (Kind.OTHER_ANGLES, Kind.GEOCENTRIC)):
             raise InputError(f"{data.source}: on roads, points need lat and lon, or x and y.")
@@ -66,7 +72,7 @@ def read_points(
     system, points = data.table.known_system, data.demand.points[:, :2]
     crs = system.definition if system is not None and system.is_on_earth else None
     graph = graph.converted(crs)
-    found = moved(graph, data.table.columns.space.xy(points), crs, f"the points in {data.source}")
+    found = _moved(graph, data.table.columns.space.xy(points), crs, f"the points in {data.source}")
     return dataclasses.replace(data, problem=data.problem._replace(given=points)), graph, found
 
 
@@ -80,7 +86,7 @@ def read_nodes(
         demand = data.demand._replace(points=data.problem.points)
         flat = dataclasses.replace(data, problem=data.problem._replace(space=space, demand=demand))
         listed = read_sites(file, flat, options, progress)
-        found = moved(
+        found = _moved(
             graph, space.xy(listed.sites.places), graph.crs, f"the sites in {listed.source}"
         )
         return listed._replace(sites=Sites(found.nodes, listed.sites.labels)), found
@@ -119,6 +125,14 @@ class _UnknownNode(InputError):
     """In a column that is headed as one of nodes."""
 
 
+def _moved(graph: Graph, xy: Floats, crs: str | None, name: str) -> Found:
+    try:
+        return moved(graph, xy, crs, name)
+    except InputError as error:
+        cure = "--crs declares that of the points, and --roads-crs that of the roads"
+        raise InputError(f"{error}. {cure}.") from error
+
+
 def _system(graph: Graph) -> System | None:
     return None if graph.crs is None else from_file(graph.crs)
 
@@ -142,7 +156,7 @@ def _named(path: str, graph: Graph, options: ReadOptions, progress: Progress) ->
     )
     given = read_table(path, listing, progress)
     headings, lines = list(given.columns.headings), given.lines.tolist()
-    cells = [given.column_texts(column) for column in range(len(headings))]
+    cells = [list(map(node_text, given.column_texts(column))) for column in range(len(headings))]
     if lines and not any(headings) and not any(column[0] in known for column in cells):
         headings, cells, lines = [c[0] for c in cells], [c[1:] for c in cells], lines[1:]
     if not lines:
@@ -152,14 +166,19 @@ def _named(path: str, graph: Graph, options: ReadOptions, progress: Progress) ->
     group = next(iter(chooser.flagged["group-by"]), None)
 
     def merit(column: int) -> tuple[bool, bool, bool, int]:
-        found = sum(text in known for text in cells[column])
-        is_free = column not in (*weights, setup, group)
-        return fits(headings[column], _NODE), is_free, found == len(lines) and column == name, found
+        heading, found = headings[column], sum(text in known for text in cells[column])
+        is_free = column in chooser.free or column == name
+        is_free = is_free and column not in (*weights, setup)
+        return is_free, heading.lower() == "node", fits(heading, _NODE), found
 
     node = max(range(len(headings)), key=merit)
+    if merit(node)[-1] == len(lines) and any(
+        merit(c) == merit(node) and cells[c] != cells[node] for c in range(len(headings))
+    ):
+        raise _UnknownNode("several columns could name the nodes. Give one the heading node.")
     nodes = np.array(list(map(graph.number, cells[node])))
     if nodes.min() < 0:
-        row, kind = int(nodes.argmin()), _UnknownNode if merit(node)[0] else InputError
+        row, kind = int(nodes.argmin()), _UnknownNode if merit(node)[2] else InputError
         lack = (
             "It has no coordinates, so name nodes"
             if graph.places is None

@@ -20,6 +20,7 @@ from minimaxloc._io.read.reading import source_name
 from minimaxloc._io.read.roads.edges import read_edges
 from minimaxloc._io.read.roads.osm import read_osm
 from minimaxloc._io.read.unsupported import HEAD_BYTES
+from minimaxloc._io.systems import from_flag
 from minimaxloc._model import InputError
 from minimaxloc._model.cover.labels import label_array
 from minimaxloc._model.extras import require
@@ -30,13 +31,14 @@ _XML_ROOT = lazy(
     rb"[\s\xef\xbb\xbf]*(?:<(?:\?[^>]*+|!--.*?--|![A-Z][^<>]*+)>\s*)*+<(\w+)", re.DOTALL
 )
 _WHOLE_NUMBER = lazy(r"0|-?[1-9]\d{0,17}", re.ASCII)
-_PART_FLAGS = lazy(r"-(?=-(sheet|layer)\b)")
+_PART_FLAGS = lazy(r"-(?=-(sheet|layer|crs)\b)")
 
 
 class RoadFile(NamedTuple):
     path: str
     layer: str | None
     cost: str | None
+    crs: str | None
     is_two_way: bool | None  # None leaves that to the file.
 
 
@@ -66,31 +68,34 @@ def read_roads(file: RoadFile, options: ReadOptions, progress: Progress) -> Road
 def _read(
     content: Content, file: RoadFile, options: ReadOptions, notes: list[str], progress: Progress
 ) -> tuple[Graph, Unit | None, str]:
-    data = content.data
+    data, crs = content.data, file.crs and from_flag(file.crs).definition
     root = found[1] if (found := _XML_ROOT.match(data[:HEAD_BYTES])) else b""
     is_pbf = data[4:15] == b"\n\tOSMHeader"
     if (is_pbf or root in (b"osm", b"graphml")) and file.is_two_way is not None:
         raise InputError("it says itself which roads are one-way. Leave out --edges")
     if is_pbf or root == b"osm":
-        if file.cost is not None:
-            raise InputError("the costs of an extract are minutes of driving. Leave out --cost")
+        if file.cost or crs:
+            raise InputError("an extract has its own costs and system. Leave out --cost and --crs")
         graph, speeds = read_osm(data, "pbf" if is_pbf else "osm", progress)
         return graph, units.MINUTES, speeds
     if root == b"graphml":
         graph = _read_graphml(data, file.cost)
+        graph = dataclasses.replace(graph, crs=crs or graph.crs)
+        notes += map(note_of, graph.doubts)
     else:
         shared = ReadOptions(encoding=options.encoding, decimal=options.decimal)
-        graph = read_edges(content, shared, file.cost, file.is_two_way, notes, progress)
-    if graph.credit and graph.cost == OSMNX_TIME:
+        graph = read_edges(content, shared, file.cost, file.is_two_way, crs, notes, progress)
+    if graph.is_from_osmnx and graph.cost in (OSMNX_TIME, OSMNX_TIME[:10]):  # As in a shapefile.
+        notes.append(f"OSMnx's {graph.cost} was converted from seconds to minutes.")
         return dataclasses.replace(graph, costs=graph.costs / 60), units.MINUTES, ""
-    if graph.credit and graph.cost == OSMNX_LENGTH:
+    if graph.is_from_osmnx and graph.cost == OSMNX_LENGTH:
         return graph, units.METRES, ""
     if graph.cost is not None:
         return graph, units.time_of(graph.cost) or units.length_of(graph.cost), ""
     if root == b"graphml" or graph.places is None:
         notes.append("its edges have no cost, so each counts as 1.")
         return graph, None, ""
-    notes.append("its edges have no cost, so their lengths were taken.")
+    notes.append("the cost of an edge was taken to be its length.")
     if graph.crs is None or graph.in_degrees:
         return graph, units.KILOMETRES if graph.crs else None, ""
     axis = system_of(graph.crs).axis_info[0]
