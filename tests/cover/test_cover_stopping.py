@@ -1,11 +1,13 @@
 """Limits, Ctrl-C, threads, forks and memory."""
 
+import gc
 import io
 import os
 import sys
 import threading
 import tracemalloc
 import warnings
+import weakref
 
 import numpy as np
 import pytest
@@ -116,6 +118,19 @@ def test_a_stop_reaches_into_highs(in_highs, signal, message):
     assert cover.status == "limit"
     assert 0 < cover.lower_bound < cover.value
     assert_true(cover, problem)
+
+
+def test_a_search_frees_its_tables_without_the_garbage_collector(in_highs, monkeypatch, rng):
+    """They can be hundreds of megabytes, which would add up over a loop of calls."""
+    pools, make = [], run.Pool
+    monkeypatch.setattr(run, "Pool", lambda *a: pools.append(weakref.ref(pool := make(*a))) or pool)
+    gc.disable()
+    try:
+        assert ml.p_center(rng.random((60, 50)), 6, metric="precomputed").success
+        assert in_highs.is_set()
+        assert [pool() for pool in pools] == [None]
+    finally:
+        gc.enable()
 
 
 def test_an_error_in_the_callback_is_the_callers(rng):

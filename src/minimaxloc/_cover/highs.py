@@ -73,7 +73,10 @@ def solve_mip(
     run = _Run(model, p, MIP_OPTIONS | {"objective_target": p + 0.5}, monitor)
     run.should_end = lambda event: interleave(event.data_out.mip_node_count, lambda: run.cancelled)
     run.highs.cbMipInterrupt += run.on_interrupt
-    run.finish()
+    try:
+        run.finish()
+    finally:  # The run is in a cycle with its callbacks, which must not keep the search's tables.
+        run.should_end = lambda event: True
     if run.highs.getModelStatus() == run.highspy.HighsModelStatus.kInfeasible:
         return True, None
     solution = run.highs.getSolution()
