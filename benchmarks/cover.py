@@ -175,7 +175,7 @@ def hard_records(folder: Path) -> Iterator[str]:
         gaps = [gap for _, _, gap, success in own if not success]
         yield row(
             *(name, len(own), len(own) - len(above), ", ".join(above), len(own) - len(gaps)),
-            f"{min(gaps):.1%} to {max(gaps):.1%}" if gaps else "",
+            " to ".join(f"{gap:.1%}" for gap in sorted({min(gaps), max(gaps)})) if gaps else "",
         )
 
 
