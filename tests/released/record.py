@@ -15,7 +15,6 @@ from pathlib import Path
 
 import numpy as np
 from public_interface import describe
-from scipy import sparse
 
 import minimaxloc as ml
 
@@ -85,6 +84,8 @@ def from_the_command_line():
 
 
 def other_results():
+    from scipy import sparse  # The tests import this file where SciPy is missing.
+
     points = np.array([[0, 0], [6, 8], [3, 9], [10, 1], [12, 7], [20, 3]], float)
     places = {"lat": points[:, 0], "lon": 175 + points[:, 1]}
     results = {
