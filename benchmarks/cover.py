@@ -5,7 +5,6 @@
 FOLDER holds the public instances. The parts are peers, proofs, sizes and records.
 """
 
-import argparse
 import functools
 import multiprocessing
 import statistics
@@ -17,10 +16,8 @@ import numpy as np
 from suite import cover_tools
 from suite.data import KINDS
 from suite.instances import Instance, discs, problem_of, records
-from suite.report import duration, figures, replace_section, row
-from suite.runs import solved, timed
-
-import minimaxloc as ml
+from suite.report import duration, figures, row
+from suite.runs import run_parts, solved, timed
 
 TURNS = 3
 SPOPT_SECONDS, SPOPT_INSTANCES = 60, 5
@@ -182,15 +179,5 @@ def hard_records(folder: Path) -> Iterator[str]:
 PARTS = {"peers": peers, "proofs": proofs, "sizes": sizes, "records": hard_records}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", metavar="part", help=", ".join(PARTS))
-    arguments = parser.parse_args()
-    ml.p_center([0, 1, 3], 2)  # Imports are not timed.
-    for name in arguments.parts or PARTS:
-        replace_section(f"cover {name}", list(PARTS[name](arguments.folder)))
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, "cover", PARTS)

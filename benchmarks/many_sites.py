@@ -5,7 +5,6 @@
 FOLDER holds the public instances. The parts are picks, search, outliers, threads and memory.
 """
 
-import argparse
 import functools
 import itertools
 import multiprocessing
@@ -20,8 +19,8 @@ import numpy as np
 from scipy.spatial import KDTree
 from suite.embeddings import embeddings
 from suite.instances import Instance, problem_of
-from suite.report import duration, figures, replace_section, row
-from suite.runs import solved, timed
+from suite.report import duration, figures, row
+from suite.runs import run_parts, solved, timed
 from threadpoolctl import threadpool_limits
 
 import minimaxloc as ml
@@ -207,16 +206,6 @@ def memory(folder: Path) -> Iterator[str]:
 PARTS = {part.__name__: part for part in (memory, picks, search, outliers, threads)}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", metavar="part", help=", ".join(PARTS))
-    arguments = parser.parse_args()
-    ml.p_center([0, 1, 3], 2)  # Imports are not timed.
-    with threadpool_limits(1):
-        for name in arguments.parts or PARTS:
-            replace_section(f"many {name}", list(PARTS[name](arguments.folder)))
-
-
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        run_parts(__doc__, "many", PARTS)

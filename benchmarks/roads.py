@@ -1,11 +1,10 @@
 """Time the p-center on public road networks, and write that into docs/performance.md.
 
-    python benchmarks/roads.py FOLDER
+    python benchmarks/roads.py FOLDER [PART ...]
 
-FOLDER holds the networks and their optima.
+FOLDER holds the networks and their optima. The parts are optima and peers.
 """
 
-import argparse
 import csv
 import functools
 import gzip
@@ -20,8 +19,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from suite.report import duration, figures, replace_section, row
-from suite.runs import timed
+from suite.report import duration, figures, row
+from suite.runs import run_parts, timed
 
 import minimaxloc as ml
 
@@ -127,15 +126,7 @@ def peers(folder: Path) -> Iterator[str]:
     yield compared("New York, p = 20, on two threads", two, "one thread", one)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+if __name__ == "__main__":
     with multiprocessing.get_context("forkserver").Pool(1):  # Its server starts small.
         pass
-    for part in optima, peers:
-        replace_section(f"roads {part.__name__}", list(part(folder)))
-
-
-if __name__ == "__main__":
-    main()
+    run_parts(__doc__, "roads", {"optima": optima, "peers": peers})

@@ -22,7 +22,7 @@ def judge_network(cover: NetworkCover, problem: Problem, is_listed: bool) -> tup
     assert isinstance(space, Network)
     assert problem.candidates is not None
     graph, (allowed, _, numbers) = space.graph, problem.candidates
-    nodes = np.array(list(map(graph.number, cover._all_nodes)), np.intp)
+    nodes = graph.numbers(cover._all_nodes)
     new, old = nodes[: cover.p], nodes[cover.p :]
     existing = old[:0] if problem.existing is None else problem.existing.places
     is_allowed = np.isin(new, allowed).all() and len(set(new.tolist())) == len(new)
@@ -46,7 +46,7 @@ def _lengths(
     space: Network, sites: Indices, points: Indices, own: Indices
 ) -> tuple[Floats, Floats]:
     """From each point to its nearest site, and to its own or else infinity."""
-    dijkstra, matrix = require("scipy.sparse.csgraph", "verify").dijkstra, space.graph.matrix()
+    dijkstra, matrix = require("scipy.sparse.csgraph", "verify").dijkstra, space.graph.matrix
     legs = {"from_site": [matrix], "to_site": [matrix.T.tocsr()]}.get(space.direction)
     legs = legs or [matrix, matrix.T.tocsr()]
     least: Any = sum(dijkstra(leg, indices=sites, min_only=True)[points] for leg in legs)

@@ -70,9 +70,9 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     data, seconds = answers.data, max(LEAST_SECONDS, time.monotonic() - began)
     if arguments.reading.columns.layout is Layout.MATRIX:
         note_code(data, answers.results)
-    plain = dataclasses.replace(options, curve=False)
-    is_served = np.concatenate([cover.assignment != OUTLIER for cover in answers.results])
     if options.roads is None:  # There a stray point is named for how far it was moved.
+        plain = dataclasses.replace(options, curve=False)
+        is_served = np.concatenate([cover.assignment != OUTLIER for cover in answers.results])
         note_outliers(
             data,
             np.flatnonzero(is_served),

@@ -57,7 +57,7 @@ class Outputs:
     def check(self, data: Dataset, has_curve: bool = False) -> None:
         """Find, before solving, what cannot be written for this data."""
         options, n = self._options, data.problem.dimension
-        kind = data.problem.space.coordinates.replace("a network", "this network")
+        kind = data.problem.space.coordinates
         for flag, is_wanted, most, instead in (
             ("--plot", options.plot and not has_curve, 2, "Add --curve to draw that"),
             ("--geojson", options.geojson, 3, "Use --costs or --json"),

@@ -45,9 +45,7 @@ class Parameters(NamedTuple):
     trial_work: float = 3e8  # With few sites it has this much, before the sparse methods.
     max_trial_sites: float = 200  # With more than so many sites,
     max_trial_outliers: int = 1000  # or outliers, or a mix, it waits until they end.
-    even_sites: int = (
-        45  # With so many it has as much work as they have; by the square, less with more.
-    )
+    even_sites: int = 45  # With so many it has as much work as they; less with more, by the square.
     wide_gap: float = 0.1  # They run if the gap is then over this share of the value.
     narrow_gap: float = 0.03  # They end at this gap, or when both are spent.
     turn_work: float = 1e8  # Of the exact search, between theirs.

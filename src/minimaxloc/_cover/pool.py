@@ -7,7 +7,7 @@ import numpy as np
 
 from minimaxloc._cover.monitor import Monitor
 from minimaxloc._cover.parameters import Parameters
-from minimaxloc._domains.finders import LEAF_SIZE, has_tree, tree_of
+from minimaxloc._domains.finders import LEAF_SIZE, tree_of
 from minimaxloc._domains.rows import EXISTING, cost_of
 from minimaxloc._domains.sites import SiteDomain
 from minimaxloc._domains.traversal import Traversal, traversal
@@ -93,9 +93,8 @@ class Pool:
 
     def has_few_picks(self, p: int) -> bool:
         """Whether one more pick for each outlier takes about as long as p picks, or less."""
-        chart = self.domain.chart
-        is_local = chart.has_costly_rows or has_tree(chart.arrays, chart.places(chart.no_sites))
-        return is_local or self.outliers <= p + self.parameters.least_price_sites
+        few = p + self.parameters.least_price_sites
+        return self.domain.has_local_searches or self.outliers <= few
 
     def spread(self, count: int) -> Indices:
         """So many rows, or all: the first of a traversal, which thins out only where rows crowd."""
@@ -109,10 +108,9 @@ class Pool:
 
     def neighbourly(self, rows: Indices) -> Indices:
         """The rows in an order that keeps neighbours close in memory, where there is one."""
-        chart = self.domain.chart
-        if len(rows) == 0 or not has_tree(chart.arrays, chart.places(chart.no_sites)):
+        if len(rows) == 0 or not self.domain.fits_tree:
             return rows
-        points, metric = chart.arrays.points, chart.arrays.metric
+        points, _, metric, _ = self.domain.chart.arrays
         return rows[tree_of(points, rows, metric, LEAF_SIZE, self.monitor.work).order()]
 
     def evaluate(

@@ -8,7 +8,6 @@ import numpy as np
 from minimaxloc._cover.feasibility import DUAL_MARGIN, Infeasible, least_sum
 from minimaxloc._cover.objectives import Objective
 from minimaxloc._domains import families
-from minimaxloc._domains.finders import has_tree
 from minimaxloc._kernels.cover import _clients, _family, _prices
 from minimaxloc._model import Floats, Indices
 from minimaxloc._types import Family
@@ -32,8 +31,7 @@ class PriceBound:
         self._objective, self._pool = objective, objective.pool
         self._parameters, self._work = self._pool.parameters, self._pool.monitor.work
         self._chart = chart = self._pool.domain.chart
-        none = chart.places(chart.no_sites)
-        self._has_boxes = has_tree(chart.arrays, none) and none.shape[1] <= MAX_BOX_DIMENSIONS
+        self._has_boxes = chart.fits_tree and chart.arrays.points.shape[1] <= MAX_BOX_DIMENSIONS
         self._rows_per_site = self._parameters.first_price_rows
         # Thresholds that these rows were tried at, each with the sites allowed over those needed.
         self._trials: list[tuple[float, float]] = []
@@ -86,7 +84,7 @@ class PriceBound:
         """How many sites the level needs. None if the lists do not fit in memory."""
         pool, parameters, chart = self._pool, self._parameters, self._chart
         size, outliers = self._rows_per_site * max(p, parameters.least_price_sites), pool.outliers
-        if not (chart.has_costly_rows or has_tree(chart.arrays, chart.places(chart.no_sites))):
+        if not chart.has_local_searches:
             work = parameters.dense_work * self._rows_per_site / parameters.first_price_rows
             size = min(size, max(int(work / (chart.count * chart.pair_work)), 2 * p))
         is_grouped = self._has_boxes and 2 * outliers > size

@@ -7,7 +7,6 @@ import numpy as np
 from minimaxloc._cover.feasibility import local_search_seed
 from minimaxloc._cover.objectives import Objective
 from minimaxloc._domains import families
-from minimaxloc._domains.finders import has_tree
 from minimaxloc._kernels.cover import _family
 from minimaxloc._kernels.cover._swaps import SwapSearch
 from minimaxloc._model import Array, Indices
@@ -65,16 +64,11 @@ class SparseSwaps:
     def _choose(self, p: int) -> tuple[Indices, int, Array]:
         """The rows to list, how many of them may be outliers, and more sites to try."""
         pool, domain, parameters = self._pool, self._pool.domain, self._parameters
-        chart, size = domain.chart, self._size * max(p, 1)
-        if (
-            domain.has_costly_rows
-        ):  # The rows that lie far apart are dead ends, which make poor sites.
-            count, others = (
-                int(parameters.sparse_rows * size),
-                domain.sample(int(parameters.sparse_columns * size / 2)),
-            )
-        elif has_tree(chart.arrays, chart.places(chart.no_sites)):
-            count = int(parameters.sparse_rows * size)
+        size = self._size * max(p, 1)
+        count = int(parameters.sparse_rows * size)
+        if domain.has_costly_rows:  # Rows that lie far apart are dead ends, which make poor sites.
+            others = domain.sample(int(parameters.sparse_columns * size / 2))
+        elif domain.fits_tree:
             count = min(count, int(parameters.max_sparse_entries / 3 / parameters.sparse_columns))
             spread = pool.spread(int(parameters.sparse_columns * size))
             others = domain.ordered(domain.best_sites(spread)[1])[0]

@@ -20,6 +20,11 @@ def sizes(sets: Family) -> Indices:
     return sets[0][1:] - sets[0][:-1]
 
 
+def owners(sets: Family) -> Indices:
+    """For each entry, the set that it is in."""
+    return np.arange(count(sets)).repeat(sizes(sets))
+
+
 def joined(parts: Sequence[Family]) -> Family:
     """The sets of each part in turn."""
     if len(parts) == 1:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from minimaxloc._domains import families
-from minimaxloc._domains.finders import Finder, Found, finder
+from minimaxloc._domains.finders import Finder, Found, finder, has_tree
 from minimaxloc._domains.rows import COSINE, EXISTING, Arrays, cost_of
 from minimaxloc._domains.work import Poll, WorkMeter
 from minimaxloc._kernels.cover import _centres, _clients, _family, _sweep
@@ -66,6 +66,17 @@ class SiteDomain(Protocol):
     def chart(self) -> "SiteDomain":
         """The same rows and candidates, with lengths that are quick to find and never longer."""
         return self
+
+    @property
+    def fits_tree(self) -> bool:
+        """Whether a k-d tree can hold the chart's rows and sites."""
+        chart = self.chart
+        return has_tree(chart.arrays, chart.places(chart.no_sites))
+
+    @property
+    def has_local_searches(self) -> bool:
+        """Whether what is near a row can be found without a look at every site."""
+        return self.has_costly_rows or self.fits_tree
 
     @property
     def best_site_work(self) -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from minimaxloc._domains.finders import Found, finder, has_tree, tree_of
+from minimaxloc._domains.finders import Found, finder, tree_of
 from minimaxloc._domains.rows import EXISTING, cost_of
 from minimaxloc._domains.sites import Picker, SiteDomain
 from minimaxloc._kernels.cover import _clients, _traversal
@@ -24,7 +24,7 @@ def traversal(
     chart = domain.chart
     own = np.arange(len(domain.arrays.points)) if rows is None else rows
     is_quick = len(own) * chart.best_site_work < MAX_TREE_WORK or len(own) < LEAF_SIZE * picks
-    if is_quick and has_tree(chart.arrays, chart.places(chart.no_sites)):
+    if is_quick and domain.fits_tree:
         return _ByTree(domain, rows, picks, start)
     start = domain.arrays.terms[own, EXISTING] if start is None else start
     if (picker := domain.picker(own, start)) is not None:

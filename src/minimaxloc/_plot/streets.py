@@ -55,13 +55,13 @@ def on_streets(
         raise InputError("the network has no coordinates to draw; give each of its nodes x and y")
     space, nodes = GLOBE if graph.in_degrees else PLANE, problem.demand.points[:, 0].astype(np.intp)
     places = space.xy(graph.places)
-    sites = [np.array(list(map(graph.number, cover._all_nodes)), np.intp) for cover in results]
+    sites = [graph.numbers(cover._all_nodes) for cover in results]
     if min(own.min() for own in sites) < 0:
         raise InputError("the network lacks a site of the cover; pass the one that was solved")
 
     # A two-way street is drawn once.
-    tails, heads = graph.tails.astype(np.int64), graph.heads.astype(np.int64)
-    is_back = (tails > heads) & np.isin(heads * len(places) + tails, tails * len(places) + heads)
+    tails, heads = graph.tails, graph.heads
+    is_back = (tails > heads) & np.isin(graph.pairs(heads, tails), graph.pairs(tails, heads))
     edges = np.flatnonzero(~is_back)
     owners = np.full(len(edges), -1)
     if len(results) == 1:
@@ -97,13 +97,13 @@ def _worst_route(network: Network, site: Any, point: Any) -> Indices:
 
 def _edges_between(graph: Graph, sources: Indices, point: Any, is_outward: bool) -> Indices:
     """Those of the shortest way from the sources to the point, or else back."""
-    matrix, n = graph.matrix(), len(graph.labels)
+    matrix = graph.matrix
     before = require("scipy.sparse.csgraph", "a picture of a network").dijkstra(
         matrix if is_outward else matrix.T, indices=sources, min_only=True, return_predecessors=True
     )[1]
     path = [int(point)]
     while before[path[-1]] >= 0:  # Each step goes up a tree.
         path.append(int(before[path[-1]]))
-    nodes, edges = np.array(path[:: -1 if is_outward else 1], np.int64), graph.cheapest
-    pairs = graph.tails[edges].astype(np.int64) * n + graph.heads[edges]
-    return edges[pairs.searchsorted(nodes[:-1] * n + nodes[1:])]
+    nodes, edges = np.array(path[:: -1 if is_outward else 1], np.intp), graph.cheapest
+    pairs = graph.pairs(graph.tails[edges], graph.heads[edges])
+    return edges[pairs.searchsorted(graph.pairs(nodes[:-1], nodes[1:]))]

@@ -120,7 +120,7 @@ def _by_node(
         name = f"{name}, the attribute {key!r},"
     index = index_of(value)
     is_labelled = index is not None and (is_default or labels_of(value) is not None)
-    if is_labelled and index.is_unique and np.isin(nodes, list(map(graph.number, index))).all():
+    if is_labelled and index.is_unique and np.isin(nodes, graph.numbers(index)).all():
         if labels_of(value) is None and graph.labels.tolist() != list(range(len(graph.labels))):
             raise InputError(
                 f"{name} has an index that only counts its rows, and the nodes have those numbers "

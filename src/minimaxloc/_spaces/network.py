@@ -26,7 +26,7 @@ class Network(Space):
     direction: str
     hospitals: Indices | None = None  # Where patients are taken on to, for a picture.
 
-    name, reader, module, coordinates = "network", Reader(), "network.", "a network"
+    name, reader, module, coordinates = "network", Reader(), "network.", "this network"
 
     def __post_init__(self) -> None:
         if not (isinstance(self.direction, str) and self.direction in DIRECTIONS):

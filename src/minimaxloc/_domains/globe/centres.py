@@ -24,7 +24,7 @@ STEP_WORK = 150_000  # The Python around one step.
 def centres(arrays: Arrays, rows: Indices, groups: Family, sites: Array, work: WorkMeter) -> Array:
     """The 1-center of each group, by descent from its site, which stays unless it improves."""
     count = len(sites)
-    rows, assignment = rows[groups[1]], np.arange(count).repeat(families.sizes(groups))
+    rows, assignment = rows[groups[1]], families.owners(groups)
     best, values, idle_steps = sites.copy(), np.full(count, math.inf), np.zeros(count, np.intp)
     for _ in range(MAX_STEPS):
         if len(rows) == 0:

@@ -80,7 +80,7 @@ class Geodesic(SiteDomain):
         search = finder(chart.arrays, CHART_RADIUS * vectors, len(rows), self.work)
         if (near := search.serving(rows, loose, most)) is None:
             return None
-        which, serves = np.arange(len(rows)).repeat(families.sizes(near)), list[Array]()
+        which, serves = families.owners(near), list[Array]()
         for first in range(0, len(which) + 1, BLOCK_PAIRS):
             own, j = rows[which[first : first + BLOCK_PAIRS]], near[1][first : first + BLOCK_PAIRS]
             terms = self.arrays.terms[own]

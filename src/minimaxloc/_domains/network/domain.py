@@ -99,7 +99,7 @@ class OnNetwork(Discrete):
         if (found := self._lengths(rows, self._radii(rows, level), places, most)) is None:
             return None
         sets, lengths = found
-        owners = np.arange(len(rows)).repeat(families.sizes(sets))
+        owners = families.owners(sets)
         is_kept = cost_of(self.arrays.terms_of(rows[owners]), lengths) <= level
         self.work.spent += 20 * len(lengths)
         return np.append(0, is_kept.cumsum())[sets[0]], sets[1][is_kept]
@@ -117,7 +117,7 @@ class OnNetwork(Discrete):
 
     def recentre(self, rows: Indices, groups: Family, sites: Array) -> Array:
         """The sites stay if their rows do not fit in the table."""
-        owners = np.arange(len(sites)).repeat(families.sizes(groups))
+        owners = families.owners(groups)
         members = rows[groups[1]]
         has_weight = self.arrays.terms[members, WEIGHT] > 0
         members, level = members[has_weight], self.top_level

@@ -103,7 +103,7 @@ class Routes:
 
     @functools.cached_property
     def _inward_tails(self) -> Indices:
-        return np.arange(len(self.graph.labels)).repeat(families.sizes(self.inward[0]))
+        return families.owners(self.inward[0])
 
     def _round_trips(self, sites: Indices, points: Indices, least: Floats) -> Found:
         """For distinct points that each have one, of at least that length.
@@ -124,7 +124,7 @@ class Routes:
                 found = self.within(sources[part], radii[part], numbers, from_sites, 2**62)
                 assert found is not None
                 sets, trips = found
-                own = first + np.arange(families.count(sets)).repeat(families.sizes(sets))
+                own = first + families.owners(sets)
                 rows, which = (left[sets[1]], own) if from_sites else (left[own], sets[1])
                 np.minimum.at(lengths, rows, trips)
                 owners[rows[trips == lengths[rows]]] = which[trips == lengths[rows]]

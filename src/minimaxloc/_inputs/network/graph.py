@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -29,9 +29,7 @@ class Graph:
     cost: str | None = None  # The attribute that they are from.
     places: Floats | None = None  # Each node's x and y.
     crs: str | None = None  # Their system, if it is declared.
-    shapes: Callable[[], Lines] | None = (
-        None  # Returns a line for each edge, from its tail or head.
-    )
+    shapes: Callable[[], Lines] | None = None  # A line for each edge, from its tail or its head.
     credit: str = ""  # For a picture of it.
     is_from_osmnx: bool = False  # Then the units of its attributes are known.
     doubts: tuple[str, ...] = ()
@@ -70,6 +68,14 @@ class Graph:
         edges = np.concatenate([np.flatnonzero(is_forward), np.flatnonzero(is_backward)])
         return self.taking(edges, np.arange(len(edges)) >= np.count_nonzero(is_forward))
 
+    def two_way(self) -> "Graph":
+        """With each edge as it is, and then each the other way round."""
+        return self.directed(every := np.ones(len(self.tails), np.bool_), every)
+
+    def pairs(self, tails: Indices, heads: Indices) -> Array:
+        """A number for each ordered pair of nodes, ascending with the tail and then the head."""
+        return tails.astype(np.int64) * len(self.labels) + heads
+
     def label(self, node: Any) -> Any:
         return self.labels[node : node + 1].tolist()[0]
 
@@ -80,6 +86,9 @@ class Graph:
         except TypeError:  # A list, as JSON writes a tuple.
             found = self._numbers_by_text.get(label_text(tuple(label)), -1)
         return self._numbers_by_text.get(label_text(label), -1) if found is None else found
+
+    def numbers(self, labels: Iterable[Any]) -> Indices:
+        return np.array(list(map(self.number, labels)), np.intp)
 
     @functools.cached_property
     def _numbers(self) -> dict[Any, int]:
@@ -108,10 +117,11 @@ class Graph:
     @functools.cached_property
     def cheapest(self) -> Indices:
         """One edge for each ordered pair of nodes that has any, in the order of the pairs."""
-        pairs = self.tails.astype(np.int64) * len(self.labels) + self.heads
+        pairs = self.pairs(self.tails, self.heads)
         order = np.lexsort((self.costs, pairs))
         return order[np.diff(pairs[order], prepend=-1) > 0]
 
+    @functools.cached_property
     def matrix(self) -> Any:
         """For SciPy's own searches, in which a stored zero is an edge."""
         edges, n = self.cheapest, len(self.labels)

@@ -41,7 +41,7 @@ def find_nodes(graph: Graph, value: Any, name: str) -> Found:
         labels = value.tolist() if hasattr(value, "tolist") else list(value)
     if labels and all(isinstance(label, bool) for label in labels):
         raise InputError(f"{name} is a mask; pass the labels of the nodes that it marks")
-    nodes = np.array(list(map(graph.number, labels)), np.intp)
+    nodes = graph.numbers(labels)
     if len(nodes) == 0 or nodes.min() < 0:
         raise InputError(_unknown(graph, labels, nodes, name))
     return Found(nodes)

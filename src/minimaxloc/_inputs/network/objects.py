@@ -77,7 +77,7 @@ def from_networkx(graph: Any, cost: Any) -> Graph:
         return found
     if "oneway" in names and any(str(own.get("oneway")) == "True" for own in records):
         found = dataclasses.replace(found, doubts=(UNDIRECTED,))
-    return found.directed(every := np.ones(len(found.tails), np.bool_), every)
+    return found.two_way()
 
 
 def _places(records: list[Any]) -> tuple[Floats | None, str | None]:
@@ -154,6 +154,7 @@ def _from_frame(frame: Any, cost: Any) -> Graph:
     graph = from_table(
         EdgeTable(headings, len(frame), cells, numbers, "row {}".format, **drawn), cost
     )
-    is_stated = oneway_column(headings) is not None or is_listed_both_ways(graph).any()
-    is_doubted = not is_stated and len(graph.main) < len(graph.labels)
-    return dataclasses.replace(graph, doubts=(ONE_WAY_ROWS,)) if is_doubted else graph
+    is_whole, is_stated = len(graph.main) == len(graph.labels), oneway_column(headings) is not None
+    if is_whole or is_stated or is_listed_both_ways(graph).any():
+        return graph
+    return dataclasses.replace(graph, doubts=(ONE_WAY_ROWS,))

@@ -74,11 +74,9 @@ def from_table(table: EdgeTable, cost: Any, is_two_way: bool | None = None) -> G
 
     if has_reverse_costs(headings, name):  # As in pgRouting, a negative cost closes its direction.
         both = (table.numbers(others[key]) for key in (name, f"reverse_{name}"))
-        (graph, rows), (back, _) = (read(np.where(own < 0, np.inf, own)) for own in both)
-        graph = graph.directed(every := np.ones(len(rows), np.bool_), every)
-        return dataclasses.replace(
-            graph, costs=np.append(graph.costs[: len(rows)], back.costs)
-        ).checked()
+        (graph, _), (back, _) = (read(np.where(own < 0, np.inf, own)) for own in both)
+        costs = np.append(graph.costs, back.costs)
+        return dataclasses.replace(graph.two_way(), costs=costs).checked()
     graph, rows = read(None if name is None else table.numbers(others[name]))
     if oneway is not None and is_two_way is None:
         is_forward, is_backward = (flags[rows] for flags in _directions(table, oneway))
@@ -110,11 +108,11 @@ def has_reverse_costs(headings: Sequence[Any], cost: Any) -> bool:
 
 def is_listed_both_ways(graph: Graph) -> Flags:
     """For each edge, whether another leads back, along a line as long if they have lines."""
-    tails, heads, n = graph.tails.astype(np.int64), graph.heads.astype(np.int64), len(graph.labels)
+    tails, heads = graph.tails, graph.heads
     sizes: Any = 0
     if graph.shapes is not None and len(tails):
         sizes = graph.shapes().lengths(False).astype(np.float32).astype(np.float64) * 1j
-    is_listed: Flags = np.isin(heads * n + tails + sizes, tails * n + heads + sizes)
+    is_listed: Flags = np.isin(graph.pairs(heads, tails) + sizes, graph.pairs(tails, heads) + sizes)
     is_listed &= tails != heads
     return is_listed
 

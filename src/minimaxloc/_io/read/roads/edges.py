@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from minimaxloc._inputs.degrees.recognise import WGS84
 from minimaxloc._inputs.network.graph import Graph
 from minimaxloc._inputs.network.lines import Lines
 from minimaxloc._inputs.network.tables import (
@@ -120,7 +121,7 @@ def _crs(table: Table, xy: Floats) -> str | None:
     ):
         return None
     table.notes.append("it declares no coordinate system, and was read as longitude and latitude.")
-    return "EPSG:4326"
+    return WGS84
 
 
 def _numbers(
@@ -145,9 +146,6 @@ def _numbers(
     for fault in own.faults:
         values[fault.rows] = np.nan
     unread = np.flatnonzero(np.isnan(values))
-    values[
-        unread[
-            np.isin(np.char.lower(np.array(own.texts(column, unread), str)), ["inf", "infinity"])
-        ]
-    ] = np.inf
+    texts = np.char.lower(np.array(own.texts(column, unread), str))
+    values[unread[np.isin(texts, ["inf", "infinity"])]] = np.inf
     return values

@@ -12,7 +12,7 @@ from minimaxloc._inputs.headings.units import Unit
 from minimaxloc._inputs.network.graph import Graph
 from minimaxloc._inputs.network.nodes import Found, moved
 from minimaxloc._io.dataset import Dataset
-from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
+from minimaxloc._io.options import STANDARD_STREAM, ColumnFlags, Layout, ReadOptions
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import dataset_of, read_dataset, source_name
 from minimaxloc._io.read.roads.edges import node_text
@@ -46,7 +46,7 @@ def read_points(
         try:
             data = read_dataset(path, options, progress, _system(graph))
         except InputError:  # x and y may be in another system than the roads.
-            if path == "-" or not graph.in_degrees:
+            if path == STANDARD_STREAM or not graph.in_degrees:
                 raise
             data = read_dataset(path, options, progress)
         columns, system = data.table.columns, data.table.system
@@ -112,7 +112,7 @@ def _either(by_place: Callable[[], T] | None, by_name: Callable[[], T], path: st
     try:
         return by_place()
     except InputError as first:
-        if path == "-":
+        if path == STANDARD_STREAM:
             raise
         try:
             return by_name()
@@ -176,7 +176,7 @@ def _named(path: str, graph: Graph, options: ReadOptions, progress: Progress) ->
         merit(c) == merit(node) and cells[c] != cells[node] for c in range(len(headings))
     ):
         raise _UnknownNode("several columns could name the nodes. Give one the heading node.")
-    nodes = np.array(list(map(graph.number, cells[node])))
+    nodes = graph.numbers(cells[node])
     if nodes.min() < 0:
         row, kind = int(nodes.argmin()), _UnknownNode if merit(node)[2] else InputError
         lack = (
