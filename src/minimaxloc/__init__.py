@@ -30,6 +30,7 @@ __all__ = [
     "enclosing_ball",
     "farthest_first",
     "fewest_sites",
+    "most_served",
     "p_center",
     "reach",
     "simd_path",
@@ -49,6 +50,7 @@ _LATE = {
     "explore": "_plot.explore",
     "farthest_first": "_api.farthest",
     "fewest_sites": "_api.cover",
+    "most_served": "_api.cover",
     "p_center": "_api.cover",
     "plot": "_plot",
     "reach": "_api.reach",
@@ -63,7 +65,7 @@ if TYPE_CHECKING:
     from minimaxloc import compat as compat
     from minimaxloc import geo as geo
     from minimaxloc import network as network
-    from minimaxloc._api.cover import curve, fewest_sites, p_center
+    from minimaxloc._api.cover import curve, fewest_sites, most_served, p_center
     from minimaxloc._api.farthest import FarthestFirst, farthest_first
     from minimaxloc._api.many import solve_many
     from minimaxloc._api.reach import reach

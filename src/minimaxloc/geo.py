@@ -18,6 +18,7 @@ from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._model.geo.solutions import GeoSolutions
 from minimaxloc._problem.batch import geo_batch
 from minimaxloc._problem.prepare import prepare
+from minimaxloc._problem.rules import GivenRules, Limits
 from minimaxloc._problem.sites import Nearest
 from minimaxloc._spaces.globe import GLOBE
 
@@ -28,6 +29,7 @@ __all__ = [
     "costs",
     "curve",
     "fewest_sites",
+    "most_served",
     "p_center",
     "solve",
     "solve_many",
@@ -180,6 +182,11 @@ def p_center(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
+    demand: ArrayLike | None = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -201,7 +208,8 @@ def p_center(
         candidates: (c, 2) rows of (lat, lon) to choose from; by default, any place. Point
             geometries, a layer in any system, or a frame with named columns will also do.
         existing: (e, 2) sites, likewise, that stand already and do not count in p.
-        outliers, tol, time_limit, threads, callback: As for `minimaxloc.p_center`.
+        outliers, demand, share, backup, capacity, limits: As for `minimaxloc.p_center`.
+        tol, time_limit, threads, callback: Likewise.
 
     Returns:
         The sites, with a lower bound that holds on the whole ellipsoid. One that is not optimal
@@ -217,7 +225,8 @@ def p_center(
     """
     from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
 
-    nearest = Nearest({"p": p}, candidates, existing, outliers)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    nearest = Nearest({"p": p}, candidates, existing, outliers, rules=rules)
     given = points_or_lat_lon(points, lat, lon), weights, setup, radii
     cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
     return cover
@@ -235,6 +244,11 @@ def fewest_sites(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
+    demand: ArrayLike | None = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -253,7 +267,45 @@ def fewest_sites(
     """
     from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
 
-    nearest = Nearest({"max_cost": max_cost}, candidates, existing, outliers)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    nearest = Nearest({"max_cost": max_cost}, candidates, existing, outliers, rules=rules)
+    given = points_or_lat_lon(points, lat, lon), weights, setup, radii
+    cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
+    return cover
+
+
+def most_served(
+    points: ArrayLike | None = None,
+    p: int | None = None,
+    max_cost: float | None = None,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    demand: ArrayLike | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> GeoCover:
+    """Like `minimaxloc.most_served`: p sites that serve the most within `max_cost`.
+
+    The other arguments are those of `geo.p_center`.
+
+    >>> most_served(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], p=1, max_cost=300).served
+    0.5
+    """
+    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
+
+    rules = GivenRules(demand, None, backup, capacity, limits)
+    nearest = Nearest({"p": p, "max_cost": max_cost}, candidates, existing, 0, rules=rules)
     given = points_or_lat_lon(points, lat, lon), weights, setup, radii
     cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
     return cover
@@ -271,6 +323,11 @@ def curve(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
+    demand: ArrayLike | None = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -285,7 +342,8 @@ def curve(
     """
     from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
 
-    nearest = Nearest({"ps": ps}, candidates, existing, outliers)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    nearest = Nearest({"ps": ps}, candidates, existing, outliers, rules=rules)
     given = points_or_lat_lon(points, lat, lon), weights, setup, radii
     covers: list[GeoCover] = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
     return covers

@@ -9,9 +9,10 @@ from minimaxloc._model import Callback, Floats, InputError
 from minimaxloc._model.cover import CoverBase
 from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._problem.prepare import warned
+from minimaxloc._problem.rules import GivenRules, Limits
 from minimaxloc._problem.sites import Nearest
 
-__all__ = ["NetworkCover", "costs", "curve", "fewest_sites", "p_center"]
+__all__ = ["NetworkCover", "costs", "curve", "fewest_sites", "most_served", "p_center"]
 
 _Direction = Literal["from_site", "to_site", "round_trip"]
 
@@ -28,6 +29,11 @@ def p_center(
     existing: Any = None,
     direction: _Direction = "from_site",
     outliers: int = 0,
+    demand: Any = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: Any = None,
+    limits: Limits | None = None,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -39,8 +45,8 @@ def p_center(
         graph: A NetworkX or OSMnx graph, a SciPy sparse matrix, or a frame or layer of edges.
             One-way edges count, as do the cheapest of parallel ones, and those that cost 0.
         p: How many new sites.
-        weights, setup: A scalar or one for each point. For nodes also a dict or Series by their
-            labels, or the name of their attribute; for places, the name of their column.
+        weights, setup, demand: A scalar or one for each point. For nodes also a dict or Series by
+            their labels, or the name of their attribute; for places, the name of their column.
         cost: The edges' attribute or column. It may be left out if there is no choice.
         points: Labels of nodes; or places, as a layer or a frame with lat and lon, each of which
             moves to its nearest node. By default, the largest strongly connected part.
@@ -48,7 +54,8 @@ def p_center(
         existing: Likewise, sites that stand already and do not count in p.
         direction: Travel "from_site", as for an ambulance; "to_site", as for a patient; or on a
             "round_trip".
-        outliers, tol, time_limit, threads, callback: As for `minimaxloc.p_center`.
+        capacity, limits: As for `minimaxloc.p_center`, with numbers in the forms of weights.
+        outliers, share, backup, tol, time_limit, threads, callback: As for `minimaxloc.p_center`.
 
     Raises:
         InputError: An argument cannot be used.
@@ -59,9 +66,10 @@ def p_center(
     >>> cover.nodes.tolist(), cover.value, cover.success
     (['B', 'E'], 1.0, True)
     """
-    asked = Nearest({"p": p}, candidates, existing, outliers)
-    given, limits = (points, weights, setup), (tol, time_limit, threads, callback)
-    cover: NetworkCover = _answered(graph, cost, direction, given, asked, limits)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    asked = Nearest({"p": p}, candidates, existing, outliers, rules=rules)
+    given, controls = (points, weights, setup), (tol, time_limit, threads, callback)
+    cover: NetworkCover = _answered(graph, cost, direction, given, asked, controls)
     return cover
 
 
@@ -77,6 +85,11 @@ def fewest_sites(
     existing: Any = None,
     direction: _Direction = "from_site",
     outliers: int = 0,
+    demand: Any = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: Any = None,
+    limits: Limits | None = None,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -90,9 +103,46 @@ def fewest_sites(
     >>> fewest_sites(nx.path_graph("ABCDEFG"), max_cost=1).p
     3
     """
-    asked = Nearest({"max_cost": max_cost}, candidates, existing, outliers)
-    given, limits = (points, weights, setup), (tol, time_limit, threads, callback)
-    cover: NetworkCover = _answered(graph, cost, direction, given, asked, limits)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    asked = Nearest({"max_cost": max_cost}, candidates, existing, outliers, rules=rules)
+    given, controls = (points, weights, setup), (tol, time_limit, threads, callback)
+    cover: NetworkCover = _answered(graph, cost, direction, given, asked, controls)
+    return cover
+
+
+def most_served(
+    graph: Any,
+    p: int,
+    max_cost: float,
+    weights: Any = None,
+    setup: Any = None,
+    *,
+    cost: Hashable | None = None,
+    points: Any = None,
+    candidates: Any = None,
+    existing: Any = None,
+    direction: _Direction = "from_site",
+    demand: Any = None,
+    backup: int = 0,
+    capacity: Any = None,
+    limits: Limits | None = None,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> NetworkCover:
+    """Like `minimaxloc.most_served`: p sites that serve the most within `max_cost`.
+
+    The other arguments are those of `network.p_center`.
+
+    >>> import networkx as nx
+    >>> most_served(nx.path_graph("ABCDE"), 1, max_cost=1, demand=[1, 1, 1, 1, 4]).nodes.tolist()
+    ['D']
+    """
+    rules = GivenRules(demand, None, backup, capacity, limits)
+    asked = Nearest({"p": p, "max_cost": max_cost}, candidates, existing, 0, rules=rules)
+    given, controls = (points, weights, setup), (tol, time_limit, threads, callback)
+    cover: NetworkCover = _answered(graph, cost, direction, given, asked, controls)
     return cover
 
 
@@ -108,6 +158,11 @@ def curve(
     existing: Any = None,
     direction: _Direction = "from_site",
     outliers: int = 0,
+    demand: Any = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: Any = None,
+    limits: Limits | None = None,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -121,9 +176,10 @@ def curve(
     >>> [cover.value for cover in curve(nx.path_graph("ABCDEFG"), 3)]
     [3.0, 2.0, 1.0]
     """
-    asked = Nearest({"ps": ps}, candidates, existing, outliers)
-    given, limits = (points, weights, setup), (tol, time_limit, threads, callback)
-    covers: list[NetworkCover] = _answered(graph, cost, direction, given, asked, limits)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    asked = Nearest({"ps": ps}, candidates, existing, outliers, rules=rules)
+    given, controls = (points, weights, setup), (tol, time_limit, threads, callback)
+    covers: list[NetworkCover] = _answered(graph, cost, direction, given, asked, controls)
     return covers
 
 
@@ -161,8 +217,8 @@ def costs(
 
 
 def _answered(
-    graph: Any, cost: Any, direction: Any, given: Any, asked: Nearest, limits: Any
+    graph: Any, cost: Any, direction: Any, given: Any, asked: Nearest, controls: Any
 ) -> Any:
     return _nearest.answered(
-        "network.", lambda own: problem_on(graph, cost, direction, given, own), asked, limits
+        "network.", lambda own: problem_on(graph, cost, direction, given, own), asked, controls
     )

@@ -98,8 +98,8 @@ def test_the_sparse_methods_alone_bracket_the_optimum(monkeypatch, kind, outlier
     sparse |= {"least_price_sites": 4, "last_price_rows": 24, "narrow_gap": 0.01}
     monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(**sparse))
     monkeypatch.setattr(search.Search, "run", lambda *_, **__: None)
-    proofs, prove = [], prices.PriceBound._proof
-    monkeypatch.setattr(prices.PriceBound, "_proof", lambda *a: proofs.append(1) or prove(*a))
+    proofs, prove = [], prices.PriceBound.proof
+    monkeypatch.setattr(prices.PriceBound, "proof", lambda *a: proofs.append(1) or prove(*a))
     cover = ml.p_center(p=3, **problem)
     fewest = ml.fewest_sites(max_cost=exact.value * (1 + 1e-9), **problem)
     assert proofs

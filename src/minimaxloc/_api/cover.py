@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from minimaxloc._api.nearest import covered
 from minimaxloc._model import ArrayLike, Callback
 from minimaxloc._model.cover import Cover
+from minimaxloc._problem.rules import GivenRules, Limits
 from minimaxloc._problem.sites import Nearest
 from minimaxloc._problem.spaces import space_for
 
@@ -26,6 +27,11 @@ def p_center(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
+    demand: ArrayLike | None = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
     metric: str = EUCLIDEAN,
     tol: float | None = None,
     time_limit: float | None = None,
@@ -49,6 +55,16 @@ def p_center(
         existing: (e, n) sites, or columns, that stand already and do not count in p. A column
             is given by its position, or by its heading as text.
         outliers: So many points may be left unserved. The solver picks them.
+        demand: A scalar or (m,): the people at each point. Among the plans with the best value,
+            one with a low mean cost per person is returned.
+        share: Serve at least this share of the demand, such as 0.9. Not with `outliers`.
+        backup: So many sites may be busy: with 1, a point costs what its second-nearest site does.
+        capacity: The demand that a site can take, where each point goes whole to one site: a
+            scalar, the name of the sites' column, or one for each candidate and then each existing
+            site; for a matrix, one for each column. Not with `backup`.
+        limits: Pairs of an amount for each candidate, or its column's name, and the most that the
+            new sites may add up to. p is then an upper limit. These last three need candidates or
+            a matrix.
         metric: "euclidean" or "precomputed"; or with candidates "cosine" (1 - cos), "manhattan"
             or "chebyshev".
         tol: The relative gap to prove; by default 1e-9.
@@ -61,16 +77,17 @@ def p_center(
 
     Raises:
         InputError: An argument cannot be used.
-        Unservable: No p sites have a route to every point.
+        Unservable: No p sites have a route to every point, or meet the rules.
 
     >>> cover = p_center([[0, 0], [2, 0], [10, 0], [10, 6]], 2)
     >>> cover.locations, cover.value, cover.assignment
     (array([[ 1.,  0.],
            [10.,  3.]]), 3.0, array([0, 0, 1, 1]))
     """
-    nearest = Nearest({"p": p}, candidates, existing, outliers, "row", metric is EUCLIDEAN)
-    given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
-    cover: Cover = covered(space_for(metric), given, nearest, limits)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    nearest = Nearest({"p": p}, candidates, existing, outliers, "row", metric is EUCLIDEAN, rules)
+    given, controls = (points, weights, setup, radii), (tol, time_limit, threads, callback)
+    cover: Cover = covered(space_for(metric), given, nearest, controls)
     return cover
 
 
@@ -84,6 +101,11 @@ def fewest_sites(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
+    demand: ArrayLike | None = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
     metric: str = EUCLIDEAN,
     tol: float | None = None,
     time_limit: float | None = None,
@@ -98,17 +120,60 @@ def fewest_sites(
 
     Raises:
         InputError: An argument cannot be used.
-        Unservable: No site can serve some point.
+        Unservable: No site can serve some point, or no plan meets the rules.
 
     >>> fewest_sites([0, 2, 10, 16], max_cost=3).locations
     array([[ 1.],
            [13.]])
     """
+    rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest(
-        {"max_cost": max_cost}, candidates, existing, outliers, "row", metric is EUCLIDEAN
+        {"max_cost": max_cost}, candidates, existing, outliers, "row", metric is EUCLIDEAN, rules
     )
-    given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
-    cover: Cover = covered(space_for(metric), given, nearest, limits)
+    given, controls = (points, weights, setup, radii), (tol, time_limit, threads, callback)
+    cover: Cover = covered(space_for(metric), given, nearest, controls)
+    return cover
+
+
+def most_served(
+    points: ArrayLike,
+    p: int,
+    max_cost: float,
+    weights: ArrayLike | None = None,
+    setup: ArrayLike | None = None,
+    *,
+    radii: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    existing: ArrayLike | None = None,
+    demand: ArrayLike | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
+    metric: str = EUCLIDEAN,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> Cover:
+    """Place p sites so that the largest share of the demand costs at most `max_cost`.
+
+    This is the maximal covering problem. The other arguments are those of `p_center`. The cover's
+    `served` is the share, and `served_bound` the most that it could be; the callback is given both.
+    A point beyond `max_cost` is an outlier, and `value` is the largest cost of the others.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    >>> cover = most_served([0, 2, 10, 16], 1, max_cost=3, demand=[10, 10, 50, 30])
+    >>> cover.locations, cover.served, cover.success
+    (array([[13.]]), 0.8, True)
+    """
+    rules = GivenRules(demand, None, backup, capacity, limits)
+    nearest = Nearest(
+        {"p": p, "max_cost": max_cost}, candidates, existing, 0, "row", metric is EUCLIDEAN, rules
+    )
+    given, controls = (points, weights, setup, radii), (tol, time_limit, threads, callback)
+    cover: Cover = covered(space_for(metric), given, nearest, controls)
     return cover
 
 
@@ -122,6 +187,11 @@ def curve(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
+    demand: ArrayLike | None = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: ArrayLike | None = None,
+    limits: Limits | None = None,
     metric: str = EUCLIDEAN,
     tol: float | None = None,
     time_limit: float | None = None,
@@ -144,10 +214,12 @@ def curve(
     >>> [cover.value for cover in curve([0, 2, 10, 16], [1, 2, 3])]
     [8.0, 3.0, 1.0]
     """
-    nearest = Nearest({"ps": ps}, candidates, existing, outliers, "row", metric is EUCLIDEAN)
-    given, limits = (points, weights, setup, radii), (tol, time_limit, threads, callback)
-    covers: list[Cover] = covered(space_for(metric), given, nearest, limits)
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    nearest = Nearest({"ps": ps}, candidates, existing, outliers, "row", metric is EUCLIDEAN, rules)
+    given, controls = (points, weights, setup, radii), (tol, time_limit, threads, callback)
+    covers: list[Cover] = covered(space_for(metric), given, nearest, controls)
     return covers
 
 
-curve.__module__ = p_center.__module__ = fewest_sites.__module__ = "minimaxloc"
+for _function in (curve, fewest_sites, most_served, p_center):
+    _function.__module__ = "minimaxloc"

@@ -38,26 +38,41 @@ def covered(space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, li
 
 
 def answered(module: str, read: Callable[[Nearest], Problem], nearest: Nearest, limits: Any) -> Any:
-    ((argument, value),) = nearest.question.items()
-    if value is None:
-        raise refusal(f"{argument} is missing; pass it after the points", "builtins.TypeError")
-    require_solver(f"minimaxloc.{module}{QUESTIONS[argument]}")
+    question = dict(nearest.question)
+    for argument, value in question.items():
+        if value is None:
+            raise refusal(f"{argument} is missing; pass it after the points", "builtins.TypeError")
+    require_solver(f"minimaxloc.{module}{QUESTIONS[tuple(question)]}")
     controls = cover_controls(*limits)
-    if argument == "ps":  # It may be an iterator, and a hint must be able to print it.
-        nearest = nearest._replace(question={"ps": (value := _counts(value))})
-    problem = warned(read(nearest))
-    if argument == "ps":
-        return _curve(problem, value, controls)
-    ask = p_center_of if argument == "p" else fewest_sites_of
-    return ask(problem, value, controls).covers[0]
+    if "ps" in question:  # It may be an iterator, and a hint must be able to print it.
+        question["ps"] = _counts(question["ps"])
+    problem = warned(read(nearest._replace(question=question)))
+    if "ps" in question:
+        return _curve(problem, question["ps"], controls)
+    if "p" not in question:
+        return fewest_sites_of(problem, question["max_cost"], controls).covers[0]
+    if "max_cost" in question:
+        return most_served_of(problem, question["p"], question["max_cost"], controls).covers[0]
+    outcome = p_center_of(problem, question["p"], controls)
+    return (
+        enough_sites_of(problem, outcome, controls) if problem.rules.are_given else outcome
+    ).covers[0]
 
 
 def _curve(problem: Problem, ps: list[int], controls: Controls) -> list[CoverBase]:
     """In the caller's order."""
-    ascending = [check_count(problem, p) for p in sorted(set(ps), reverse=True)][::-1]
+    check_count(problem, max(ps))
+    ps = [check_count(problem, p) for p in ps]
+    ascending = sorted(set(ps))
     cutoff = max(controls.deadline or math.inf, time.monotonic()) + OVERTIME_SECONDS
-    covers = {cover.p: cover for cover in curve_of(problem, ascending, controls, cutoff).covers}
+    found = curve_of(problem, ascending, controls, cutoff).covers
+    covers = dict(zip(curve_counts(ascending, found), found, strict=True))
     return [covers[p] for p in ps if p in covers]
+
+
+def curve_counts(ps: Sequence[int], covers: Sequence[CoverBase]) -> list[int]:
+    """The p for which each cover of `curve_of` was found. Under limits it may have fewer sites."""
+    return [*ps[: len(covers) - 1], ps[-1]]
 
 
 def _counts(ps: Any) -> list[int]:
@@ -113,11 +128,27 @@ def p_center_of(problem: Problem, p: Any, controls: Controls) -> Outcome:
     return _finished(problem, _cover.p_center(problem, check_count(problem, p), controls))
 
 
+def enough_sites_of(problem: Problem, outcome: Outcome, controls: Controls) -> Outcome:
+    """The outcome of `p_center_of`, which now says if fewer sites reach its value."""
+    if outcome.interrupted:
+        return outcome
+    return _cover.with_enough_sites(problem, outcome.covers[0], controls)
+
+
 def fewest_sites_of(problem: Problem, max_cost: Any, controls: Controls) -> Outcome:
+    return _finished(problem, _cover.fewest_sites(problem, _standard(max_cost), controls))
+
+
+def most_served_of(problem: Problem, p: Any, max_cost: Any, controls: Controls) -> Outcome:
+    question = check_count(problem, p), _standard(max_cost)
+    return _finished(problem, _cover.most_served(problem, *question, controls))
+
+
+def _standard(max_cost: Any) -> float:
     is_real = isinstance(max_cost, numbers.Real) and not isinstance(max_cost, bool)
     if not (is_real and math.isfinite(max_cost)):
         raise InputError(f"max_cost must be a finite number, not {max_cost!r}")
-    return _finished(problem, _cover.fewest_sites(problem, float(max_cost), controls))
+    return float(max_cost)
 
 
 def curve_of(
@@ -137,7 +168,9 @@ def curve_of(
 
     def step(p: int, limits: Controls, start: CoverBase | None) -> bool:
         start = start or (covers[-1] if covers and covers[-1].value < math.inf else None)
-        outcome = _cover.p_center(problem, p, limits, start, may_fail=p < ps[-1])
+        outcome = _cover.p_center(
+            problem, check_count(problem, p), limits, start, may_fail=p < ps[-1]
+        )
         covers.extend(outcome.covers)
         return outcome.interrupted
 
@@ -164,6 +197,8 @@ def curve_of(
 def check_count(problem: Problem, p: Any) -> int:
     count = whole_number(p, "p", 1 if problem.existing is None else 0)
     if problem.candidates is not None and count > (most := len(problem.candidates.places)):
+        if problem.rules.limits:  # It is only an upper limit.
+            return most
         fault = f"{{p}} is {count}, but there are only {most} candidate(s) for a new site"
         raise InputError(Message(f"{fault}; use {{p={most}}}, or add candidates"))
     if problem.candidates is None and count > max(m := problem.demand.m, MOST_IDLE_SITES):

@@ -8,13 +8,22 @@ import numpy as np
 
 from minimaxloc._api.recheck import expanded
 from minimaxloc._api.recheck_globe import GEODESIC_ERROR, measure
-from minimaxloc._model import Array, ArrayLike, Demand, Floats, Indices, InputError
+from minimaxloc._model import Array, ArrayLike, Demand, Flags, Floats, Indices, InputError
 from minimaxloc._model.cover import OUTLIER, CoverBase
 from minimaxloc._problem.problem import Problem
 
 BLOCK_NUMBERS = 1 << 20
 EPSILON = float(np.finfo(np.float64).eps)
+RULE_ROUNDING = 2e-12  # The share by which a sum may miss a rule.
 STANDARD_ROUNDING = 1e-12  # Of the travel: how exactly a site is placed, as in `solve`.
+
+
+class Lengths(NamedTuple):
+    """For each point."""
+
+    nearest: Floats
+    assigned: Floats  # To its own site.
+    backup: Floats  # To the nearest that is left when the backups' number of sites are busy.
 
 
 class _Metric(NamedTuple):
@@ -61,11 +70,14 @@ def judge_cover(cover: CoverBase, problem: Problem) -> tuple[float, bool]:
         cover,
         problem,
         len(sites),
-        lambda own: _lengths(demand, sites, metric, own),
+        lambda own: _lengths(demand, sites, metric, own, problem.rules.backup),
         EPSILON * (problem.dimension + 8),
         metric,
         0.0 if metric.error else 8 * EPSILON * math.sqrt(demand.n) * float(np.abs(sites).max()),
     )
+    if problem.candidates is not None:
+        positions = problem.candidates.numbers.searchsorted(cover.chosen)
+        is_true = is_true and keeps_site_rules(cover, problem, positions)
     return value, is_true and (
         cover.existing is None or np.array_equal(cover.existing, np.asarray(existing))
     )
@@ -75,15 +87,15 @@ def judge_sites(
     cover: CoverBase,
     problem: Problem,
     count: int,
-    lengths: Callable[[Indices], tuple[Floats, Floats]],
+    lengths: Callable[[Indices], Lengths],
     rounding: float,
     metric: _Metric = _METRICS["matrix"],
     grid: float = 0.0,
 ) -> tuple[float, bool]:
     """Likewise, for so many sites that are known to be allowed.
 
-    Given each point's own site, `lengths` returns the lengths to its nearest and to that. They are
-    right to within the share `rounding`. `grid` is how far a site may move to become a float64.
+    Given each point's own site, `lengths` returns what is right to within the share `rounding`.
+    `grid` is how far a site may move to become a float64.
     """
     demand, assignment, claimed = (
         problem.demand,
@@ -97,34 +109,86 @@ def judge_sites(
         for given, default in zip(demand[1:4], (1, 0, 0), strict=True)
     )
     with np.errstate(over="ignore"):
-        costs, assigned = (
+        nearest, assigned, costs = (
             weights * np.where(weights > 0, own + radii, 0) + setup
             for own in lengths(assignment if is_whole else np.zeros(demand.m, np.intp))
         )
     worst = np.argsort(costs)[-1 - problem.outliers] if problem.outliers else costs.argmax()
-    value = float(costs[worst])
     if not is_whole:
-        return value, False
+        return float(costs[worst]), False
+    rules, served, is_third = problem.rules, assignment != OUTLIER, cover.served_bound is not None
+    if rules.capacity is not None:
+        costs = nearest = np.where(served, assigned, costs)
+    if is_chosen := rules.capacity is not None or rules.share is not None or is_third:
+        worst = np.where(served, costs, -math.inf).argmax()  # No count says who is left out.
+    value = float(costs[worst])
+    if is_third and not served.any():
+        value = min(0.0, cover.max_cost or 0.0)
 
     travel = np.where(costs < math.inf, costs - setup, 0)
     slack = rounding * (travel + metric.floor * weights) + 2 * EPSILON * np.abs(setup)
     slack += np.minimum(metric.error * weights, travel)
-    top, served = value + slack[worst], assignment != OUTLIER
+    top = value + slack[worst]
     is_true = (
         ((costs - slack <= claimed) & (claimed <= costs + slack)).all()
-        and (assigned <= np.minimum(costs, top) + slack)[served].all()
-        and np.count_nonzero(~served) <= problem.outliers
+        and (assigned <= nearest + slack)[served].all()
+        and (costs <= top + slack)[served].all()
+        and (not is_chosen or rules.capacity is not None or (costs > value - slack)[~served].all())
+        and _serves_enough(cover, problem, served)
         and value - slack[worst] <= cover.value <= top
         and cover.lower_bound <= top
     )
     if is_true and cover.max_cost is not None:
         leeway = slack[worst]
-        if cover.chosen is None:  # A site is placed as exactly as all of its points allow.
+        if (
+            cover.chosen is None and served.any()
+        ):  # A site is placed as exactly as all of its points allow.
             own = assignment == assignment[worst]
             leeway = 8 * slack[own].max() + STANDARD_ROUNDING * travel[own].max()
             leeway += grid * np.broadcast_to(weights, demand.m)[worst]
         is_true = value <= cover.max_cost + leeway and (cover.least_sites or 0) <= cover.p
     return value, bool(is_true)
+
+
+def keeps_site_rules(cover: CoverBase, problem: Problem, positions: Indices) -> bool:
+    """`positions` are those of its new sites among the candidates. Its assignment is whole."""
+    rules, candidates = problem.rules, problem.candidates
+    assert candidates is not None
+    if (rules.backup or rules.capacity is not None) and len(set(positions.tolist())) < len(
+        positions
+    ):
+        return False
+    if rules.capacity is not None:
+        people = np.ones(problem.demand.m) if rules.people is None else rules.people
+        rooms = np.append(rules.capacity[positions], rules.capacity[len(candidates.places) :])
+        order = np.argsort(cover.assignment)
+        cuts = np.searchsorted(cover.assignment[order], np.arange(len(rooms)))
+        loads = [math.fsum(own) for own in np.split(people[order], cuts)[1:]]
+        if (loads > rooms * (1 + RULE_ROUNDING)).any():
+            return False
+    return all(
+        math.fsum(limit.amounts[positions]) <= limit.most * (1 + RULE_ROUNDING)
+        for limit in rules.limits
+    )
+
+
+def _serves_enough(cover: CoverBase, problem: Problem, served: Flags) -> bool:
+    """And whether the people and the backups that the cover tells of are those of the problem."""
+    rules, is_third = problem.rules, cover.served_bound is not None
+    people = np.ones(problem.demand.m) if rules.people is None else rules.people
+    is_known = rules.are_given or is_third
+    if cover.backup != rules.backup or (
+        is_known and cover.demand is not None and not np.array_equal(cover.demand, people)
+    ):
+        return False
+    share = math.fsum(people[served]) / math.fsum(people)
+    if cover.served_bound is not None and not (
+        cover.max_cost is not None and share <= cover.served_bound * (1 + RULE_ROUNDING)
+    ):
+        return False
+    if rules.share is not None:
+        return share >= rules.share * (1 - RULE_ROUNDING)
+    return is_third or np.count_nonzero(~served) <= problem.outliers
 
 
 def _new_sites(cover: CoverBase, problem: Problem, metric: _Metric) -> Array | None:
@@ -140,11 +204,14 @@ def _new_sites(cover: CoverBase, problem: Problem, metric: _Metric) -> Array | N
     return sites if np.array_equal(sites, places[numbers.searchsorted(cover.chosen)]) else None
 
 
-def _lengths(demand: Demand, sites: Array, metric: _Metric, own: Indices) -> tuple[Floats, Floats]:
-    nearest, assigned = np.empty((2, demand.m))
+def _lengths(demand: Demand, sites: Array, metric: _Metric, own: Indices, backup: int) -> Lengths:
+    found = Lengths(*np.full((3, demand.m), math.inf))
     step = max(BLOCK_NUMBERS // sites.size, 1)
     for first in range(0, demand.m, step):
         rows = slice(first, first + step)
         table = metric.lengths(expanded(demand.part(rows))[0], sites)
-        nearest[rows], assigned[rows] = table.min(axis=1), table[np.arange(len(table)), own[rows]]
-    return nearest, assigned
+        found.nearest[rows] = table.min(axis=1)
+        found.assigned[rows] = table[np.arange(len(table)), own[rows]]
+        if 0 < backup < len(sites):
+            found.backup[rows] = np.partition(table, backup, axis=1)[:, backup]
+    return found if backup else found._replace(backup=found.nearest)

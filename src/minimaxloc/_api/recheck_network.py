@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from minimaxloc._api.recheck_cover import EPSILON, judge_sites
-from minimaxloc._model import Floats, Indices
+from minimaxloc._api.recheck_cover import EPSILON, Lengths, judge_sites, keeps_site_rules
+from minimaxloc._model import Indices
 from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._model.extras import require
 from minimaxloc._problem.problem import Problem
@@ -25,42 +25,51 @@ def judge_network(cover: NetworkCover, problem: Problem, is_listed: bool) -> tup
     nodes = graph.numbers(cover._all_nodes)
     new, old = nodes[: cover.p], nodes[cover.p :]
     existing = old[:0] if problem.existing is None else problem.existing.places
-    is_allowed = np.isin(new, allowed).all() and len(set(new.tolist())) == len(new)
-    if not (is_allowed and len(nodes) and np.array_equal(old, existing)):
+    keys = np.asarray(cover.chosen) if is_listed else new  # By default a node is its own number.
+    is_allowed = keys.shape == new.shape and np.isin(keys, numbers).all()
+    positions = numbers.searchsorted(keys)
+    is_allowed = is_allowed and np.array_equal(allowed[positions], new)
+    if not (np.isin(new, allowed).all() and len(nodes) and np.array_equal(old, existing)):
         return math.inf, False
-    is_true = not is_listed or np.array_equal(
-        np.asarray(cover.chosen), numbers[np.isin(allowed, new)]
-    )
+    if len(set(new.tolist())) < len(new) and len(set(allowed.tolist())) == len(allowed):
+        return math.inf, False
+    is_true = is_allowed
     if not (graph.places is None or cover.locations is None or cover._label("crs") != graph.crs):
         is_true = is_true and np.allclose(cover.locations, graph.places[new], 1e-12, 0)
 
-    def lengths(own: Indices) -> tuple[Floats, Floats]:
-        return _lengths(space, nodes, problem.demand.points[:, 0].astype(np.intp), own)
+    def lengths(own: Indices) -> Lengths:
+        points = problem.demand.points[:, 0].astype(np.intp)
+        return _lengths(space, nodes, points, own, problem.rules.backup)
 
     rounding = EPSILON * min(len(graph.labels), MOST_ROUNDINGS)
     value, is_priced = judge_sites(cover, problem, len(nodes), lengths, rounding)
-    return value, bool(is_true and is_priced)
+    return value, bool(is_true and is_priced and keeps_site_rules(cover, problem, positions))
 
 
-def _lengths(
-    space: Network, sites: Indices, points: Indices, own: Indices
-) -> tuple[Floats, Floats]:
-    """From each point to its nearest site, and to its own or else infinity."""
-    dijkstra, matrix = require("scipy.sparse.csgraph", "verify").dijkstra, space.graph.matrix
-    legs = {"from_site": [matrix], "to_site": [matrix.T.tocsr()]}.get(space.direction)
-    legs = legs or [matrix, matrix.T.tocsr()]
+def _lengths(space: Network, sites: Indices, points: Indices, own: Indices, backup: int) -> Lengths:
+    dijkstra, legs = require("scipy.sparse.csgraph", "verify").dijkstra, legs_of(space)
     least: Any = sum(dijkstra(leg, indices=sites, min_only=True)[points] for leg in legs)
-    step = max(BLOCK_NUMBERS // max(matrix.shape[0], len(points)), 1)
+    step = max(BLOCK_NUMBERS // max(legs[0].shape[0], len(points)), 1)
     for limit in (2 * float(least.max(initial=0, where=least < math.inf)), math.inf):
-        nearest, assigned = np.full((2, len(points)), math.inf)
+        nearest, assigned = (
+            np.full((backup + 1, len(points)), math.inf),
+            np.full(len(points), math.inf),
+        )
         for first in range(0, len(sites), step):
             part = sites[first : first + step]
             table: Any = sum(dijkstra(leg, indices=part, limit=limit)[:, points] for leg in legs)
             rows = np.flatnonzero((first <= own) & (own < first + step))
-            nearest, assigned[rows] = (
-                np.minimum(nearest, table.min(axis=0)),
-                table[own[rows] - first, rows],
-            )
-        if ((nearest <= limit) | (least == math.inf)).all():
+            assigned[rows] = table[own[rows] - first, rows]
+            table = table if backup else table.min(axis=0, keepdims=True)
+            nearest = np.sort(np.concatenate([nearest, table]), axis=0)[: backup + 1]
+        is_found = (nearest[-1] <= limit) & ((assigned <= limit) | (own < 0))
+        if (is_found | (least == math.inf)).all():
             break
-    return nearest, assigned
+    return Lengths(nearest[0], assigned, nearest[-1])
+
+
+def legs_of(space: Network) -> list[Any]:
+    """The matrices whose paths from a site add up to a length."""
+    matrix = space.graph.matrix
+    legs = {"from_site": [matrix], "to_site": [matrix.T.tocsr()]}.get(space.direction)
+    return legs or [matrix, matrix.T.tocsr()]

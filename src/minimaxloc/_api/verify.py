@@ -19,6 +19,7 @@ from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
+from minimaxloc._problem.rules import GivenRules, Limits
 from minimaxloc._problem.shapes import undecided
 from minimaxloc._problem.sites import Nearest
 from minimaxloc._problem.spaces import space_for, space_of
@@ -63,6 +64,11 @@ def verify(
     candidates: ArrayLike | None = None,
     existing: ArrayLike | None = None,
     outliers: int = 0,
+    demand: Any = None,
+    share: float | None = None,
+    backup: int = 0,
+    capacity: Any = None,
+    limits: Limits | None = None,
     metric: str | None = None,
     graph: Any = None,
     cost: Any = None,
@@ -73,8 +79,9 @@ def verify(
     The arguments after `solution` are those that were given to `solve`. Without `tol`, the
     solution's own is used if it is at most 1e-6, and otherwise the default of `solve`.
 
-    For a `Cover` they are those of `p_center`. Its sites, costs, assignment and value are checked.
-    Its bound rests on a search and cannot be, so the result's `lower_bound` is minus infinity.
+    For a `Cover` they are those of `p_center`. Its sites, costs, assignment, value and rules are
+    checked. Its bound rests on a search and cannot be, so the result's `lower_bound` is minus
+    infinity.
 
     For a result of `geo`, `points` is a layer or rows of (lon, lat). Or leave it out, and pass the
     keywords `lat` and `lon`.
@@ -87,6 +94,8 @@ def verify(
     >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
     (True, False)
     """
+    rules = GivenRules(demand, share, backup, capacity, limits)
+    nearest = Nearest({}, candidates, existing, outliers, rules=rules)
     if isinstance(solution, NetworkCover):
         from minimaxloc._api.network import recheck_on
 
@@ -94,9 +103,8 @@ def verify(
             raise InputError("radii, fixed, facilities and metric do not belong to a network")
         graph, points = (points, None) if graph is None else (graph, points)
         points = points if lat is None and lon is None else {"lat": lat, "lon": lon}
-        asked = Nearest({}, candidates, existing, outliers)
         value, is_true = recheck_on(
-            solution, graph, cost, direction, (points, weights, setup), asked
+            solution, graph, cost, direction, (points, weights, setup), nearest
         )
         return Verification(value, -math.inf, math.inf, is_true)
     if any(value is not None for value in (graph, cost, direction)):
@@ -108,13 +116,14 @@ def verify(
             raise InputError("fixed and facilities belong to solve; a cover has existing")
         if metric is not None and space_for(metric) is not space:
             raise InputError(f"the cover was not made with metric={metric!r}; leave metric out")
-        nearest = Nearest({}, candidates, existing, outliers)
         problem = warned(prepare(space, *given, nearest=nearest))
         value, is_true = judge_cover(solution, problem)
         is_true = is_true and _has_decided_shapes(problem, problem.demand.points[:, None])
         return Verification(value, -math.inf, math.inf, is_true)
     if candidates is not None or existing is not None or outliers or metric is not None:
         raise InputError("candidates, existing, outliers and metric belong to a Cover")
+    if demand is not None or share is not None or rules.about_sites:
+        raise InputError("demand, share, backup, capacity and limits belong to a Cover")
     locations = _sites_of(solution)
     k, n = locations.shape
     if facilities is not None and whole_number(facilities, "facilities") != k:

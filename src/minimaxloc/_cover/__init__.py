@@ -1,6 +1,6 @@
 """The search for sites of which each point uses the nearest."""
 
 from minimaxloc._cover.highs import require_solver
-from minimaxloc._cover.run import fewest_sites, p_center
+from minimaxloc._cover.planning import fewest_sites, most_served, p_center, with_enough_sites
 
-__all__ = ["fewest_sites", "p_center", "require_solver"]
+__all__ = ["fewest_sites", "most_served", "p_center", "require_solver", "with_enough_sites"]

@@ -29,6 +29,7 @@ class Infeasible(NamedTuple):
 
     rows: Indices
     min_sites: float
+    min_unserved: int = 0  # Under rules, what the p sites that were asked about must leave.
 
 
 Result = Feasible | Infeasible | None  # None means undecided.
@@ -41,7 +42,7 @@ def local_search_seed(work: WorkMeter) -> int:
     return int(work.spent) % 2**32
 
 
-def least_sum(prices: Floats, counts: Array, outliers: int) -> float:
+def least_sum(prices: Floats, counts: Array, outliers: float) -> float:
     """What the served points pay at the least, if so many points have each price."""
     if outliers == 0:
         return float((prices * counts).sum())

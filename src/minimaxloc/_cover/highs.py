@@ -1,4 +1,4 @@
-"""The LP and the MIP of a set cover, by HiGHS.
+"""The LP and the MIP of a set cover, and of any other program, by HiGHS.
 
 Each run has a thread of its own. HiGHS keeps one scheduler per thread, so ours never meets that of
 the caller's own models or of a parent process. And the calling thread stays free to answer limits
@@ -6,13 +6,14 @@ and Ctrl-C, which HiGHS may ignore for seconds.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from minimaxloc._cover.monitor import Monitor, Stopped
 from minimaxloc._domains import families
-from minimaxloc._model import Floats, Indices
+from minimaxloc._kernels.cover import _centres
+from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._model.extras import require
 from minimaxloc._types import Family
 
@@ -43,24 +44,53 @@ class Model(NamedTuple):
     outliers: int
 
 
+class Program:
+    """Minimise a linear objective of variables from 0 up, with sums that have lower bounds."""
+
+    def __init__(self, size: int) -> None:
+        self.size, self.count = size, 0
+        self.objective, self.upper = np.zeros(size), np.ones(size)
+        self.is_whole = np.zeros(size, np.bool_)
+        self._lower: list[Array] = []
+        self._entries: list[tuple[Array, ...]] = []
+
+    def require(self, lower: Array, *parts: tuple[Any, Any, Any]) -> None:
+        """Add sums. A part has the sum, the variable and the factor of some of their terms."""
+        for part in parts:
+            rows, variables, factors = np.broadcast_arrays(*part)
+            is_kept = factors != 0
+            self._entries.append((rows[is_kept] + self.count, variables[is_kept], factors[is_kept]))
+        self._lower.append(lower)
+        self.count += len(lower)
+
+    def lower(self) -> Floats:
+        return np.concatenate(self._lower, dtype=np.float64)
+
+    def entries(self) -> tuple[Indices, Indices, Floats]:
+        rows, variables, factors = map(np.concatenate, zip(*self._entries, strict=True))
+        return rows, variables.astype(np.intp), factors.astype(np.float64)
+
+    def lp_work(self) -> float:
+        return _lp_work(self.count, sum(len(part[0]) for part in self._entries))
+
+
 def require_solver(purpose: str) -> Any:
     return require("highspy", purpose)
 
 
 def lp_work(model: Model) -> float:
-    return 800_000 + len(model.counts) * (15_000 + 5 * len(model.columns[1]))
+    return _lp_work(len(model.counts), len(model.columns[1]))
+
+
+def _lp_work(rows: int, entries: int) -> float:
+    return 800_000 + rows * (15_000 + 5 * entries)
 
 
 def solve_lp(model: Model, monitor: Monitor) -> Floats:
     """The duals of the rows, which prove nothing until they are checked."""
     rows, entries = len(model.counts), len(model.columns[1])
-    run = _Run(model, None, SIMPLEX_OPTIONS if rows <= MAX_SIMPLEX_ROWS else IPM_OPTIONS, monitor)
-    if rows * entries > 1e7:  # A smaller LP ends too soon to need cancelling.
-        run.highs.cbSimplexInterrupt += run.on_interrupt
-        run.highs.cbIpmInterrupt += run.on_interrupt
-    run.finish()
-    duals = np.array(run.highs.getSolution().row_dual[:rows])
-    return duals if len(duals) == rows else np.zeros(rows)
+    run = _Run(SIMPLEX_OPTIONS if rows <= MAX_SIMPLEX_ROWS else IPM_OPTIONS, monitor)
+    return _duals(run.of_cover(model, None), rows, rows * entries > 1e7)  # Else it ends too soon.
 
 
 def solve_mip(
@@ -70,13 +100,8 @@ def solve_mip(
 
     `interleave(nodes, is_cancelled)` is called on HiGHS's thread, and returns True to end the run.
     """
-    run = _Run(model, p, MIP_OPTIONS | {"objective_target": p + 0.5}, monitor)
-    run.should_end = lambda event: interleave(event.data_out.mip_node_count, lambda: run.cancelled)
-    run.highs.cbMipInterrupt += run.on_interrupt
-    try:
-        run.finish()
-    finally:  # The run is in a cycle with its callbacks, which must not keep the search's tables.
-        run.should_end = lambda event: True
+    run = _Run(MIP_OPTIONS | {"objective_target": p + 0.5}, monitor).of_cover(model, p)
+    run.branch(lambda out: interleave(out.mip_node_count, lambda: run.cancelled))
     if run.highs.getModelStatus() == run.highspy.HighsModelStatus.kInfeasible:
         return True, None
     solution = run.highs.getSolution()
@@ -85,22 +110,84 @@ def solve_mip(
     return True, np.flatnonzero(np.array(solution.col_value[: families.count(model.columns)]) > 0.5)
 
 
-class _Run:
-    """The variables are the columns, and then one for each row that may be left out."""
+def program_duals(program: Program, monitor: Monitor) -> Floats:
+    """As `solve_lp`."""
+    options = {} if program.count <= MAX_SIMPLEX_ROWS * 10 else IPM_OPTIONS
+    return _duals(_Run(options, monitor).of_program(program, False), program.count, True)
 
-    def __init__(self, model: Model, p: int | None, options: Options, monitor: Monitor) -> None:
-        (starts, items), rows, outliers = model.columns, len(model.counts), model.outliers
+
+def solve_program(
+    program: Program,
+    cutoff: float,
+    monitor: Monitor,
+    interleave: Callable[[int, float, Callable[[], bool]], bool],
+) -> tuple[bool, Floats | None]:
+    """Whether HiGHS decided if the objective can be the cutoff or less, and values for which it is.
+
+    `interleave` is as for `solve_mip`, and is given the bound too.
+    """
+    options = MIP_OPTIONS | {"objective_target": cutoff, "objective_bound": cutoff}
+    run = _Run(options | {"mip_abs_gap": 0.0}, monitor).of_program(program, True)
+    run.branch(
+        lambda out: interleave(out.mip_node_count, out.mip_dual_bound, lambda: run.cancelled)
+    )
+    values, kinds = run.values_within(cutoff), run.highspy.HighsModelStatus
+    is_ended = run.highs.getModelStatus() in (
+        kinds.kInfeasible,
+        kinds.kOptimal,
+        kinds.kObjectiveBound,
+    )
+    return is_ended or values is not None, values
+
+
+def improve(
+    program: Program, cutoff: float, gap: float, nodes: int, monitor: Monitor
+) -> Floats | None:
+    """The best values under the cutoff that so many nodes find, to within that gap."""
+    options = {"objective_bound": cutoff, "mip_rel_gap": gap, "mip_max_nodes": nodes}
+    run = _Run(MIP_OPTIONS | options, monitor).of_program(program, True)
+    run.branch(lambda out: False)
+    return run.values_within(cutoff)
+
+
+def _duals(run: "_Run", rows: int, may_be_long: bool) -> Floats:
+    if may_be_long:
+        run.highs.cbSimplexInterrupt += run.on_interrupt
+        run.highs.cbIpmInterrupt += run.on_interrupt
+    run.finish()
+    duals = np.array(run.highs.getSolution().row_dual[:rows])
+    return duals if len(duals) == rows else np.zeros(rows)
+
+
+class _Run:
+    def __init__(self, options: Options, monitor: Monitor) -> None:
         self.highspy, self._poll, self.cancelled = require_solver("the search"), monitor.poll, False
-        self.should_end: Callable[[Any], bool] = lambda event: False
-        self.highs = highs = self.highspy.Highs()
+        self.should_end: Callable[[Any], bool] = lambda out: False
+        self.highs = self.highspy.Highs()
         common = {"output_flag": False, "threads": 1, "time_limit": monitor.limits.seconds_left()}
         for name, value in (common | options).items():
-            highs.setOptionValue(name, value)
+            self.highs.setOptionValue(name, value)
+
+    def of_program(self, program: Program, is_whole: bool) -> Self:
+        rows, variables, factors = program.entries()
+        starts, order = _centres.grouped(variables, program.size)
+        self.highs.passModel(
+            *(program.size, program.count, len(order), 1, 1, 0.0),  # By columns, and minimising.
+            *(program.objective, np.zeros(program.size), program.upper),
+            *(program.lower(), np.full(program.count, np.inf)),
+            *(starts[:-1].astype(np.int32), rows[order].astype(np.int32), factors[order]),
+            (program.is_whole & is_whole).astype(np.int32),
+        )
+        return self
+
+    def of_cover(self, model: Model, p: int | None) -> Self:
+        """The variables are the columns, and then one for each row that may be left out."""
+        (starts, items), rows, outliers = model.columns, len(model.counts), model.outliers
         count, extra = len(starts) - 1, rows if outliers else 0
         starts = np.concatenate([starts[:-1], len(items) + np.arange(extra)]).astype(np.int32)
         items = np.concatenate([items, np.arange(extra)]).astype(np.int32)
         size, is_column = count + extra, np.arange(count + extra) < count
-        highs.passModel(
+        self.highs.passModel(
             *(size, rows, len(items), 1, 1, 0.0),  # By columns, and minimising.
             *(is_column * 1.0, np.zeros(size), np.where(is_column & (p is None), np.inf, 1.0)),
             *(np.ones(rows), np.full(rows, np.inf)),
@@ -111,13 +198,27 @@ class _Run:
             self._limit_sum(count, model.counts.astype(np.float64), outliers)
         if p is not None:
             self._limit_sum(0, np.ones(count), p)
+        return self
+
+    def branch(self, should_end: Callable[[Any], bool]) -> None:
+        self.should_end = should_end
+        self.highs.cbMipInterrupt += self.on_interrupt
+        try:
+            self.finish()
+        finally:  # The run is in a cycle with its callbacks, which must not keep the tables.
+            self.should_end = lambda out: True
+
+    def values_within(self, cutoff: float) -> Floats | None:
+        solution = self.highs.getSolution()
+        is_found = solution.value_valid and self.highs.getInfo().objective_function_value <= cutoff
+        return np.array(solution.col_value) if is_found else None
 
     def _limit_sum(self, first: int, factors: Floats, most: int) -> None:
         variables = np.arange(first, first + len(factors), dtype=np.int32)
         self.highs.addRow(-np.inf, most, len(variables), variables, factors)
 
     def on_interrupt(self, event: Any) -> None:
-        if self.cancelled or self.should_end(event):
+        if self.cancelled or self.should_end(event.data_out):
             event.interrupt()
 
     def finish(self) -> None:

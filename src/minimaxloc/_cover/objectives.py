@@ -12,6 +12,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from minimaxloc._cover.feasibility import Infeasible
+from minimaxloc._cover.formulation import Formulation
 from minimaxloc._cover.pool import Allocation, Pool
 from minimaxloc._domains.rows import SETUP, WEIGHT
 from minimaxloc._model import Array, Indices
@@ -32,6 +33,14 @@ class Objective(Protocol):
     bound: Bound
     has_fixed_level: bool = False  # Whether every threshold has the same.
     has_counted_picks: bool = False
+    has_sparse_stages: bool = True  # Whether the methods of `stages.py` can take its problem.
+
+    def formulation(self) -> Formulation:
+        return Formulation(self.pool, self.incumbent.sites)
+
+    def reported(self) -> tuple[float, float]:
+        """The value and the bound, for the callback."""
+        return self.value(), min(self.bound.value, self.value())
 
     def expected_sites(self) -> float:
         """About how many an optimum has."""
@@ -66,9 +75,11 @@ class Objective(Protocol):
 
     def spare_outliers(self) -> None:
         """Try farthest-first again, with no site spent on an outlier."""
+        return
 
     def count_picks(self) -> None:
         """Raise the bound by farthest-first's picks, which lie too far apart to share sites."""
+        return
 
     def refute(self, threshold: float, proof: Infeasible) -> None:
         """Raise the bound, given that the threshold is infeasible."""
@@ -86,16 +97,22 @@ class MinimaxCost(Objective):
         self._cached_gap: tuple[Allocation | None, float] = None, 0.0
         self.incumbent, pool.domain.top_level = start, start.value
         pool.add(np.array([start.worst()]))
-        rows, costs = pool.rows, start.costs[pool.rows]
-        least = pool.least_costs() if p else costs
-        min_costs = np.minimum(least, costs)
-        costliest = (-min_costs).argsort(kind="stable")[: pool.outliers + 1]
-        self.bound = Bound(float(min_costs[costliest[-1]]), rows[costliest])
-        if self.bound.value == math.inf:
-            least = pool.domain.best_sites(rows := rows[costliest])[0]
-            raise _no_route(int(rows[least.argmin()]), p if least.min() < math.inf else None)
+        self.bound = self.first_bound()
         if pool.traversal is not None and len(pool.traversal.picks) >= p and pool.has_few_picks(p):
             self.count_picks()
+
+    def first_bound(self) -> Bound:
+        pool, p = self.pool, self._p
+        rows, costs = pool.rows, self.incumbent.costs[pool.rows]
+        min_costs = np.minimum(pool.least_costs() if p else costs, costs)
+        costliest = (-min_costs).argsort(kind="stable")[: pool.outliers + 1]
+        if (value := float(min_costs[costliest[-1]])) == math.inf:
+            least = pool.domain.best_sites(rows := rows[costliest])[0]
+            raise _no_route(int(rows[least.argmin()]), p if least.min() < math.inf else None)
+        return Bound(value, rows[costliest])
+
+    def bound_above(self, rows: Indices, level: float) -> float:
+        return self.pool.domain.bound_above(rows, level)
 
     def expected_sites(self) -> float:
         return self._p
@@ -116,7 +133,7 @@ class MinimaxCost(Objective):
     def close_gap(self) -> None:
         """Among candidates, a bound that is a rounding error under the value can rise to it."""
         if self.is_proven() and (bound := self.bound.value) < self.value():
-            above = self.pool.domain.bound_above(self.bound.rows, math.nextafter(bound, -math.inf))
+            above = self.bound_above(self.bound.rows, math.nextafter(bound, -math.inf))
             self.bound = self.bound._replace(value=max(bound, above))
 
     def value(self) -> float:
@@ -158,7 +175,7 @@ class MinimaxCost(Objective):
         return allocation
 
     def refute(self, threshold: float, proof: Infeasible) -> None:
-        bound = self.pool.domain.bound_above(proof.rows, threshold)
+        bound = self.bound_above(proof.rows, threshold)
         if bound == math.inf:
             row = proof.rows[self.incumbent.costs[proof.rows].argmax()]
             raise _no_route(int(row), self._p if proof.min_sites < math.inf else None)
@@ -184,8 +201,7 @@ class SiteCount(Objective):
 
     def __init__(self, pool: Pool, max_cost: float, has_existing: bool) -> None:
         self.pool, self._max_cost = pool, max_cost
-        slack = pool.domain.level_rounding * abs(max_cost)
-        self._level = pool.domain.top_level = level = min(max_cost + slack, sys.float_info.max)
+        self._level = pool.domain.top_level = level = pool.level_for(max_cost)
         first = pool.first_answer(pool.m, level)
         least = 0 if has_existing else 1  # Even a point of no weight uses some site.
         if len(first.sites) < least:

@@ -75,6 +75,33 @@ class Parameters(NamedTuple):
     useful_load: float = 0.6  # A box's column that collects under this share of the most goes.
     box_work: float = 1e5  # For each row, the most work of one search of boxes.
 
+    unruled_work: float = 1e8  # Under rules, for the bound and the start that ignore them.
+    forcing_work: float = 20  # For each entry of a table, the least local search of forced moves,
+    annealing_work: float = 600  # and of annealing,
+    max_annealing_work: float = 2e8  # up to this.
+    annealed_rows: int = 4000  # Annealing takes a sample of a table with over twice so many rows,
+    annealed_rows_per_site: int = 150  # and so many more for each site.
+    descent_work: float = 8  # It then spends this on each entry of the whole table.
+    max_lp_size: float = 3e7  # Rows times entries. Beyond it, a share's LP is not for HiGHS.
+    max_swept_rows: int = 700  # With a share, the most for which sites anywhere are all listed.
+    sampled_sites: int = 60  # For each site, so many are tried where not all can be.
+    enough_work: float = 3e8  # For fewer sites that reach the same value.
+
+    mean_share: float = 0.1  # Of a time limit, what is kept for the mean,
+    max_mean_seconds: float = 10  # up to this.
+    mean_rows: int = 4000  # Its table has a sample of any more rows.
+    mean_search_nodes: float = 1e7  # On a network, fewer if their searches would visit more nodes.
+    mean_entries: float = 3e6  # It has a sample of the sites if they would make it larger.
+    max_mean_swept_rows: int = 500  # Up to so many, sites anywhere include a set cover's columns.
+    mean_work: float = 2000  # For each entry, in each run of annealing,
+    max_mean_work: float = 3e8  # up to this.
+    mean_rounds: int = 4  # The most tables.
+    max_mean_pairs: int = 20_000  # A table with no more entries also goes to HiGHS,
+    tiny_pairs: int = 300  # or with capacities, so many.
+    mean_gap: float = 0.003  # HiGHS ends at this gap,
+    mean_nodes: int = 50  # or after so many nodes.
+    max_median_work: float = 1.5e9  # For one descent of sites anywhere.
+
     final_value_work: float = 2e7  # For the value and its bound, once the fewest sites are proven.
     max_final_moves: int = 500  # Ends the final centring if ties make it cycle.
     report_seconds: float = 0.1  # A long round reports this often, so that a callback can stop it.
@@ -89,4 +116,12 @@ FOR_COSTLY_ROWS: dict[str, Any] = {
     "working_pool_share": 0.002,
     "trial_work": math.inf,
     "max_trial_sites": math.inf,
+}
+# Under rules the bound is the harder half, and every working row is listed at each level.
+FOR_RULES: dict[str, Any] = {
+    "lp_share": 0.6,
+    "working_pool_share": 0,
+    "max_full_passes": 2,
+    "rows_per_site": 16,
+    "first_price_rows": 24,
 }

@@ -1,6 +1,7 @@
 """The pool: a subset of the rows on which heuristics run, between passes over all rows."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from minimaxloc._domains.sites import SiteDomain
 from minimaxloc._domains.traversal import Traversal, traversal
 from minimaxloc._kernels.cover import _centres
 from minimaxloc._model import Array, Flags, Floats, Indices
+from minimaxloc._model.cover import OUTLIER
 
 
 class Allocation(NamedTuple):
@@ -64,6 +66,8 @@ class Pool:
         # The picks of `farthest_first`, which are recorded until the search sets this to None.
         self.farthest_rows: list[Indices] | None = []
         self.traversal: Traversal | None = None  # Of all rows, from no new site.
+        # Whether rows would join the working rows a few at a time, until nearly all had.
+        self.needs_all_rows = domain.count <= parameters.few_candidates < outliers
 
     def add(self, rows: Indices) -> None:
         """New rows come last, so the positions of earlier allocations stay valid."""
@@ -78,6 +82,9 @@ class Pool:
         if len(rows) * domain.best_site_work <= self.parameters.max_first_work:
             return domain.best_sites(rows)[0]
         return cost_of(domain.arrays.terms_of(rows), np.zeros(len(rows)))
+
+    def level_for(self, max_cost: float) -> float:
+        return min(max_cost + self.domain.level_rounding * abs(max_cost), sys.float_info.max)
 
     def any_site(self) -> Array:
         return self.domain.best_sites(self.rows[:1])[1]
@@ -227,6 +234,15 @@ class Pool:
             allocation = self._with(allocation, self.any_site())
         repeats = domain.repeated_sites(allocation.sites, p)
         return allocation._replace(sites=np.concatenate([allocation.sites, repeats]))
+
+    def reported(self, final: Allocation, existing: Array | None) -> tuple[Indices, Floats]:
+        """The assignment and the costs, as a cover has them."""
+        assignment = final.assignment.copy()
+        if existing is not None:
+            rows = np.flatnonzero(assignment < 0)
+            assignment[rows] = len(final.sites) + self.domain.distances(rows, existing)[1]
+        assignment[final.costs > final.value] = OUTLIER
+        return assignment, final.costs
 
     def polish(self, allocation: Allocation) -> Allocation:
         """Alternate location and allocation for as long as the value falls."""

@@ -27,7 +27,7 @@ from minimaxloc._model import (
     warn_caller,
 )
 from minimaxloc._model.controls import ONE_FACILITY_TOL
-from minimaxloc._model.cover import OUTLIER, CoverBase, Outcome
+from minimaxloc._model.cover import CoverBase, Outcome
 from minimaxloc._model.errors import Message, Unservable
 from minimaxloc._problem.problem import Problem
 from minimaxloc._terminal import Progress
@@ -37,7 +37,7 @@ TOO_WIDE = (
 )
 
 
-class _Ending(NamedTuple):
+class Ending(NamedTuple):
     status: Status
     cause: str = ""
     advice: str = ""
@@ -47,6 +47,10 @@ class _Ending(NamedTuple):
         if self.cause and not is_expected:
             warn_caller(Message(f"the search {shortfall}; {self.advice}"), ConvergenceWarning)
         return Outcome([cover], self.interrupted)
+
+
+INTERRUPTED = Ending(Status.LIMIT, "was interrupted", "allow more time", True)
+INTERRUPTED_LATE = "the search was interrupted after its proof, which stands"
 
 
 def p_center(
@@ -60,54 +64,60 @@ def p_center(
 
     With `may_fail`, a proof that no p sites have a route to every point gives an infinite bound.
     """
-    if p == 1 and not problem.outliers and problem.candidates is problem.existing is None:
+    is_alone = p == 1 and problem.candidates is problem.existing is None
+    if is_alone and not (problem.outliers or problem.rules.are_given):
         return Outcome([_one_site(problem, controls)])
-    with _running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
+    with running(problem, p, controls, f"{p} sites: value {{:.7g}}, bound {{:.7g}}") as pool:
         best = pool.first_answer(p)
         if start is not None:
-            grown = pool.farthest_first(pool.evaluate(_sites_in(start, problem)), p)
+            grown = pool.farthest_first(pool.evaluate(sites_in(start, problem)), p)
             best = min(pool.evaluate_all(grown), best, key=lambda allocation: allocation.value)
         try:
             objective = MinimaxCost(pool, p, controls.tol, best)
-            ending = _minimise(objective, controls.max_work)
+            ending = minimise(objective, controls.max_work)
             objective.close_gap()
             best, bound = objective.incumbent, objective.bound
         except Unservable:
             if not may_fail:
                 raise
-            ending, bound = _Ending(Status.OPTIMAL), Bound(math.inf, np.arange(pool.m))
+            ending, bound = Ending(Status.OPTIMAL), Bound(math.inf, np.arange(pool.m))
         final, ending = _finalise(pool, best, p, ending, controls.grace)
-    cover = _cover(problem, pool, final, *bound, ending.status, controls.tol)
-    return ending.outcome(
-        cover,
-        f"for {p} site(s) {ending.cause} with value {cover.value:.10g}, which is at most "
-        f"{cover.gap:.3g} above the optimum but not proven optimal",
-        is_expected=controls.max_work is not None,
-    )
+    cover = cover_of(problem, pool, final, *bound, ending.status, controls.tol)
+    return ending.outcome(cover, cost_shortfall(cover, ending), controls.max_work is not None)
 
 
 def fewest_sites(problem: Problem, max_cost: float, controls: Controls) -> Outcome:
-    with _running(problem, 1, controls, "{:.0f} sites, at least {:.0f}") as pool:
+    with running(problem, 1, controls, "{:.0f} sites, at least {:.0f}") as pool:
         objective, monitor = SiteCount(pool, max_cost, problem.existing is not None), pool.monitor
-        ending = _minimise(objective, None)
-        p, rounds = len(objective.incumbent.sites), monitor.rounds
+        ending = minimise(objective, None)
+        # Points of no weight may seem to need no site at all.
+        p, rounds = int(max(objective.value(), objective.bound.value)), monitor.rounds
         monitor.reporter.is_muted = True
         cost = MinimaxCost(pool, p, controls.tol, objective.incumbent)
         if ending.status is Status.OPTIMAL and not ending.interrupted:
-            polished = _minimise(cost, pool.parameters.final_value_work, prove=False)
+            polished = minimise(cost, pool.parameters.final_value_work, prove=False)
             ending = ending._replace(interrupted=polished.interrupted)
         final, ending = _finalise(pool, cost.incumbent, p, ending, controls.grace)
         monitor.rounds = rounds
     least, bound = int(objective.bound.value), (cost.bound.value, objective.bound.rows)
-    cover = _cover(problem, pool, final, *bound, ending.status, controls.tol, max_cost, least)
-    shortfall = (
-        f"{ending.cause} with {p} sites, and has proven only that {least} or more are needed"
+    cover = cover_of(problem, pool, final, *bound, ending.status, controls.tol, max_cost, least)
+    return ending.outcome(cover, count_shortfall(cover, ending))
+
+
+def cost_shortfall(cover: CoverBase, ending: Ending) -> str:
+    return (
+        f"for {cover.p} site(s) {ending.cause} with value {cover.value:.10g}, which is at most "
+        f"{cover.gap:.3g} above the optimum but not proven optimal"
     )
-    return ending.outcome(cover, shortfall)
+
+
+def count_shortfall(cover: CoverBase, ending: Ending) -> str:
+    proven = f"has proven only that {cover.least_sites} or more are needed"
+    return f"{ending.cause} with {cover.p} sites, and {proven}"
 
 
 @contextmanager
-def _running(problem: Problem, p: int, controls: Controls, text: str) -> Iterator[Pool]:
+def running(problem: Problem, p: int, controls: Controls, text: str) -> Iterator[Pool]:
     with Progress() as progress:
         monitor = Monitor(controls, Reporter(controls, progress, text, PARAMETERS.report_seconds))
         try:
@@ -120,10 +130,10 @@ def _running(problem: Problem, p: int, controls: Controls, text: str) -> Iterato
             raise problem.explain(error) from None
 
 
-def _minimise(objective: Objective, work: float | None, prove: bool = True) -> _Ending:
+def minimise(objective: Objective, work: float | None, prove: bool = True) -> Ending:
     """Run the search, for so much work at most, and say why it ended."""
     monitor = objective.pool.monitor
-    monitor.bounds = lambda: (objective.value(), min(objective.bound.value, objective.value()))
+    monitor.bounds = objective.reported
     try:
         if prove and objective.pool.outliers and not objective.is_proven():
             objective.spare_outliers()
@@ -131,28 +141,28 @@ def _minimise(objective: Objective, work: float | None, prove: bool = True) -> _
             objective.count_picks()
         monitor.limits.max_work = monitor.work.spent + (work or math.inf)
         search = Search(objective)
-        if prove:
+        if prove and objective.has_sparse_stages:
             run_stages(objective, search)
         else:
-            search.run(prove=False)
+            search.run(prove)
         advice = "a larger {tol} may be all that float64 can prove"
         if search.formulation.is_too_large:
             advice = "a proof would take too much memory"
         elif objective.pool.domain.is_too_wide:
             advice = TOO_WIDE
-        ending = _Ending(Status.STALLED, "stalled", advice)
+        ending = Ending(Status.STALLED, "stalled", advice)
     except Stopped:
-        ending = _Ending(Status.LIMIT, "was stopped", "allow more time")
+        ending = Ending(Status.LIMIT, "was stopped", "allow more time")
     except KeyboardInterrupt:
-        ending = _Ending(Status.LIMIT, "was interrupted", "allow more time", True)
+        ending = INTERRUPTED
     monitor.bounds, monitor.limits.max_work = None, math.inf
-    optimal = _Ending(Status.OPTIMAL, interrupted=ending.interrupted)
+    optimal = Ending(Status.OPTIMAL, interrupted=ending.interrupted)
     return optimal if objective.is_proven() else ending
 
 
 def _finalise(
-    pool: Pool, best: Allocation, p: int, ending: _Ending, grace: float
-) -> tuple[Allocation, _Ending]:
+    pool: Pool, best: Allocation, p: int, ending: Ending, grace: float
+) -> tuple[Allocation, Ending]:
     """Put idle sites to use, and move each site until it is the best for its own rows.
 
     A stopped run's sites stay, or a lucky move could make it better than a longer run.
@@ -183,11 +193,11 @@ def _finalise(
         ending = ending._replace(interrupted=True)
     monitor.bounds = None
     if ending.interrupted and not ending.cause:
-        warn_caller("the search was interrupted after its proof, which stands", ConvergenceWarning)
+        warn_caller(INTERRUPTED_LATE, ConvergenceWarning)
     return pool.canonical(best, p), ending
 
 
-def _cover(
+def cover_of(
     problem: Problem,
     pool: Pool,
     final: Allocation,
@@ -198,23 +208,20 @@ def _cover(
     max_cost: float | None = None,
     least_sites: int | None = None,
 ) -> CoverBase:
-    domain, assignment, places = (
-        pool.domain,
-        final.assignment.copy(),
+    places, candidates, existing = (
         pool.domain.places(final.sites),
+        problem.candidates,
+        problem.existing,
     )
-    candidates, existing = problem.candidates, problem.existing
-    if existing is not None:
-        rows = np.flatnonzero(assignment < 0)
-        nearest = domain.distances(rows, existing.places)[1]
-        assignment[rows] = len(final.sites) + nearest
-    assignment[final.costs > final.value] = OUTLIER
+    assignment, costs = pool.reported(final, existing and existing.places)
+    rules = problem.rules
+    people = np.ones(pool.m) if rules.people is None and rules.constrain else rules.people
     return problem.space.cover(
         places.astype(np.float64, copy=False) if places.ndim == 2 else places,
         None if candidates is None else candidates.numbers[final.sites],
         existing and existing.places,
         assignment,
-        final.costs,
+        costs,
         final.value,
         min(bound, final.value),
         np.sort(support),
@@ -224,10 +231,12 @@ def _cover(
         max_cost,
         least_sites,
         problem.cover_labels(final.sites),
+        people,
+        rules.backup,
     )
 
 
-def _sites_in(cover: CoverBase, problem: Problem) -> Array:
+def sites_in(cover: CoverBase, problem: Problem) -> Array:
     if problem.candidates is None:
         return cover._places[: cover.p]
     return np.searchsorted(problem.candidates.numbers, np.asarray(cover.chosen))

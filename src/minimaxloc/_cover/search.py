@@ -10,7 +10,6 @@ import math
 import numpy as np
 
 from minimaxloc._cover.feasibility import FeasibilityProblem, Feasible, Infeasible, Result
-from minimaxloc._cover.formulation import Formulation
 from minimaxloc._cover.objectives import Objective
 from minimaxloc._cover.pool import Allocation
 from minimaxloc._model import Indices
@@ -28,7 +27,7 @@ class Search:
     def __init__(self, objective: Objective) -> None:
         self._objective, self._pool = objective, objective.pool
         self._parameters, self._work = self._pool.parameters, self._pool.monitor.work
-        self.formulation = Formulation(self._pool, objective.incumbent.sites)
+        self.formulation = objective.formulation()
         self._working = np.empty(0, np.intp)
         self._is_working = np.zeros(self._pool.m, np.bool_)
         self._proof: FeasibilityProblem | None = None  # Resumed from round to round.
@@ -66,8 +65,8 @@ class Search:
         """Step 1: the rows that farthest-first picked are the first working rows."""
         objective, pool = self._objective, self._pool
         rows = np.unique(np.concatenate([self._working, *(pool.farthest_rows or [])]))
-        if pool.domain.count <= self._parameters.few_candidates < pool.outliers:
-            rows = pool.all_rows  # They would join a few at a time, and merge into few anyway.
+        if pool.needs_all_rows:
+            rows = pool.all_rows
         self._add_rows(rows[~self._is_working[rows]])
         pool.farthest_rows = None
         if len(objective.incumbent.sites) > self._parameters.many_sites:

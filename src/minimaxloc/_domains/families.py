@@ -7,7 +7,7 @@ import numpy as np
 from minimaxloc._domains.work import WorkMeter
 from minimaxloc._kernels.cover import _centres, _dominance, _family
 from minimaxloc._model import Array, Indices
-from minimaxloc._types import Family
+from minimaxloc._types import Family, Flags
 
 EMPTY: Family = np.zeros(1, np.intp), np.empty(0, np.intc)
 
@@ -37,6 +37,18 @@ def of_pairs(owners: Array, items: Array, count: int) -> Family:
     """So many sets, of which set `owners[e]` holds `items[e]`."""
     starts, order = _centres.grouped(owners.astype(np.intp, copy=False), count)
     return starts, items[order]
+
+
+def filtered(sets: Family, is_kept: Flags) -> Family:
+    """With only the flagged entries."""
+    return np.append(0, is_kept.cumsum())[sets[0]], sets[1][is_kept]
+
+
+def entries_of(sets: Family, chosen: Indices) -> tuple[Indices, Indices]:
+    """The starts of a family of the chosen sets, and the positions of its entries."""
+    own = sizes(sets)[chosen]
+    starts = np.append(0, own.cumsum())
+    return starts, np.arange(starts[-1]) + (sets[0][chosen] - starts[:-1]).repeat(own)
 
 
 def maximal(sets: Family, universe: int, work: WorkMeter) -> Indices:

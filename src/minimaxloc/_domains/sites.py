@@ -24,6 +24,8 @@ MAX_SCAN_WORK = 2e8  # Of a scan of all candidates that only sharpens a bound.
 EPSILON = float(np.finfo(np.float64).eps)
 GRID_FILL = 0.999  # Cells shrink by this, so that rounding leaves their corners within reach.
 
+Pairs = tuple[Family, Floats]  # For each row some places, and its cost at each.
+
 
 class Columns(NamedTuple):
     """The columns of a set cover: the maximal sets of rows that one site can serve."""
@@ -112,6 +114,16 @@ class SiteDomain(Protocol):
     def serving(self, rows: Indices, places: Array, level: float, most: int) -> Family | None:
         """For each row, the places that cost it the level at most. None for over `most` in all."""
         return self.finder(places, len(rows)).serving(rows, level, most)
+
+    def pairs(self, rows: Indices, places: Array, level: float, most: int) -> Pairs | None:
+        """The same, and what each of those places costs its row."""
+        if (sets := self.serving(rows, places, level, most)) is None:
+            return None
+        return sets, self.pair_costs(rows, places, sets)
+
+    def pair_costs(self, rows: Indices, places: Array, sets: Family) -> Floats:
+        self.work.charge(len(sets[1]) * (8 + places[:1].size))
+        return _clients.pair_costs(self.arrays, rows, places, sets)
 
     def finder(self, places: Array, rows: int) -> Finder:
         return finder(self.arrays, places, rows, self.work)

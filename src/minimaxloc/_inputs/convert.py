@@ -13,7 +13,7 @@ from minimaxloc._model.errors import Message
 
 REAL_KINDS = "fiub"
 IF_MISSING = "fill it in or drop the row"
-_PER_POINT = ("points", "lat", "lon", "weights", "setup", "radii")
+_PER_POINT = ("points", "lat", "lon", "weights", "setup", "radii", "demand")
 
 
 def as_array(value: Any, name: str, points: Any = None, if_missing: str = IF_MISSING) -> Array:

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 OVERFLOW = "a cost is too large for float64; scale points, weights, setup or radii down"
 _NAMES = "row|p|max_cost|outliers|candidates|existing|fixed|tol|method|tiles|planar|crs|cost"
+_NAMES += "|demand|share|backup|capacity|limits"
 _SLOT = rf"\{{(({_NAMES})\b[= ]?([^{{}}]*))\}}"
 
 
@@ -64,10 +65,10 @@ class InputError(ValueError):
 
 
 class Unservable(InputError):
-    """No allowed sites can serve some point.
+    """No allowed sites can serve some point, or meet the rules.
 
     Attributes:
-        row: The position of such a point.
+        row: The position of such a point, or None if no one point is at fault.
         label: Its label in the index of the points, or else that position.
     """
 

@@ -12,10 +12,11 @@ from minimaxloc._inputs.libraries import is_empty, is_from
 from minimaxloc._inputs.names import column_or
 from minimaxloc._inputs.network.graph import Graph
 from minimaxloc._inputs.network.nodes import Found, find_nodes
-from minimaxloc._model import Indices, InputError
+from minimaxloc._model import Array, Indices, InputError
 from minimaxloc._problem.labels import index_of, label_at, labels_of, order_doubts, site_labels_of
 from minimaxloc._problem.prepare import prepare
-from minimaxloc._problem.problem import Problem, Sites, labelled
+from minimaxloc._problem.problem import Problem, Rules, Sites, labelled
+from minimaxloc._problem.rules import PerSite, check_rules, listed_values, people_of, with_rules
 from minimaxloc._problem.sites import Nearest
 from minimaxloc._spaces.network import Network
 from minimaxloc._wording import count, listing
@@ -36,13 +37,14 @@ def prepare_network(
         found = {key: find_nodes(graph, v, key) for key, v in given.items() if v is not None}
         nodes, moves, *_ = found.get("points", Found(graph.main))
         labels = graph.labels[nodes] if moves is None else labels_of(points)
-        terms = {"weights": weights, "setup": setup}
+        terms = {"weights": weights, "setup": setup, "demand": nearest.rules.demand}
         for name, value in terms.items():
             if moves is None:
                 terms[name] = _by_node(value, name, graph, source, nodes, points is None)
             else:
                 terms[name] = column_or(value, points, name)
         doubts += order_doubts({"points": points} | terms)
+        rules = Rules(people_of(terms.pop("demand"), len(nodes)))
         demand = check_values(check_demand(nodes.astype(np.float64), **terms))
     except InputError as error:
         raise InputError(". However, ".join([str(labelled(error, labels)), *doubts])) from None
@@ -51,16 +53,35 @@ def prepare_network(
     has_defaults = points is None or ("candidates" not in found and bool(nearest.question))
     if has_defaults or any(own.moves is not None for own in found.values()):
         doubts += left_out(graph)
-    problem = Problem(demand, space, labels=labels, doubts=tuple(doubts))
+    problem = Problem(demand, space, labels=labels, doubts=tuple(doubts), rules=rules)
     candidates, existing = (
         _sites(found[key], given[key]) if key in found else None
         for key in ("candidates", "existing")
     )
-    return with_sites(problem, nearest._replace(candidates=candidates, existing=existing))
+    more = list[str]()
+
+    def per_site(value: Any, name: str, has_existing: bool) -> Array:
+        lists = {"candidates": found.get("candidates", Found(graph.main))}
+        if has_existing and "existing" in found:
+            lists["existing"] = found["existing"]
+        if all(own.moves is None for own in lists.values()):
+            nodes = np.concatenate([own.nodes for own in lists.values()])
+            value = _by_node(value, name, graph, source, nodes, "candidates" not in found)
+        sizes = {key: (given[key], len(own.nodes)) for key, own in lists.items()}
+        return listed_values(value, name, sizes, more)
+
+    is_moved = "candidates" in found and found["candidates"].moves is not None
+    asked = nearest._replace(candidates=candidates, existing=existing)
+    return with_sites(problem, asked, per_site, is_moved).doubting(*more)
 
 
-def with_sites(problem: Problem, nearest: Nearest) -> Problem:
-    """The sites are `Sites` of nodes. No node gets a second site."""
+def with_sites(
+    problem: Problem, nearest: Nearest, per_site: PerSite | None = None, is_moved: bool = False
+) -> Problem:
+    """The sites are `Sites` of nodes. `per_site` counts the candidates as they were listed.
+
+    No node gets a second site, unless a rule tells apart places that were moved to it.
+    """
     assert isinstance(problem.space, Network)
     graph, existing = problem.space.graph, nearest.existing
     if nearest.candidates is None:
@@ -69,12 +90,23 @@ def with_sites(problem: Problem, nearest: Nearest) -> Problem:
         nodes, names, _ = nearest.candidates
         numbers = np.arange(len(nodes))
     kept = np.sort(np.unique(nodes, return_index=True)[1])
-    if existing is not None:
+    if is_moved and nearest.rules.about_sites:
+        kept = np.arange(len(nodes))
+    elif existing is not None:
         kept = kept[~np.isin(nodes[kept], existing.places)]
+    if existing is not None:
         existing = Sites(existing.places, existing.labels or graph.labels[existing.places].tolist())
     labels = graph.labels[nodes[kept]].tolist() if names is None else [names[j] for j in kept]
     problem = prepare(problem.space, problem, nearest=Nearest({}, outliers=nearest.outliers))
-    return problem._replace(candidates=Sites(nodes[kept], labels, numbers[kept]), existing=existing)
+    candidates = Sites(nodes[kept], labels, numbers[kept])
+
+    def per_kept(value: Any, name: str, has_existing: bool) -> Array:
+        size = len(nodes) + (len(existing.places) if has_existing and existing else 0)
+        values = per_site(value, name, has_existing) if per_site else np.broadcast_to(value, size)
+        return np.append(values[kept], values[len(nodes) :])
+
+    problem = problem._replace(candidates=candidates, existing=existing)
+    return check_rules(with_rules(problem, nearest.rules, per_kept))
 
 
 def left_out(graph: Graph) -> list[str]:

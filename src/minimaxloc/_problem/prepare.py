@@ -19,7 +19,8 @@ from minimaxloc._problem.labels import (
     matrix_doubts,
     order_doubts,
 )
-from minimaxloc._problem.problem import Problem, labelled
+from minimaxloc._problem.problem import Problem, Rules, labelled
+from minimaxloc._problem.rules import people_of
 from minimaxloc._problem.sites import Nearest, placement_of, with_nearest
 from minimaxloc._spaces.space import Space
 
@@ -119,6 +120,9 @@ def _read(
     """
     terms = {name: column_or(call[name], points, name) for name in ("weights", "setup", "radii")}
     columns, k, nearest = column_names(points), call["facilities"], call["nearest"]
+    if nearest is not None and nearest.rules.demand is not None:
+        call = call | {"demand": nearest.rules.demand}
+        terms["demand"] = column_or(call["demand"], points, "demand")
     crs, found = space.reader.examine(points, call | {"columns": columns})
     doubts += found
     named = [call[name] for name in terms if isinstance(call[name], str)]
@@ -131,7 +135,8 @@ def _read(
     else:
         given = points._asdict() if isinstance(points, LatLon) else {"points": points}
         try:
-            *read, terms["weights"], terms["setup"], terms["radii"] = in_memory(**given, **terms)
+            read = in_memory(**given, **terms)
+            read, terms = read[: len(given)], dict(zip(terms, read[len(given) :], strict=True))
         except InputError as error:  # `geo` pairs a reordered frame with arrays by position.
             if not (space.reader.picks_columns and is_lazy(points)) or any(
                 map(is_lazy, terms.values())
@@ -161,13 +166,18 @@ def _read(
         return Problem(
             demand, space, placement, columns=columns, crs=crs, blocks=blocks, doubts=tuple(doubts)
         )
+    people = terms.pop("demand", None)
     demand = with_terms(coordinates, shapes, points, terms, k)
+    people = people_of(people, demand.m if shapes is None else len(shapes.firsts), points)
+    rules = Rules(people if people is None or shapes is None else people[shapes.features])
     if not space.checks_in_scan:
         check_values(demand._replace(points=np.broadcast_to(0.0, demand.m)))
     elif nearest is not None:
         check_values(demand)
     origin = shapes and shapes.features, labels, columns, crs, shapes
-    return Problem(demand, space, placement, None, None, 0, *origin, doubts=tuple(doubts))
+    return Problem(
+        demand, space, placement, None, None, 0, *origin, doubts=tuple(doubts), rules=rules
+    )
 
 
 def frame_doubts(

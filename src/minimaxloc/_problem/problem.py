@@ -30,6 +30,32 @@ class Sites(NamedTuple):
     numbers: Any = None  # Of candidates: what `Cover.chosen` calls each, as an ascending array.
 
 
+class Limit(NamedTuple):
+    name: str  # For messages.
+    amounts: Floats  # One for each candidate.
+    most: float
+
+
+class Rules(NamedTuple):
+    people: Floats | None = None  # The argument `demand`, for each row.
+    share: float | None = None
+    backup: int = 0
+    capacity: Floats | None = None  # Of each candidate, and then of each existing site.
+    limits: tuple[Limit, ...] = ()
+
+    @property
+    def constrain(self) -> bool:
+        """Whether they change which plans are allowed."""
+        return bool(self.share or self.backup or self.limits) or self.capacity is not None
+
+    @property
+    def are_given(self) -> bool:
+        return self.constrain or self.people is not None
+
+    def take(self, rows: Indices | slice) -> "Rules":
+        return self if self.people is None else self._replace(people=self.people[rows])
+
+
 class Problem(NamedTuple):
     demand: Demand
     space: Space
@@ -48,6 +74,7 @@ class Problem(NamedTuple):
     given: Floats | None = None  # The points before that reprojection.
     blocks: LazyDemand | None = None  # Rows that Dask holds. The demand then has none.
     doubts: tuple[str, ...] = ()  # How the input may have been misread.
+    rules: Rules = Rules()  # For sites of which each point uses the nearest.
 
     @property
     def points(self) -> Floats:
@@ -75,6 +102,7 @@ class Problem(NamedTuple):
             rows=None if self.rows is None else self.rows[rows],
             shapes=None if self.shapes is None else self.shapes.take(rows),
             given=None if self.given is None else self.given[rows],
+            rules=self.rules.take(rows),
         )
 
     def cover_labels(self, new: Array) -> dict[str, Any] | None:

@@ -6,11 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxloc._inputs.controls import whole_number
+from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.libraries import is_empty
-from minimaxloc._model import InputError, Placement
+from minimaxloc._inputs.names import column_names, without_columns
+from minimaxloc._model import Array, InputError, Placement
 from minimaxloc._model.errors import Message
-from minimaxloc._problem.labels import site_labels_of
+from minimaxloc._problem.labels import index_of, labels_of, site_labels_of
 from minimaxloc._problem.problem import Problem, Sites
+from minimaxloc._problem.rules import GivenRules, check_rules, listed_values, with_rules
+from minimaxloc._problem.solved import positions_of
 
 
 class Nearest(NamedTuple):
@@ -22,6 +26,7 @@ class Nearest(NamedTuple):
     outliers: Any = 0
     discs: str | None = "row"  # What one disc stands for: "row", "part", or None for vertices.
     may_be_matrix: bool = False  # Whether the caller has left `metric` out.
+    rules: GivenRules = GivenRules()
 
 
 def _places(problem: Problem, value: Any, name: str, k: int | None = None) -> Any:
@@ -66,8 +71,11 @@ def with_nearest(problem: Problem, nearest: Nearest) -> Problem:
         problem = with_discs(problem, nearest.discs, is_news=bool(nearest.question))
     if is_empty(nearest.candidates):
         raise InputError("candidates is empty; pass at least one, or None to allow any site")
-    candidates = sites_of(problem, nearest.candidates, "candidates")
-    existing = sites_of(problem, nearest.existing, "existing")
+    named = nearest.rules.columns()
+    listed = candidates = sites_of(
+        problem, _without(nearest.candidates, named, problem), "candidates"
+    )
+    existing = sites_of(problem, _without(nearest.existing, named, problem), "existing")
     if space.needs_candidates and candidates is None and nearest.question:
         raise InputError(
             f"metric is {space.name!r}, for which sites must be among candidates; for sites at "
@@ -88,16 +96,65 @@ def with_nearest(problem: Problem, nearest: Nearest) -> Problem:
             doubts = space.reader.site_doubts(value, name, demand.n, problem.columns)
             problem = problem.doubting(*doubts)
     outliers = whole_number(nearest.outliers, "outliers", 0)
-    return check_outliers(
-        problem._replace(candidates=candidates, existing=existing, outliers=outliers)
-    )
+    problem = problem._replace(candidates=candidates, existing=existing, outliers=outliers)
+    found = list[str]()
+
+    def per_site(value: Any, name: str, has_existing: bool) -> Array:
+        if not problem.dimension:
+            return _per_column(problem, listed, value, name, has_existing)
+        lists = {"candidates": (nearest.candidates, len(candidates.places) if candidates else 0)}
+        if has_existing and existing:
+            lists["existing sites"] = nearest.existing, len(existing.places)
+        return listed_values(value, name, lists, found)
+
+    return check_outliers(with_rules(problem, nearest.rules, per_site).doubting(*found))
+
+
+def _without(sites: Any, named: list[str], problem: Problem) -> Any:
+    """The columns that rules name are no coordinates, unless the points have them as such."""
+    own = [name for name in named if name in column_names(sites) and name not in problem.columns]
+    return without_columns(sites, own) if own else sites
+
+
+def _per_column(
+    problem: Problem, listed: Sites | None, value: Any, name: str, has_existing: bool
+) -> Array:
+    """For a matrix: one for each column, by its heading if they say so; or for each candidate."""
+    assert problem.candidates is not None
+    n, new = problem.demand.n, problem.candidates.places
+    old = problem.existing.places if has_existing and problem.existing else new[:0]
+    wanted = np.append(new, old)
+    if len(np.unique(old)) < len(old):
+        raise InputError(f"existing has a column twice, but {name} has one entry for it")
+    labels = list(value) if isinstance(value, Mapping) else index_of(value)
+    if isinstance(value, Mapping) or (labels is not None and problem.columns):
+        headings = [(problem.columns or range(n))[column] for column in wanted.tolist()]
+        if (rows := positions_of(headings, labels)) is not None:
+            return as_array(list(value.values()) if isinstance(value, Mapping) else value, name)[
+                rows
+            ]
+        if isinstance(value, Mapping) or labels_of(value) is not None:
+            lacked = next(h for h in headings if positions_of([h], labels) is None)
+            raise InputError(f"{name} needs one entry for the site {lacked!r}")
+    if isinstance(value, str):
+        raise InputError(f"{name} is {value!r}, but a matrix's sites have no columns; pass numbers")
+    array, own = as_array(value, name), np.append(new if listed is None else listed.places, old)
+    if array.ndim == 0 or (array.shape == (n,) and (has_existing or len(own) != n)):
+        return np.take(np.broadcast_to(array, n), wanted)
+    if array.shape != own.shape:
+        raise InputError(
+            f"{name} has shape {array.shape}; pass a scalar, or ({n},) for the columns"
+        )
+    by_column = np.zeros(n)
+    by_column[own] = array
+    return np.take(by_column, wanted)
 
 
 def check_outliers(problem: Problem) -> Problem:
     if problem.outliers >= (m := problem.demand.m):
         fault = f"{{outliers}} is {problem.outliers}, which leaves none of the {m} points to serve"
         raise InputError(Message(f"{fault}; use at most {m - 1}, as in {{outliers={m - 1}}}"))
-    return problem
+    return check_rules(problem)
 
 
 def sites_of(problem: Problem, value: Any, name: str) -> Sites | None:

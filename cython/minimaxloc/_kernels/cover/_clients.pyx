@@ -241,6 +241,27 @@ def least_above(arrays, rows, places, double level, should_stop):
     return least
 
 
+def pair_costs(arrays, rows, places, sets):
+    """The cost of each row at each of the sites in its set, in the order of the entries."""
+    cdef Clients clients
+    cdef Sites sites
+    view_clients(&clients, arrays, rows)
+    view_sites(&sites, &clients, places)
+    which = sets[1].astype(sets[0].dtype)
+    cdef const Py_ssize_t* site = indices(which, 0, sites.count)
+    cdef const Py_ssize_t* starts = indices(sets[0], 0, len(which) + 1)
+    if len(sets[0]) != clients.count + 1:
+        raise ValueError("expected a set for each row")
+    result = empty(len(which), cnp.NPY_FLOAT64)
+    cdef double* costs = floats(result, len(which))
+    cdef Py_ssize_t t, e
+    with nogil:
+        for t in range(clients.count):
+            for e in range(starts[t], starts[t + 1]):
+                costs[e] = cost_at(&clients, t, &sites, site[e])
+    return result
+
+
 def reaches(arrays, rows, double level):
     """How far from each row a site may be for a cost of `level`, rounded up; else negative."""
     cdef Clients clients

@@ -93,6 +93,15 @@ class Geodesic(SiteDomain):
         is_kept = np.concatenate(serves)
         return families.of_pairs(which[is_kept], near[1][is_kept], len(rows))
 
+    def pair_costs(self, rows: Indices, places: Array, sets: Family) -> Floats:
+        owners, costs = rows[families.owners(sets)], np.empty(len(sets[1]))
+        for first in range(0, len(costs), BLOCK_PAIRS):
+            own = owners[part := slice(first, first + BLOCK_PAIRS)]
+            self.work.charge(GEODESIC_WORK * len(own))
+            lengths = ellipsoid.distances(places[sets[1][part]], self.arrays.points[own])
+            costs[part] = cost_of(self.arrays.terms[own], lengths)
+        return costs
+
     def _nearest(
         self, rows: Indices, places: Array, sphere: Finder, caps: Floats | None, poll: Poll
     ) -> Found | None:

@@ -13,7 +13,7 @@ from minimaxloc._domains import families
 from minimaxloc._domains.finders import Found
 from minimaxloc._domains.network.routes import Routes
 from minimaxloc._domains.rows import EXISTING, SETUP, WEIGHT, Arrays, cost_of
-from minimaxloc._domains.sites import MAX_ENTRIES, Columns, Discrete, Picker
+from minimaxloc._domains.sites import MAX_ENTRIES, Columns, Discrete, Pairs, Picker
 from minimaxloc._domains.work import WorkMeter
 from minimaxloc._kernels.cover import _centres, _family
 from minimaxloc._kernels.network import _table
@@ -96,13 +96,37 @@ class OnNetwork(Discrete):
         return float(cost_of(terms, np.minimum(length, terms[:, EXISTING])).min())
 
     def serving(self, rows: Indices, places: Array, level: float, most: int) -> Family | None:
+        """It lists no place for a row of no weight, and one of any that are the same node."""
+        found = self._within(rows, places, level, most)
+        return found and found[0]
+
+    def pairs(self, rows: Indices, places: Array, level: float, most: int) -> Pairs | None:
+        nodes, which = np.unique(places, return_inverse=True)
+        if len(rows) == 0 or len(places) == 0:
+            return (np.zeros(len(rows) + 1, np.intp), families.EMPTY[1]), np.empty(0)
+        terms = self.arrays.terms[rows]
+        free = np.flatnonzero((terms[:, WEIGHT] == 0) & (terms[:, SETUP] <= level))
+        found = self._within(rows, nodes, level, most)
+        if found is None or len(found[1]) + len(free) * len(places) > most:
+            return None
+        (sets, costs), by_node = found, _centres.grouped(which, len(nodes))
+        if len(free) == 0 and len(nodes) == len(places):
+            return (sets[0], by_node[1][sets[1]]), costs
+        copies = _family.selected(by_node, sets[1].astype(np.intp), len(places))
+        entries, free = families.owners(copies), free.repeat(len(places))
+        owners = np.append(families.owners(sets)[entries], free)
+        starts, order = _centres.grouped(owners, len(rows))
+        items = np.append(copies[1], np.arange(len(free)) % len(places)).astype(np.intc)
+        return (starts, items[order]), np.append(costs[entries], terms[free, SETUP])[order]
+
+    def _within(self, rows: Indices, places: Array, level: float, most: int) -> Pairs | None:
         if (found := self._lengths(rows, self._radii(rows, level), places, most)) is None:
             return None
         sets, lengths = found
-        owners = families.owners(sets)
-        is_kept = cost_of(self.arrays.terms_of(rows[owners]), lengths) <= level
+        terms = self.arrays.terms_of(rows[families.owners(sets)])
+        is_kept = ((costs := cost_of(terms, lengths)) <= level) & (terms[:, WEIGHT] > 0)
         self.work.spent += 20 * len(lengths)
-        return np.append(0, is_kept.cumsum())[sets[0]], sets[1][is_kept]
+        return families.filtered(sets, is_kept), costs[is_kept]
 
     def columns(self, rows: Indices, level: float) -> Columns | None:
         if not self._tabulate(rows, level):

@@ -55,14 +55,18 @@ def costs_call(places: Places, given: Mapping[str, Any], sites: Mapping[int, Any
 
 def cover_call(places: Places, given: Mapping[str, Any]) -> str:
     nearest, keywords = given["nearest"], _keywords(places, given)
-    ((asked, value),) = nearest.question.items()
-    keywords.insert(2, f"{asked}={value}")
+    keywords[2:2] = [f"{asked}={value}" for asked, value in nearest.question.items()]
     for name in ("candidates", "existing"):
         if (sites := getattr(nearest, name)) is not None and not is_empty(sites):
             keywords.append(f"{name}={_sites(sites, name, places)}")
     if str(nearest.outliers) != "0":
         keywords.append(f"outliers={nearest.outliers}")
-    call = f"minimaxloc.geo.{QUESTIONS[asked]}({', '.join(keywords)})"
+    for name, value in nearest.rules._asdict().items():
+        if name == "demand" and isinstance(value, str):
+            keywords.append(f"demand=points[{value!r}]")
+        elif value is not None and not (name == "backup" and str(value) == "0"):
+            keywords.append(f"{name}={value if isinstance(value, int | float) else name}")
+    call = f"minimaxloc.geo.{QUESTIONS[tuple(nearest.question)]}({', '.join(keywords)})"
     modules = [module for module in ("geopandas", "minimaxloc", "numpy") if f"{module}." in call]
     return f"import {', '.join(modules)}; {call}"
 

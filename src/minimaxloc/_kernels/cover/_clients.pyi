@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from minimaxloc._types import Array, Floats, Indices, Rows
+from minimaxloc._types import Array, Family, Floats, Indices, Rows
 
 def nearest(
     arrays: Rows,
@@ -15,6 +15,7 @@ def least_above(
     level: float,
     should_stop: Callable[[], object],
 ) -> float: ...
+def pair_costs(arrays: Rows, rows: Indices, places: Array, sets: Family) -> Floats: ...
 def reaches(arrays: Rows, rows: Indices, level: float) -> Floats: ...
 def to_costs(
     arrays: Rows, rows: Indices, lengths: Floats, assignment: Indices

@@ -11,7 +11,7 @@ import numpy as np
 from minimaxloc._model.cover.labels import pickled_label, read_labels, saved_label
 from minimaxloc._model.cover.tables import point_table, site_table
 from minimaxloc._model.errors import InputError
-from minimaxloc._model.features import SiteTable
+from minimaxloc._model.features import SiteTable, in_json
 from minimaxloc._model.result import FORMAT, Bounded, Status, briefly, reading_saved
 from minimaxloc._types import Array, Floats, Indices
 
@@ -19,13 +19,21 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COVER_TOL = 1e-9  # Well above the rounding of the circles that a proof intersects.
-QUESTIONS = {"p": "p_center", "max_cost": "fewest_sites", "ps": "curve"}  # Who takes which.
+RULE_TOL = 1e-12  # The share by which a sum may miss a rule, as 0.1 + 0.2 misses 0.3.
+# Who takes which arguments.
+QUESTIONS = {
+    ("p",): "p_center",
+    ("max_cost",): "fewest_sites",
+    ("ps",): "curve",
+    ("p", "max_cost"): "most_served",
+}
 OUTLIER = -1  # In an assignment.
 KIND, NETWORK_KIND = "cover", "network cover"  # In the saved form.
 # The name of each site or "", that of each point, those of the index that has the points' names,
 # the headings of the coordinates, their system, their metric if it is one of those below, and on a
 # network each point's node.
 LABELS = ("site_names", "point_names", "index_names", "axes", "crs", "metric", "point_nodes")
+PLAN_FIGURES = ("served", "served_bound", "mean_cost", "backup")  # Saved if there is a demand.
 OTHER_METRICS = ("cosine", "manhattan", "chebyshev")
 
 
@@ -49,6 +57,10 @@ class CoverBase(Bounded):
     max_cost: float | None = None
     least_sites: int | None = None
     _labels: dict[str, Any] | None = None  # The names in the input, under the keys in `LABELS`.
+    demand: Floats | None = None
+    backup: int = 0
+    served_bound: float | None = None
+    enough_sites: int | None = None
 
     _paid_for = 1  # How many sites a point pays for.
 
@@ -75,7 +87,37 @@ class CoverBase(Bounded):
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         kind, values = super().__reduce__()
-        return kind, (*values[:-1], self._plain_labels(pickled_label) or None)
+        labels = self._plain_labels(pickled_label) or None
+        return kind, tuple(
+            labels if value is self._labels is not None else value for value in values
+        )
+
+    @property
+    def _people(self) -> Floats:
+        return np.ones(len(self.costs)) if self.demand is None else self.demand
+
+    @property
+    def served(self) -> float:
+        """The share of the demand, or else of the points, that has a site."""
+        people = self._people
+        return float(people[self.assignment != OUTLIER].sum() / people.sum())
+
+    @property
+    def mean_cost(self) -> float:
+        """The mean cost of a person who is served. NaN if there is none."""
+        rows = (self.assignment != OUTLIER) & (self._people > 0)
+        people = self._people[rows]
+        return float((people / people.sum() * self.costs[rows]).sum()) if rows.any() else math.nan
+
+    @property
+    def _loads(self) -> Floats:
+        loads = np.bincount(self.assignment + 1, self._people, len(self._places) + 1)
+        return loads[1:].astype(np.float64)
+
+    @property
+    def _is_plan(self) -> bool:
+        """Whether people or rules were given, so that outputs say how they fare."""
+        return self.demand is not None
 
     @property
     def _places(self) -> Array:
@@ -116,6 +158,11 @@ class CoverBase(Bounded):
             "value": [None if row is None else float(self.costs[row]) for row in worst],
             "success": [self.success] * size,
         }
+        if self._is_plan:
+            properties["load"] = self._loads.tolist()
+            properties |= {name: [getattr(self, name)] * size for name in ("served", "mean_cost")}
+        if self.enough_sites is not None:
+            properties["enough_sites"] = [self.enough_sites] * size
         return SiteTable(None if self._sites is None else self._places, properties)
 
     @staticmethod
@@ -137,7 +184,7 @@ class CoverBase(Bounded):
         Its index is the site's label: a matrix's heading, or the index of its row among the
         candidates or the existing sites, or else its number in `assignment`. The columns are where
         it is (its coordinates, or its `column` in a matrix), `existing`, how many points it
-        `serves`, and its `worst_point` and `worst_cost`.
+        `serves`, its `worst_point` and `worst_cost`, and its `load`: the demand that it serves.
         """
         return site_table(self)
 
@@ -177,7 +224,15 @@ class CoverBase(Bounded):
             "iterations": self.iterations,
             "tol": self.tol,
             **self._plain_labels(saved_label),
+            **self._saved_plan(),
         }
+
+    def _saved_plan(self) -> dict[str, Any]:
+        saved: dict[str, Any] = {}
+        if self.demand is not None:
+            saved = {name: in_json(getattr(self, name)) for name in PLAN_FIGURES}
+            saved["demand"] = self.demand.tolist()
+        return saved | ({} if self.enough_sites is None else {"enough_sites": self.enough_sites})
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -191,6 +246,9 @@ class CoverBase(Bounded):
 
         def sites(saved: Any) -> Floats:
             return np.array(saved, np.float64).reshape(len(saved), data["dimension"])
+
+        def optional(key: str, read: Callable[[Any], Any]) -> Any:
+            return None if data.get(key) is None else read(data[key])
 
         with reading_saved(data):
             if data.get("kind") == NETWORK_KIND:
@@ -217,12 +275,21 @@ class CoverBase(Bounded):
                 None if data["max_cost"] is None else float(data["max_cost"]),
                 None if data["least_sites"] is None else int(data["least_sites"]),
                 {key: read_labels(data[key]) for key in LABELS if key in data} or None,
+                optional("demand", lambda own: np.array(own, np.float64).reshape(len(assignment))),
+                optional("backup", int) or 0,
+                optional("served_bound", float),
+                optional("enough_sites", int),
             )
 
     def __repr__(self) -> str:
         text = f"status='{self.status}', p={self.p}, value={self.value:.10g}, "
         is_fewest = self.least_sites is not None
-        text += f"least_sites={self.least_sites}" if is_fewest else f"gap={self.gap:.1e}"
+        if self.served_bound is None:
+            text += f"least_sites={self.least_sites}" if is_fewest else f"gap={self.gap:.1e}"
+        else:
+            text += f"served_bound={self.served_bound:.6g}"
+        if self._is_plan:
+            text += f", served={self.served:.6g}, mean_cost={self.mean_cost:.6g}"
         for name in self._SITE_FIELDS if self.chosen is None else ("chosen",):
             text += f", {name}={briefly(getattr(self, name))}"
         return f"{type(self).__name__}({text})"
@@ -245,17 +312,24 @@ class Cover(CoverBase, _Locations):
         existing: The sites that stood already, as (e, n) or as column numbers, or None.
         assignment: (m,) the site of each point: new ones from 0, existing ones from p, and -1
             for an outlier.
-        costs: (m,) each point's cost at its nearest site, outliers included.
+        costs: (m,) each point's cost at its nearest site, outliers included. With `backup` it is
+            that at the nearest which is left; with `capacity`, that at the point's own site.
         value: The largest cost of a point that is not an outlier.
         lower_bound: No p sites cost less than this.
         support: Rows that alone force the bound, ascending. For `fewest_sites`, those that alone
             need `least_sites`.
         status: "optimal", "stalled" or "limit". For `fewest_sites`, "optimal" says that p - 1
-            sites cannot do.
+            sites cannot do; for `most_served`, that no p sites serve more.
         iterations: Rounds of the search.
         tol: The relative gap that "optimal" stands for.
-        max_cost: The standard that `fewest_sites` was given. Otherwise None.
+        max_cost: The standard that `fewest_sites` or `most_served` was given. Otherwise None.
         least_sites: Fewer sites than this cannot meet `max_cost`. Otherwise None.
+        demand: (m,) the people at each point, which are ones if only other rules were given. None
+            without any.
+        backup: That of the call.
+        served_bound: From `most_served`: no p sites serve a larger share. Otherwise None.
+        enough_sites: From `p_center` with people or rules: so many sites, fewer than p, reach the
+            same value. None if a short search finds no such plan.
     """
 
     __module__ = "minimaxloc"

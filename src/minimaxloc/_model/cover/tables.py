@@ -29,6 +29,7 @@ def site_table(cover: Any) -> Any:
         "serves": figures["serves"],
         "worst_point": _taken(point_index(cover, pandas), rows, pandas),
         "worst_cost": np.where(rows < 0, np.nan, cover.costs[rows]),
+        "load": cover._loads,
     }
     if places.ndim == 1:
         where = {"column": places}
@@ -43,7 +44,10 @@ def site_table(cover: Any) -> Any:
 def point_table(cover: Any) -> Any:
     pandas = require("pandas", "point_table")
     sites = _taken(_site_index(cover, pandas), cover.assignment, pandas)
-    return pandas.DataFrame({"site": sites, "cost": cover.costs.copy()}, point_index(cover, pandas))
+    columns = {"site": sites, "cost": cover.costs.copy()}
+    if cover.demand is not None:
+        columns["demand"] = cover.demand.copy()
+    return pandas.DataFrame(columns, point_index(cover, pandas))
 
 
 def _site_index(cover: Any, pandas: Any) -> Any:

@@ -1,0 +1,123 @@
+"""The question at a level as an integer program.
+
+Its variables, all from 0 to 1, say that a column is open, that a row is left out, and that a row
+goes to a column. The last are there only for capacities and for the mean.
+"""
+
+import math
+
+import numpy as np
+
+from minimaxloc._cover.feasibility import DUAL_MARGIN
+from minimaxloc._cover.highs import Program
+from minimaxloc._cover.rules.local import Plan
+from minimaxloc._cover.rules.quota import Quota
+from minimaxloc._cover.rules.table import Table
+from minimaxloc._domains import families
+from minimaxloc._model import Array, Floats, Indices
+
+# The most that an objective can add up to. HiGHS's tolerances are absolute, and far smaller.
+OBJECTIVE_RANGE = 2.0**30
+
+
+class RuledProgram(Program):
+    def __init__(self, table: Table, quota: Quota, has_pairs: bool = False) -> None:
+        self._table, self._quota = table, quota
+        new, m, sizes = table.new, len(table.rows), quota.sizes[table.rows]
+        columns, rows = families.owners(table.columns), table.columns[1].astype(np.intp)
+        has_pair = sizes[rows] > 0 if table.capacities is not None else np.zeros(len(rows), bool)
+        self.pairs = np.flatnonzero(has_pair | has_pairs)  # Among the table's entries.
+        super().__init__(new + m + len(self.pairs))
+        self.opened, self.left_out, self.sent = np.split(np.arange(self.size), [new, new + m])
+        self._homes, self._goers = homes, goers = columns[self.pairs], rows[self.pairs]
+        self.is_whole[self.opened] = True
+        self.is_whole[self.left_out] = quota.need > 1 or table.capacities is not None
+        self.scale = min(1.0, OBJECTIVE_RANGE / int(table.counts.sum()))  # Of the counts.
+
+        lacking, is_new = (quota.need - table.standing()).clip(0), columns < new
+        self.require(
+            lacking, (rows[is_new], columns[is_new], 1), (np.arange(m), self.left_out, lacking)
+        )
+        if len(self.pairs):
+            has_any = np.bincount(goers, minlength=m) > 0
+            self.require(has_any, (goers, self.sent, 1), (np.arange(m), self.left_out, 1))
+        if table.capacities is not None:
+            loads = np.bincount(homes, sizes[goers], len(table.ids))
+            room = np.maximum(np.minimum(loads, table.capacities), 1)
+            self.require(
+                -1.0 * (np.arange(len(room)) >= new),
+                (homes, self.sent, -sizes[goers] / room[homes]),
+                (self.opened, self.opened, 1),
+            )
+        if has_pairs:
+            own = np.flatnonzero(homes < new)
+            links = np.arange(len(own))
+            self.require(np.zeros(len(own)), (links, homes[own], 1), (links, self.sent[own], -1))
+
+    def keep_limits(self, but: int | None = None) -> None:
+        for limit, most in enumerate(self._quota.most.tolist()):
+            if limit != but:
+                self.limit_sum(self.opened, self._table.amounts[:, limit], most)
+
+    def limit_sum(self, variables: Indices, factors: Array, most: int) -> None:
+        """What cannot fit even alone is fixed at zero, which keeps the factors alike."""
+        self.upper[variables[factors > most]] = 0
+        is_kept, unit = (factors > 0) & (factors <= most), max(float(most) / 1024, 1)
+        part = 0, variables[is_kept], -factors[is_kept] / unit
+        self.require(np.array([-most / unit]), part)
+
+    def at_most(self, variables: Indices, count: int) -> None:
+        self.limit_sum(variables, np.ones(len(variables), np.int64), count)
+
+    def bound(self, duals: Floats) -> tuple[float, Floats]:
+        """By weak duality, which holds for any duals; and what opening each column adds to it."""
+        duals = np.where(np.isfinite(duals), duals, 0).clip(0)
+        rows, variables, factors = self.entries()
+        terms = factors * duals[rows]
+        reduced = self.objective - np.bincount(variables, terms, self.size)
+        gains = duals * self.lower()
+        bound = gains.sum() + (np.minimum(reduced, 0) * self.upper).sum()
+        error = DUAL_MARGIN / 1000 * (np.abs(terms).sum() + np.abs(gains).sum())
+        return float(bound - error), reduced[self.opened].clip(0)
+
+    def plan(self, values: Floats) -> Plan:
+        columns = np.flatnonzero(values[self.opened] > 0.5)
+        if self._table.capacities is None:
+            return Plan(columns)
+        owners, is_sent = np.full(len(self._table.rows), -1), values[self.sent] > 0.5
+        owners[self._goers[is_sent]] = self._homes[is_sent]
+        return Plan(columns, owners)
+
+    def cut_off(self, plan: Plan, slack: int, but: int | None = None) -> bool:
+        """Forbid what HiGHS's tolerance let pass, and say whether the plan had any of that."""
+        table, quota, (columns, owners) = self._table, self._quota, plan
+        is_open = np.arange(len(table.ids)) >= table.new
+        is_open[columns] = True
+        serving = table.columns[1][is_open[families.owners(table.columns)]]
+        is_out = np.bincount(serving, minlength=len(table.rows)) < quota.need
+        faults = [
+            columns[table.amounts[columns, limit] > 0]
+            for limit in np.flatnonzero(table.amounts[columns].sum(axis=0) > quota.most)
+            if limit != but
+        ]
+        if owners is not None and table.capacities is not None:
+            sizes, loads = quota.sizes[table.rows], np.zeros(len(table.ids) + 1, np.int64)
+            np.add.at(loads, owners, sizes)
+            is_out |= (owners < 0) & (sizes > 0)
+            is_used = owners[self._goers] == self._homes
+            for column in np.flatnonzero(loads[:-1] > table.capacities * is_open).tolist():
+                own = self.sent[is_used & (self._homes == column)]
+                if is_open[column]:
+                    faults.append(own)
+                else:
+                    self.require(np.zeros(1), (0, own[:1], -1), (0, self.opened[[column]], 1))
+                    return True
+        if table.counts[is_out].sum() > slack:
+            faults.append(self.left_out[is_out])
+        for variables in faults:
+            self.at_most(variables, len(variables) - 1)
+        return bool(faults)
+
+    def least_unserved(self, bound: float) -> int:
+        """From a bound on the objective, if that is the scaled counts."""
+        return math.ceil(bound / self.scale) if bound > 0 else 0
