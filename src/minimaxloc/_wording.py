@@ -24,6 +24,15 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def amount(number: float) -> str:
+    return f"{number:,.10g}"
+
+
+def percent(share: float) -> str:
+    """Only all is 100%."""
+    return "100%" if share == 1 else f"{min(100 * share, 99.99):.2f}%"
+
+
 def listing(items: Sequence[object], most: int = LONGEST_LIST) -> str:
     """Join the first few items, and count the rest."""
     shown = ", ".join(printable(str(item)) for item in items[:most])

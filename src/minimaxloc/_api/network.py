@@ -1,6 +1,7 @@
 """Problems on a network, for `network`, `verify`, the pictures and the command."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._model.errors import Message
 from minimaxloc._problem.network import prepare_network, with_sites
 from minimaxloc._problem.problem import Problem, Sites
+from minimaxloc._problem.rules import GivenRules
 from minimaxloc._problem.sites import Nearest
 from minimaxloc._spaces.network import Network
 
@@ -50,11 +52,15 @@ def on_roads(
     graph: Graph,
     direction: str,
     nodes: Indices,
-    candidates: Sites | None,
-    existing: Sites | None,
-    hospitals: Sites | None,
+    sites: Sequence[Sites | None],
+    rules: GivenRules,
+    is_moved: bool,
 ) -> Problem:
-    """A file's problem, with its points at these nodes. The drive on to a hospital is a set-up."""
+    """A file's problem, with its points at these nodes. The drive on to a hospital is a set-up.
+
+    `sites` are the candidates, the existing sites and the hospitals.
+    """
+    candidates, existing, hospitals = sites
     demand = problem.demand._replace(points=nodes[:, None].astype(np.float64))
     if hospitals is not None:
         bare = Problem(Demand(demand.points, None, None, None, 1), Network(graph, "to_site"))
@@ -63,5 +69,5 @@ def on_roads(
             raise InputError(Message(fault, int(drives.argmax())))
         demand = demand._replace(setup=drives if demand.setup is None else demand.setup + drives)
     space = Network(graph, direction, hospitals and hospitals.places)
-    own = Problem(demand, space, rows=problem.rows, given=problem.given)
-    return with_sites(own, Nearest({}, candidates, existing))
+    own = Problem(demand, space, rows=problem.rows, given=problem.given, rules=problem.rules)
+    return with_sites(own, Nearest({}, candidates, existing, rules=rules), None, is_moved)

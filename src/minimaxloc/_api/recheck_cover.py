@@ -113,6 +113,8 @@ def judge_sites(
             weights * np.where(weights > 0, own + radii, 0) + setup
             for own in lengths(assignment if is_whole else np.zeros(demand.m, np.intp))
         )
+    if count <= problem.rules.backup:  # Even a point of no weight needs its sites.
+        costs = np.full(demand.m, math.inf)
     worst = np.argsort(costs)[-1 - problem.outliers] if problem.outliers else costs.argmax()
     if not is_whole:
         return float(costs[worst]), False
@@ -188,7 +190,7 @@ def _serves_enough(cover: CoverBase, problem: Problem, served: Flags) -> bool:
         return False
     if rules.share is not None:
         return share >= rules.share * (1 - RULE_ROUNDING)
-    return is_third or np.count_nonzero(~served) <= problem.outliers
+    return is_third or int((~served).sum()) <= problem.outliers
 
 
 def _new_sites(cover: CoverBase, problem: Problem, metric: _Metric) -> Array | None:

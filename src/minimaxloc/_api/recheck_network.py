@@ -26,7 +26,7 @@ def judge_network(cover: NetworkCover, problem: Problem, is_listed: bool) -> tup
     new, old = nodes[: cover.p], nodes[cover.p :]
     existing = old[:0] if problem.existing is None else problem.existing.places
     keys = np.asarray(cover.chosen) if is_listed else new  # By default a node is its own number.
-    is_allowed = keys.shape == new.shape and np.isin(keys, numbers).all()
+    is_allowed = keys.shape == new.shape and bool(np.isin(keys, numbers).all())
     positions = numbers.searchsorted(keys)
     is_allowed = is_allowed and np.array_equal(allowed[positions], new)
     if not (np.isin(new, allowed).all() and len(nodes) and np.array_equal(old, existing)):

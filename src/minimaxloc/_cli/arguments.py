@@ -20,6 +20,7 @@ weight (or weight_1, weight_2, ...), setup, radius and name."""
 COVER_DESCRIPTION = """\
 Place several sites, of which each point uses the nearest, so that the largest cost,
 weight * distance + setup, is as small as it can be. Or find the fewest that meet a standard.
+Given both --sites and --max-cost, serve the most within that cost.
 
 Columns are recognised by their headings: x and y (and z), or lat and lon; then, if present,
 weight, setup, radius and name. Ctrl-C ends a long search, and gives the best answer so far."""
@@ -48,13 +49,17 @@ class SolveOptions:
 
 @dataclass(frozen=True)
 class CoverOptions:
-    sites: int | None  # One of these two is given.
+    sites: int | None  # One of these two is given, or both.
     max_cost: float | None
     candidates: str | None
     existing: str | None
     candidates_layer: str | None
     existing_layer: str | None
     outliers: int
+    share: float | None
+    backup: int
+    capacity: float | str | None
+    limits: tuple[tuple[str, float], ...]
     metric: str
     roads: str | None
     roads_layer: str | None
@@ -69,6 +74,11 @@ class CoverOptions:
     tol: float | None
     time_limit: float | None
     threads: int | None
+
+    @property
+    def is_third(self) -> bool:
+        """Whether the question is how many can be served."""
+        return self.sites is not None and self.max_cost is not None
 
 
 @dataclass(frozen=True)
@@ -99,6 +109,8 @@ def parse_arguments(argv: Sequence[str] | None) -> Arguments:
     given["on_roads"] = given.get("roads") is not None
     if given["file"] is None and not given["on_roads"]:
         parser.error("the following arguments are required: FILE")
+    if given.get("sites", 0) is None and given["max_cost"] is None:
+        parser.error("one of the arguments --sites --max-cost is required")
 
     def gather(kind: Any) -> Any:
         """Each field is the flag of its name, if the command has that flag."""
@@ -144,7 +156,7 @@ def build_parser() -> argparse.ArgumentParser:
     add_command("solve", "", summary, SOLVE_DESCRIPTION, _add_solving_flags)
     summary = "place several sites, each point using its nearest"
     add_command(
-        "cover", " (--sites P | --max-cost C)", summary, COVER_DESCRIPTION, _add_cover_flags
+        "cover", " (--sites P | --max-cost C | both)", summary, COVER_DESCRIPTION, _add_cover_flags
     )
     return parser
 
@@ -219,10 +231,9 @@ def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("solving")
-    add, either = group.add_argument, group.add_mutually_exclusive_group(required=True).add_argument
-    either("--sites", metavar="P", type=_whole, help="how many new sites to place")
-    either("--max-cost", metavar="C", type=_finite, help="find the fewest sites that meet this")
+    add = parser.add_argument_group("solving").add_argument
+    add("--sites", metavar="P", type=_whole, help="how many new sites to place")
+    add("--max-cost", metavar="C", type=_finite, help="the standard; alone, find the fewest sites")
     add("--candidates", metavar="FILE", help="the places to choose from; default: anywhere")
     add("--existing", metavar="FILE", help="sites that stand already")
     for sites in ("--candidates", "--existing"):
@@ -243,6 +254,26 @@ def _add_cover_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--curve", action="store_true", help="give the worst cost for 1 to P sites too")
     _add_limit_flags(add)
+
+    about = "The last three need --candidates, --matrix or --roads."
+    add = parser.add_argument_group("people and rules", about).add_argument
+    add("--demand", metavar="COL", help="the people at each point, whose mean cost is kept low")
+    add("--share", metavar="S", type=_share, help="serve this share of them, such as 0.9")
+    add("--backup", metavar="N", type=_whole, default=0, help="so many sites may be busy")
+    add(
+        "--capacity",
+        metavar="N|COL",
+        type=_capacity,
+        help="the demand that a site can take: a number, or a heading in the files of sites",
+    )
+    _repeated(
+        add,
+        "--limit",
+        dest="limits",
+        metavar="COL=MOST",
+        type=_limit,
+        help="the most that a column of the chosen candidates may add up to",
+    )
 
     about = "Without a FILE of points, every junction is one."
     add = parser.add_argument_group("roads", about).add_argument
@@ -355,6 +386,27 @@ _whole, _counting = (
     )
     for least in (0, 1)
 )
+_share = _checked(
+    lambda text: float(text.removesuffix("%")) / (100 if text.endswith("%") else 1),
+    lambda share: 0 < share <= 1,
+    "not a share above 0 and at most 1, such as 0.9 or 90%",
+)
+_amount = _checked(float, lambda value: value >= 0, "not a number of zero or more")
+
+
+def _capacity(text: str) -> float | str:
+    try:
+        float(text)
+    except ValueError:
+        return text
+    return float(_amount(text))
+
+
+def _limit(text: str) -> tuple[str, float]:
+    column, _, most = text.rpartition("=")
+    if not column:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a column and its most, as in price=100")
+    return column, _amount(most)
 
 
 def _fixed_site(text: str) -> tuple[int, tuple[float, ...]]:

@@ -57,6 +57,7 @@ class FeasibilityProblem:
     min_work = 1.0  # The least work that is worth giving to `local_search`.
     search_work = 0.0  # The work of all calls of `local_search` so far.
     lp_work = 0.0  # The work of `solve_relaxation`, once it has run.
+    patience = 0.0  # The least search work before `solve_exactly`.
     count_bound: Infeasible | None = None  # The latest bound on the sites, even if at most p.
 
     def __init__(self, pool: Pool, rows: Indices, level: float, p: int) -> None:

@@ -110,10 +110,13 @@ def solve_mip(
     return True, np.flatnonzero(np.array(solution.col_value[: families.count(model.columns)]) > 0.5)
 
 
-def program_duals(program: Program, monitor: Monitor) -> Floats:
-    """As `solve_lp`."""
-    options = {} if program.count <= MAX_SIMPLEX_ROWS * 10 else IPM_OPTIONS
-    return _duals(_Run(options, monitor).of_program(program, False), program.count, True)
+def relax(program: Program, monitor: Monitor) -> tuple[Floats, Floats]:
+    """The values of its LP, and duals as from `solve_lp`."""
+    options = SIMPLEX_OPTIONS if program.count <= 4 * MAX_SIMPLEX_ROWS else IPM_OPTIONS
+    run = _Run(options, monitor).of_program(program, False)
+    duals = _duals(run, program.count, program.lp_work() > 5e7)
+    values = np.array(run.highs.getSolution().col_value)
+    return values if len(values) == program.size else np.zeros(program.size), duals
 
 
 def solve_program(

@@ -84,6 +84,11 @@ class Parameters(NamedTuple):
     descent_work: float = 8  # It then spends this on each entry of the whole table.
     max_lp_size: float = 3e7  # Rows times entries. Beyond it, a share's LP is not for HiGHS.
     max_swept_rows: int = 700  # With a share, the most for which sites anywhere are all listed.
+    cut_sites: int = 128  # Round so many, cuts for capacities are sought,
+    max_cut_rows: int = 1 << 19  # or fewer, to sort no more rows than this.
+    cut_rounds: int = 6  # The most LPs at one level.
+    max_scanned_pairs: float = 3e6  # To raise a bound to the next cost.
+    patience: float = 1e4  # For each entry that the duals leave, local search before the MIP.
     sampled_sites: int = 60  # For each site, so many are tried where not all can be.
     enough_work: float = 3e8  # For fewer sites that reach the same value.
 
@@ -94,7 +99,7 @@ class Parameters(NamedTuple):
     mean_entries: float = 3e6  # It has a sample of the sites if they would make it larger.
     max_mean_swept_rows: int = 500  # Up to so many, sites anywhere include a set cover's columns.
     mean_work: float = 2000  # For each entry, in each run of annealing,
-    max_mean_work: float = 3e8  # up to this.
+    max_mean_work: float = 1.2e8  # up to this.
     mean_rounds: int = 4  # The most tables.
     max_mean_pairs: int = 20_000  # A table with no more entries also goes to HiGHS,
     tiny_pairs: int = 300  # or with capacities, so many.
@@ -120,6 +125,7 @@ FOR_COSTLY_ROWS: dict[str, Any] = {
 # Under rules the bound is the harder half, and every working row is listed at each level.
 FOR_RULES: dict[str, Any] = {
     "lp_share": 0.6,
+    "swaps_before_mip": 4,
     "working_pool_share": 0,
     "max_full_passes": 2,
     "rows_per_site": 16,

@@ -57,7 +57,7 @@ class Search:
             if phase is Phase.PROVE and (not prove or (until < math.inf and self._is_long_next())):
                 break
             problem = self._formulate(phase, threshold)
-            result = None if problem is None else self._solve(phase, problem)
+            result = None if problem is None else self._solve(phase, threshold, problem)
             self._update(phase, threshold, result)
         self._known = objective.incumbent
 
@@ -100,7 +100,7 @@ class Search:
             self._lp_work += self._work.spent - before
         return problem
 
-    def _solve(self, phase: Phase, problem: FeasibilityProblem) -> Result:
+    def _solve(self, phase: Phase, threshold: float, problem: FeasibilityProblem) -> Result:
         """Step 4: try the methods that the phase allows, from the cheapest."""
         if phase is Phase.PROVE:
             return self._prove(problem)
@@ -109,7 +109,9 @@ class Search:
         if phase is Phase.BOUND:
             self._lp_work += self._work.spent - before
         if result is None and (phase is Phase.BOUND or self._can_afford_lp()):
-            return self._relax(problem)
+            result = self._relax(problem)
+            if result is None and self._pool.needs_all_rows:  # No later LP has more rows.
+                self._lp_failure = min(self._lp_failure, (threshold, len(self._working)))
         return result
 
     def _update(self, phase: Phase, threshold: float, result: Result) -> None:
@@ -162,7 +164,7 @@ class Search:
 
     def _is_mip_due(self, proof: FeasibilityProblem) -> bool:
         ratio = 1 if self._has_tiny_lp(proof) else self._parameters.swaps_before_mip
-        return 0 < ratio * proof.lp_work <= proof.search_work
+        return proof.lp_work > 0 and max(ratio * proof.lp_work, proof.patience) <= proof.search_work
 
     def _is_long_next(self) -> bool:
         proof = self._proof

@@ -37,6 +37,7 @@ class ColumnFlags:
     speeds: tuple[str, ...] = ()
     setup: str | None = None
     radius: str | None = None
+    demand: str | None = None
     name: str | None = None
     group_by: str | None = None
     ignore: tuple[str, ...] = ()

@@ -16,10 +16,12 @@ from minimaxloc._model.cover import OUTLIER, CoverBase
 from minimaxloc._plot.drawing import MOST_DISCS, MOST_MARKERS, MOST_NAMES, circles, view_of
 from minimaxloc._plot.frames import FRAMES, Frame, broken
 from minimaxloc._plot.labels import Labels
+from minimaxloc._plot.service import plan_figures
 from minimaxloc._plot.shown import Titles
 from minimaxloc._plot.streets import HOSPITAL_COLOR, ROUTE_COLOR, Streets, on_streets
 from minimaxloc._problem.problem import Problem
 from minimaxloc._spaces.space import Space
+from minimaxloc._wording import percent
 
 OUTLIER_COLOR = "0.35"
 UNSERVED_STREET = (0.75, 0.75, 0.75, 1)
@@ -66,7 +68,7 @@ def draw_cover(
         discs = list(frame.project(circles(space, points[wide], radii[wide])))
         ax.add_collection(PolyCollection(discs, color=shades, linewidths=0.6, gid="discs"))
     shown = _thinned(xy, np.flatnonzero(served), low, high)
-    size = float(np.clip(8000 / len(shown), 3, 30))
+    size = float(np.clip(8000 / max(len(shown), 1), 3, 30))
     if streets is not None:
         _draw_streets(streets, colors, ax)
         size /= 3
@@ -156,7 +158,16 @@ def _thinned(xy: Floats, rows: Indices, low: Floats, high: Floats) -> Indices:
 
 
 def _title(cover: CoverBase) -> str:
+    return "\n".join(filter(None, [_claim(cover), plan_figures([cover], "{:.6g}".format)]))
+
+
+def _claim(cover: CoverBase) -> str:
     sites = f"{cover.p} {'' if cover.existing is None else 'new '}site{'' if cover.p == 1 else 's'}"
+    if cover.served_bound is not None:
+        verdict = (
+            "optimal" if cover.success else f"not proven; at most {percent(cover.served_bound)}"
+        )
+        return f"The most that {sites} can serve within {cover.max_cost:.6g} ({verdict})"
     if cover.max_cost is not None:
         verdict = "the fewest" if cover.success else f"at least {cover.least_sites} are needed"
         return f"{sites} for a worst cost of at most {cover.max_cost:.6g} ({verdict})"

@@ -1,6 +1,7 @@
 """Read the arguments of a picture or a map, and check that they are the data of its result."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
@@ -83,8 +84,13 @@ def read_shown(
 
 
 def _check_cover(cover: CoverBase, problem: Problem) -> None:
+    if cover.served == 0 or cover.value == math.inf:
+        return
     worst = np.array([cover._worst_point])
     site, part = cover._places[cover.assignment[worst]], problem.demand.take(worst)
+    if cover.backup:
+        lengths = problem.space.distances(cover._places, part.points)
+        site = cover._places[lengths.argsort()[[cover.backup]]]
     cost = weigh(part, lambda j: problem.space.distances(site, part.points))[0]
     _check_match(problem, "worst point costs", cost, cover.value, 0)
 

@@ -9,11 +9,11 @@ import numpy as np
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._model.errors import Message
 from minimaxloc._model.extras import require
-from minimaxloc._plot.service import Service
+from minimaxloc._plot.service import Service, plan_figures
 from minimaxloc._plot.streets import HOSPITAL_COLOR, ROUTE_COLOR, Streets
 from minimaxloc._plot.web_view import METRES_PER_DEGREE, View, view_of
 from minimaxloc._spaces.plane import PLANE
-from minimaxloc._wording import count, printable, quote
+from minimaxloc._wording import amount, count, printable, quote
 
 WEB_MERCATOR = "EPSG:3857"
 # It needs no key or account. The servers of openstreetmap.org refuse a page that is opened from a
@@ -111,9 +111,10 @@ def page_of(service: Service, tiles: Any, notes: list[str]) -> str:
 
     # Bokeh writes a field as text, whatever it holds.
     group = [("Group", "@group")] if service.naming.groups is not None else []
+    load = [] if service.sites[0].load is None else [("Load", "@load")]
     for layer, fields in (
         (points, [("Point", "@name"), *group, ("Cost", "@cost"), ("Site", "@site")]),
-        (sites, [("Site", "@name"), *group, ("Worst cost", "@cost"), ("At", "@position")]),
+        (sites, [("Site", "@name"), *group, ("Worst cost", "@cost"), *load, ("At", "@position")]),
     ):
         hover = HoverTool(renderers=[layer], tooltips=fields, visible=False, limit=MOST_TOOLTIPS)
         hover.attachment = "below" if layer is points else "above"
@@ -126,14 +127,17 @@ def _figure(service: Service, view: View) -> Any:
     from bokeh.models import AdaptiveTicker, CustomJSTickFormatter
     from bokeh.plotting import figure
 
-    worst = max(site.cost for site in service.sites if site.cost is not None)
+    worst = max((site.cost for site in service.sites if site.cost is not None), default=0)
     proven = "proven" if service.is_proven else "NOT proven"
     claim = "optimal"
     if service.max_cost is not None:
-        claim = f"the fewest sites for at most {_cost(service.max_cost, service)}"
+        aim = "fewest sites" if service.covers[0].served_bound is None else "most served"
+        claim = f"the {aim} for at most {_cost(service.max_cost, service)}"
     text = (
         f"{count(len(service.sites), 'site')}, worst cost {_cost(worst, service)}: {proven} {claim}"
     )
+    if figures := plan_figures(service.covers, lambda cost: _cost(cost, service)):
+        text += f"\n{figures}"
     if service.problem.shapes is not None:
         text += ". Dots are the vertices of shapes, or the centres of their discs"
     axis: Any = "mercator" if view.is_mercator else "linear"
@@ -216,6 +220,8 @@ def _draw_sites(figure: Any, service: Service, view: View, colours: Any) -> Any:
         "marker": ["square" if site.is_fixed else "star" for site in sites],
         "colour": colours.tolist(),
     }
+    if sites[0].load is not None:
+        source["load"] = [amount(site.load or 0) for site in sites]
     style = {"fill_color": "colour", "line_color": "black", "size": 20, "marker": "marker"}
     drawn = figure.scatter(source=source, name="sites", legend_label="Sites", **style)
     if len(sites) <= MOST_LABELS:

@@ -25,6 +25,7 @@ cnp.import_array()
 
 cdef enum:
     RIVALS = 4  # Open columns, of which a swap closes the one whose rows have other ways.
+    CHAIN_WORK = 400  # For each row, the most that one repair spends on chains.
     PARTNERS = 32  # The most rows with which one tries to trade places.
 
 
@@ -115,52 +116,68 @@ cdef inline int64_t room_after(const State* state, Py_ssize_t i, int column) noe
     return room
 
 
-cdef bint place(State* state, Py_ssize_t root) noexcept nogil:
-    """Seek a chain, breadth first. Rows that a failed search has met are not tried again."""
+cdef bint settle(State* state, Py_ssize_t i) noexcept nogil:
+    """If the last row of a chain has room somewhere, let the whole chain move."""
+    cdef Plan* plan = &state.plan
+    cdef Py_ssize_t e
+    cdef int column, vacated
+    plan.work += 10 + 8 * plan.size[i]
+    for e in range(plan.first[i], plan.first[i] + plan.size[i]):
+        column = plan.entries[e].column
+        if column != state.owner[i] and room_after(state, i, column) >= state.sizes[i]:
+            while i >= 0:
+                vacated = state.owner[i]
+                assign(state, i, column)
+                column, i = vacated, state.row[i].parent
+            state.search += 1
+            return True
+    return False
+
+
+cdef void seek_chain(State* state, Py_ssize_t root) noexcept nogil:
+    """Breadth first. Rows that a failed search has met are not tried again."""
     cdef Plan* plan = &state.plan
     cdef Column* own
     cdef Py_ssize_t e, i, other, done = 0, count = 1
-    cdef int column, vacated
+    cdef int column
     cdef int64_t lacking
-    state.queue[0], state.row[root].parent = <int>root, -1
+    state.queue[0] = <int>root
     while done < count:
         i, done = state.queue[done], done + 1
-        plan.work += 10 + 10 * plan.size[i]
+        plan.work += 8 * plan.size[i]
         for e in range(plan.first[i], plan.first[i] + plan.size[i]):
             column = plan.entries[e].column
-            if column == state.owner[i]:
-                continue
             own, lacking = state.column + column, state.sizes[i] - room_after(state, i, column)
-            if lacking <= 0:
-                while i >= 0:
-                    vacated = state.owner[i]
-                    assign(state, i, column)
-                    column, i = vacated, state.row[i].parent
-                state.search += 1
-                return True
-            other = own.head if own.seen != state.search or lacking < own.lacking else -1
-            if other >= 0:
-                own.seen, own.lacking = state.search, lacking
+            if column == state.owner[i] or (own.seen == state.search and lacking >= own.lacking):
+                continue
+            own.seen, own.lacking, other = state.search, lacking, own.head
             while other >= 0:
-                if state.row[other].seen != state.search and state.sizes[other] >= lacking:
+                if (
+                    plan.size[other] > 1
+                    and state.row[other].seen != state.search
+                    and state.sizes[other] >= lacking
+                ):
                     state.row[other].seen, state.row[other].parent = state.search, <int>i
-                    state.queue[count], count = <int>other, count + (plan.size[other] > 1)
+                    if settle(state, other):
+                        return
+                    state.queue[count], count = <int>other, count + 1
                 other = state.row[other].following
                 plan.work += 4
-    return False
 
 
 cdef int repair(State* state) except -1 nogil:
     """Place the waiting rows in their order, which is by falling size."""
     cdef Plan* plan = &state.plan
     cdef Py_ssize_t i
-    cdef int64_t before
+    cdef int64_t before, chains = 0
     state.search += 1
     plan.work += plan.rows.count
     for i in range(plan.rows.count):
         if state.owner[i] < 0 and plan.size[i]:
-            before = plan.work
-            place(state, i)
+            before, state.row[i].parent = plan.work, -1
+            if not settle(state, i) and chains < CHAIN_WORK * (plan.rows.count + 10_000):
+                seek_chain(state, i)
+                chains += plan.work - before
             spend(state.watch, plan.work - before)
     return 0
 
@@ -304,6 +321,7 @@ cdef class Packing:
         self.kept = [sizes]
         set_up(plan, self.kept, request)
         cdef Py_ssize_t i, m = plan.rows.count, c = plan.columns.count
+        cdef int64_t origin, before
         cdef const int64_t* room = <int64_t*>contents(capacities, cnp.NPY_INT64, c)
         owners = np.broadcast_to(owners, m).copy()
         cdef const Py_ssize_t* given = indices(owners, -1, c)
@@ -329,8 +347,13 @@ cdef class Packing:
                     if state.column[given[i]].room >= state.sizes[i]:
                         assign(state, i, given[i])
             repair(state)
+            origin = plan.work
             for i in range(3 * m):
+                before = plan.work
                 cheapen(state, i % m)
+                spend(&watch, plan.work - before)
+                if plan.work - origin > CHAIN_WORK * (m + 10_000):
+                    break
             take_stock(state)
 
     def run(self, int64_t work, double hot, double cold, should_stop):

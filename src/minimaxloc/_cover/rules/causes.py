@@ -12,7 +12,7 @@ from minimaxloc._model.errors import Message, Unservable
 from minimaxloc._problem.problem import Rules
 from minimaxloc._wording import count
 
-MOST_ENTRIES, MOST_NODES = 20_000, 200  # Of a program that only sharpens a message.
+MOST_ENTRIES, MOST_NODES = 100_000, 200  # Of a program that only sharpens a message.
 
 
 def check_sites(pool: RuledPool, rules: Rules) -> None:
@@ -26,7 +26,9 @@ def check_sites(pool: RuledPool, rules: Rules) -> None:
     for limit, amounts, most in zip(rules.limits, quota.amounts.T, quota.most, strict=True):
         if np.sort(amounts)[:lacking].sum() > most:
             least = np.sort(limit.amounts)[:lacking].sum()
-            fewest = "any one site takes" if lacking == 1 else f"the {lacking} that a backup needs take"
+            fewest = (
+                "any one site takes" if lacking == 1 else f"the {lacking} that a backup needs take"
+            )
             text = f"{limit.name} is {limit.most:.15g}, but {fewest} {least:.15g} or more; raise it"
             raise Unservable(text)
     if not (quota.amounts <= quota.most).all(axis=1).any():
@@ -97,7 +99,11 @@ def no_plan(pool: RuledPool, rules: Rules, p: int | None, max_cost: float | None
         return Unservable(Message(f"{text}; {cure}", row))
     plans = "no plan" if p is None else f"no plan with {{p}} of {p}"
     text = f"{plans} has a site {reach} for enough of the points under {_named(rules)}"
-    if table is not None and table.entries <= MOST_ENTRIES:
+    if table is not None and table.capacities is None:
+        table = table.merged()
+    if table is not None and table.entries <= MOST_ENTRIES / (
+        1 if table.capacities is None else 20
+    ):
         for number, limit in enumerate(rules.limits):
             program = RuledProgram(table, quota)
             program.keep_limits(but=number)

@@ -16,61 +16,57 @@ from minimaxloc._domains import families
 from minimaxloc._domains.work import WorkMeter
 from minimaxloc._model import Floats
 
-BALANCE = 0.06  # The primal step over the dual one.
+BALANCE = 0.3  # The primal step over the dual one.
 RELAXATION = 1.8
 PERIOD = 20  # Steps between looks at the bound.
 MOST_STEPS = 600
 CLOSE = 2e-4  # Of the total. The method ends when its two sides are so near.
 
 
-class DualAscent:
-    def __init__(self, quota: Quota, work: WorkMeter) -> None:
-        self._quota, self._work = quota, work
+def least_unserved(
+    table: Table, quota: Quota, p: int, slack: int | None, work: WorkMeter
+) -> tuple[float, Floats]:
+    """The least that is unserved, and what opening each column adds to that.
 
-    def bound(self, table: Table, p: int, slack: int | None) -> tuple[float, Floats]:
-        """The least that is unserved, and what opening each column adds to that.
-
-        With a slack, it ends as soon as it is clear on which side of that the bound falls.
-        """
-        quota, new, m = self._quota, table.new, len(table.rows)
-        total = float(table.counts.sum())
-        counts, runs = table.counts / total, _Runs(table)
-        lacking = (quota.need - table.standing()).clip(1).astype(np.float64)
-        # Rows for p and for the limits, each of which a plan may fill up to 1.
-        limits = np.vstack([np.full(new, 1 / p), table.amounts.T / quota.most.clip(1)[:, None]])
-        shares = counts / lacking
-        collected = runs.column_sums(shares)
-        weight = float(collected.mean()) * p
-        own_step = BALANCE / (collected + weight * limits.sum(axis=0))
-        row_step = 1 / BALANCE / np.maximum(runs.row_sums(np.ones(new)) / lacking, 1)
-        limit_step = weight / BALANCE / np.maximum(limits.sum(axis=1), 1e-300)
-        opened, prices, tolls = np.full(new, p / new), np.full(m, 0.5), np.zeros(len(limits))
-        best, extra = 0.0, np.zeros(new)
-        for step in range(1, MOST_STEPS + 1):
-            self._work.charge(100_000 + 14 * m + 12 * runs.count)
-            collected = runs.column_sums(shares * prices)
-            charged = (tolls[:, None] * limits).sum(axis=0)
-            moved = (opened + own_step * (collected - charged)).clip(0, 1)
-            ahead = 2 * moved - opened
-            own = (prices + row_step * (1 - runs.row_sums(ahead) / lacking)).clip(0, 1)
-            own_tolls = (tolls + limit_step * ((limits * ahead).sum(axis=1) - 1)).clip(0)
-            opened += RELAXATION * (moved - opened)
-            prices += RELAXATION * (own - prices)
-            tolls += RELAXATION * (own_tolls - tolls)
-            if step % PERIOD:
-                continue
-            net = runs.column_sums(shares * own) - (own_tolls[1:, None] * limits[1:]).sum(axis=0)
-            top = np.sort(net.clip(0))[::-1][:p]
-            least = float((counts * own).sum() - top.sum() - own_tolls[1:].sum()) - DUAL_MARGIN
-            if least > best:
-                best, extra = least, (top[-1] - net).clip(0)
-            moved /= max(float((limits * moved).sum(axis=1).max()), 1)
-            reached = float((counts * (1 - runs.row_sums(moved) / lacking).clip(0)).sum())
-            if reached - best < CLOSE or (
-                slack is not None and not best <= slack / total < reached
-            ):
-                break
-        return best * total, extra * total
+    With a slack, it ends as soon as it is clear on which side of that the bound falls.
+    """
+    p, new, m = min(p, table.new), table.new, len(table.rows)
+    total = float(table.counts.sum())
+    counts, runs = table.counts / total, _Runs(table)
+    lacking = (quota.need - table.standing()).clip(1).astype(np.float64)
+    # Rows for p and for the limits, each of which a plan may fill up to 1.
+    limits = np.vstack([np.full(new, 1 / p), table.amounts.T / quota.most.clip(1)[:, None]])
+    shares = counts / lacking
+    collected = runs.column_sums(shares)
+    weight = float(collected.mean()) * p
+    own_step = BALANCE / (collected + weight * limits.sum(axis=0))
+    row_step = 1 / BALANCE / np.maximum(runs.row_sums(np.ones(new)) / lacking, 1)
+    limit_step = weight / BALANCE / np.maximum(limits.sum(axis=1), 1e-300)
+    opened, prices, tolls = np.full(new, p / new), np.full(m, 0.5), np.zeros(len(limits))
+    best, extra = 0.0, np.zeros(new)
+    for step in range(1, MOST_STEPS + 1):
+        work.charge(100_000 + 14 * m + 12 * runs.count)
+        collected = runs.column_sums(shares * prices)
+        charged = (tolls[:, None] * limits).sum(axis=0)
+        moved = (opened + own_step * (collected - charged)).clip(0, 1)
+        ahead = 2 * moved - opened
+        own = (prices + row_step * (1 - runs.row_sums(ahead) / lacking)).clip(0, 1)
+        own_tolls = (tolls + limit_step * ((limits * ahead).sum(axis=1) - 1)).clip(0)
+        opened += RELAXATION * (moved - opened)
+        prices += RELAXATION * (own - prices)
+        tolls += RELAXATION * (own_tolls - tolls)
+        if step % PERIOD:
+            continue
+        net = runs.column_sums(shares * own) - (own_tolls[1:, None] * limits[1:]).sum(axis=0)
+        top = np.sort(net.clip(0))[::-1][:p]
+        least = float((counts * own).sum() - top.sum() - own_tolls[1:].sum()) - DUAL_MARGIN
+        if least > best:
+            best, extra = least, (top[-1] - net).clip(0)
+        moved /= max(float((limits * moved).sum(axis=1).max()), 1)
+        reached = float((counts * (1 - runs.row_sums(moved) / lacking).clip(0)).sum())
+        if reached - best < CLOSE or (slack is not None and not best <= slack / total < reached):
+            break
+    return best * total, extra * total
 
 
 class _Runs:

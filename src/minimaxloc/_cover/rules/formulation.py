@@ -11,9 +11,12 @@ from minimaxloc._cover.rules.pool import MAX_PAIRS, RuledPool
 from minimaxloc._cover.rules.question import Aim, Listing, RuledCover
 from minimaxloc._cover.rules.table import Table, plain_table, table_of
 from minimaxloc._domains import families
-from minimaxloc._domains.sites import Columns, Pairs
+from minimaxloc._domains.sites import Pairs
 from minimaxloc._kernels.cover import _family
 from minimaxloc._model import Array, Indices
+
+FEW_ENTRIES = 1 << 21
+ORDERED_ROWS = 200  # From so many on, samples and sums over runs gain by a coherent order.
 
 
 class RuledFormulation(Formulation):
@@ -44,55 +47,96 @@ class RuledFormulation(Formulation):
     def next_cost(self, rows: Indices, level: float) -> float:
         """As `SiteDomain.bound_above`."""
         pool = self._ruled
-        if not pool.quota.binds_sites:
+        is_small = len(rows) * pool.domain.count <= pool.parameters.max_scanned_pairs
+        if not pool.quota.binds_sites and (is_small or pool.domain.count == math.inf):
             return pool.domain.bound_above(pool.unserved_by_existing(rows, level), level)
         if self._known is None or self._known[1] < level:
             return math.nextafter(level, math.inf)
         costs, beyond = self._known[2][1], math.nextafter(self._known[1], math.inf)
         return float(costs.min(initial=beyond, where=costs > level))
 
+    def cost_between(self, low: float, middle: float, high: float) -> float | None:
+        """A level that has a table of its own, near the middle."""
+        if self._known is None or self._known[1] < middle:
+            return middle
+        costs = self._known[2][1]
+        if len(costs := costs[(low < costs) & (costs < high)]):
+            return float(costs[np.abs(costs - middle).argmin()])
+        return None
+
     def _list(self, working: Indices, level: float, p: int) -> Listing | None:
         pool, quota, domain = self._ruled, self._ruled.quota, self._ruled.domain
         rows = working
         if pool.needs_all_rows:
             rows = self._order = pool.by_size() if self._order is None else self._order
-        if quota.binds_sites:
-            found = self._with_all_sites(rows, level)
-        else:
+        entries, found = self._expected_entries(rows, level), None
+        if quota.binds_sites and entries < MAX_PAIRS:
+            found = self._with_all_sites(rows, level, entries)
+        elif not quota.binds_sites and entries < 2 * MAX_PAIRS:
             found = self._with_columns(pool.unserved_by_existing(rows, level), level)
         if not (is_whole := found is not None):
-            found = self._with_some_sites(rows, level, p)
+            found, self._known = self._with_some_sites(rows, level, p), None
         if found is None:
             return None
         table, locate = found
         pool.monitor.work.charge(12 * table.entries)
         if table.capacities is None and len(table.rows):
-            kept = np.flatnonzero(table.standing() < quota.need)
-            if len(rows) > pool.parameters.annealed_rows:
-                kept = (order := table.coherent_order())[np.isin(order, kept)]
-            table = table.with_rows(kept).merged()
-            if quota.binds_sites and table.new:
-                spared = self.last_sites if is_whole else np.arange(0)
+            if quota.binds_sites or not is_whole:
+                table = table.with_rows(np.flatnonzero(table.standing() < quota.need)).merged()
+            if table.new and (quota.binds_sites or not domain.has_costly_rows):
+                spared = self.last_sites if is_whole and quota.binds_sites else np.arange(0)
                 table = table.with_columns(table.undominated(quota.need, spared, domain.work))
-        return Listing(table, locate, Plan(np.arange(0)), is_whole)
+            if len(table.rows) > ORDERED_ROWS:
+                table = table.with_rows(table.coherent_order())
+        return Listing(table, locate, Plan(np.arange(0)), is_whole, {})
+
+    def _expected_entries(self, rows: Indices, level: float) -> float:
+        """From a few rows. It is zero where there cannot be many, or nothing is listed."""
+        pool, count = self._ruled, self._ruled.domain.count
+        if not pool.needs_all_rows or not FEW_ENTRIES < len(rows) * count < math.inf:
+            return 0
+        pairs = pool.pairs(some := rows[:: 1 + len(rows) // 32].copy(), None, level, 2**62)
+        assert pairs is not None
+        return len(pairs[1]) * len(rows) / len(some)
 
     def _with_columns(
         self, rows: Indices, level: float
     ) -> tuple[Table, Callable[..., Array]] | None:
         pool, domain = self._ruled, self._ruled.domain
         if len(rows) == 0:
-            columns: Columns | None = Columns(families.EMPTY, lambda ids: domain.no_sites)
-        elif domain.count == math.inf and len(rows) > pool.parameters.max_swept_rows:
+            return plain_table(rows, families.EMPTY, 0, pool.quota), lambda ids: domain.no_sites
+        if domain.count == math.inf and len(rows) > pool.parameters.max_swept_rows:
             return None
-        else:
-            columns = domain.columns(rows, level)
-        return columns and (plain_table(rows, columns.sets, pool.quota), columns.locate)
+        if domain.count < len(rows) and not domain.has_costly_rows:  # Most rows then merge.
+            by_row = domain.serving(rows, domain.places(None), level, 2 * MAX_PAIRS)
+            count = int(domain.count)
+            return by_row and (plain_table(rows, by_row, count, pool.quota), lambda ids: ids)
+        if (columns := domain.columns(rows, level)) is None:
+            return None
+        count = families.count(columns.sets)
+        by_row = _family.transposed(columns.sets, np.arange(count), len(rows))
+        return plain_table(rows, by_row, count, pool.quota), columns.locate
 
     def _with_all_sites(
-        self, rows: Indices, level: float
+        self, rows: Indices, level: float, entries: float
     ) -> tuple[Table, Callable[..., Array]] | None:
-        """Pairs are kept up to the incumbent's value, as the working rows only grow."""
-        pool, count = self._ruled, int(self._ruled.domain.count)
+        pool, domain = self._ruled, self._ruled.domain
+        has_costs = pool.quota.capacities is not None
+        if entries < FEW_ENTRIES or has_costs or domain.has_costly_rows:
+            pairs = self._pairs(rows, level)
+        else:
+            places = np.concatenate([domain.places(None), pool.existing])
+            sets, self._known = domain.serving(rows, places, level, MAX_PAIRS), None
+            pairs = sets and (sets, np.empty(0))
+        if pairs is None:
+            return None
+        sites = np.arange(int(domain.count))
+        table = table_of(rows, pairs, pool.quota, sites, len(pool.existing), has_costs)
+        return table, lambda ids: ids
+
+    def _pairs(self, rows: Indices, level: float) -> Pairs | None:
+        """They are kept up to the incumbent's value, as the working rows only grow."""
+        pool = self._ruled
         ceiling = pool.domain.top_level if level <= pool.domain.top_level < math.inf else level
         if self._known is None or self._known[1] < level:
             self._known = rows[:0], ceiling, (families.EMPTY, np.empty(0))
@@ -108,22 +152,25 @@ class RuledFormulation(Formulation):
         else:
             return None
         pool.monitor.work.charge(10 * len(costs))
-        pairs = families.filtered(sets, is_kept := costs <= level), costs[is_kept]
-        has_costs = pool.quota.capacities is not None
-        table = table_of(rows, pairs, pool.quota, np.arange(count), len(pool.existing), has_costs)
-        return table, lambda ids: ids
+        return families.filtered(sets, is_kept := costs <= level), costs[is_kept]
 
     def _with_some_sites(
         self, rows: Indices, level: float, p: int
     ) -> tuple[Table, Callable[..., Array]] | None:
-        pool, domain = self._ruled, self._ruled.domain
-        usual = len(self.last_sites) or min(max(p, 1), 25)
-        count = min(pool.parameters.sampled_sites * usual, MAX_PAIRS * usual // (4 * len(rows)) + 1)
+        """Where some may be left out, its rows are a sample too."""
+        pool, domain, parameters = self._ruled, self._ruled.domain, self._ruled.parameters
+        usual, counts = len(self.last_sites) or min(max(p, 1), 25), None
+        size = parameters.annealed_rows + parameters.annealed_rows_per_site * usual
+        if self._aim().slack and pool.quota.capacities is None and len(rows) > 2 * size:
+            rows, times = np.unique(pool.drawn_rows(size, pool.quota.counts), return_counts=True)
+            counts = np.ceil(times * (pool.quota.total / size)).astype(np.int64)
+        count = parameters.sampled_sites * usual // (3 if domain.has_costly_rows else 1)
+        count = min(count, MAX_PAIRS * usual // (8 * len(rows)) + 1)
         while True:  # The count falls.
             sites = np.concatenate([self.last_sites, pool.drawn(count, self.last_sites)])
             sites = domain.ordered(sites)[0]
             if (table := pool.listed(rows, sites, level)) is not None:
-                return table, sites.__getitem__
+                return table if counts is None else table._replace(counts=counts), sites.__getitem__
             if (count := count // 4) == 0:
                 return None
 

@@ -15,9 +15,10 @@ from minimaxloc._kernels.rules._packing import Packing
 from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._types import Family
 
-# Temperatures at the start and the end of a run, as shares of what one site is worth.
-SERVING_HEAT, COST_HEAT = (0.02, 0.0003), (0.03, 0.0005)
-PACKING_HEAT = 0.1, 0.1  # As a share of a row's first penalty, where all must be served.
+# Temperatures at the start of a run, after most of it, and at its end, as shares of what one site
+# is worth.
+SERVING_HEAT, COST_HEAT = (0.05, 0.003, 0.0001), (0.04, 0.002, 0.0001)
+PACKING_HEAT = 0.1, 0.1, 0.1  # As a share of a row's first penalty, where all must be served.
 BUMP = 0.25  # Of a row's mean penalty at the start.
 
 
@@ -76,7 +77,7 @@ class LocalSearch:
         if ceilings is not None:
             penalties, bump = ceilings + price * penalties, bump * price
             worth, heat = float(ceilings.sum()) / 2 / max(p, 1) or 1, COST_HEAT
-        self._heat = worth * heat[0], worth * heat[1]
+        self._heat = [worth * share for share in heat]
         has_costs = ceilings is not None or table.capacities is not None
         request = Request(
             *(table.columns, table.by_row, table.costs if has_costs else None, p),
@@ -95,8 +96,11 @@ class LocalSearch:
             self._kernel = Packing(request, columns.tolist(), given, *own, work.poll)
 
     def run(self, work: float, poll: Poll, is_cold: bool = False) -> int:
-        hot, cold = self._heat
-        return self._kernel.run(math.ceil(work), cold if is_cold else hot, cold, poll)
+        hot, warm, cold = self._heat
+        spent = 0 if is_cold else self._kernel.run(math.ceil(0.9 * work), hot, warm, poll)
+        return spent + self._kernel.run(
+            math.ceil(work) - spent, cold if is_cold else warm, cold, poll
+        )
 
     def best(self) -> Plan:
         columns, owners = self._kernel.best()

@@ -140,7 +140,7 @@ class MeanCost:
         if pool.needs_all_rows or pool.m <= size:
             rows = pool.by_size()
             return rows, self._people[rows]
-        drawn = pool.drawn_rows(size)
+        drawn = pool.drawn_rows(size, self._people)
         if len(self._kept) == 0:
             edge = pool.all_rows[self.best.costs >= np.quantile(self.best.costs, 0.8)]
             self._kept = pool.neighbourly(edge)[:: 1 + 2 * len(edge) // size]
@@ -150,7 +150,7 @@ class MeanCost:
     def _sites(self, rows: Indices) -> Array:
         """Those of the best plan, and as many others as the table has room for."""
         pool, domain, sites = self._pool, self._pool.domain, self.best.sites
-        some = rows[:: 1 + len(rows) // 500]
+        some = rows[:: 1 + len(rows) // 500].copy()
         pairs = pool.pairs(some, sites, self._level, 2**62)
         assert pairs is not None
         size = (len(pairs[1]) + 1) * len(rows) / len(some) / max(len(sites) + len(pool.existing), 1)

@@ -33,7 +33,9 @@ class _Ruled(Objective):
 
     def _first_plan(self, level: float, p: int) -> None:
         """One local search, so that a run which is stopped at once has a fair answer."""
-        problem = self.formulation().build(self.pool.all_rows, level, p)
+        pool = self.pool
+        step = 1 if pool.needs_all_rows else 1 + pool.m // pool.parameters.slow_pool_rows
+        problem = self.formulation().build(pool.all_rows[::step].copy(), level, p)
         if problem and isinstance(found := problem.local_search(problem.min_work), Feasible):
             self.improve(found.sites)
         self._formulation = self._formulation if self.pool.needs_all_rows else None
@@ -57,9 +59,11 @@ class RuledCost(_Ruled, MinimaxCost):
         return self.bound.value == math.inf or super().is_proven()
 
     def midpoint(self, low: float, high: float, share: float) -> float | None:
-        if high < math.inf:
-            return super().midpoint(low, high, share)
-        return next((level for level in self._trials if low < level < math.inf), None)
+        if high == math.inf:
+            return next((level for level in self._trials if low < level < math.inf), None)
+        if (middle := super().midpoint(low, high, share)) is None or not self.pool.needs_all_rows:
+            return middle
+        return self.formulation().cost_between(low, middle, high)
 
     def refute(self, threshold: float, proof: Infeasible) -> None:
         self.bound = Bound(self.bound_above(proof.rows, threshold), proof.rows)
@@ -99,11 +103,12 @@ class RuledCount(_Ruled, SiteCount):
     def improve(self, sites: Array) -> Allocation:
         pool = self.pool
         allocation = pool.evaluate(sites)
-        if self._is_feasible(allocation):
-            self.offer(pool.evaluate_all(allocation))
+        if self._is_feasible(allocation) or not self._has_plan:
+            self.offer(full := pool.evaluate_all(allocation))
+            if not self._has_plan and len(sites):
+                self.incumbent = full
+                self.offer(pool.completed(full, self._level))
             allocation = pool.evaluate(sites)
-        elif not self._has_plan and len(sites):
-            self.incumbent = pool.evaluate_all(allocation)
         return allocation
 
     def _aim(self) -> Aim:

@@ -18,6 +18,7 @@ from minimaxloc._domains.rows import SETUP, WEIGHT
 from minimaxloc._domains.sites import EPSILON, Pairs
 from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._model.cover import OUTLIER
+from minimaxloc._types import Family
 
 ANY_LEVEL = sys.float_info.max  # Only a pair without a route costs more.
 MAX_PAIRS = 1 << 24  # In a table, whose copies take about 50 bytes for each.
@@ -72,22 +73,32 @@ class RuledPool(Pool):
         """As `SiteDomain.nearest`, with the existing sites numbered after these."""
         return self.domain.nearest(rows, np.concatenate([self.domain.places(sites), self.existing]))
 
-    def drawn_rows(self, count: int) -> Indices:
-        """A systematic sample, in which a row is as often as its people deserve."""
-        ends = self.quota.people[order := self._neighbours].cumsum()
+    def drawn_rows(self, count: int, weights: Array) -> Indices:
+        """A systematic sample, in which a row is as often as its weight deserves."""
+        ends = weights[order := self._neighbours].cumsum()
         offset = local_search_seed(self.monitor.work) % 997 / 997
         places = ends.searchsorted((np.arange(count) + offset) / count * ends[-1])
-        return np.take(order, places, mode="clip")
+        rows: Indices = np.take(order, places, mode="clip")
+        return rows
 
     def drawn(self, count: int, near: Array) -> Array:
         """So many sites where the people are. If they may be anywhere, half lie near the others."""
-        rows = self.drawn_rows(count)
+        rows = self.drawn_rows(count, self.quota.people)
         sites = self.domain.best_sites(rows)[1]
         if self.domain.count == math.inf and len(near) and count:
             homes = near[self.domain.distances(rows[::2].copy(), near)[1]]
             shares = 0.5 ** (1 + np.arange(len(homes)) % 6)[:, None]
             sites[::2] = homes + shares * (sites[::2] - homes)
         return sites
+
+    @functools.cached_property
+    def rings(self) -> list[Indices]:
+        """For each of some sites, the positions in `by_size` from the nearest to it outwards."""
+        rows, domain = self.by_size(), self.domain
+        count = min(self.parameters.cut_sites, self.parameters.max_cut_rows // len(rows) + 1)
+        places = np.concatenate([domain.places(domain.sample(count)), self.existing[:count]])
+        lengths = (domain.distances(rows, places[j : j + 1])[0] for j in range(len(places)))
+        return [own.argsort(kind="stable") for own in lengths]
 
     @functools.cached_property
     def _neighbours(self) -> Indices:
@@ -117,8 +128,10 @@ class RuledPool(Pool):
         return table_of(rows, pairs, self.quota, numbers, len(self.existing), True)
 
     def by_size(self) -> Indices:
-        """The rows that count, in the order in which they are packed."""
-        order = (-self.quota.sizes).argsort(kind="stable")
+        """The rows that count, in the order in which they are packed, or else by neighbours."""
+        order = self._neighbours
+        if self.quota.capacities is not None:
+            order = (-self.quota.sizes).argsort(kind="stable")
         return order[self.quota.counts[order] > 0]
 
     def evaluate(
@@ -144,6 +157,18 @@ class RuledPool(Pool):
     ) -> Allocation:
         """Under rules a site at the costliest row may be of no use, so the questions add sites."""
         return allocation
+
+    def completed(self, allocation: Allocation, level: float) -> Allocation:
+        """For backups alone: with enough sites for each row that is beyond the level."""
+        quota, rows = self.quota, allocation.rows[allocation.costs > level]
+        if quota.need == 1 or quota.amounts is not None:
+            return allocation
+        if (pairs := self.pairs(rows, None, level, MAX_PAIRS)) is None:
+            return allocation
+        sets = pairs[0]
+        sites = sets[1][np.arange(len(sets[1])) - sets[0][families.owners(sets)] < quota.need]
+        sites = np.union1d(allocation.sites, sites[sites < self.domain.count]).astype(np.intp)
+        return self.evaluate(sites, self.all_rows)
 
     def within_limits(self, sites: Array) -> Array:
         """As many of these, in order, as the limits allow."""
@@ -187,6 +212,9 @@ class RuledPool(Pool):
         ordered, ranks = domain.ordered(sites)
         ordered = np.concatenate([ordered, domain.repeated_sites(ordered, p)])
         if self.quota.capacities is None:
+            is_same = allocation.rows is self.all_rows and np.array_equal(ordered, allocation.sites)
+            if is_same:
+                return self._allocation(ordered, *allocation[2:])
             return self.evaluate(ordered, self.all_rows)
         old = len(sites) + np.arange(len(self.existing))
         numbers = np.concatenate([ranks[: len(allocation.sites)], old, [-1]])
@@ -218,11 +246,8 @@ class RuledPool(Pool):
             for part in np.array_split(left, len(left) * count // BLOCK_PAIRS + 1):
                 pairs = self.pairs(rows[part], sites, level, 2**62)
                 assert pairs is not None
-                sets, own = pairs
-                self.monitor.work.spent += 60 * len(own)
-                own = own[np.lexsort((own, families.owners(sets)))]
-                has_enough = families.sizes(sets) >= need
-                costs[part[has_enough]] = own[sets[0][:-1][has_enough] + need - 1]
+                self.monitor.work.spent += 20 * need * len(pairs[1])
+                costs[part] = _ranked(*pairs, need)
             left = left[costs[left] == math.inf]
         return costs
 
@@ -237,3 +262,15 @@ class RuledPool(Pool):
         else:
             value = costs.max()
         return Allocation(sites, float(value), rows, costs, nearest)
+
+
+def _ranked(sets: Family, costs: Floats, rank: int) -> Floats:
+    """The cost of that rank in each set, from 1, or else infinity."""
+    found, filled = np.full(families.count(sets), math.inf), np.flatnonzero(families.sizes(sets))
+    starts, sizes, left = sets[0][filled], families.sizes(sets)[filled], np.full(len(filled), rank)
+    while (left > 0).any():  # Each pass takes at least one from every set.
+        least = np.minimum.reduceat(costs, starts)
+        is_least = costs == least.repeat(sizes)
+        found[filled[left > 0]] = least[left > 0]
+        left, costs = left - np.add.reduceat(is_least, starts), np.where(is_least, math.inf, costs)
+    return found

@@ -5,11 +5,13 @@ goes to a column. The last are there only for capacities and for the mean.
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from minimaxloc._cover.feasibility import DUAL_MARGIN
 from minimaxloc._cover.highs import Program
+from minimaxloc._cover.rules.cuts import Cut
 from minimaxloc._cover.rules.local import Plan
 from minimaxloc._cover.rules.quota import Quota
 from minimaxloc._cover.rules.table import Table
@@ -21,7 +23,10 @@ OBJECTIVE_RANGE = 2.0**30
 
 
 class RuledProgram(Program):
-    def __init__(self, table: Table, quota: Quota, has_pairs: bool = False) -> None:
+    def __init__(
+        self, table: Table, quota: Quota, has_pairs: bool = False, needed: Indices | None = None
+    ) -> None:
+        """If any are `needed`, the other rows are served whenever those are."""
         self._table, self._quota = table, quota
         new, m, sizes = table.new, len(table.rows), quota.sizes[table.rows]
         columns, rows = families.owners(table.columns), table.columns[1].astype(np.intp)
@@ -34,9 +39,13 @@ class RuledProgram(Program):
         self.is_whole[self.left_out] = quota.need > 1 or table.capacities is not None
         self.scale = min(1.0, OBJECTIVE_RANGE / int(table.counts.sum()))  # Of the counts.
 
-        lacking, is_new = (quota.need - table.standing()).clip(0), columns < new
+        needed, numbers = np.arange(m) if needed is None else needed, np.full(m, -1)
+        numbers[needed], lacking = np.arange(len(needed)), (quota.need - table.standing()).clip(0)
+        is_new = (columns < new) & (numbers[rows] >= 0)
         self.require(
-            lacking, (rows[is_new], columns[is_new], 1), (np.arange(m), self.left_out, lacking)
+            lacking[needed],
+            (numbers[rows[is_new]], columns[is_new], 1),
+            (numbers[needed], self.left_out[needed], lacking[needed]),
         )
         if len(self.pairs):
             has_any = np.bincount(goers, minlength=m) > 0
@@ -65,6 +74,11 @@ class RuledProgram(Program):
         is_kept, unit = (factors > 0) & (factors <= most), max(float(most) / 1024, 1)
         part = 0, variables[is_kept], -factors[is_kept] / unit
         self.require(np.array([-most / unit]), part)
+
+    def add_cuts(self, cuts: Iterable[Cut]) -> None:
+        for opened, left_out, least in cuts:
+            own = (0, self.opened, opened), (0, self.left_out, left_out * self.upper[self.left_out])
+            self.require(np.array([least]), *own)
 
     def at_most(self, variables: Indices, count: int) -> None:
         self.limit_sum(variables, np.ones(len(variables), np.int64), count)

@@ -15,16 +15,18 @@ from minimaxloc._cover.feasibility import (
     local_search_seed,
 )
 from minimaxloc._cover.prices import Prices
-from minimaxloc._cover.rules.dual import DualAscent
+from minimaxloc._cover.rules.cuts import Cut, violated_cuts
+from minimaxloc._cover.rules.dual import least_unserved
 from minimaxloc._cover.rules.local import LocalSearch, Plan
 from minimaxloc._cover.rules.pool import RuledPool
 from minimaxloc._cover.rules.program import RuledProgram
 from minimaxloc._cover.rules.table import Table
 from minimaxloc._domains import families
-from minimaxloc._kernels.cover import _family
+from minimaxloc._kernels.cover import _dominance, _family
 from minimaxloc._model import Array, Floats, Indices
 
 CUTOFF_MARGIN = 1e-3  # By which HiGHS may pass the scaled slack, so that it prunes no tie.
+TIGHT = 0.1  # A cut with less room than this, in sites, goes on to the MIP.
 
 
 class Listing(NamedTuple):
@@ -32,6 +34,7 @@ class Listing(NamedTuple):
     locate: Callable[[Indices], Array]  # The sites of columns, by their ids.
     start: Plan
     is_whole: bool  # If not, it has only some of the sites, and so proves nothing.
+    bounds: dict[tuple[int, int | None], tuple[float, Floats]]  # From `least_unserved`.
 
 
 class Aim(NamedTuple):
@@ -52,6 +55,7 @@ class RuledCover(FeasibilityProblem):
         self._listing, self._table, self._plan = listing, listing.table, listing.start
         self._search: LocalSearch | None = None
         self._useful = np.arange(self._table.new)  # The columns that the duals leave.
+        self._cuts: list[Cut] = []  # Those that the last LP needed.
         self._is_presolved = False
         table, parameters = self._table, pool.parameters
         self._sample = parameters.annealed_rows + parameters.annealed_rows_per_site * p
@@ -68,7 +72,10 @@ class RuledCover(FeasibilityProblem):
         if not self._is_presolved and (result := self._presolve()) is not None:
             return result
         self._is_presolved, table, before = True, self._table, self._work.spent
-        if is_thinned := self._is_soft and len(table.rows) > 2 * self._sample:
+        if self._slack:  # Annealing gains more from fresh starts than from longer runs.
+            work = min(max(self.min_work, self.search_work), 4 * self.min_work)
+        is_large = len(table.rows) > 2 * self._sample
+        if is_thinned := self._is_soft and is_large:
             offset = local_search_seed(self._work) % 997 / 997
             search = self._searching(table.thinned(self._sample, offset))
             self._work.spent += search.run(work, self._work.poll)
@@ -86,13 +93,16 @@ class RuledCover(FeasibilityProblem):
             self._price()
         elif self._is_soft and is_large and self.p:
             slack = None if self._aim.counts_unserved else self._slack
-            ascent = DualAscent(self._quota, self._work)
-            least, extra = ascent.bound(table, min(self.p, table.new), slack)
+            if (key := (self.p, slack)) not in (known := self._listing.bounds):
+                known[key] = least_unserved(table, self._quota, self.p, slack, self._work)
+            least, extra = known[key]
             self._useful = np.flatnonzero(least + extra <= self._slack)
             self._note(0, math.ceil(least))
         else:
             self._solve_lp()
         self.lp_work = self._work.spent - before + 1
+        left = families.sizes(table.columns)[self._useful].sum()
+        self.patience = self._pool.parameters.patience * float(left)
         return self._refutation()
 
     def solve_exactly(self) -> Result:
@@ -101,9 +111,8 @@ class RuledCover(FeasibilityProblem):
             return None
         table = self._table.with_columns(self._useful)
         table = table if table.capacities is not None else table.merged()
-        program = self._program(table)
-        program.at_most(program.opened, self.p)
-        program.upper[program.left_out] = table.counts <= self._slack
+        program = self._program(table, is_relaxed=False)
+        program.add_cuts((cut[0][self._useful], *cut[1:]) for cut in self._cuts)
         cutoff = self._slack * program.scale + CUTOFF_MARGIN if self._slack else self.p + 0.5
         is_split = table.capacities is not None
         while True:  # Each pass ends the splitting, or cuts off one of finitely many plans.
@@ -135,6 +144,9 @@ class RuledCover(FeasibilityProblem):
         is_feasible = self._search.excess() <= self._slack
         if is_feasible or (self._is_soft and not self._aim.counts_sites):
             sites = self._listing.locate(self._table.ids[plan.columns])
+            if is_feasible and self._is_soft and not self._listing.is_whole:  # It may be a sample.
+                is_beyond = self._ruled.evaluate(sites).costs > self.level
+                is_feasible = self._quota.counts[is_beyond].sum() <= self._slack
             if plan.owners is not None:
                 self._ruled.allocation_of(sites, self._table, plan)
             if is_feasible:
@@ -157,29 +169,55 @@ class RuledCover(FeasibilityProblem):
             self._note(int((need - table.standing()[packing]).clip(0).sum()), 0)
         return self._refutation()
 
-    def _program(self, table: Table) -> RuledProgram:
-        """Without slack it minimises the sites, and a row left out counts as more than p."""
-        program = RuledProgram(table, self._quota)
+    def _program(self, table: Table, is_relaxed: bool) -> RuledProgram:
+        """It minimises the unserved, or without slack the sites. A relaxed one assigns no rows."""
+        needed = None
+        if self._slack == 0 and self._quota.need == 1:
+            order = families.sizes(table.by_row).argsort(kind="stable")
+            needed = _dominance.minimal(table.by_row, order, len(table.ids), self._work.poll)
+        table = table._replace(capacities=None) if is_relaxed else table
+        program = RuledProgram(table, self._quota, needed=needed)
         program.keep_limits()
+        if self._slack or not is_relaxed:
+            program.at_most(program.opened, self.p)
         if self._slack:
             program.objective[program.left_out] = program.scale * table.counts
         else:
             program.objective[program.opened] = 1
+        if not is_relaxed:
+            program.upper[program.left_out] = table.counts <= self._slack
+        elif self._slack == 0:  # So the LP is feasible, whatever the limits, and has duals.
             program.objective[program.left_out] = 4 * (self.p + 1)
         return program
 
     def _solve_lp(self) -> None:
-        program = self._program(self._table)
-        if self._slack:
-            program.at_most(program.opened, self.p)
-        self._work.charge(program.lp_work())
-        least, extra = program.bound(highs.program_duals(program, self._pool.monitor))
-        if self._slack:
-            self._useful = np.flatnonzero(least + extra <= self._slack * program.scale)
-            self._note(0, program.least_unserved(least))
-        else:
-            self._useful = np.flatnonzero(least + extra <= self.p)
-            self._note(math.ceil(least), 0)
+        table, program = self._table, self._program(self._table, is_relaxed=True)
+        most = self._slack * program.scale if self._slack else self.p
+        parameters = self._pool.parameters
+        budget = 2 * self._work.spent + parameters.free_lp_work * parameters.cut_rounds
+        for _ in range(parameters.cut_rounds):
+            self._work.charge(program.lp_work())
+            values, duals = highs.relax(program, self._pool.monitor)
+            least, extra = program.bound(duals)
+            self._useful = self._useful[least + extra[self._useful] <= most]
+            if self._slack:
+                self._note(0, program.least_unserved(least))
+            else:
+                self._note(math.ceil(least), 0)
+            if table.capacities is None or self._refutation():
+                return
+            opened, left_out = values[program.opened], values[program.left_out]
+            self._cuts = [
+                cut
+                for cut in self._cuts
+                if (cut[0] * opened).sum() + (cut[1] * left_out).sum() < cut[2] + TIGHT
+            ]
+            if not (cuts := violated_cuts(self._ruled, table, opened, left_out)):
+                return
+            self._cuts += cuts
+            program.add_cuts(cuts)
+            if self._work.spent + program.lp_work() > budget:
+                return
 
     def _solve_mip(self, program: RuledProgram, cutoff: float) -> tuple[bool, Floats | None]:
         """In turns with the local search, as in `SetCover.solve_exactly`."""

@@ -71,7 +71,7 @@ class Table(NamedTuple):
         firsts = _family.first_equals(self.by_row, len(self.ids))
         kept, counts = np.flatnonzero(firsts == np.arange(len(firsts))), np.zeros_like(self.counts)
         np.add.at(counts, firsts, self.counts)
-        return self if len(kept) == len(firsts) else self.with_rows(kept, counts[kept])
+        return self.with_rows(kept, counts[kept])
 
     def undominated(self, need: int, spared: Indices, work: WorkMeter) -> Indices:
         """The spared columns, and those that do not lie in `need` others with the same amounts."""
@@ -128,8 +128,8 @@ def table_of(
     )
 
 
-def plain_table(rows: Indices, columns: Family, quota: Quota) -> Table:
-    """For a share alone, where the columns may be any sets of rows."""
-    ids = np.arange(families.count(columns))
-    by_row, amounts = _family.transposed(columns, ids, len(rows)), np.zeros((len(ids), 0), np.int64)
-    return Table(rows, columns, by_row, None, ids, quota.counts[rows], amounts, None)
+def plain_table(rows: Indices, by_row: Family, count: int, quota: Quota) -> Table:
+    """For a share alone, with its rows merged. The columns may be any sets of rows."""
+    amounts = np.zeros((count, 0), np.int64)
+    own = by_row, None, np.arange(count), quota.counts[rows], amounts, None
+    return Table(rows, families.EMPTY, *own).merged()  # That makes the columns.

@@ -21,7 +21,7 @@ from minimaxloc._io.table.groups import read_labels, split
 from minimaxloc._model import Indices, InputError
 from minimaxloc._model.shapes import Shapes
 from minimaxloc._problem.prepare import prepare
-from minimaxloc._problem.problem import Problem
+from minimaxloc._problem.problem import Problem, Rules
 from minimaxloc._problem.spaces import space_for
 from minimaxloc._terminal import Progress
 
@@ -69,7 +69,9 @@ def dataset_of(table: Table, source: str, options: ReadOptions) -> Dataset:
     demand, length, cost = measure(table, chosen, options.travel)
     system, shapes = table.system, _shapes(table, rows)
     crs = system.definition if system is not None and system.is_on_earth else None
-    problem = Problem(demand, table.columns.space, rows=rows, crs=crs, shapes=shapes)
+    column = table.columns.demand
+    rules = Rules(None if column is None else table.numbers[column].values[chosen])
+    problem = Problem(demand, table.columns.space, rows=rows, crs=crs, shapes=shapes, rules=rules)
     return Dataset(source, table, problem, found, offsets, length, cost)
 
 

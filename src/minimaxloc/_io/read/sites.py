@@ -2,8 +2,9 @@
 
 import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from minimaxloc._inputs.headings.points import angle_pairs, fold, heading_key
 from minimaxloc._inputs.headings.travel import LABEL
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import ColumnFlags, Layout, ReadOptions
+from minimaxloc._io.read.amounts import Wanted, read_amounts
 from minimaxloc._io.read.crs_and_units.measures import height_unit
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import read_dataset, source_name
@@ -20,7 +22,7 @@ from minimaxloc._io.read.travel.cells import label_key
 from minimaxloc._io.read.travel.names import find_sites
 from minimaxloc._io.systems import Kind, convert
 from minimaxloc._io.table.cells import Table
-from minimaxloc._io.table.choosing import column_number
+from minimaxloc._io.table.choosing import Chooser, column_number
 from minimaxloc._io.table.degrees import fit_degrees, look_like_degrees
 from minimaxloc._model import Floats, Indices, InputError
 from minimaxloc._problem.problem import Sites
@@ -41,12 +43,14 @@ class SiteFile(NamedTuple):
     flag: str  # That names it.
     path: str
     layer: str | None  # Or sheet.
+    wanted: Wanted = ()  # Its columns of numbers.
 
 
 class SiteList(NamedTuple):
     sites: Sites  # In the coordinates of the points' file.
     source: str
     columns: str = ""  # Those that were read as coordinates.
+    amounts: Mapping[str, Floats] = MappingProxyType({})  # The columns that were wanted.
 
 
 def read_sites(file: SiteFile, data: Dataset, options: ReadOptions, progress: Progress) -> SiteList:
@@ -116,12 +120,15 @@ def _read_places(
             )
         try:
             places = _like_the_points(sites, data, options.planar)
+            amounts = read_amounts(
+                sites.table, sites.rows, columns.headings, file.wanted, options.decimal
+            )
         except InputError as error:
             raise InputError(f"{sites.source}: {error}") from error
-        _note_status(sites.table, sites.rows, columns.headings, file.flag)
+        _note_status(sites.table, sites.rows, columns.headings, file)
         used = ", ".join(map(columns.label, columns.coordinates))
         found = Sites(places, sites.names(sites.rows))
-        return SiteList(found, sites.source, f" ({used})"), sites.table
+        return SiteList(found, sites.source, f" ({used})", amounts), sites.table
     raise errors[0]
 
 
@@ -172,7 +179,7 @@ def _are_degrees(sites: Dataset, data: Dataset) -> bool:
 def _read_names(
     file: SiteFile, known: list[str], options: ReadOptions, progress: Progress
 ) -> tuple[SiteList, Table]:
-    source = source_name(file.path)
+    source, decimal = source_name(file.path), options.decimal
     options = ReadOptions(
         ColumnFlags(layout=Layout.NAMES),
         options.encoding,
@@ -182,16 +189,20 @@ def _read_names(
     try:
         table = read_table(file.path, options, progress)
         numbers, rows, headings = find_sites(table, known)
+        if file.wanted and len(numbers) < len(rows):
+            raise InputError("it names a site twice. Give each one row.")
+        amounts = read_amounts(table, rows, headings, file.wanted, decimal)
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
-    _note_status(table, rows, headings, file.flag)
-    return SiteList(Sites(numbers), source), table
+    _note_status(table, rows, headings, file)
+    return SiteList(Sites(numbers), source, "", amounts), table
 
 
-def _note_status(table: Table, rows: Indices, headings: Sequence[str], flag: str) -> None:
+def _note_status(table: Table, rows: Indices, headings: Sequence[str], file: SiteFile) -> None:
     """One file often lists every site, with a column that says which of them stand."""
+    named = [Chooser(headings, ColumnFlags()).find(*pair) for pair in file.wanted]
     for column, heading in enumerate(headings[:MOST_STATUS_COLUMNS]):
-        if column in (*table.columns.coordinates, table.columns.geometry):
+        if column in (*table.columns.coordinates, table.columns.geometry, *named):
             continue
         states = set(map(fold, table.texts(column, rows[:MOST_STATUS_ROWS])))
         is_headed = heading_key(heading) == "status" or _STATE.fullmatch(heading_key(heading))
@@ -201,7 +212,7 @@ def _note_status(table: Table, rows: Indices, headings: Sequence[str], flag: str
         ):
             place = f"column {quote(heading) if heading else column + 1}"
             table.notes.append(
-                f"every row counts for {flag}, whatever its {place} says. Remove the rows that "
-                "should not."
+                f"every row counts for {file.flag}, whatever its {place} says. Remove the rows "
+                "that should not."
             )
             return

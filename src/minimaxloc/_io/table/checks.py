@@ -123,8 +123,8 @@ def _bad_cells(table: Table) -> Iterator[Fault]:
             yield fault(column, np.isinf(numbers.values), "is not finite")
         if column in weights and columns.has_speeds:
             yield fault(column, numbers.values <= 0, "is not above zero, as a speed must be")
-        elif column in weights or column == columns.radius:
-            kind = "radius" if column == columns.radius else "weight"
+        elif column in weights or column in (columns.radius, columns.demand):
+            kind = {columns.radius: "radius", columns.demand: "demand"}.get(column, "weight")
             yield fault(column, numbers.values < 0, f"is negative, which a {kind} cannot be")
     for column, (noun, limit, _) in zip(columns.coordinates, columns.space.angles, strict=False):
         is_past = np.abs(table.numbers[column].values) > limit

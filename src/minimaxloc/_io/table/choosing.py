@@ -80,6 +80,7 @@ def choose_columns(
         flags.layout,
         has_speeds=bool(flags.speeds),
         geometry=geometry,
+        demand=chooser.demand if is_points else None,
     )
 
 
@@ -120,13 +121,14 @@ class Chooser:
         }
         named |= {"weight": flags.weights, "coords": flags.coords, "ignore": flags.ignore}
         named |= {"speed": flags.speeds, "group-by": [flags.group_by], "pairs": flags.pairs}
-        named |= {"site-column": flags.site_columns}
+        named |= {"site-column": flags.site_columns, "demand": [flags.demand]}
         self.flagged = {
-            flag: tuple(self._find(flag, word) for word in words if word is not None)
+            flag: tuple(self.find(flag, word) for word in words if word is not None)
             for flag, words in named.items()
         }
         claimed = {column for columns in self.flagged.values() for column in columns}
         self.free = [column for column in range(len(headings)) if column not in claimed]
+        self.demand = next(iter(self.flagged["demand"]), None)
 
     def column(self, role: str) -> int | None:
         found = self.flagged[role] or [c for c in self.free if self.keys[c] in HEADINGS[role]]
@@ -272,7 +274,8 @@ class Chooser:
             raise InputError(f"weight columns are numbered 1, 2, 3, ..., not {names}. {hint}")
         return tuple(column for _, column in numbered)
 
-    def _find(self, flag: str, word: str) -> int:
+    def find(self, flag: str, word: str) -> int:
+        """The column that a flag names."""
         for simplify in (str.strip, fold, heading_key):
             if simplify not in self._spellings:
                 index = self._spellings[simplify] = {}

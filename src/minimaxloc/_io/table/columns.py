@@ -27,6 +27,7 @@ class Columns:
     geometry: int | None = None  # It has both coordinates, which get columns once they are read.
     dms_columns: tuple[int, ...] = ()  # They hold the angles' minutes, seconds and hemispheres.
     units: Mapping[int, str] = field(default_factory=dict)  # From a row under the header.
+    demand: int | None = None
 
     @property
     def axes(self) -> list[str]:
@@ -35,7 +36,7 @@ class Columns:
     @property
     def numeric(self) -> list[int]:
         """The columns that must hold numbers, each once."""
-        wanted = (*self.coordinates, *self.weights, self.setup, self.radius)
+        wanted = (*self.coordinates, *self.weights, self.setup, self.radius, self.demand)
         return list(dict.fromkeys(column for column in wanted if column is not None))
 
     @property
@@ -57,6 +58,7 @@ class Columns:
         pairs += [
             ("setup", self.setup),
             ("radius", self.radius),
+            ("demand", self.demand),
             ("name", name),
             ("group", self.group),
         ]

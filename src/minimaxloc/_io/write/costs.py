@@ -27,6 +27,8 @@ def write_costs(file: BinaryIO, answers: Answers[Any], delimiter: str, progress:
         slacks = slacks.clip(0)
     deciding = np.isin(points, answers.deciding).astype(np.int8)
     more = {"cost": costs, "slack": slacks, "deciding": deciding, **served_by}
+    if (people := data.problem.rules.people) is not None:
+        more["demand"] = people
     order = np.argsort(data.rows, kind="stable")
     rows = data.rows[order]
     columns: list[tuple[str, Array | list[str]]] = [("line", data.table.lines[rows])]

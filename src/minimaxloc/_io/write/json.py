@@ -47,9 +47,25 @@ def _saved(problem: Problem, result: Any) -> dict[str, Any]:
 
 def _step(problem: Problem, cover: Any) -> dict[str, Any]:
     if cover.lower_bound == math.inf:
-        return {"p": cover.p, "value": None, "lower_bound": None, "status": "no route"}
+        return {
+            "p": cover.p,
+            "value": None,
+            "lower_bound": None,
+            "status": "no plan" if cover._is_plan else "no route",
+        }
     saved = _saved(problem, cover)
-    keys = ("p", "value", "lower_bound", "status", "locations", "lat", "lon", "chosen", "nodes")
+    keys: tuple[str, ...] = (
+        "p",
+        "value",
+        "lower_bound",
+        "status",
+        "locations",
+        "lat",
+        "lon",
+        "chosen",
+        "nodes",
+    )
+    keys += ("served", "mean_cost")
     return {key: saved[key] for key in keys if key in saved}
 
 

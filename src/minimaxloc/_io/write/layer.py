@@ -10,6 +10,7 @@ from minimaxloc._io.write.json import write_with_list
 from minimaxloc._model.features import Geometry, in_json
 
 Feature = dict[str, Any]
+SITE_FIGURES = ("serves", "load", "served", "mean_cost", "enough_sites")  # Those that a cover has.
 
 
 def note_system(data: Dataset) -> None:
@@ -82,8 +83,7 @@ def features(answers: Answers[Any]) -> Iterator[Feature]:
         for j, position in enumerate(answers.positions[group].tolist()):
             about = {"role": "site", "name": names[j], "facility": j + 1}
             about["fixed"] = table.get("existing", fixed)[j]
-            if "serves" in table:
-                about["serves"] = table["serves"][j]
+            about |= {name: table[name][j] for name in SITE_FIGURES if name in table}
             about |= {"cost": table["value"][j], "lower_bound": result.lower_bound}
             yield _point(data, group, position, about | {"status": str(result.status)})
         for position, *values in marked[share]:

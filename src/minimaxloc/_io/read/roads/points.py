@@ -13,6 +13,7 @@ from minimaxloc._inputs.network.graph import Graph
 from minimaxloc._inputs.network.nodes import Found, moved
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM, ColumnFlags, Layout, ReadOptions
+from minimaxloc._io.read.amounts import read_amounts
 from minimaxloc._io.read.opening import read_table
 from minimaxloc._io.read.reading import dataset_of, read_dataset, source_name
 from minimaxloc._io.read.roads.edges import node_text
@@ -96,11 +97,14 @@ def read_nodes(
         own = ReadOptions(encoding=options.encoding, layer=file.layer)
         try:
             table = _named(file.path, graph, own, progress)
+            rows, headings = np.arange(len(table.lines)), table.columns.headings
+            amounts = read_amounts(table, rows, headings, file.wanted, options.decimal)
         except InputError as error:
             raise InputError(f"{source}: {error}") from error
         nodes = table.numbers[table.columns.coordinates[0]].values.astype(np.intp)
         assert table.columns.name is not None
-        return SiteList(Sites(nodes, table.column_texts(table.columns.name)), source), Found(nodes)
+        sites = Sites(nodes, table.column_texts(table.columns.name))
+        return SiteList(sites, source, "", amounts), Found(nodes)
 
     return _either(None if graph.places is None else by_place, by_name, file.path)
 
@@ -190,7 +194,7 @@ def _named(path: str, graph: Graph, options: ReadOptions, progress: Progress) ->
         )
     name = node if name is None else name
     columns = Columns(headings, (node,), PLANE, weights, setup, None, name, group)
-    columns = dataclasses.replace(columns, has_speeds=bool(flags.speeds))
+    columns = dataclasses.replace(columns, has_speeds=bool(flags.speeds), demand=chooser.demand)
 
     def cells_of(column: int) -> Cells:
         return cells[column]

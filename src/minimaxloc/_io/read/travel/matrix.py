@@ -28,8 +28,8 @@ def with_matrix(
     table, rows = data.table, data.rows[sources]
     if is_added.any() and _has_terms(data):
         raise InputError(
-            f"{quote(names[is_added.argmax()])} has no row to give its weight, set-up or radius. "
-            "Add one, with its cost of 0 to itself."
+            f"{quote(names[is_added.argmax()])} has no row to give its weight, set-up, radius or "
+            "demand. Add one, with its cost of 0 to itself."
         )
     order = np.lexsort((is_added, rows))
 
@@ -43,7 +43,12 @@ def with_matrix(
     return dataclasses.replace(
         data,
         table=dataclasses.replace(table, texts=texts, lines=table.lines[rows[order]]),
-        problem=data.problem._replace(demand=demand, rows=np.argsort(order), columns=sites),
+        problem=data.problem._replace(
+            demand=demand,
+            rows=np.argsort(order),
+            columns=sites,
+            rules=data.problem.rules.take(sources),
+        ),
         offsets=np.searchsorted(data.group_of(sources), np.arange(len(data.offsets))),
     )
 
@@ -52,8 +57,8 @@ def transposed(data: Dataset) -> Dataset:
     """Of a wide table, whose columns become the points."""
     if _has_terms(data) or data.labels is not None:
         raise InputError(
-            "--transpose makes the rows sites, which have no weights, set-ups, radii or groups. "
-            "Leave such columns out with --ignore."
+            "--transpose makes the rows sites, which have no weights, set-ups, radii, demand or "
+            "groups. Leave such columns out with --ignore."
         )
     table, points = data.table, data.problem.columns
     demand = data.demand._replace(points=np.ascontiguousarray(data.demand.points.T))
@@ -94,4 +99,4 @@ def note_code(data: Dataset, covers: Sequence[CoverBase]) -> None:
 
 
 def _has_terms(data: Dataset) -> bool:
-    return any(values is not None for values in data.demand[1:4])
+    return any(values is not None for values in (*data.demand[1:4], data.problem.rules.people))

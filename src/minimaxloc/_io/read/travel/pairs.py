@@ -62,7 +62,8 @@ def pivot(data: Dataset, point: Column, site: Column, is_dense: bool) -> Dataset
     hint = ", or if another column tells them apart, name it with --group-by"
     check_equal(pairs.costs, stated, point_of * len(columns) + site_of, "costs for one pair", hint)
     given = point_of[: demand.m]
-    for what, values in zip(("weights", "set-ups", "radii"), demand[1:4], strict=True):
+    terms = *demand[1:4], data.problem.rules.people
+    for what, values in zip(("weights", "set-ups", "radii", "demands"), terms, strict=True):
         if values is not None:
             expected = values[pairs.sources[firsts]][given]
             check_equal(values, expected, given, f"{what} for one origin", "")

@@ -131,6 +131,7 @@ class _Reader:
             weights=chooser.weights(),
             setup=chooser.column("setup"),
             radius=chooser.column("radius"),
+            demand=chooser.demand,
             name=name.index if name else None,
             group=self._group,
             destination=site.index if site else None,

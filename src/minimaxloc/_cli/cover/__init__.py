@@ -10,7 +10,14 @@ import numpy as np
 
 from minimaxloc._api import nearest
 from minimaxloc._cli.arguments import Arguments, CoverOptions
-from minimaxloc._cli.cover_summary import cover_lines, describe_inputs
+from minimaxloc._cli.cover.rules import (
+    check_rule_flags,
+    counts_people,
+    given_rules,
+    note_people,
+    wanted_columns,
+)
+from minimaxloc._cli.cover.summary import cover_lines, describe_inputs
 from minimaxloc._cli.groups import Groups
 from minimaxloc._cli.outlier_warnings import note_outliers
 from minimaxloc._cli.outputs import Outputs
@@ -20,6 +27,7 @@ from minimaxloc._cli.summary import Wording
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.messages import note_of
 from minimaxloc._io.options import STANDARD_STREAM, ColumnFlags, Layout
+from minimaxloc._io.read.amounts import Wanted
 from minimaxloc._io.read.crs_and_units.crs_warnings import note_far_sites
 from minimaxloc._io.read.reading import read_dataset
 from minimaxloc._io.read.sites import SiteFile, SiteList, read_sites
@@ -47,22 +55,31 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     budget = Budget.of(signals, options.time_limit)
     nearest.require_solver("minimaxloc cover")
     site_files = (
-        _site_file("--candidates", options.candidates, options.candidates_layer),
-        _site_file("--existing", options.existing, options.existing_layer),
+        _site_file(
+            "--candidates",
+            options.candidates,
+            options.candidates_layer,
+            wanted_columns(options, True),
+        ),
+        _site_file(
+            "--existing", options.existing, options.existing_layer, wanted_columns(options, False)
+        ),
         _site_file("--hospitals", options.hospitals, options.hospitals_layer),
     )
     paths = arguments.path, options.roads, *(file and file.path for file in site_files)
     sources = [path for path in paths if path is not None]
     _check_flags(arguments, options, sources)
+    check_rule_flags(arguments, options)
     outputs = Outputs(arguments.output, sources)
     with Progress() as progress:
         if options.roads is None:
             data, description = _read_inputs(arguments, options, site_files[:2], progress)
         else:
-            from minimaxloc._cli.roads import read_inputs
+            from minimaxloc._cli.cover.roads import read_inputs
 
             data, description = read_inputs(arguments, options, site_files, progress)
     outputs.check(data, options.curve)
+    note_people(data, arguments)
     outputs.announce(data, description)
 
     began = time.monotonic()
@@ -70,7 +87,8 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     data, seconds = answers.data, max(LEAST_SECONDS, time.monotonic() - began)
     if arguments.reading.columns.layout is Layout.MATRIX:
         note_code(data, answers.results)
-    if options.roads is None:  # There a stray point is named for how far it was moved.
+    # On roads a stray point is named for how far it was moved, and a share leaves it out.
+    if options.roads is None and options.share is None and not options.is_third:
         plain = dataclasses.replace(options, curve=False)
         is_served = np.concatenate([cover.assignment != OUTLIER for cover in answers.results])
         note_outliers(
@@ -95,12 +113,16 @@ def _read_inputs(
     data = read_dataset(arguments.path, arguments.reading, progress)
     _check_points(data)
     lists = [file and read_sites(file, data, arguments.reading, progress) for file in files]
-    data = _with_flags(data, options, *lists)
+    data = _with_flags(data, options, counts_people(arguments, options), *lists)
     return data, describe_inputs(data, *lists)
 
 
 def _with_flags(
-    data: Dataset, options: CoverOptions, candidates: SiteList | None, existing: SiteList | None
+    data: Dataset,
+    options: CoverOptions,
+    has_people: bool,
+    candidates: SiteList | None,
+    existing: SiteList | None,
 ) -> Dataset:
     # One site that serves every vertex serves all between them, and so needs no discs.
     is_alone = options.sites == 1 and existing is None and not options.outliers
@@ -109,7 +131,8 @@ def _with_flags(
         candidates and candidates.sites,
         existing and existing.sites,
         0,  # `_cover_all` checks the outliers by group, after the notes that may explain a count.
-        options.discs or (None if is_alone else "part"),
+        options.discs or ("row" if has_people else None if is_alone else "part"),
+        rules=given_rules(options, data, candidates, existing),
     )
     problem = data.problem
     if options.metric != "euclidean":
@@ -138,10 +161,12 @@ def _without(answers: Covers) -> str:
     return f"the worst cost is {bound}{Wording(answers.data, [cover.value]).cost(0, cover.value)}"
 
 
-def _site_file(flag: str, path: str | None, layer: str | None) -> SiteFile | None:
+def _site_file(
+    flag: str, path: str | None, layer: str | None, wanted: Wanted = ()
+) -> SiteFile | None:
     if path is None and layer is not None:
         raise InputError(f"{flag}-layer and {flag}-sheet need {flag} FILE.")
-    return None if path is None else SiteFile(flag, path, layer)
+    return None if path is None else SiteFile(flag, path, layer, wanted)
 
 
 def _check_flags(arguments: Arguments, options: CoverOptions, sources: list[str]) -> None:
@@ -183,9 +208,13 @@ def _check_points(data: Dataset) -> None:
         )
 
 
-def _shortfall(found: tuple[CoverBase, list[CoverBase]]) -> tuple[bool, int, int, float]:
+def _shortfall(found: tuple[CoverBase, list[CoverBase]]) -> tuple[float, ...]:
     cover, curve = found
-    return not cover.success, cover.p, -sum(step.success for step in curve), cover.value
+    lacks_plan = cover.max_cost is not None and cover.value > cover.max_cost and not cover.success
+    aim = (
+        -cover.served if cover.served_bound is not None else cover.p * (cover.max_cost is not None)
+    )
+    return not cover.success, lacks_plan, aim, -sum(step.success for step in curve), cover.value
 
 
 def _cover_all(data: Dataset, options: CoverOptions, budget: Budget) -> Covers:
@@ -232,13 +261,20 @@ def _cover(
 
     controls = nearest.cover_controls(options.tol, budget.time_limit, options.threads)
     controls = controls._replace(on_no_proof=on_no_proof)
-    last, fewest = options.sites or 0, None
+    check_outliers(problem)
+    last, fewest = nearest.check_count(problem, options.sites) if options.sites else 0, None
     own = controls if is_only and not options.curve else nearest.shared(controls, 1 + options.curve)
+    if options.is_third:
+        return taken(nearest.most_served_of(problem, last, options.max_cost, own))[0], []
     if options.max_cost is not None:
         (fewest,) = taken(nearest.fewest_sites_of(problem, options.max_cost, own))
         last = fewest.p
     if not options.curve:
-        return fewest or taken(nearest.p_center_of(problem, last, own))[0], []
+        if fewest is not None:
+            return fewest, []
+        return taken(
+            nearest.enough_sites_of(problem, nearest.p_center_of(problem, last, own), own)
+        )[0], []
     cutoff = budget.cutoff
     if budget.signals.interrupted:
         controls, cutoff = controls._replace(deadline=0.0), 0.0

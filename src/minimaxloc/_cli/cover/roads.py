@@ -7,7 +7,8 @@ import numpy as np
 
 from minimaxloc._api import network
 from minimaxloc._cli.arguments import Arguments, CoverOptions
-from minimaxloc._cli.cover_summary import describe_inputs
+from minimaxloc._cli.cover.rules import given_rules
+from minimaxloc._cli.cover.summary import describe_inputs
 from minimaxloc._cli.summary import full_titles
 from minimaxloc._cli.text import field
 from minimaxloc._inputs.network.nodes import Found
@@ -62,8 +63,12 @@ def read_inputs(
             lines += _describe_moves(noun, pair[1], lambda rows: [titles[j] for j in rows])  # noqa: B023
 
     sites = [listed and listed.sites for listed in lists]
+    rules = given_rules(options, data, candidates, existing)
+    is_moved = read[0] is not None and read[0][1].moves is not None
     try:
-        problem = network.on_roads(data.problem, graph, direction, found.nodes, *sites)
+        problem = network.on_roads(
+            data.problem, graph, direction, found.nodes, sites, rules, is_moved
+        )
     except InputError as error:
         message = note_of(
             data.problem.explain(error), lambda row: full_titles(data, np.array([row]))[0]
