@@ -51,8 +51,9 @@ def two_point(
         weights: A scalar or (2,). Zero or more; default 1.
         setup: A scalar or (2,), of any sign.
 
-    >>> two_point([[0, 0], [4, 0]], weights=[1, 3], setup=[4, 0])
-    Result(location=array([2., 0.]), value=6.0, case='side', iterations=0)
+    Examples:
+        >>> two_point([[0, 0], [4, 0]], weights=[1, 3], setup=[4, 0])
+        Result(location=array([2., 0.]), value=6.0, case='side', iterations=0)
     """
     return _run(_two_point.solve, 2, prepare(PLANE, points, weights, setup))
 
@@ -64,9 +65,26 @@ def weighted_three_point(points: ArrayLike, weights: ArrayLike | None = None) ->
         points: (3, n), or (3,) on a line.
         weights: A scalar or (3,). Zero or more; default 1.
 
-    >>> result = weighted_three_point([[-4, 0], [4, 0], [0, 8]])
-    >>> result.case, round(result.value, 9)
-    ('interior', 5.0)
+    Notes:
+        The paper takes U* from Drezner and Wesolowsky (1980) and does not print it. The form used
+        here is derived independently. If no side is optimal, U* is the point inside the triangle
+        where the three w_i d_i are equal. Let a_i be the side opposite P_i, and A_i the angle at
+        P_i.
+
+        - The triangle with sides a_1 / w_1, a_2 / w_2 and a_3 / w_3 is similar to the pedal
+          triangle of U*. Call its angles B_i.
+        - From U*, side a_3 is seen under the angle t = A_3 + B_3, and q = d_1 / d_2 = w_2 / w_1.
+        - With the points as complex numbers in anticlockwise order, U* = P_1 + (P_2 - P_1) q / (q -
+          exp(it)).
+
+        The code measures from the heaviest point, along the side with the wider angle. Then nothing
+        cancels, and equal weights or slivers need no special case. The tests compare it with the
+        usual quadratic in F^2, solved to 120 digits.
+
+    Examples:
+        >>> result = weighted_three_point([[-4, 0], [4, 0], [0, 8]])
+        >>> result.case, round(result.value, 9)
+        ('interior', 5.0)
     """
     return _run(_weighted_three_point.solve, 3, prepare(PLANE, points, weights))
 
@@ -95,9 +113,14 @@ def three_point(
     Warns:
         ConvergenceWarning: A million iterations did not reach a step shorter than `eps`.
 
-    >>> result = three_point([[-4, 0], [4, 0], [0, 9]], setup=[1, 1, 0])
-    >>> result.case, round(result.value, 4)
-    ('interior', 6.0)
+    Notes:
+        The center of gravity takes the weights as masses. H's rate approaches 1 when one point's
+        travel cost is tiny beside another's.
+
+    Examples:
+        >>> result = three_point([[-4, 0], [4, 0], [0, 9]], setup=[1, 1, 0])
+        >>> result.case, round(result.value, 4)
+        ('interior', 6.0)
     """
     non_negative(eps, "eps")
     problem = prepare(PLANE, points, weights, setup, start=start)

@@ -43,9 +43,14 @@ class KCenter(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         radius_: The largest distance from a sample to its center.
         lower_bound_: No choice of as many samples has a smaller radius.
 
-    >>> model = KCenter(2).fit([[0], [1], [2], [10], [12], [14]])
-    >>> model.center_indices_, model.labels_, model.radius_, model.lower_bound_
-    (array([1, 4]), array([0, 0, 0, 1, 1, 1]), 2.0, 2.0)
+    Notes:
+        For "precomputed", entries from -1e-5 to 0, as rounding leaves in `1 - X @ X.T`, count as 0.
+        Work is counted and not timed.
+
+    Examples:
+        >>> model = KCenter(2).fit([[0], [1], [2], [10], [12], [14]])
+        >>> model.center_indices_, model.labels_, model.radius_, model.lower_bound_
+        (array([1, 4]), array([0, 0, 0, 1, 1, 1]), 2.0, 2.0)
     """
 
     def __init__(

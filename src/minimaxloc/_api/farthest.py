@@ -56,8 +56,14 @@ def farthest_first(
     Raises:
         InputError: An argument cannot be used.
 
-    >>> farthest_first([[0, 0], [1, 0], [10, 0], [4, 0]], 3)
-    FarthestFirst(chosen=array([0, 2, 3]), radii=array([10.,  4.,  1.]))
+    Notes:
+        No row is picked twice. For the cosine, rows need not be unit vectors, but none may be all
+        zeros. C-ordered float32 points are not copied. threadpoolctl limits the threads of NumPy's
+        BLAS.
+
+    Examples:
+        >>> farthest_first([[0, 0], [1, 0], [10, 0], [4, 0]], 3)
+        FarthestFirst(chosen=array([0, 2, 3]), radii=array([10.,  4.,  1.]))
     """
     if p is None and max_cost is None:
         raise InputError("pass p, the number of points to pick, or max_cost, the radius to reach")

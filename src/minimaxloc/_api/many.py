@@ -46,8 +46,25 @@ def solve_many(
     The other arguments are those of `solve`. If any problem is not proven optimal, one
     `ConvergenceWarning` says how many.
 
-    >>> solve_many([[0, 0], [9, 9], [0, 4], [9, 3]], groups=["a", "b", "a", "b"]).values
-    array([2., 3.])
+    Notes:
+        Labels may be numbers of any size, text, bytes, dates or tuples, and are compared exactly. A
+        missing one is refused, even inside a tuple or an Arrow dictionary.
+
+        Weights per facility may also be (1, k) with `facilities=k`, and (1, 1, k) weights serve all
+        problems of a list, which may be empty. Rows with unsorted labels are copied. For a layer,
+        the other arguments may name its columns.
+
+        Some shapes have two readings when sizes coincide. (1, 1, k), (b, m, k) and a list of arrays
+        have one.
+
+        - (b, m): Per problem and point, even if m = k. With b = 1 and m = k, there is a warning.
+        - (1, m) weights for several problems, without `facilities`: Per point, with a warning.
+        - (b,) for a list of b arrays that are all (b, n): Per point, as for an equal-sized batch,
+          with a warning. For contours it is per problem.
+
+    Examples:
+        >>> solve_many([[0, 0], [9, 9], [0, 4], [9, 3]], groups=["a", "b", "a", "b"]).values
+        array([2., 3.])
     """
     batch, _ = planar_batch(points, weights, setup, radii, facilities, offsets, groups)
     found: Solutions = solve_many_of(PLANE, batch, None, tol, threads)

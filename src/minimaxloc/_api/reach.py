@@ -42,9 +42,11 @@ def reach(
     Args:
         result: From `solve`, `solve_many`, `p_center` or `fewest_sites`, planar or geographic.
         points: Those that were solved. For a geographic result a layer, or else `lat` and `lon`.
-        weights, setup: As they were solved. Only a weight of zero matters: its point is left out.
+        weights: As they were solved. Only a weight of zero matters: its point is left out.
+        setup: As they were solved. Only a weight of zero matters: its point is left out.
         radii: As they were solved. A polygon holds each point's whole disc.
-        groups, offsets: As they were given to `solve_many`.
+        groups: As they were given to `solve_many`.
+        offsets: As they were given to `solve_many`.
         distance: In place of the points, the radius: one for all sites, or one for each. With
             no weights or set-ups and one facility, that is the result's value.
 
@@ -53,10 +55,28 @@ def reach(
         A site that serves nobody has no geometry. On the globe, radii are kilometres, and a
         polygon is cut at the date line.
 
-    >>> from minimaxloc import solve
-    >>> (circle,) = reach(solve([[0, 0], [6, 8]]), [[0, 0], [6, 8]])["features"]
-    >>> circle["geometry"]["type"], circle["properties"]["radius"]
-    ('Polygon', 5.0)
+    Notes:
+        The radius is the distance to the far side of the farthest point that the site serves;
+        outliers do not count. In the plane, pass the points in the system in which they were
+        solved.
+
+        A polygon has 128 edges or more, and lies outside its circle by 0.06% of the radius, or at
+        least a centimetre on the globe. So it contains every point that it should, with edges that
+        are straight in longitude and latitude, as RFC 7946 has them. Rings run anticlockwise.
+
+        On the globe, a circle that:
+
+        - crosses the date line is cut there, into a MultiPolygon;
+        - holds a pole runs from -180 to 180, and is closed along that pole;
+        - nearly touches a pole is up to 0.2% wider, so as to hold it;
+        - holds both poles is the world with a hole, or with a bite from each side. From a radius of
+          19,922 km it is the whole world.
+
+    Examples:
+        >>> from minimaxloc import solve
+        >>> (circle,) = reach(solve([[0, 0], [6, 8]]), [[0, 0], [6, 8]])["features"]
+        >>> circle["geometry"]["type"], circle["properties"]["radius"]
+        ('Polygon', 5.0)
     """
     space = space_of(result, Mappable)
     sites, properties = result._site_table()

@@ -1,4 +1,11 @@
-"""Farthest-first traversal: again and again, the costliest row gets its best site."""
+"""Farthest-first traversal: again and again, the costliest row gets its best site.
+
+Up to eight dimensions, each node of a k-d tree knows its farthest point, and a pick visits only the
+leaves that it can improve. Otherwise picks are made among the 1,024 farthest rows, for as long as
+they are farther than all others. A row hears of new picks only when it is about to join those. For
+the Euclidean and cosine metrics a matrix product in float32, with a bound on its error, says which
+distances are worth measuring.
+"""
 
 import math
 

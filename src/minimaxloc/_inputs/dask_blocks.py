@@ -1,4 +1,19 @@
-"""Read several Dask collections in one graph, so that each row keeps its own values."""
+"""Read several Dask collections in one graph, so that each row keeps its own values.
+
+- A solve reads four blocks for its sample, and then each block once a pass. If a worker dies, Dask
+  recomputes its blocks and the solve goes on.
+- Weights, set-ups and radii may be lazy or in memory. Lazy scalars, `Delayed` values and bags are
+  computed first. A `Delayed` or a bag is refused as `points`, and so is a masked value anywhere.
+- Unknown chunk sizes are measured in an extra pass where the arguments' blocks may differ. Columns,
+  or filtered arrays, with equally many blocks are paired unmeasured, and refused if a pair differs
+  in length.
+- `costs` returns a Dask array. Only `method="auto"` is available.
+- `solve_many`, `geo.solve`, `classic` and `compat` compute their lazy arguments together, into
+  memory.
+- Dask's setting `array.query-planning` may be on or off. With it on, `frame.values` and
+  `frame.to_dask_array()` have no shape and are refused, so pass the frame's columns. `costs` then
+  measures unknown chunk sizes at once, in an extra pass.
+"""
 
 import math
 from collections.abc import Iterator, Mapping

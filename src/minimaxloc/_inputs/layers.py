@@ -1,4 +1,17 @@
-"""The vertices of a layer whose rows may be lines and polygons."""
+"""The vertices of a layer whose rows may be lines and polygons.
+
+`geo` ignores heights. The planar functions keep those of points, except that `solve_many` drops
+them from a layer without `groups` or `offsets`. Wherever heights count and a layer's system gives
+them another unit than x and y, they are converted to that of x and y, with a warning.
+
+On the globe an edge across 180° of longitude or more goes the short way, with a warning. A shape
+with a vertex over 10,000 km from its site may cost more between its vertices: a warning names it,
+the result is `"stalled"`, and `verify` fails it.
+
+`support` counts a layer's rows, and has a shape once for each vertex that decides; in a batch it
+counts the problem's vertices. For nearest sites a multipoint is replaced by its enclosing disc,
+like any shape.
+"""
 
 import importlib
 from typing import Any

@@ -1,6 +1,55 @@
 """The default method: the paper's exchange idea, a block of points at a time.
 
 Scan all points for the costliest, solve the working set with them added, and repeat.
+
+From the third round on, no kept point is given up. A problem of up to 32,768 points goes to the
+compiled code whole. So does a larger one that has a shortcut for one site, while threads would not
+pay: up to 2^22 plain coordinates, or 2^19 weighted points.
+
+The scan reads 256 rows at a time where they lie. Bad numbers turn a row's cost into NaN, so
+checking the input takes no pass of its own. Rows whose squares would overflow or underflow are
+redone with scaling, and sums over more than 2,048 coordinates are compensated. Kept rows are ranked
+by cost and then by row, so threads cannot change the result.
+
+With vector instructions, plain float32 points in two or three dimensions are screened in float32
+first, with a margin for its rounding. Only those that might be kept, or be the costliest, are
+measured in float64, so the result is the same.
+
+The kernels try shortcuts first. "Plain" means no weights, set-ups or radii.
+
+- One site, plain, in the plane: Pivots by closed forms. A batch puts four small problems in the
+  lanes of a vector, with the same bits as one alone. `one/_circle.pyx`
+- One site, weighted, in the plane: A closed form for two points. For three, F is raised until their
+  discs meet. With vector instructions, a batch solves sixteen problems of up to 48 points side by
+  side, with the same bits as one alone. `one/_discs.pyx`
+- One site, plain, in other dimensions: Pivots on a Cholesky factor of the support's inner products.
+  Beyond 12 dimensions a pass brings in up to 32 points, whose products are taken in one block.
+  `one/_ball.pyx`
+- The same, where the support nears n + 1 points and keeps changing: From 48 dimensions on, an
+  interior-point method picks the points that the pivots start from. `one/_interior_start.pyx`
+- Up to 256 facilities on a line: The dual simplex method, on the linear pieces of the costs.
+  `several/_line.pyx`
+
+Those for one site make a pass per pivot. So where a problem has thousands of numbers, they get a
+sample and then the costliest points, as in the outer loop (`working/_sieve.pyx`). Very many points
+on a sphere of a few dozen dimensions are left to the general solver, which is quicker there.
+
+The general solvers of a pool are these:
+
+- One facility, or weights that factor as a_i b_j: A dual active-set method. The value F is
+  reachable when the balls of radius (F - g_i) / w_i share a point. It keeps an affinely independent
+  support with a QR factorisation, adds the costliest point, and raises F quadratically.
+  `one/_active_set.pyx`
+- Several facilities, none on a deciding point: Damped Newton steps, each a small quadratic program.
+  `several/_smooth.pyx`
+- Anything else: A primal-dual interior-point method on the cone program, with Nesterov-Todd scaling
+  and Mehrotra's corrector. It factorises the square root of the Newton system, which survives
+  optima that are not unique. Then it drops idle points, and puts a site exactly on a point where
+  that costs nothing. `several/_several.pyx`
+
+If an answer fails its proof, the interior-point method runs to the limit of float64, and then three
+more times in frames zoomed in on what is left of the gap. Only after that is the status
+`"stalled"`, with the best sites and the best proof of all the attempts.
 """
 
 import math

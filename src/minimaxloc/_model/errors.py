@@ -59,7 +59,12 @@ def _filled(template: str, point: str, name_argument: Callable[[str, str], str] 
 
 
 class InputError(ValueError):
-    """An argument cannot be used. The message names it, its first bad row and the cure."""
+    """An argument cannot be used. The message names it, its first bad row and the cure.
+
+    Notes:
+        NaN, infinity, masked or missing values, and negative weights or radii are all refused,
+        wherever they are. A row is named with its label, if it has one.
+    """
 
     __module__ = "minimaxloc"
 
@@ -81,7 +86,12 @@ class Unservable(InputError):
 
 
 class ConvergenceWarning(UserWarning):
-    """A result came back without a proof that it is optimal."""
+    """A result came back without a proof that it is optimal.
+
+    Notes:
+        A batch emits one for all its problems. To make it an error, call
+        `warnings.simplefilter("error", minimaxloc.ConvergenceWarning)`.
+    """
 
     __module__ = "minimaxloc"
 

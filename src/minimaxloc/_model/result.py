@@ -16,7 +16,13 @@ FORMAT = 1
 
 
 class Status(enum.StrEnum):
-    """How a run ended."""
+    """How a run ended. One that is not optimal still has its true value and a valid bound.
+
+    Attributes:
+        OPTIMAL: The gap is proven to be within `tol`.
+        LIMIT: `max_iter`, `time_limit` or the callback stopped the run first.
+        STALLED: The method could go no further.
+    """
 
     __module__ = "minimaxloc"
 

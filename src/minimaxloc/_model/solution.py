@@ -34,6 +34,11 @@ class Solution(Result, Locations):
         iterations: Outer rounds.
         method: The method that ran.
         tol: The relative gap that "optimal" stands for.
+
+    Notes:
+        It pickles, and has `__geo_interface__`. `to_dict` has the fields above under their names,
+        with `"format": 1`, which every later release will read. With several facilities, `location`
+        raises `ValueError`.
     """
 
     __module__ = "minimaxloc"

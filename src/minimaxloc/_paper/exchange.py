@@ -2,6 +2,20 @@
 
 It keeps a set E of nk + 1 points, and swaps the costliest of all points into it so that the value
 of the problem on E rises. That value is a lower bound, so the sites are optimal once it meets F.
+
+How the paper's steps are carried out:
+
+- Step 1 starts at `start` or the center of gravity. A point's mass is the sum of its weights for
+  the free facilities, and only those count in nk + 1.
+- E is solved by the three-point algorithm with `eps=0`, for one facility in the plane. Otherwise
+  the default method's solver does it, and also steps in where 2,000 iterations of H leave the
+  answer unproven.
+- Step 3 stops when the gap is proven to be within `tol`, in place of F(X) = F(r).
+- Step 4 tries the points with the smallest multipliers first. A rise counts only if it is proven.
+  With ties or k > 1 no exchange may raise the value, and then E keeps the extra point.
+
+F(X) does not fall steadily, so a run that a limit stops returns the best sites it has seen. Without
+`max_iter`, the bound is 500 (nk + 1) rounds.
 """
 
 import numpy as np

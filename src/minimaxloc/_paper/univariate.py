@@ -3,6 +3,14 @@
 It is a heuristic, and can stop where only a joint move would help. The paper gives it no lower
 bound. The one here comes from the few points that held the facilities in place, and never steers
 the search.
+
+A round is one sweep over the free facilities, from `start` or the center of gravity. The search
+stops when a sweep gains nothing, or moves no facility by more than 1e-9 of its distance from the
+farthest deciding point. Without `max_iter`, the bound is 1,000 sweeps.
+
+After each sweep, the joint problem is solved for those points and the costliest ones. If that
+proves the sites optimal, the search ends. Otherwise the status is "stalled", or "limit" if a limit
+came first, and a `ConvergenceWarning` points to `method="auto"`.
 """
 
 import numpy as np

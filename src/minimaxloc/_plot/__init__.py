@@ -44,7 +44,8 @@ def plot(
             from those of `geo`. Or the list from `curve`, which needs no other data.
         points: The (m, 2) points that were solved. On the globe, a frame, a layer, or rows of
             (lon, lat). For the cover of a matrix, where its rows are. On a network, the graph.
-        lat, lon: On the globe, in place of `points`.
+        lat: On the globe, in place of `points`.
+        lon: On the globe, in place of `points`.
         sites: For the cover of a matrix, where its columns are, unless `points` has their labels.
         weights: As given to `solve`.
         setup: As given to `solve`.
@@ -58,6 +59,35 @@ def plot(
 
     Raises:
         InputError: An argument cannot be used. Data that the solution does not fit gets a warning.
+
+    Notes:
+        - dots: The points, coloured by cost. Above 20,000 points, each cell of a grid takes the
+          colour of its costliest one.
+        - discs: The radii. Above 2,000 points, only those of the deciding points.
+        - stars: The sites. Those of a solution are numbered from 1, and those of a cover have their
+          labels.
+        - ringed dots and lines: The deciding points, each tied to the sites that it weighs. Up to
+          12 are named, by `names`, by the index of the points, or by row.
+        - contours: With one facility, the worst cost of a site placed there. Above 200 points they
+          are worked out from the costliest ones, so they can be slightly low.
+
+        A map has a true aspect at its centre. Its axes depend on the data:
+
+        - a region: Longitude and latitude, so that other layers can be drawn in degrees. Across the
+          date line, x runs on past 180 or -180.
+        - within 10° of a pole, or too large for one scale: Kilometres from the first site, or from
+          the middle of a cover's sites (azimuthal equidistant), with parallels and meridians.
+
+        A cover finds its points by their labels, if both have those. For a matrix, `points` and
+        `sites` are each matched by their index, or without one by position; so are points with
+        repeated labels, with a warning if their order differs. No circles are drawn for a matrix.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from minimaxloc import solve
+        >>> points = [[0, 0], [6, 8], [3, 3]]
+        >>> plot(solve(points), points, ax=Figure().add_subplot()).get_title()
+        'Worst cost 5 (optimal)'
     """
     import_matplotlib("minimaxloc.plot")
     from minimaxloc._plot.cover import draw_curve

@@ -72,6 +72,35 @@ def explore(
 
     Raises:
         InputError: An argument cannot be used. Data that the result does not fit gets a warning.
+
+    Notes:
+        Names and costs show on hover, and a click on the legend hides a layer. Bokeh draws the page
+        and is inside it. How data is drawn:
+
+        - degrees, or x and y in a declared system: On map tiles, shifted to their datum, WGS84, and
+          in one piece across the date line.
+        - beyond 85° of latitude: In kilometres from the pole, without tiles. If it spans 90° or
+          more, at the edge of the tiles, with a note.
+        - lines and polygons: As their vertices, or the centres of their discs.
+        - other x and y: As a plane.
+        - over 50,000 points, or 2,000 sites: The costliest 25,000 and a sample of the others, and
+          the widest 2,000 circles, with a note.
+
+        What `tiles` gives:
+
+        - an xyzservices name: That provider's, unless xyzservices marks it as broken, as needing a
+          key, or as not Web Mercator. Stadia's need a registered domain, though they are not
+          marked. The servers of `OpenStreetMap` itself may refuse a page that is opened from a
+          file.
+        - a URL with `{z}`, `{x}` and `{y}`: That server's. A key goes into the URL, and so into the
+          page. The map credits the provider if xyzservices knows the URL, and else the server by
+          name.
+
+    Examples:
+        >>> from minimaxloc import solve
+        >>> points = [[0, 0], [6, 8], [3, 3]]
+        >>> explore(solve(points), points)
+        <minimaxloc.WebMap: show it in a notebook, or call .save(path)>
     """
     background = tile_source(tiles, attribution, "minimaxloc.explore")
     found, problem, titles, site_titles = read_shown(

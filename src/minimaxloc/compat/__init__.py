@@ -44,9 +44,13 @@ def get_bounding_ball(
 
     `epsilon` and `rng` steer miniball's randomised search, and have no effect here.
 
-    >>> center, squared_radius = get_bounding_ball([[0, 0], [6, 8], [3, 3]])
-    >>> center, float(squared_radius)
-    (array([3., 4.]), 25.0)
+    Notes:
+        No points give a radius of 0. `rng` is not advanced.
+
+    Examples:
+        >>> center, squared_radius = get_bounding_ball([[0, 0], [6, 8], [3, 3]])
+        >>> center, float(squared_radius)
+        (array([3., 4.]), 25.0)
     """
     points = read_points(S, "S")
     if points.ndim != 2:
@@ -62,9 +66,14 @@ def minimum_nsphere(obj: Any) -> tuple[Floats, float]:
 
     `obj` is (m, n) points, a scene, or anything with `vertices`, such as a mesh.
 
-    >>> center, radius = minimum_nsphere([[0, 0, 0], [2, 4, 4], [1, 1, 1]])
-    >>> center, float(radius)
-    (array([1., 2., 2.]), 3.0)
+    Notes:
+        No points are an error. Unlike in trimesh, the centre of a mesh or scene is a plain
+        `ndarray`, and (m, 1) points and scenes of 2-D paths are solved.
+
+    Examples:
+        >>> center, radius = minimum_nsphere([[0, 0, 0], [2, 4, 4], [1, 1, 1]])
+        >>> center, float(radius)
+        (array([1., 2., 2.]), 3.0)
     """
     points = read_points(obj if type(obj) is np.ndarray else _vertices(obj), "obj")
     if points.ndim != 2:
@@ -108,9 +117,18 @@ def compute(points: Any, details: bool = False, tol: float | None = None) -> tup
     relative_error, suboptimality, is_valid and elapsed. `is_valid` says that the ball is proven
     smallest and, if a positive `tol` is given, that `relative_error` is below it.
 
-    >>> center, squared_radius, info = compute([[0, 0], [6, 8], [3, 3]], details=True)
-    >>> center, squared_radius, info["support"], info["is_valid"]
-    (array([3., 4.]), 25.0, array([0, 1], dtype=int32), True)
+    Notes:
+        No points are an error. Bad input raises an `InputError` that is also a `MiniballValueError`
+        or `MiniballTypeError`. Unlike in cyminiball:
+
+        - float32 and longdouble points are computed in float64, and the centre has their type.
+        - `support` is ascending. Where points tie, it may be another valid set.
+        - `tol` has no default of 10 machine epsilons, and `suboptimality` is always 0.
+
+    Examples:
+        >>> center, squared_radius, info = compute([[0, 0], [6, 8], [3, 3]], details=True)
+        >>> center, squared_radius, info["support"], info["is_valid"]
+        (array([3., 4.]), 25.0, array([0, 1], dtype=int32), True)
     """
     if not (tol is None or isinstance(tol, numbers.Real)):
         raise refusal(f"tol must be a number or None, not {tol!r}", "builtins.TypeError")
@@ -136,8 +154,13 @@ def minEnclosingCircle(points: Any) -> tuple[tuple[float, float], float]:
 
     `points` is (m, 1, 2) or (m, 2). As in OpenCV, the radius includes a margin of 1e-4.
 
-    >>> minEnclosingCircle([[[0, 0]], [[6, 8]], [[3, 3]]])
-    ((3.0, 4.0), 5.0001)
+    Notes:
+        No points give a radius of 0. Unlike in OpenCV, float64 is accepted and used, and a
+        `cv2.error` has no attributes such as `code` from the failed call.
+
+    Examples:
+        >>> minEnclosingCircle([[[0, 0]], [[6, 8]], [[3, 3]]])
+        ((3.0, 4.0), 5.0001)
     """
     if circle := _enclose.circle(points, SMALL_ROWS, ONE_FACILITY_TOL, _OPENCV_MARGIN):
         return circle
@@ -168,6 +191,20 @@ def minimum_bounding_radius(geometry: Any, **kwargs: Any) -> Any:
     `geometry` is one shapely geometry or an array-like of them, which is solved as one batch.
     None gives NaN, an empty geometry gives 0, and z is ignored. `kwargs` are those of a NumPy
     ufunc, such as `out` and `where`.
+
+    Notes:
+        It needs shapely, to read the geometries. Pass the whole array and do not loop. Unlike in
+        shapely:
+
+        - A GeoSeries in degrees is an `InputError`. Project it, or pass `.to_numpy()` for the
+          original's answer.
+        - An invalid polygon with a hole outside its shell has every vertex enclosed.
+        - `dtype=np.float32` is accepted.
+
+    Examples:
+        >>> import shapely
+        >>> minimum_bounding_radius([shapely.box(0, 0, 6, 8), shapely.Polygon(), None])
+        array([ 5.,  0., nan])
     """
     return _shapely_adapter()(geometry, kwargs)
 

@@ -1,4 +1,23 @@
-"""Tell the caller when points say that they are not in a plane, and what to call instead."""
+"""Tell the caller when points say that they are not in a plane, and what to call instead.
+
+Every function that works in the plane looks at what its points say about themselves.
+
+- A frame with columns named as latitude and longitude, such as `lat` and `lng`, `stop_lat` and
+  `stop_lon`, `XLAT` and `XLONG`, or any other that the command reads so: A `UserWarning`, unless
+  the names give another quantity (`lat_m`, `lat_accel`), or the frame is in memory and has values
+  beyond 360.
+- A GeoPandas layer whose projection is more than 1% out, in any direction, among the points. Web
+  Mercator is, from 5 degrees of latitude on; UTM and national grids in their zones are not. A
+  `UserWarning`.
+- A GeoPandas layer in degrees: An `InputError`.
+
+The message gives the call to `geo` to make instead, with the arguments under their names in the
+signature. To solve in the plane all the same, pass bare coordinates: `frame.to_numpy()`, or
+`layer.get_coordinates()`.
+
+`solve_many` examines every problem of a list, and gives one message for all. A frame in the list
+that has the first frame's columns in another order is read by their names.
+"""
 
 import contextlib
 import functools

@@ -1,4 +1,20 @@
-"""A network from a table or a layer with a row for each edge."""
+"""A network from a table or a layer with a row for each edge.
+
+How a table is read depends on what it has:
+
+- Ends, headed like `from` and `to`, `source` and `target`, or `u` and `v`; or else in its first two
+  columns, after any that numbers the rows: A one-way edge for each row. If no pair is listed both
+  ways, Python warns where that leaves nodes out. The command then reads two-way roads if one-way
+  ones would leave half the nodes out, and notes its choice.
+- Lines, and no such headings: Two-way streets that join wherever they share a vertex. Nodes are
+  numbered from 0.
+- A column `oneway`: Yes or 1, no or 0, and -1 for backward; also `FT` and `TF`, and Geofabrik's
+  `B`, `F` and `T`. A two-way street that has a row for each direction keeps both costs.
+- A cost, and `reverse_` before its name: As in pgRouting: the costs forward and backward, of which
+  a negative one is no edge.
+- Lines, and no cost or `geometry`: Their lengths: in kilometres for degrees, and otherwise in the
+  unit of x and y.
+"""
 
 import dataclasses
 from collections.abc import Callable, Sequence

@@ -38,6 +38,10 @@ class NetworkCover(CoverBase, _Nodes):
         cost: The edges' attribute that was their cost, or None.
 
     The other attributes are those of `Cover`.
+
+    Notes:
+        `to_dict` saves these under their names, with `"kind": "network cover"`. `verify` prices the
+        sites again with SciPy's Dijkstra. `plot` and `explore` take the graph in place of points.
     """
 
     __module__ = "minimaxloc.network"

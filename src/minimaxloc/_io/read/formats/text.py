@@ -1,4 +1,30 @@
-"""Read CSV, TSV and their relatives."""
+"""Read CSV, TSV and their relatives.
+
+These need no flag: a byte-order mark, UTF-16 and UTF-32, any line ending, empty rows and columns,
+padded or quoted cells, line breaks and `\\"` inside them, and numbers such as `1,5`, `1.234,5`,
+`1,234.5`, `1 234`, `1'234` or `(12)` for -12. Where the command has to guess, it prints a note on
+standard error. Where no guess is safe, it stops and names the line, the column and the cure.
+
+- The text is not Unicode. It is read as Windows-1252, with a note. Flag: `--encoding cp1250`.
+- The delimiter: The one that reveals the headings wins, else the one that gives the cleanest
+  numbers. Flag: `--delimiter`.
+- Lines lie above the header. They are skipped, with a note. One that looks like a point is an
+  error. The header must be among the first 200 rows. Flag: `--skip-lines N`.
+- There is no header. Two columns of numbers are x and y, and one column of text holds the names.
+  More numbers are an error, which suggests the likely columns. Flag: `--lat 2 --lon 3`, and so on.
+- The header is one cell short, as R writes it. The first column holds row names, with a note,
+  unless the last could as well lack a heading.
+- A cell opens a quote and does not close it, or two stray quotes take in the rows between them.
+  They are bad rows. Between tabs, quotes are plain text if every row then fits the header.
+- `1,234` or `1.234`: Cells such as `1,5`, which have one reading, decide. Failing those, the
+  decimal mark is a point if commas or spaces split the cells. It is a comma, with a note, if
+  semicolons do. An angle never has thousands. What stays in doubt is an error. Flag: `--decimal
+  point`, `--decimal comma`.
+- There are both x, y and lat, lon. Error. Flag: `--x`, `--y` or `--lat`, `--lon`.
+- The last row sums up the others. It is a bad row if a cell says "Total", "Sum", "Average" or
+  "Mean". Other sums get a note. Flag: `--skip-bad-rows`.
+- Labels differ only in case or spaces. They are separate groups, with a note.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,18 @@
-"""The streets for cars in an OpenStreetMap extract. osmium reads it, and OSMnx its speeds."""
+"""The streets for cars in an OpenStreetMap extract. osmium reads it, and OSMnx its speeds.
+
+A junction is a node at which ways meet or end.
+
+- Highways from motorway down to residential and living street count. Service roads, tracks and
+  ferries do not.
+- Of `motorcar`, `motor_vehicle`, `vehicle` and `access`, the first that a way has decides. It is
+  closed by `no`, `private`, and uses that exclude the public, such as `forestry`, `bus` and
+  `emergency`.
+- `oneway` is heeded, and implied on motorways and roundabouts. A reversible street is left out.
+- A car drives at the limit. A street without one gets the mean limit of its kind in the extract, if
+  ten ways have one, and otherwise a default. The summary lists these speeds.
+- There are no turn restrictions, barriers, traffic or waits at junctions. For those, bring your own
+  costs.
+"""
 
 import array
 import dataclasses
