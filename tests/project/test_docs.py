@@ -1,7 +1,9 @@
 """Every example in the docs and the docstrings runs, and prints what it shows."""
 
+import ast
 import doctest
-import importlib
+import importlib.util
+import inspect
 import pkgutil
 import re
 import shlex
@@ -17,6 +19,32 @@ import minimaxloc as ml
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples/README.md"]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def public_names():
+    """Read from the sources, since a submodule may need an extra to be imported."""
+    for name in dir(ml):
+        if name not in ml._SUBMODULES and not name.startswith("_"):
+            yield f"minimaxloc.{name}"
+    for module in ml._SUBMODULES:
+        source = Path(importlib.util.find_spec(f"minimaxloc.{module}").origin).read_text("utf-8")
+        names = ast.literal_eval(re.search(r"^__all__ = (\[.*?\])", source, re.M | re.S)[1])
+        yield from (f"minimaxloc.{module}.{name}" for name in names)
+
+
+PUBLIC = list(public_names())
+
+
+def docstring_of(found):
+    """The one that the reference shows, which for a compiled function is that of its stub."""
+    if found is not ml.simd_path:
+        return inspect.getdoc(found)
+    stub = ast.parse((ROOT / "src/minimaxloc/_kernels/simd/_simd.pyi").read_text("utf-8"))
+    return next(ast.get_docstring(n) for n in stub.body if getattr(n, "name", "") == "simd_path")
+
+
+def generated(page):
+    return re.findall(r"^::: (\S+)", page.read_text("utf-8"), re.M)
 
 
 def blocks(page, language):
@@ -89,10 +117,33 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
             slugs = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
-            assert anchor in slugs, target
+            assert anchor in slugs + generated(path), target
 
 
-def test_the_reference_names_everything_public():
-    reference = (ROOT / "docs/api.md").read_text("utf-8")
-    public = [name for name in dir(ml) if not name.startswith("_")]
-    assert [name for name in public if not re.search(rf"[`.]{name}\b", reference)] == []
+def test_the_reference_has_everything_public():
+    listed = {name for page in ROOT.glob("docs/api*.md") for name in generated(page)}
+    assert [name for name in PUBLIC if name not in listed] == []
+
+
+def test_every_page_is_in_the_site():
+    listed = re.findall(r"[\w-]+\.md$", (ROOT / "mkdocs.yml").read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted(page.name for page in ROOT.glob("docs/*.md"))
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_functions_have_an_example_that_runs(name, as_in_a_clone):
+    module_name, _, short_name = name.rpartition(".")
+    module = importlib.import_module(module_name)
+    found = getattr(module, short_name)
+    text = docstring_of(found)
+    assert text
+    if inspect.isclass(found) and ">>>" not in text:
+        return
+    _, heading, examples = text.partition("\nExamples:\n")
+    assert heading
+    assert f"{short_name}(" in examples
+    # `doctest.testmod` misses those that are loaded late, or that give another module as theirs.
+    test = doctest.DocTestParser().get_doctest(text, {**vars(module)}, name, name, 0)
+    result = doctest.DocTestRunner(optionflags=FLAGS).run(test)
+    assert result.attempted > 0
+    assert result.failed == 0
