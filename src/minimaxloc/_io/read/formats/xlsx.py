@@ -1,4 +1,8 @@
-"""Read one sheet of an Excel workbook."""
+"""Read one sheet of an Excel workbook.
+
+Cells come through openpyxl's private `WorkSheetParser`, since its public rows drop those that are
+stored out of order.
+"""
 
 import functools
 import io

@@ -36,4 +36,16 @@ offers `--transpose`.
 
 In a table of places among themselves, an empty diagonal is 0. If one half is empty or zero, the
 other holds both ways.
+
+What a cell means:
+
+- `inf`, `NA`, `NaN`, `NULL`, `None`, `<Null>`, `#N/A`, `\\N`: No route.
+- -1, or another whole number that is the only negative value: No route, with a note.
+- `>60`, `60+`: No route, if no cost in the table is larger.
+- Empty, in a wide table: An error in text or a workbook, where it could as well mean zero. A NULL
+  of Parquet, a GeoPackage or JSON is no route.
+- 9999 and its like: A cost. If it decides the answer, a note offers `--no-route`.
+- `1:05:30`, `1:05` or `1h05`, or a duration in xlsx or Parquet: 65.5 and 65 minutes. The summary
+  gives the unit.
+- Other text: An error that names the cell.
 """
