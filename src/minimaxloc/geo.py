@@ -187,6 +187,7 @@ def p_center(
     backup: int = 0,
     capacity: ArrayLike | None = None,
     limits: Limits | None = None,
+    per_point: bool = True,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -209,7 +210,7 @@ def p_center(
             geometries, a layer in any system, or a frame with named columns will also do.
         existing: (e, 2) sites, likewise, that stand already and do not count in p.
         outliers, demand, share, backup, capacity, limits: As for `minimaxloc.p_center`.
-        tol, time_limit, threads, callback: Likewise.
+        per_point, tol, time_limit, threads, callback: Likewise.
 
     Returns:
         The sites, with a lower bound that holds on the whole ellipsoid. One that is not optimal
@@ -223,12 +224,14 @@ def p_center(
     >>> cover.lon.round(6)[cover.assignment], round(cover.value, 3), cover.success
     (array([-179., -179.,   11.,   11.]), 333.958, True)
     """
-    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
+    from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({"p": p}, candidates, existing, outliers, rules=rules)
     given = points_or_lat_lon(points, lat, lon), weights, setup, radii
-    cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
+    cover: GeoCover = covered(
+        GLOBE, given, nearest, (tol, time_limit, threads, callback), per_point
+    )
     return cover
 
 
@@ -249,6 +252,7 @@ def fewest_sites(
     backup: int = 0,
     capacity: ArrayLike | None = None,
     limits: Limits | None = None,
+    per_point: bool = True,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -265,12 +269,14 @@ def fewest_sites(
     >>> fewest_sites(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], max_cost=300).p
     3
     """
-    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
+    from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({"max_cost": max_cost}, candidates, existing, outliers, rules=rules)
     given = points_or_lat_lon(points, lat, lon), weights, setup, radii
-    cover: GeoCover = covered(GLOBE, given, nearest, (tol, time_limit, threads, callback))
+    cover: GeoCover = covered(
+        GLOBE, given, nearest, (tol, time_limit, threads, callback), per_point
+    )
     return cover
 
 
@@ -302,7 +308,7 @@ def most_served(
     >>> most_served(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], p=1, max_cost=300).served
     0.5
     """
-    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
+    from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 
     rules = GivenRules(demand, None, backup, capacity, limits)
     nearest = Nearest({"p": p, "max_cost": max_cost}, candidates, existing, 0, rules=rules)
@@ -340,7 +346,7 @@ def curve(
     >>> [round(cover.value) for cover in curve(lat=[0, 0, 0], lon=[0, 2, 10], ps=[1, 2])]
     [557, 111]
     """
-    from minimaxloc._api.nearest import covered  # It is slow to import, and `solve` does without.
+    from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({"ps": ps}, candidates, existing, outliers, rules=rules)

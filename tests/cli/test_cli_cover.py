@@ -225,7 +225,7 @@ def test_a_curve_that_starts_without_a_route(cover):
     ("content", "flags", "message"),
     [
         (TOWNS, "", "--sites --max-cost is required"),
-        (TOWNS, "--sites 2 --max-cost 1", "not allowed with"),
+        (TOWNS, "--sites 2 --max-cost 1 --curve", "finds the largest share"),
         (TOWNS, "--sites 0", "needs --existing"),
         (TOWNS, "--sites 2 --outliers 5", "--outliers 4"),
         (TOWNS, "--sites 6 --candidates points.csv", "--sites 5"),

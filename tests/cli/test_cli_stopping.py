@@ -23,7 +23,7 @@ STRAY = GROUPS + "a,500,500\n"
 RUNS = {
     "solve": ("solve --method exchange", Plane, "solve"),
     "batches": ("solve", Plane, "solve_groups"),
-    "cover": ("cover --sites 2", search, "domain_of"),
+    "cover": ("cover --sites 2", search, "p_center"),
     "fewest": ("cover --max-cost 3", search, "domain_of"),
 }
 

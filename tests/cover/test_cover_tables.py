@@ -28,10 +28,14 @@ def test_the_tables_of_sites_anywhere():
     sites, points = cover.site_table(), cover.point_table()
     assert sites[:3].to_dict("split") == {
         "index": [0, 1, 2],
-        "columns": ["east", "north", "existing", "serves", "worst_point", "worst_cost"],
-        "data": [[1, 0, False, 2, "a", 1], [10, 3, False, 2, "c", 3], [20, 0, True, 1, "e", 1]],
+        "columns": ["east", "north", "existing", "serves", "worst_point", "worst_cost", "load"],
+        "data": [
+            [1, 0, False, 2, "a", 1, 2],
+            [10, 3, False, 2, "c", 3, 2],
+            [20, 0, True, 1, "e", 1, 1],
+        ],
     }
-    assert (sites.serves[3], sites.iloc[3, -2:].isna().all()) == (0, True)
+    assert (sites.serves[3], sites.iloc[3, -3:-1].isna().all()) == (0, True)
     assert points.index.identical(XY.index)
     assert points.site.tolist() == [0, 0, 1, 1, 2, pd.NA]
     assert points.cost.tolist() == cover.costs.tolist()

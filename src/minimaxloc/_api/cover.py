@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from minimaxloc._api.nearest import covered
+from minimaxloc._api.blocks import covered
 from minimaxloc._model import ArrayLike, Callback
 from minimaxloc._model.cover import Cover
 from minimaxloc._problem.rules import GivenRules, Limits
@@ -33,6 +33,7 @@ def p_center(
     capacity: ArrayLike | None = None,
     limits: Limits | None = None,
     metric: str = EUCLIDEAN,
+    per_point: bool = True,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -67,6 +68,8 @@ def p_center(
             a matrix.
         metric: "euclidean" or "precomputed"; or with candidates "cosine" (1 - cos), "manhattan"
             or "chebyshev".
+        per_point: With False the cover has no `assignment` and no `costs`, so that nothing as
+            large as the points is held. Dask collections and memory maps are read in passes.
         tol: The relative gap to prove; by default 1e-9.
         time_limit: Seconds after which to stop.
         threads: The most threads, apart from those of NumPy's BLAS. It never changes the result.
@@ -87,7 +90,7 @@ def p_center(
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({"p": p}, candidates, existing, outliers, "row", metric is EUCLIDEAN, rules)
     given, controls = (points, weights, setup, radii), (tol, time_limit, threads, callback)
-    cover: Cover = covered(space_for(metric), given, nearest, controls)
+    cover: Cover = covered(space_for(metric), given, nearest, controls, per_point)
     return cover
 
 
@@ -107,6 +110,7 @@ def fewest_sites(
     capacity: ArrayLike | None = None,
     limits: Limits | None = None,
     metric: str = EUCLIDEAN,
+    per_point: bool = True,
     tol: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -131,7 +135,7 @@ def fewest_sites(
         {"max_cost": max_cost}, candidates, existing, outliers, "row", metric is EUCLIDEAN, rules
     )
     given, controls = (points, weights, setup, radii), (tol, time_limit, threads, callback)
-    cover: Cover = covered(space_for(metric), given, nearest, controls)
+    cover: Cover = covered(space_for(metric), given, nearest, controls, per_point)
     return cover
 
 

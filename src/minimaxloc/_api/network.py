@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from minimaxloc._api.nearest import existing_costs
-from minimaxloc._api.recheck_network import judge_network
 from minimaxloc._inputs.libraries import is_from
 from minimaxloc._inputs.network.graph import Graph
 from minimaxloc._inputs.network.objects import read_graph
@@ -34,17 +33,17 @@ def as_solved(cover: NetworkCover, graph: Any, cost: Any, direction: Any) -> tup
     return graph, own if cost is None else cost, cover.direction if direction is None else direction
 
 
-def recheck_on(
+def problem_of(
     cover: NetworkCover, graph: Any, cost: Any, direction: Any, given: Any, nearest: Nearest
-) -> tuple[float, bool]:
-    """The call that made the cover has warned of what it left out or moved."""
+) -> Problem:
+    """For `verify`. The call that made the cover has warned of what it left out or moved."""
     problem = problem_on(*as_solved(cover, graph, cost, direction), given, nearest)
     if given[0] is None and problem.demand.m != len(cover.point_nodes):
         raise InputError(
             f"the cover has {len(cover.point_nodes)} points, and the network {problem.demand.m}; "
             "pass the points that were solved, and the network as graph="
         )
-    return judge_network(cover, problem, nearest.candidates is not None)
+    return problem
 
 
 def on_roads(

@@ -11,10 +11,12 @@ from minimaxloc._api.recheck_globe import GEODESIC_ERROR, measure
 from minimaxloc._model import Array, ArrayLike, Demand, Flags, Floats, Indices, InputError
 from minimaxloc._model.cover import OUTLIER, CoverBase
 from minimaxloc._problem.problem import Problem
+from minimaxloc._sources.source import Subset
 
 BLOCK_NUMBERS = 1 << 20
 EPSILON = float(np.finfo(np.float64).eps)
 RULE_ROUNDING = 2e-12  # The share by which a sum may miss a rule.
+DEMAND_GRAIN = 4e-18  # Of the total: how finely the search counts a point's demand.
 STANDARD_ROUNDING = 1e-12  # Of the travel: how exactly a site is placed, as in `solve`.
 
 
@@ -41,7 +43,7 @@ def _units(vectors: Floats) -> Floats:
     return units
 
 
-_METRICS = {
+METRICS = {
     "plane": _Metric(lambda points, sites: np.hypot.reduce(points[:, None] - sites, 2, initial=0)),
     "globe": _Metric(
         lambda points, sites: measure(sites, points[:, None])[0], GEODESIC_ERROR, [90, 360]
@@ -57,7 +59,7 @@ _METRICS = {
 
 def judge_cover(cover: CoverBase, problem: Problem) -> tuple[float, bool]:
     """The value at the cover's sites, and whether all that it says of them is true."""
-    demand, metric = problem.demand, _METRICS[problem.space.name]
+    demand, metric = problem.demand, METRICS[problem.space.name]
     sites, existing = (
         _new_sites(cover, problem, metric),
         problem.existing and problem.existing.places,
@@ -89,7 +91,7 @@ def judge_sites(
     count: int,
     lengths: Callable[[Indices], Lengths],
     rounding: float,
-    metric: _Metric = _METRICS["matrix"],
+    metric: _Metric = METRICS["matrix"],
     grid: float = 0.0,
 ) -> tuple[float, bool]:
     """Likewise, for so many sites that are known to be allowed.
@@ -116,9 +118,17 @@ def judge_sites(
     if count <= problem.rules.backup:  # Even a point of no weight needs its sites.
         costs = np.full(demand.m, math.inf)
     worst = np.argsort(costs)[-1 - problem.outliers] if problem.outliers else costs.argmax()
-    if not is_whole:
+    rules, is_third = problem.rules, cover.served_bound is not None
+    if (
+        is_bare := cover.assignment is None
+        and cover.costs is None
+        and not (rules.constrain or is_third)
+    ):
+        assignment = np.where(costs <= costs[worst], 0, OUTLIER)  # Only its value can be wrong.
+        claimed, assigned = costs, nearest
+    if not (is_whole or is_bare):
         return float(costs[worst]), False
-    rules, served, is_third = problem.rules, assignment != OUTLIER, cover.served_bound is not None
+    served = assignment != OUTLIER
     if rules.capacity is not None:
         costs = nearest = np.where(served, assigned, costs)
     if is_chosen := rules.capacity is not None or rules.share is not None or is_third:
@@ -152,6 +162,15 @@ def judge_sites(
     return value, bool(is_true)
 
 
+def costliest(demand: Demand, space: str, sites: Array, count: int) -> Subset:
+    """So many rows of a block, which may decide the value at these sites."""
+    nearest = _lengths(demand, sites, METRICS[space], np.zeros(demand.m, np.intp), 0).nearest
+    _, weights, setup, radii = expanded(demand)
+    costs = weights[:, 0] * (nearest + radii) + setup
+    rows = np.sort(np.argpartition(costs, -min(count, demand.m))[-count:])
+    return Subset(rows, demand.take(rows))
+
+
 def keeps_site_rules(cover: CoverBase, problem: Problem, positions: Indices) -> bool:
     """`positions` are those of its new sites among the candidates. Its assignment is whole."""
     rules, candidates = problem.rules, problem.candidates
@@ -166,7 +185,8 @@ def keeps_site_rules(cover: CoverBase, problem: Problem, positions: Indices) -> 
         order = np.argsort(cover.assignment)
         cuts = np.searchsorted(cover.assignment[order], np.arange(len(rooms)))
         loads = [math.fsum(own) for own in np.split(people[order], cuts)[1:]]
-        if (loads > rooms * (1 + RULE_ROUNDING)).any():
+        grain = DEMAND_GRAIN * len(people) * math.fsum(people) * (rooms > 0)
+        if (loads > rooms * (1 + RULE_ROUNDING) + grain).any():
             return False
     return all(
         math.fsum(limit.amounts[positions]) <= limit.most * (1 + RULE_ROUNDING)

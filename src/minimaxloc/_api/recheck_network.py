@@ -16,8 +16,8 @@ BLOCK_NUMBERS = 1 << 22
 MOST_ROUNDINGS = 4000  # SciPy rounds a path at each edge, and errors of either sign cancel.
 
 
-def judge_network(cover: NetworkCover, problem: Problem, is_listed: bool) -> tuple[float, bool]:
-    """As `judge_cover`. `is_listed` says that the caller gave candidates."""
+def judge_network(cover: NetworkCover, problem: Problem) -> tuple[float, bool]:
+    """As `judge_cover`."""
     space = problem.space
     assert isinstance(space, Network)
     assert problem.candidates is not None
@@ -25,7 +25,7 @@ def judge_network(cover: NetworkCover, problem: Problem, is_listed: bool) -> tup
     nodes = graph.numbers(cover._all_nodes)
     new, old = nodes[: cover.p], nodes[cover.p :]
     existing = old[:0] if problem.existing is None else problem.existing.places
-    keys = np.asarray(cover.chosen) if is_listed else new  # By default a node is its own number.
+    keys = new if numbers is allowed else np.asarray(cover.chosen)  # Unless they were listed.
     is_allowed = keys.shape == new.shape and bool(np.isin(keys, numbers).all())
     positions = numbers.searchsorted(keys)
     is_allowed = is_allowed and np.array_equal(allowed[positions], new)

@@ -168,7 +168,8 @@ def costs(
     With a `Solution`, or sites as (k, n) or (n,), a point pays for every site, as in `solve`. So
     `costs(cover.locations, ...)` is a sum over the sites, and not what a cover means.
 
-    The other arguments are those of `solve`. For a sum, Dask's points give a Dask array of costs.
+    The other arguments are those of `solve`. Dask's points give a Dask array of costs, for a sum
+    and for a cover that was made with `per_point=False`.
 
     >>> costs([0, 0], [[3, 4], [1, 0]], weights=2, setup=[0, 10])
     array([10., 12.])
@@ -191,8 +192,11 @@ def costs_at(result: Any, *given: Any) -> Floats:
         return costs_of(
             prepare(space, points, weights, setup, radii, keeps_blocks=True, locations=sites)
         )
+    from minimaxloc._api.blocks import lazy_costs
     from minimaxloc._api.nearest import nearest_costs
 
+    if result.costs is None and (found := lazy_costs(result, space, *given)) is not None:
+        return found
     return nearest_costs(result, space, points, weights, setup, radii)
 
 

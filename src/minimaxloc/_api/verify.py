@@ -8,36 +8,51 @@ import numpy as np
 
 from minimaxloc._api import recheck, recheck_globe
 from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
-from minimaxloc._api.recheck_cover import judge_cover
+from minimaxloc._api.recheck_cover import costliest, judge_cover
 from minimaxloc._inputs.controls import check_controls, whole_number
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
-from minimaxloc._model import ArrayLike, Controls, Floats, InputError, Result, Solution
-from minimaxloc._model.cover import Cover, CoverBase
+from minimaxloc._model import (
+    ArrayLike,
+    Controls,
+    ConvergenceWarning,
+    Floats,
+    Indices,
+    InputError,
+    Result,
+    Solution,
+    warn_caller,
+)
+from minimaxloc._model.cover import COVER_TOL, KIND, NETWORK_KIND, Cover, CoverBase
 from minimaxloc._model.cover.network import NetworkCover
 from minimaxloc._model.geo.cover import GeoCover
 from minimaxloc._model.geo.solution import GeoSolution
+from minimaxloc._problem.blocks import in_blocks, is_elsewhere
 from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
 from minimaxloc._problem.rules import GivenRules, Limits
 from minimaxloc._problem.shapes import undecided
-from minimaxloc._problem.sites import Nearest
+from minimaxloc._problem.sites import Nearest, check_outliers
 from minimaxloc._problem.spaces import space_for, space_of
 from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
+from minimaxloc._spaces.space import Space
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.
 MOST_CLAIMED_TOL = 1e-6
 # The share of cancelled travel that a fresh proof is allowed: twice what the solver takes at first,
 # and twice what it may concede, if it could do no better itself.
 RESOLVED, CONCEDED = 2e-14, 2e-10
+UNDECIDED = "the bound could not be decided"
+SHAPES = "a shape may cost more than its vertices do"
 
 
 class Verification(NamedTuple):
     """What `verify` worked out for itself.
 
     `ok` says that a proof shows the sites optimal, and that the solution's own `value` and
-    `lower_bound` are true. For a `Cover` it says that all but the bound is true.
+    `lower_bound` are true. For a `Cover` without `bound=True`, it says that all but the bound is
+    true.
     """
 
     value: float
@@ -47,6 +62,16 @@ class Verification(NamedTuple):
 
     def __bool__(self) -> bool:
         return self.ok
+
+
+class Finding(NamedTuple):
+    verification: Verification
+    fault: str = ""  # Why it is not ok.
+    is_false: bool = False  # Or else unproven.
+
+    @classmethod
+    def of_fault(cls, fault: str, value: float = math.inf) -> "Finding":
+        return cls(Verification(value, -math.inf, math.inf, False), fault, True)
 
 
 def verify(
@@ -73,6 +98,8 @@ def verify(
     graph: Any = None,
     cost: Any = None,
     direction: str | None = None,
+    bound: bool = False,
+    time_limit: float | None = None,
 ) -> Verification:
     """Recompute a solution's value and lower bound from the data that it claims to solve.
 
@@ -80,8 +107,10 @@ def verify(
     solution's own is used if it is at most 1e-6, and otherwise the default of `solve`.
 
     For a `Cover` they are those of `p_center`. Its sites, costs, assignment, value and rules are
-    checked. Its bound rests on a search and cannot be, so the result's `lower_bound` is minus
-    infinity.
+    checked, and the result's `lower_bound` is minus infinity. With `bound=True` its bound is proven
+    again by a textbook model, and `ok` says that it is optimal too. That can take as long as the
+    search did, or far longer. If `time_limit` comes first, or the sites worth trying cannot be
+    listed, a `ConvergenceWarning` says so and `ok` is false.
 
     For a result of `geo`, `points` is a layer or rows of (lon, lat). Or leave it out, and pass the
     keywords `lat` and `lon`.
@@ -96,52 +125,148 @@ def verify(
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({}, candidates, existing, outliers, rules=rules)
+    deadline, part = check_controls(1, tol, None, time_limit).deadline or math.inf, None
     if isinstance(solution, NetworkCover):
-        from minimaxloc._api.network import recheck_on
+        from minimaxloc._api.network import problem_of
 
         if any(value is not None for value in (radii, fixed, facilities, metric)):
             raise InputError("radii, fixed, facilities and metric do not belong to a network")
         graph, points = (points, None) if graph is None else (graph, points)
         points = points if lat is None and lon is None else {"lat": lat, "lon": lon}
-        value, is_true = recheck_on(
-            solution, graph, cost, direction, (points, weights, setup), nearest
-        )
-        return Verification(value, -math.inf, math.inf, is_true)
-    if any(value is not None for value in (graph, cost, direction)):
+        problem = problem_of(solution, graph, cost, direction, (points, weights, setup), nearest)
+    elif any(value is not None for value in (graph, cost, direction)):
         raise InputError("graph, cost and direction belong to a NetworkCover")
-    space = space_of(solution)
-    given = space.reader.locate(points, lat, lon), weights, setup, radii
-    if isinstance(solution, CoverBase):
-        if fixed is not None or facilities is not None:
+    else:
+        space = space_of(solution)
+        given = space.reader.locate(points, lat, lon), weights, setup, radii
+        if not isinstance(solution, CoverBase):
+            if candidates is not None or existing is not None or outliers or metric is not None:
+                raise InputError("candidates, existing, outliers and metric belong to a Cover")
+            if rules.names:
+                raise InputError(f"{rules.names[0]} belongs to a Cover")
+            k = len(sites := _sites_of(solution))
+            if facilities is not None and whole_number(facilities, "facilities") != k:
+                raise InputError(f"facilities is {facilities} but the solution has {k}")
+            if not np.isfinite(sites).all():
+                return Finding.of_fault("").verification
+            problem = warned(prepare(space, *given, facilities=k, fixed=fixed, keeps_blocks=True))
+        elif fixed is not None or facilities is not None:
             raise InputError("fixed and facilities belong to solve; a cover has existing")
-        if metric is not None and space_for(metric) is not space:
+        elif metric is not None and space_for(metric) is not space:
             raise InputError(f"the cover was not made with metric={metric!r}; leave metric out")
-        problem = warned(prepare(space, *given, nearest=nearest))
-        value, is_true = judge_cover(solution, problem)
-        is_true = is_true and _has_decided_shapes(problem, problem.demand.points[:, None])
-        return Verification(value, -math.inf, math.inf, is_true)
-    if candidates is not None or existing is not None or outliers or metric is not None:
-        raise InputError("candidates, existing, outliers and metric belong to a Cover")
-    if demand is not None or share is not None or rules.about_sites:
-        raise InputError("demand, share, backup, capacity and limits belong to a Cover")
-    locations = _sites_of(solution)
-    k, n = locations.shape
-    if facilities is not None and whole_number(facilities, "facilities") != k:
-        raise InputError(f"facilities is {facilities} but the solution has {k}")
+        else:
+            problem, part = _rows_to_judge(solution, space, given, nearest, bound)
+    finding = verify_of(solution, problem, tol, deadline, bound, part)
+    if finding.fault.startswith(UNDECIDED):
+        warn_caller(finding.fault, ConvergenceWarning)
+    return finding.verification
+
+
+def verify_of(
+    result: Result | CoverBase,
+    problem: Problem,
+    tol: float | None,
+    deadline: float,
+    bound: bool,
+    part: Problem | None = None,
+) -> Finding:
+    """If the problem has only the rows that decide the value, `part` has those of the support."""
+    if tol is None and 0 <= result.tol <= MOST_CLAIMED_TOL:
+        tol = result.tol
+    if not isinstance(result, CoverBase):
+        return _verify_solution(result, problem, tol)
+    if isinstance(result, NetworkCover):
+        from minimaxloc._api.recheck_network import judge_network
+
+        value, is_true = judge_network(result, problem)
+    else:
+        value, is_true = judge_cover(result, problem)
+    if not is_true:
+        return Finding.of_fault("its sites, costs or rules do not fit this data", value)
+    if not _has_decided_shapes(problem, problem.demand.points[:, None]):
+        return Finding.of_fault(SHAPES, value)._replace(is_false=False)
+    if not bound:
+        return Finding(Verification(value, -math.inf, math.inf, True))
+    from minimaxloc._api.reprove import reprove
+
+    rows = _support_of(result, problem.demand.m) if part is None else np.arange(part.demand.m)
+    tol = COVER_TOL if tol is None else tol
+    least, fault, is_false = reprove(result, part or problem, value, tol, deadline, rows)
+    if part is not None and is_false and least == -math.inf:
+        fault, is_false = f"{UNDECIDED}: the rows of its support do not force it", False
+    gap = 0.0 if least == value else value - least
+    return Finding(Verification(value, least, gap, not fault), fault, is_false)
+
+
+def saved_result(saved: Mapping[str, Any], problem: Problem) -> Result | CoverBase:
+    """What `to_dict` or the command wrote for such a problem."""
+    is_cover, space = saved.get("kind") in (KIND, NETWORK_KIND), problem.space.name
+    kinds: Any = {"network": (NetworkCover,) * 2, "globe": (GeoSolution, GeoCover)}
+    result: Result | CoverBase = kinds.get(space, (Solution, Cover))[is_cover].from_dict(saved)
+    if result._space != space:
+        raise InputError(
+            f"the result is for the space {result._space!r}, and the data for {space!r}"
+        )
+    return result
+
+
+def _rows_to_judge(
+    cover: CoverBase, space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, bound: bool
+) -> tuple[Problem, Problem | None]:
+    """All rows, unless the cover says nothing of each and they can stay in their blocks."""
+    is_bare = cover.costs is None and is_elsewhere(given[0]) and not nearest.rules.names
+    if (blocks := in_blocks(space, given, nearest) if is_bare else None) is None:
+        return warned(prepare(space, *given, nearest=nearest)), None
+    source, outliers = blocks.source, whole_number(nearest.outliers, "outliers", 0)
+    problem = warned(blocks.problem_of(blocks.checked_sample().demand, nearest))
+    sites = np.asarray(cover._sites)
+    if sites.shape[1:] == (problem.demand.n,) and np.isfinite(sites).all():
+        sites = np.concatenate([sites, problem.existing.places if problem.existing else sites[:0]])
+        rows = source.joined(source.map(costliest, space.name, sites, outliers + 1))
+        problem = blocks.problem_of(rows.demand, nearest)
+    problem = check_outliers(problem._replace(outliers=outliers))
+    if not (bound and len(support := _support_of(cover, source.m))):
+        return problem, problem
+    return problem, blocks.problem_of(source.take(support), nearest)._replace(outliers=outliers)
+
+
+def _support_of(cover: CoverBase, m: int) -> Indices:
+    """Whatever of it can be rows."""
+    rows = np.ravel(cover.support)
+    rows = rows if rows.dtype.kind in "iu" else np.arange(0)
+    return np.unique(rows[(rows >= 0) & (rows < m)]).astype(np.intp)
+
+
+def _verify_solution(solution: Result, problem: Problem, tol: float | None) -> Finding:
+    k, n = (locations := _sites_of(solution)).shape
+    if (problem.demand.k, problem.demand.n) != (k, n):
+        own = (
+            f"{problem.demand.n} coordinates"
+            if problem.demand.k == k
+            else f"weights for {problem.demand.k}"
+        )
+        raise InputError(
+            f"points has {own} but the solution has {n if problem.demand.k == k else k}"
+        )
     if not np.isfinite(locations).all():
-        return Verification(math.inf, -math.inf, math.inf, False)
-    if tol is None and 0 <= solution.tol <= MOST_CLAIMED_TOL:
-        tol = solution.tol
-    problem = warned(prepare(space, *given, facilities=k, fixed=fixed, keeps_blocks=True))
-    if problem.demand.n != n:
-        raise InputError(f"points has {problem.demand.n} coordinates but the solution has {n}")
+        return Finding.of_fault("a site is not finite")
     tol = check_controls(problem.placement.count_free(k), tol).tol
-    found = _JUDGES[space.name](solution, locations, problem, tol)
+    found = _JUDGES[problem.space.name](solution, locations, problem, tol)
     fixed_sites, free = problem.placement.sites, problem.placement.free(k)
     if fixed_sites is not None and (locations != fixed_sites)[~free].any():
-        return Verification(found.value, -math.inf, math.inf, False)
-    is_decided = _has_decided_shapes(problem, locations)
-    return found._replace(ok=found.ok and is_decided)
+        return Finding.of_fault("a fixed site has moved", found.value)
+    if not _has_decided_shapes(problem, locations):
+        return Finding(found._replace(ok=False), SHAPES)
+    if found.ok:
+        return Finding(found)
+    is_false = solution.success or not math.isclose(found.value, solution.value, rel_tol=1e-9)
+    return Finding(
+        found,
+        "its value or its proof does not fit this data"
+        if is_false
+        else "its proof does not show it optimal",
+        is_false,
+    )
 
 
 def _sites_of(solution: Result) -> Floats:

@@ -3,8 +3,8 @@
 import argparse
 import contextlib
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from minimaxloc._api.solve import METHODS
@@ -24,6 +24,9 @@ Given both --sites and --max-cost, serve the most within that cost.
 
 Columns are recognised by their headings: x and y (and z), or lat and lon; then, if present,
 weight, setup, radius and name. Ctrl-C ends a long search, and gives the best answer so far."""
+VERIFY_DESCRIPTION = """\
+Check a result of solve or cover: that its sites cost what it says, that they keep the rules, and
+that no others are better. Repeat the flags of the run that describe the data and the rules."""
 EPILOG = """\
 exit status:
   0  proven optimal
@@ -45,6 +48,10 @@ class SolveOptions:
     max_iter: int | None
     time_limit: float | None
     threads: int | None
+
+    def with_facilities(self, count: int) -> "SolveOptions":
+        """Unless the flag is given."""
+        return replace(self, facilities=self.facilities or count or None)
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,31 @@ class CoverOptions:
         """Whether the question is how many can be served."""
         return self.sites is not None and self.max_cost is not None
 
+    @property
+    def given_flags(self) -> list[str]:
+        """Of those that `solve` lacks."""
+        own = [field.name for field in fields(self)]
+        own = [name for name in own if name not in ("tol", "time_limit", "threads")]
+        given = [name for name in own if getattr(self, name) not in (None, 0, (), "euclidean")]
+        return [f"--{name.replace('limits', 'limit').replace('_', '-')}" for name in given]
+
+
+@dataclass(frozen=True)
+class VerifyOptions:
+    """It takes the flags of both other commands, so that those of the run can be repeated."""
+
+    result: str
+    is_bound: bool
+    solve: SolveOptions
+    cover: CoverOptions
+
+    def as_asked(self, saved: Mapping[str, Any]) -> CoverOptions:
+        """With the question that a saved cover answers, on which the reading of shapes depends."""
+        is_fewest, p = saved.get("least_sites") is not None, saved.get("p")
+        sites = p if isinstance(p, int) and not is_fewest else None
+        max_cost = None if saved.get("max_cost") is None and sites is not None else 0.0
+        return replace(self.cover, sites=sites, max_cost=max_cost, curve=False)
+
 
 @dataclass(frozen=True)
 class OutputOptions:
@@ -99,7 +131,7 @@ class OutputOptions:
 class Arguments:
     path: str | None  # Only roads can do without.
     reading: ReadOptions
-    task: SolveOptions | CoverOptions
+    task: SolveOptions | CoverOptions | VerifyOptions
     output: OutputOptions
 
 
@@ -109,7 +141,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Arguments:
     given["on_roads"] = given.get("roads") is not None
     if given["file"] is None and not given["on_roads"]:
         parser.error("the following arguments are required: FILE")
-    if given.get("sites", 0) is None and given["max_cost"] is None:
+    if "result" not in given and given.get("sites", 0) is None and given["max_cost"] is None:
         parser.error("one of the arguments --sites --max-cost is required")
 
     def gather(kind: Any) -> Any:
@@ -120,7 +152,12 @@ def parse_arguments(argv: Sequence[str] | None) -> Arguments:
     is_matrix = any(map(given.get, MATRIX_FLAGS))
     given["layout"] = Layout.MATRIX if is_matrix else Layout.POINTS
     given["columns"] = gather(ColumnFlags)
-    task = CoverOptions if "sites" in given else SolveOptions
+    if "result" in given:
+        given |= {"solve": gather(SolveOptions), "cover": gather(CoverOptions)}
+        given |= {field.name: None for field in fields(OutputOptions)}
+    task = (
+        VerifyOptions if "result" in given else CoverOptions if "sites" in given else SolveOptions
+    )
     return Arguments(given["file"], *map(gather, (ReadOptions, task, OutputOptions)))
 
 
@@ -135,29 +172,32 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"minimaxloc {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
-    def add_command(name: str, usage: str, summary: str, description: str, add_own: Any) -> None:
+    def add_command(name: str, usage: str, summary: str, description: str, *own: Any) -> None:
         command = commands.add_parser(
             name,
             help=summary,
-            usage=f"minimaxloc {name} FILE{usage} [options]",
+            usage=f"minimaxloc {name} {usage} [options]",
             description=description,
-            epilog=EPILOG,
+            epilog=EPILOG + "\n  4  the result is false" * (name == "verify"),
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
+        if name == "verify":
+            command.add_argument("result", metavar="RESULT.json", help="what --json wrote")
         formats = "a table or a GIS layer, perhaps in gzip or zip; - is standard input"
         command.add_argument(
-            "file", metavar="FILE", nargs="?" if name == "cover" else None, help=formats
+            "file", metavar="FILE", nargs=None if name == "solve" else "?", help=formats
         )
-        for add_flags in (_add_column_flags, _add_reading_flags, add_own, _add_output_flags):
+        for add_flags in (_add_column_flags, _add_reading_flags, *own):
             add_flags(command)
 
     summary = "find the best sites for the points in a file"
-    add_command("solve", "", summary, SOLVE_DESCRIPTION, _add_solving_flags)
+    add_command("solve", "FILE", summary, SOLVE_DESCRIPTION, _add_solving_flags, _add_output_flags)
     summary = "place several sites, each point using its nearest"
-    add_command(
-        "cover", " (--sites P | --max-cost C | both)", summary, COVER_DESCRIPTION, _add_cover_flags
-    )
+    usage = "FILE (--sites P | --max-cost C | both)"
+    add_command("cover", usage, summary, COVER_DESCRIPTION, _add_cover_flags, _add_output_flags)
+    summary, usage = "check a saved result against its data", "RESULT.json FILE"
+    add_command("verify", usage, summary, VERIFY_DESCRIPTION, _add_cover_flags, _add_verify_flags)
     return parser
 
 
@@ -210,8 +250,7 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--skip-bad-rows", action="store_true", help="leave out bad rows, and report them")
 
 
-def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("solving").add_argument
+def _add_facility_flags(add: Callable[..., object]) -> None:
     add("--facilities", metavar="K", type=_counting, help="default: one per weight column")
     _repeated(
         add,
@@ -220,6 +259,17 @@ def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
         type=_fixed_site,
         help="facility J, from 1, already stands at X,Y (or LAT,LON)",
     )
+
+
+def _add_verify_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("checking").add_argument
+    add("--no-bound", dest="is_bound", action="store_false", help="of a cover, check all else")
+    _add_facility_flags(add)
+    parser.set_defaults(method="auto", max_iter=None)
+
+
+def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
+    _add_facility_flags(add := parser.add_argument_group("solving").add_argument)
     add(
         "--method",
         choices=METHODS,

@@ -26,6 +26,7 @@ class Exit(IntEnum):
     FAILED = 1
     BAD_INPUT = 2  # As argparse has it for bad flags.
     NOT_OPTIMAL = 3
+    FALSE = 4  # A result that was checked.
     INTERRUPTED = 130  # As shells report SIGINT
     BROKEN_PIPE = 141  # and SIGPIPE.
 
@@ -49,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _status(argv: Sequence[str] | None, signals: Signals) -> int:
     try:
-        return (Exit.OPTIMAL if _run(_parse(argv), signals) else Exit.NOT_OPTIMAL).value
+        return _run(_parse(argv), signals).value
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
@@ -66,17 +67,27 @@ def _status(argv: Sequence[str] | None, signals: Signals) -> int:
         raise
 
 
-def _run(arguments: "Arguments", signals: Signals) -> bool:
+def _run(arguments: "Arguments", signals: Signals) -> Exit:
     """The commands take a while to load, so that waits until Ctrl-C is handled."""
-    from minimaxloc._cli.arguments import SolveOptions
+    from minimaxloc._cli.arguments import SolveOptions, VerifyOptions
 
-    if isinstance(arguments.task, SolveOptions):
+    if isinstance(task := arguments.task, VerifyOptions):
+        from minimaxloc._cli import verify
+
+        with reporting(STANDARD_STREAM), streams.flushing(sys.stdout):
+            findings = verify.run(arguments, task)
+        if any(finding.is_false for finding in findings):
+            return Exit.FALSE
+        is_proven = all(finding.verification.ok for finding in findings)
+    elif isinstance(task, SolveOptions):
         from minimaxloc._cli import solve
 
-        return solve.run(arguments, arguments.task, signals)
-    from minimaxloc._cli import cover
+        is_proven = solve.run(arguments, task, signals)
+    else:
+        from minimaxloc._cli import cover
 
-    return cover.run(arguments, arguments.task, signals)
+        is_proven = cover.run(arguments, task, signals)
+    return Exit.OPTIMAL if is_proven else Exit.NOT_OPTIMAL
 
 
 def _parse(argv: Sequence[str] | None) -> "Arguments":

@@ -42,7 +42,7 @@ def run(arguments: Arguments, options: SolveOptions, signals: Signals) -> bool:
     outputs.announce(data, describe_input(data))
 
     with Progress() as progress:
-        answers = solve_all(_with_flags(data, options), options, budget, progress)
+        answers = solve_all(with_flags(data, options), options, budget, progress)
         data = answers.data
         note_outliers(
             data, answers.deciding, budget, lambda rest, share: _without(rest, options, share)
@@ -71,7 +71,7 @@ def _note_if_nearest_is_meant(data: Dataset, options: SolveOptions) -> None:
         )
 
 
-def _with_flags(data: Dataset, options: SolveOptions) -> Dataset:
+def with_flags(data: Dataset, options: SolveOptions) -> Dataset:
     problem, k = data.problem, options.facilities or data.demand.k
     fixed = _fixed_sites(data.table.columns, k, options) or None
     if options.method not in problem.space.methods:

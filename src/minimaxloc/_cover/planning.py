@@ -71,7 +71,9 @@ def with_enough_sites(problem: Problem, cover: CoverBase, controls: Controls) ->
     is_proven = cover.success and cover.value < math.inf
     if not is_proven or cover.p < 1 + (problem.existing is None) or controls.out_of_time():
         return Outcome([cover])
-    with run.running(problem, cover.p, controls._replace(callback=None), "") as plain:
+    enough, is_interrupted = cover.p, True
+    quiet = controls._replace(callback=None)
+    with suppress(KeyboardInterrupt), run.running(problem, cover.p, quiet, "") as plain:
         plain.monitor.reporter.is_muted = True
         objective: SiteCount
         if problem.rules.constrain:
@@ -81,7 +83,7 @@ def with_enough_sites(problem: Problem, cover: CoverBase, controls: Controls) ->
             objective = SiteCount(plain, cover.value, problem.existing is not None)
             objective.offer(plain.evaluate(run.sites_in(cover, problem), plain.all_rows))
         is_interrupted = run.minimise(objective, PARAMETERS.enough_work).interrupted
-    enough = int(objective.value())
+        enough = int(max(objective.value(), objective.bound.value))
     cover = dataclasses.replace(cover, enough_sites=enough if enough < cover.p else None)
     return Outcome([cover], _noted(is_interrupted))
 
@@ -148,26 +150,31 @@ def _with_low_mean(
     problem: Problem, outcome: Outcome, p: int, first: Controls, controls: Controls
 ) -> Outcome:
     """`first` has the limits of the search for the first aim."""
-    cover, rules = outcome.covers[0], problem.rules
-    if not rules.are_given:
+    cover = outcome.covers[0]
+    if not problem.rules.are_given:
         return outcome
-    is_third = cover.served_bound is not None
-    is_called_off = outcome.interrupted or (
-        cover.status is Status.LIMIT and not first.out_of_time()
-    )
-    has_plan = cover.value < math.inf and cover.served > 0
-    if is_called_off or not has_plan or controls.out_of_time():
+    is_early = time.monotonic() + first.grace < (first.deadline or math.inf)
+    is_called_off = outcome.interrupted or (cover.status is Status.LIMIT and is_early)
+    if is_called_off or cover.value == math.inf or cover.served == 0 or controls.out_of_time():
         return outcome
-    is_interrupted = False
-    with run.running(problem, p, controls._replace(callback=None), "") as plain:
+    try:
+        return _lower_mean(problem, cover, p, controls._replace(callback=None))
+    except KeyboardInterrupt:
+        return Outcome([cover], _noted(True))
+
+
+def _lower_mean(problem: Problem, cover: CoverBase, p: int, controls: Controls) -> Outcome:
+    is_third, is_interrupted = cover.served_bound is not None, False
+    with run.running(problem, p, controls, "") as plain:
         pool, monitor, level = _ruled(problem, plain, p, is_third), plain.monitor, cover.value
-        if cover.max_cost is not None and (is_third or rules.share is not None):
+        monitor.reporter.is_muted = True
+        if cover.max_cost is not None and (is_third or problem.rules.share is not None):
             level = pool.serve_within(cover.max_cost)
         start = _allocation(pool, problem, cover)
         if is_third:
             pool.quota = pool.quota._replace(slack=pool.unserved(start))
         mean = MeanCost(pool, problem.space, start, p, level)
-        monitor.bounds, monitor.reporter.is_muted = lambda: (level, level), True
+        monitor.bounds = lambda: (level, level)
         try:
             with suppress(Stopped):
                 mean.run()
@@ -177,9 +184,8 @@ def _with_low_mean(
         if mean.best is start:
             return Outcome([cover], _noted(is_interrupted))
         final = pool.canonical(mean.best, p)
-    better = _cover(
-        problem, pool, final, Bound(cover.lower_bound, cover.support), cover.status, first
-    )
+    bound = Bound(cover.lower_bound, cover.support)
+    better = _cover(problem, pool, final, bound, cover.status, controls)
     kept = {name: getattr(cover, name) for name in ("iterations", "max_cost", "least_sites")}
     if cover.served_bound is not None:
         kept["served_bound"] = max(cover.served_bound, better.served)

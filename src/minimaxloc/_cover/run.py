@@ -89,7 +89,7 @@ def p_center(
 def fewest_sites(problem: Problem, max_cost: float, controls: Controls) -> Outcome:
     with running(problem, 1, controls, "{:.0f} sites, at least {:.0f}") as pool:
         objective, monitor = SiteCount(pool, max_cost, problem.existing is not None), pool.monitor
-        ending = minimise(objective, None)
+        ending = minimise(objective, controls.max_work)
         # Points of no weight may seem to need no site at all.
         p, rounds = int(max(objective.value(), objective.bound.value)), monitor.rounds
         monitor.reporter.is_muted = True
@@ -101,7 +101,20 @@ def fewest_sites(problem: Problem, max_cost: float, controls: Controls) -> Outco
         monitor.rounds = rounds
     least, bound = int(objective.bound.value), (cost.bound.value, objective.bound.rows)
     cover = cover_of(problem, pool, final, *bound, ending.status, controls.tol, max_cost, least)
-    return ending.outcome(cover, count_shortfall(cover, ending))
+    return ending.outcome(cover, count_shortfall(cover, ending), controls.max_work is not None)
+
+
+def completed(problem: Problem, start: CoverBase, controls: Controls) -> CoverBase:
+    """A cover of `fewest_sites` for some rows, with as many more sites as all of these need."""
+    assert start.max_cost is not None
+    with running(problem, start.p, controls, "") as pool:
+        level = SiteCount(pool, start.max_cost, problem.existing is not None).limits(0)[0]
+        grown = pool.farthest_first(
+            pool.evaluate(sites_in(start, problem), pool.all_rows), start.p + 2 * pool.m, level
+        )
+        final = pool.canonical(grown, len(grown.sites))
+    bound = float(pool.least_costs().min()), np.arange(0)
+    return cover_of(problem, pool, final, *bound, Status.LIMIT, controls.tol, start.max_cost, 0)
 
 
 def cost_shortfall(cover: CoverBase, ending: Ending) -> str:

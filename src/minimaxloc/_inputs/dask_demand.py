@@ -11,6 +11,8 @@ from minimaxloc._inputs import dask_blocks
 from minimaxloc._inputs.convert import as_array
 from minimaxloc._inputs.demand import check_demand, count_facilities
 from minimaxloc._inputs.libraries import is_from
+from minimaxloc._inputs.names import LatLon
+from minimaxloc._inputs.places import paired
 from minimaxloc._model import ARGUMENTS, Array, Demand, InputError, LazyDemand
 
 
@@ -30,8 +32,10 @@ def check_lazy_demand(
     points: Any, weights: Any, setup: Any, radii: Any, facilities: Any
 ) -> LazyDemand:
     """The other arrays may be in memory."""
-    n = dimension(points)
     rows, shared, columns = {"points": points}, {}, None
+    if isinstance(points, LatLon):
+        rows = points._asdict()
+    n = sum(map(dimension, rows.values()))
     for name, value in zip(ARGUMENTS[1:], (weights, setup, radii), strict=True):
         if value is None:
             continue
@@ -60,6 +64,8 @@ def _read_block(
     if dask_blocks.check_lengths(index, named) == 0:
         return None
     try:
+        if "lat" in named:
+            named["points"] = paired(named.pop("lat"), named.pop("lon"))
         demand = check_demand(**named, **shared, facilities=k)
         if demand.n != n:
             raise InputError(

@@ -51,7 +51,7 @@ class GlobeReader(Reader):
         """From geometries in any declared system, or from columns that are named as degrees."""
         points = points.compute() if is_lazy(points) else points
         if (geometries := geometries_of(points, "points", WGS84)) is None:
-            return _paired(*_named_columns(points)), None
+            return paired(*named_columns(points)), None
         xy, rows = vertices_of(geometries)
         places, crs = np.ascontiguousarray(xy[:, ::-1]), crs_of(points)
         if not (is_inside := is_placed(places)).all():
@@ -84,10 +84,10 @@ def points_or_lat_lon(points: Any, lat: Any, lon: Any) -> Any:
 
 def check_places(lat: Any, lon: Any, weights: Any, setup: Any, radii: Any, k: Any) -> Demand:
     """For the flat rows of a batch."""
-    return check_values(check_demand(_paired(lat, lon), weights, setup, radii, k))
+    return check_values(check_demand(paired(lat, lon), weights, setup, radii, k))
 
 
-def _named_columns(points: Any) -> tuple[Any, ...]:
+def named_columns(points: Any) -> tuple[Any, ...]:
     if isinstance(points, LatLon):
         return points
     if (columns := degree_columns(names := column_names(points) or names_of(points))) is None:
@@ -99,7 +99,7 @@ def _named_columns(points: Any) -> tuple[Any, ...]:
     return tuple(points[names[column]] for column in columns)
 
 
-def _paired(lat: Any, lon: Any) -> Floats:
+def paired(lat: Any, lon: Any) -> Floats:
     lat, lon = _column(lat, "lat"), _column(lon, "lon")
     if len(lat) != len(lon):
         raise InputError(f"lat has {len(lat)} entries but lon has {len(lon)}; give one per point")

@@ -40,7 +40,7 @@ def prepare_network(
         terms = {"weights": weights, "setup": setup, "demand": nearest.rules.demand}
         for name, value in terms.items():
             if moves is None:
-                terms[name] = _by_node(value, name, graph, source, nodes, points is None)
+                terms[name] = _by_node(value, name, graph, source, nodes, points is None, doubts)
             else:
                 terms[name] = column_or(value, points, name)
         doubts += order_doubts({"points": points} | terms)
@@ -66,7 +66,7 @@ def prepare_network(
             lists["existing"] = found["existing"]
         if all(own.moves is None for own in lists.values()):
             nodes = np.concatenate([own.nodes for own in lists.values()])
-            value = _by_node(value, name, graph, source, nodes, "candidates" not in found)
+            value = _by_node(value, name, graph, source, nodes, "candidates" not in found, more)
         sizes = {key: (given[key], len(own.nodes)) for key, own in lists.items()}
         return listed_values(value, name, sizes, more)
 
@@ -85,7 +85,8 @@ def with_sites(
     assert isinstance(problem.space, Network)
     graph, existing = problem.space.graph, nearest.existing
     if nearest.candidates is None:
-        nodes, names, numbers = graph.main, None, graph.main
+        nodes = numbers = graph.main
+        names = None
     else:
         nodes, names, _ = nearest.candidates
         numbers = np.arange(len(nodes))
@@ -98,7 +99,8 @@ def with_sites(
         existing = Sites(existing.places, existing.labels or graph.labels[existing.places].tolist())
     labels = graph.labels[nodes[kept]].tolist() if names is None else [names[j] for j in kept]
     problem = prepare(problem.space, problem, nearest=Nearest({}, outliers=nearest.outliers))
-    candidates = Sites(nodes[kept], labels, numbers[kept])
+    places = nodes[kept]
+    candidates = Sites(places, labels, places if numbers is nodes else numbers[kept])
 
     def per_kept(value: Any, name: str, has_existing: bool) -> Array:
         size = len(nodes) + (len(existing.places) if has_existing and existing else 0)
@@ -141,7 +143,13 @@ def _far_moves(found: Found, name: str, labels: Any) -> list[str]:
 
 
 def _by_node(
-    value: Any, name: str, graph: Graph, source: Any, nodes: Indices, is_default: bool
+    value: Any,
+    name: str,
+    graph: Graph,
+    source: Any,
+    nodes: Indices,
+    is_default: bool,
+    doubts: list[str],
 ) -> Any:
     """A term for each of these nodes, from any of the ways in which it can be given."""
     if isinstance(value, str):
@@ -160,6 +168,14 @@ def _by_node(
                 f"`{name}.to_numpy()`"
             )
         value = value.to_dict()
+    elif index is not None and labels_of(value) is None:
+        own = graph.numbers(index)
+        if not np.array_equal(own, nodes) and np.array_equal(np.sort(own), np.sort(nodes)):
+            doubts.append(
+                f"{name} is paired with the nodes by position, but its index has their labels in "
+                f"another order; to go by label pass `{name}.to_dict()`, or by position "
+                f"`{name}.to_numpy()`"
+            )
     if isinstance(value, Mapping):
         values = {graph.number(label): term for label, term in value.items()}
         if missing := [node for node in nodes.tolist() if node not in values]:

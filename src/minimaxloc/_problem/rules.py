@@ -13,8 +13,9 @@ from minimaxloc._inputs.diagnose import Fault, first_bad
 from minimaxloc._inputs.names import column_names, column_or
 from minimaxloc._model import Array, Floats, InputError
 from minimaxloc._model.errors import Message
-from minimaxloc._problem.labels import index_of, order_doubts
+from minimaxloc._problem.labels import index_of, labels_of, order_doubts
 from minimaxloc._problem.problem import Limit, Problem, Rules
+from minimaxloc._problem.solved import positions_of
 
 Limits = Sequence[tuple[Any, float]] | tuple[Any, float] | Mapping[str, float]
 
@@ -36,6 +37,13 @@ class GivenRules(NamedTuple):
         )
         flags = whole_number(self.backup, "backup", 0), self.capacity is not None, has_limits
         return [name for name, flag in zip(self._fields[2:], flags, strict=True) if flag]
+
+    @property
+    def names(self) -> list[str]:
+        """All that are given."""
+        return [
+            name for name in ("demand", "share") if getattr(self, name) is not None
+        ] + self.about_sites
 
     def columns(self) -> list[str]:
         """Those of the sites that the rules name, which are no coordinates."""
@@ -111,13 +119,36 @@ def listed_values(
                 raise InputError(f"{name} is {value!r}, but {key} has no such column; add it")
             parts += [as_array(column_or(value, sites, name), name)] if size else []
         return np.concatenate(parts)
+    indexes = [index_of(sites) for sites, size in lists.values() if size]
+    has_labels = all(index is not None for index in indexes)
+    labels = [label for index in indexes for label in index.tolist()] if has_labels else None
+    if (found := by_label(value, name, labels)) is not None:
+        return found
     array = as_array(value, name)
     if array.shape not in ((), (sum(sizes),)):
         wanted = " and then ".join(f"the {size} {key}" for key, (_, size) in lists.items() if size)
         raise InputError(f"{name} has shape {array.shape}; pass a scalar, or one each for {wanted}")
-    if index_of(value) is not None and not any(sizes[1:]):
-        doubts += order_doubts({"candidates": lists["candidates"][0], name: value})
+    if index_of(value) is not None and array.ndim:
+        first = value.iloc[: sizes[0]]
+        doubts += order_doubts({"candidates": lists["candidates"][0], name: first})
     return np.broadcast_to(array, sum(sizes))
+
+
+def by_label(value: Any, name: str, sites: Sequence[Any] | None) -> Array | None:
+    """The entries of a dict or a Series for the sites with these labels. None goes by position."""
+    is_dict = isinstance(value, Mapping)
+    own = list(value) if is_dict else labels_of(value)
+    if own is None or (not is_dict and (sites is None or list(own) == list(sites))):
+        return None
+    if sites is None:
+        raise InputError(f"{name} is a dict, but the sites have no labels; pass a list of numbers")
+    if len(sites) == 0:
+        return np.empty(0)
+    if (rows := positions_of(sites, own)) is None:
+        lacked = next(site for site in sites if positions_of([site], own) is None)
+        cure = f"; to go by position, pass `{name}.to_numpy()`" * (not is_dict and name.isalpha())
+        raise InputError(f"{name} needs one entry for the site {lacked!r}{cure}")
+    return np.take(as_array(list(value.values()) if is_dict else value, name), rows, axis=0)
 
 
 def _pairs(limits: Any) -> Iterator[tuple[str, Any, Any]]:

@@ -11,10 +11,9 @@ from minimaxloc._inputs.libraries import is_empty
 from minimaxloc._inputs.names import column_names, without_columns
 from minimaxloc._model import Array, InputError, Placement
 from minimaxloc._model.errors import Message
-from minimaxloc._problem.labels import index_of, labels_of, site_labels_of
+from minimaxloc._problem.labels import labels_of, site_labels_of
 from minimaxloc._problem.problem import Problem, Sites
-from minimaxloc._problem.rules import GivenRules, check_rules, listed_values, with_rules
-from minimaxloc._problem.solved import positions_of
+from minimaxloc._problem.rules import GivenRules, by_label, check_rules, listed_values, with_rules
 
 
 class Nearest(NamedTuple):
@@ -126,28 +125,24 @@ def _per_column(
     wanted = np.append(new, old)
     if len(np.unique(old)) < len(old):
         raise InputError(f"existing has a column twice, but {name} has one entry for it")
-    labels = list(value) if isinstance(value, Mapping) else index_of(value)
-    if isinstance(value, Mapping) or (labels is not None and problem.columns):
-        headings = [(problem.columns or range(n))[column] for column in wanted.tolist()]
-        if (rows := positions_of(headings, labels)) is not None:
-            return as_array(list(value.values()) if isinstance(value, Mapping) else value, name)[
-                rows
-            ]
-        if isinstance(value, Mapping) or labels_of(value) is not None:
-            lacked = next(h for h in headings if positions_of([h], labels) is None)
-            raise InputError(f"{name} needs one entry for the site {lacked!r}")
+    headings = [(problem.columns or range(n))[column] for column in wanted.tolist()]
+    is_named = bool(problem.columns) or isinstance(value, Mapping)
+    if is_named and (found := by_label(value, name, headings)) is not None:
+        return found
     if isinstance(value, str):
         raise InputError(f"{name} is {value!r}, but a matrix's sites have no columns; pass numbers")
-    array, own = as_array(value, name), np.append(new if listed is None else listed.places, old)
-    if array.ndim == 0 or (array.shape == (n,) and (has_existing or len(own) != n)):
-        return np.take(np.broadcast_to(array, n), wanted)
-    if array.shape != own.shape:
+    array, own = as_array(value, name), new if listed is None else listed.places
+    if is_named and labels_of(value) is not None:  # It has these very sites, in order.
+        return array
+    if array.shape == own.shape and not has_existing:
+        by_column = np.zeros(n)
+        by_column[own] = array
+        return np.take(by_column, wanted)
+    if array.shape not in ((), (n,)):
         raise InputError(
             f"{name} has shape {array.shape}; pass a scalar, or ({n},) for the columns"
         )
-    by_column = np.zeros(n)
-    by_column[own] = array
-    return np.take(by_column, wanted)
+    return np.take(np.broadcast_to(array, n), wanted)
 
 
 def check_outliers(problem: Problem) -> Problem:

@@ -38,7 +38,7 @@ def in_cover_order(cover: CoverBase, problem: Problem) -> Problem:
 
 def owners_of(cover: CoverBase, labels: Any, m: int) -> Indices:
     """The site of each of m points, as (m, 1). It is -1 for a point that the cover lacks."""
-    rows, owners = _matched_rows(cover, labels, m), np.full((m, 1), OUTLIER)
+    rows, owners = _matched_rows(cover._with_points(), labels, m), np.full((m, 1), OUTLIER)
     owners[slice(None) if rows is None else rows, 0] = cover.assignment
     return owners
 

@@ -58,7 +58,6 @@ class DaskSource:
 
     kept_share = 1 / 256
     whole: Demand | None = None
-    m = 0
 
     def __init__(self, demand: LazyDemand) -> None:
         parts, self._chunks, self.ordered, self._tied = demand.blocks
@@ -66,7 +65,8 @@ class DaskSource:
         self._blocks = list(zip(*parts.values(), strict=True))
         self._readings = Readings(len(self._blocks))
         self._first_ids: dict[int, int] = {}  # The first id of each block's latest reading.
-        self._starts = np.zeros(0, np.intp)
+        self._starts, self.count = np.zeros(0, np.intp), len(self._blocks)
+        self.m = int(np.nan_to_num(sum(self._chunks)))  # Zero until it is known.
 
     def _tasks(self, task: Callable[..., Any], blocks: Sequence[int], *arguments: Any) -> list[Any]:
         call, read = _delayed(_on_block), _delayed(self._read, traverse=False)
@@ -87,7 +87,7 @@ class DaskSource:
                 )
         return reports
 
-    def _joined(self, subsets: dict[int, Subset]) -> Subset:
+    def joined(self, subsets: dict[int, Subset]) -> Subset:
         """Rows of the blocks' latest readings, by ascending id."""
         firsts = sorted((self._first_ids[block], block) for block in subsets)
         return join([Subset(subsets[i].ids + first, subsets[i].demand) for first, i in firsts])
@@ -107,7 +107,7 @@ class DaskSource:
         blocks = sorted({last * i // (_SAMPLED_BLOCKS - 1) for i in range(_SAMPLED_BLOCKS)})
         reports = self._run(blocks, self._tasks(sample_of, blocks, SAMPLE_ROWS // len(blocks)))
         parts = {block: report.result for block, report in reports.items()}
-        return self._joined(parts or self.map(sample_of, 1 + SAMPLE_ROWS // len(self._blocks)))
+        return self.joined(parts or self.map(sample_of, 1 + SAMPLE_ROWS // len(self._blocks)))
 
     def scan(self, locations: Floats, threshold: float) -> Scan:
         most = max(_KEPT_PER_BLOCK, _KEPT_PER_PASS // len(self._blocks))
@@ -116,8 +116,11 @@ class DaskSource:
             max(scan.value for scan in scans.values()),
             max(scan.ceiling for scan in scans.values()),
             max(scan.heaviest for scan in scans.values()),
-            self._joined({block: scan.kept for block, scan in scans.items()}),
+            self.joined({block: scan.kept for block, scan in scans.items()}),
         )
+
+    def first_row(self, block: int) -> int:
+        return int(self._starts[block])
 
     def row_numbers(self, ids: Indices) -> Indices:
         return self._readings.row_numbers(ids, self._starts)
@@ -140,19 +143,23 @@ class DaskSource:
     def explain(self) -> InputError:
         for block, fault in self.map(find_fault).items():
             if fault is not None:
-                row = None if fault.row is None else fault.row + int(self._starts[block])
+                row = None if fault.row is None else fault.row + self.first_row(block)
                 return InputError(fault._replace(row=row).describe())
         return InputError(OVERFLOW)
 
     def costs(self, sites: Floats) -> Floats:
         """Each point's cost, as a Dask array with the points' chunks."""
+        return self.gathered(_block_costs, sites)
+
+    def gathered(self, task: Callable[..., Floats], *arguments: Any) -> Floats:
+        """Likewise, where task(demand, *arguments) gives the costs of a block."""
         if not self.ordered:
             warn_caller(
                 "points comes from a merge, a sort, a shuffle or the like, so its costs come in no "
                 "fixed order. To match them with its rows, first fix the order with "
                 "`frame = frame.persist()`"
             )
-        tasks = self._tasks(_block_costs, range(len(self._chunks)), sites)
+        tasks = self._tasks(task, range(len(self._chunks)), *arguments)
         lengths = self._chunks
         # With `array.query-planning` on, Dask cannot compute an array of unknown length.
         if np.isnan(lengths).any() and not hasattr(da.Array, "compute_chunk_sizes"):

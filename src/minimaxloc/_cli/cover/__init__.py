@@ -54,30 +54,9 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     """Return whether every answer is proven optimal."""
     budget = Budget.of(signals, options.time_limit)
     nearest.require_solver("minimaxloc cover")
-    site_files = (
-        _site_file(
-            "--candidates",
-            options.candidates,
-            options.candidates_layer,
-            wanted_columns(options, True),
-        ),
-        _site_file(
-            "--existing", options.existing, options.existing_layer, wanted_columns(options, False)
-        ),
-        _site_file("--hospitals", options.hospitals, options.hospitals_layer),
-    )
-    paths = arguments.path, options.roads, *(file and file.path for file in site_files)
-    sources = [path for path in paths if path is not None]
-    _check_flags(arguments, options, sources)
-    check_rule_flags(arguments, options)
-    outputs = Outputs(arguments.output, sources)
-    with Progress() as progress:
-        if options.roads is None:
-            data, description = _read_inputs(arguments, options, site_files[:2], progress)
-        else:
-            from minimaxloc._cli.cover.roads import read_inputs
-
-            data, description = read_inputs(arguments, options, site_files, progress)
+    files = site_files(options)
+    outputs = Outputs(arguments.output, _checked_sources(arguments, options, files))
+    data, description = read_inputs(arguments, options, files)
     outputs.check(data, options.curve)
     note_people(data, arguments)
     outputs.announce(data, description)
@@ -101,6 +80,43 @@ def run(arguments: Arguments, options: CoverOptions, signals: Signals) -> bool:
     covers = [*answers.results, *(step for curve in answers.curves or () for step in curve)]
     is_whole = all(len(curve) >= curve[-1].p for curve in answers.curves or ())
     return is_whole and not answers.unsolved and all(cover.success for cover in covers)
+
+
+def site_files(options: CoverOptions) -> Sequence[SiteFile | None]:
+    return (
+        _site_file(
+            "--candidates",
+            options.candidates,
+            options.candidates_layer,
+            wanted_columns(options, True),
+        ),
+        _site_file(
+            "--existing", options.existing, options.existing_layer, wanted_columns(options, False)
+        ),
+        _site_file("--hospitals", options.hospitals, options.hospitals_layer),
+    )
+
+
+def read_inputs(
+    arguments: Arguments, options: CoverOptions, files: Sequence[SiteFile | None]
+) -> tuple[Dataset, list[str]]:
+    """The problem, and what the summary says of it."""
+    _checked_sources(arguments, options, files)
+    with Progress() as progress:
+        if options.roads is None:
+            return _read_inputs(arguments, options, files[:2], progress)
+        from minimaxloc._cli.cover import roads
+
+        return roads.read_inputs(arguments, options, files, progress)
+
+
+def _checked_sources(
+    arguments: Arguments, options: CoverOptions, files: Sequence[SiteFile | None]
+) -> list[str]:
+    paths = arguments.path, options.roads, *(file and file.path for file in files)
+    _check_flags(arguments, options, sources := [path for path in paths if path is not None])
+    check_rule_flags(arguments, options)
+    return sources
 
 
 def _read_inputs(

@@ -92,8 +92,8 @@ def no_plan(pool: RuledPool, rules: Rules, p: int | None, max_cost: float | None
             )
             text += f"takes {quota.need}"
         if rules.share is not None:
-            most = math.floor(1e6 * (1 - quota.counts[is_short].sum() / quota.total)) / 1e6
-            text = f"{{share}} is {rules.share:.15g}, but all the sites together serve {most:g} "
+            most = quota.counts[~is_short].sum() / quota.total
+            text = f"{{share}} is {rules.share:.15g}, but all the sites together serve {most:.10g} "
             text += f"at most: for one, {{row}} has too few {reach}"
         cure = "add candidates" + ", or raise {max_cost}" * (max_cost is not None)
         return Unservable(Message(f"{text}; {cure}", row))

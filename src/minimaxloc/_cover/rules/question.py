@@ -17,6 +17,7 @@ from minimaxloc._cover.feasibility import (
 from minimaxloc._cover.prices import Prices
 from minimaxloc._cover.rules.cuts import Cut, violated_cuts
 from minimaxloc._cover.rules.dual import least_unserved
+from minimaxloc._cover.rules.enumeration import best_of_all
 from minimaxloc._cover.rules.local import LocalSearch, Plan
 from minimaxloc._cover.rules.pool import RuledPool
 from minimaxloc._cover.rules.program import RuledProgram
@@ -111,6 +112,11 @@ class RuledCover(FeasibilityProblem):
             return None
         table = self._table.with_columns(self._useful)
         table = table if table.capacities is not None else table.merged()
+        if self._is_soft and (found := best_of_all(table, self._quota, self.p, self._work)):
+            if found[0] > self._slack:
+                self._note(0, self._slack + 1)
+                return self._refutation()
+            return Feasible(self._listing.locate(table.ids[found[1]]))
         program = self._program(table, is_relaxed=False)
         program.add_cuts((cut[0][self._useful], *cut[1:]) for cut in self._cuts)
         cutoff = self._slack * program.scale + CUTOFF_MARGIN if self._slack else self.p + 0.5

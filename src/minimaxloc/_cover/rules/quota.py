@@ -7,9 +7,10 @@ import numpy as np
 
 from minimaxloc._model import Array, Floats
 from minimaxloc._model.cover import RULE_TOL
-from minimaxloc._problem.problem import Problem
+from minimaxloc._problem.problem import Limit, Problem
 
-UNITS = 2**60  # In a total that is not whole already. Two such still fit in an int64.
+# Of the total demand, and of a limit, if they are not whole already. Sums still fit in an int64.
+TOTAL_BITS, LIMIT_BITS = 60, 50
 MOST_WHOLE = 2**40  # Beyond this total, `RULE_TOL` is more than one unit.
 
 
@@ -36,32 +37,45 @@ class Quota(NamedTuple):
 def quota_of(problem: Problem, counts_people: bool = False) -> Quota:
     rules, m = problem.rules, problem.demand.m
     people = np.ones(m) if rules.people is None else rules.people
-    sizes, capacities = in_units(people, np.empty(0) if rules.capacity is None else rules.capacity)
-    counts, slack = np.ones(m, np.int64), problem.outliers
+    rooms = np.empty(0) if rules.capacity is None else rules.capacity
+    sizes, capacities = _in_units(people, rooms, float(people.sum()), TOTAL_BITS)
+    counts, slack, total = np.ones(m, np.int64), problem.outliers, int(sizes.sum())
     if counts_people or rules.share is not None:
-        total = int(sizes.sum())
         counts, slack = sizes, total - math.ceil(total * (rules.share or 0) * (1 - RULE_TOL))
         slack = 0 if rules.share == 1 else min(slack, total - 1)
-    limits = [in_units(limit.amounts, np.array([limit.most])) for limit in rules.limits]
+    limits = [_limit_in_units(limit) for limit in rules.limits]
     return Quota(
         people,
         counts,
         slack,
         rules.backup + 1,
         sizes,
-        None if rules.capacity is None else capacities,
+        None if rules.capacity is None else np.minimum(capacities, total),
         np.column_stack([amounts for amounts, _ in limits]) if limits else None,
-        np.array([most[0] for _, most in limits], np.int64),
+        np.array([most for _, most in limits], np.int64),
     )
 
 
-def in_units(amounts: Floats, bounds: Floats) -> tuple[Array, Array]:
-    """Amounts, and bounds on sums of them. An amount above zero stays so."""
-    exponent = 0
-    if (top := float(amounts.max(initial=0))) > MOST_WHOLE / len(amounts) or (amounts % 1).any():
-        exponent = -math.frexp(top)[1]
-        exponent += math.frexp(UNITS / float(np.ldexp(amounts, exponent).sum()))[1] - 1
-    units = np.maximum(np.ceil(np.ldexp(amounts, exponent)).astype(np.int64), amounts > 0)
+def _limit_in_units(limit: Limit) -> tuple[Array, int]:
+    """The unit suits the most, however large an amount may be that does not fit."""
+    is_barred = limit.amounts > limit.most * (1 + RULE_TOL)
+    amounts = np.where(is_barred, 0, limit.amounts)
     with np.errstate(over="ignore"):
-        bounds = np.minimum(np.ldexp(bounds, exponent) * (1 + RULE_TOL), 2.0 * UNITS)
-    return units, np.minimum(bounds.astype(np.int64), units.sum())
+        if amounts.sum() <= limit.most:
+            return is_barred.astype(np.int64), 0
+    units, (most,) = _in_units(amounts, np.array([limit.most]), limit.most, LIMIT_BITS)
+    return np.where(is_barred, most + 1, units), int(most)
+
+
+def _in_units(amounts: Floats, bounds: Floats, size: float, bits: int) -> tuple[Array, Array]:
+    """Amounts, and bounds on sums of them, in a unit of which `size` has about so many bits.
+
+    A sum that keeps a bound still does, and what is above zero stays so.
+    """
+    is_whole = size <= MOST_WHOLE and not (amounts % 1).any()
+    exponent = 0 if is_whole else bits - math.frexp(size)[1]
+    units = np.ldexp(amounts, exponent).astype(np.int64)
+    is_tiny = (units == 0) & (amounts > 0)
+    with np.errstate(over="ignore"):
+        scaled = np.minimum(np.ldexp(bounds, exponent) * (1 + RULE_TOL), 2.0 ** (TOTAL_BITS + 1))
+    return units + is_tiny, scaled.astype(np.int64) + is_tiny.sum() * (bounds > 0)

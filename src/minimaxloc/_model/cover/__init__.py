@@ -80,7 +80,15 @@ class CoverBase(Bounded):
         if key == "index_names":
             return label
         sizes = {"site_names": len(self._places), "axes": self._places.shape[-1]}
-        return label if len(label) == sizes.get(key, len(self.costs)) else None
+        return label if len(label) == sizes.get(key, np.size(self.costs)) else None
+
+    def _with_points(self) -> Self:
+        if self.costs is None:
+            raise InputError(
+                "the cover was made with per_point=False, so it does not say which site serves "
+                "which point; solve with per_point=True, or price points with minimaxloc.costs"
+            )
+        return self
 
     def _plain_labels(self, convert: Callable[[Any], Any]) -> dict[str, Any]:
         return {key: convert(own) for key in LABELS if (own := self._label(key)) is not None}
@@ -94,7 +102,7 @@ class CoverBase(Bounded):
 
     @property
     def _people(self) -> Floats:
-        return np.ones(len(self.costs)) if self.demand is None else self.demand
+        return np.ones(len(self._with_points().costs)) if self.demand is None else self.demand
 
     @property
     def served(self) -> float:
@@ -105,9 +113,9 @@ class CoverBase(Bounded):
     @property
     def mean_cost(self) -> float:
         """The mean cost of a person who is served. NaN if there is none."""
-        rows = (self.assignment != OUTLIER) & (self._people > 0)
-        people = self._people[rows]
-        return float((people / people.sum() * self.costs[rows]).sum()) if rows.any() else math.nan
+        rows = (self._people > 0) & (self.assignment != OUTLIER)
+        people = np.ldexp(self._people[rows], -math.frexp(self._people.max())[1])
+        return float(np.average(self.costs[rows], weights=people)) if rows.any() else math.nan
 
     @property
     def _loads(self) -> Floats:
@@ -126,7 +134,7 @@ class CoverBase(Bounded):
         return np.concatenate([new] if self.existing is None else [new, self.existing])
 
     def _owners(self, m: int) -> Indices:
-        if m != len(self.assignment):
+        if m != len(self._with_points().assignment):
             raise InputError(
                 f"points has {m} rows, but the cover has {len(self.assignment)}; pass the points "
                 "that were solved"
@@ -135,12 +143,14 @@ class CoverBase(Bounded):
 
     @property
     def _worst_point(self) -> int:
-        return int(np.where(self.assignment == OUTLIER, -np.inf, self.costs).argmax())
+        return int(
+            np.where(self._with_points().assignment == OUTLIER, -np.inf, self.costs).argmax()
+        )
 
     @functools.cached_property
     def _worst_points(self) -> tuple[int | None, ...]:
         """Each site's costliest point, or None if it serves nobody."""
-        served = np.flatnonzero(self.assignment != OUTLIER)
+        served = np.flatnonzero(self._with_points().assignment != OUTLIER)
         owners, costs = self.assignment[served], self.costs[served]
         highest, worst = np.full(len(self._places), -np.inf), np.full(len(self._places), -1)
         np.maximum.at(highest, owners, costs)
@@ -150,14 +160,14 @@ class CoverBase(Bounded):
 
     def _site_table(self) -> SiteTable:
         """The new sites and then the existing ones, as the assignment numbers them."""
-        size = len(worst := self._worst_points)
-        properties: dict[str, Any] = {
-            "site": range(size),
-            "existing": [site >= self.p for site in range(size)],
-            "serves": np.bincount(self.assignment + 1, minlength=size + 1)[1:].tolist(),
-            "value": [None if row is None else float(self.costs[row]) for row in worst],
-            "success": [self.success] * size,
-        }
+        size = len(self._places)
+        properties: dict[str, Any] = {"site": range(size)}
+        properties["existing"] = [site >= self.p for site in range(size)]
+        if self.costs is not None:
+            worst = self._worst_points
+            properties["serves"] = np.bincount(self.assignment + 1, minlength=size + 1)[1:].tolist()
+            properties["value"] = [None if row is None else float(self.costs[row]) for row in worst]
+        properties["success"] = [self.success] * size
         if self._is_plan:
             properties["load"] = self._loads.tolist()
             properties |= {name: [getattr(self, name)] * size for name in ("served", "mean_cost")}
@@ -194,7 +204,7 @@ class CoverBase(Bounded):
         `site` is the label of the point's site in `site_table`, or missing for an outlier. `cost`
         is its cost at its nearest site.
         """
-        return point_table(self)
+        return point_table(self._with_points())
 
     def to_dict(self) -> dict[str, Any]:
         """Every field in JSON's types, with null for an infinite cost. `from_dict` reads it."""
@@ -219,8 +229,8 @@ class CoverBase(Bounded):
             "max_cost": self.max_cost,
             "least_sites": self.least_sites,
             "support": self.support.tolist(),
-            "assignment": self.assignment.tolist(),
-            "costs": list(map(_saved_cost, self.costs.tolist())),
+            "assignment": listed(self.assignment),
+            "costs": None if self.costs is None else list(map(_saved_cost, self.costs.tolist())),
             "iterations": self.iterations,
             "tol": self.tol,
             **self._plain_labels(saved_label),
@@ -259,13 +269,16 @@ class CoverBase(Bounded):
             is_matrix = new is None
             if existing is not None:
                 existing = numbers("existing") if is_matrix else sites(existing)
-            assignment = numbers("assignment")
+            is_bare = data["assignment"] is data["costs"] is None
+            assignment = np.arange(0) if is_bare else numbers("assignment")
             return cls._at(
                 None if is_matrix else sites(new),
                 numbers("chosen") if is_matrix or data["chosen"] is not None else None,
                 existing,
-                assignment,
-                np.array(list(map(_read_cost, data["costs"]))).reshape(len(assignment)),
+                None if is_bare else assignment,
+                None
+                if is_bare
+                else np.array(list(map(_read_cost, data["costs"]))).reshape(len(assignment)),
                 _read_cost(data["value"]),
                 _read_cost(data["lower_bound"]),
                 numbers("support"),
@@ -311,7 +324,7 @@ class Cover(CoverBase, _Locations):
         chosen: (p,) their numbers among the candidates or columns, ascending. Otherwise None.
         existing: The sites that stood already, as (e, n) or as column numbers, or None.
         assignment: (m,) the site of each point: new ones from 0, existing ones from p, and -1
-            for an outlier.
+            for an outlier. With `per_point=False` it is None, as `costs` is.
         costs: (m,) each point's cost at its nearest site, outliers included. With `backup` it is
             that at the nearest which is left; with `capacity`, that at the point's own site.
         value: The largest cost of a point that is not an outlier.
@@ -320,7 +333,7 @@ class Cover(CoverBase, _Locations):
             need `least_sites`.
         status: "optimal", "stalled" or "limit". For `fewest_sites`, "optimal" says that p - 1
             sites cannot do; for `most_served`, that no p sites serve more.
-        iterations: Rounds of the search.
+        iterations: Rounds of the search, or passes over points that were not loaded.
         tol: The relative gap that "optimal" stands for.
         max_cost: The standard that `fewest_sites` or `most_served` was given. Otherwise None.
         least_sites: Fewer sites than this cannot meet `max_cost`. Otherwise None.

@@ -22,15 +22,16 @@ def point_index(cover: Any, pandas: Any) -> Any:
 
 def site_table(cover: Any) -> Any:
     pandas, places = require("pandas", "site_table"), cover._places
-    figures, worst = cover._site_table().properties, cover._worst_points
-    rows = np.array([-1 if row is None else row for row in worst])
-    columns = {
-        "existing": figures["existing"],
-        "serves": figures["serves"],
-        "worst_point": _taken(point_index(cover, pandas), rows, pandas),
-        "worst_cost": np.where(rows < 0, np.nan, cover.costs[rows]),
-        "load": cover._loads,
-    }
+    figures = cover._site_table().properties
+    columns = {"existing": figures["existing"]}
+    if cover.costs is not None:
+        rows = np.array([-1 if row is None else row for row in cover._worst_points])
+        columns |= {
+            "serves": figures["serves"],
+            "worst_point": _taken(point_index(cover, pandas), rows, pandas),
+            "worst_cost": np.where(rows < 0, np.nan, cover.costs[rows]),
+            "load": cover._loads,
+        }
     if places.ndim == 1:
         where = {"column": places}
     else:
