@@ -66,7 +66,10 @@ def solve(
         fixed: {j: (lat, lon)} for facilities that already stand. A site may also be a point
             geometry, whose x is the longitude, or a layer of one point in any system.
         start: (k, 2) sites to start from, each as (lat, lon) or as a geometry.
-        tol, max_iter, time_limit, callback: As for `minimaxloc.solve`.
+        tol: As for `minimaxloc.solve`.
+        max_iter: As for `minimaxloc.solve`.
+        time_limit: As for `minimaxloc.solve`.
+        callback: As for `minimaxloc.solve`.
 
     Returns:
         The sites, with a lower bound that holds on the whole ellipsoid. Where a deciding point
@@ -76,9 +79,22 @@ def solve(
     Raises:
         InputError: An argument cannot be used.
 
-    >>> solution = solve(lat=[0, 0], lon=[178, -176])
-    >>> solution.lon.round(6), round(solution.value, 3), solution.success
-    (array([-179.]), 333.958, True)
+    Notes:
+        The rounding floor of the gap is 200 nanometres times the force on each site from all but
+        the place that pulls hardest: 100 nanometres times the weight, between two equal points.
+
+        Where two places decide, their geodesic proves the answer at any distance, even between
+        antipodes or the poles. That holds for one free facility among any number of points, and for
+        several if all points are at those two places.
+
+        Without a proof, the sites are the best that several starts found. A site may also be a row
+        with entries named as latitude and longitude. `lat` and `lon` may be Dask columns, which are
+        loaded together.
+
+    Examples:
+        >>> solution = solve(lat=[0, 0], lon=[178, -176])
+        >>> solution.lon.round(6), round(solution.value, 3), solution.success
+        (array([-179.]), 333.958, True)
     """
     points = points_or_lat_lon(points, lat, lon)
     problem = prepare(GLOBE, points, weights, setup, radii, facilities, fixed, start)
@@ -131,11 +147,13 @@ def solve_many(
     Raises:
         InputError: An argument cannot be used.
 
-    >>> found = solve_many(lat=[0, 80, 0, 80], lon=[178, 0, -176, 180], groups=["a", "b", "a", "b"])
-    >>> found.groups.tolist(), found.lat.round(6), found.values.round(3)
-    (['a', 'b'], array([ 0., 90.]), array([ 333.958, 1116.826]))
-    >>> found[0].lon.round(6), found[0].success
-    (array([-179.]), True)
+    Examples:
+        >>> lat, lon = [0, 80, 0, 80], [178, 0, -176, 180]
+        >>> found = solve_many(lat=lat, lon=lon, groups=["a", "b", "a", "b"])
+        >>> found.groups.tolist(), found.lat.round(6), found.values.round(3)
+        (['a', 'b'], array([ 0., 90.]), array([ 333.958, 1116.826]))
+        >>> found[0].lon.round(6), found[0].success
+        (array([-179.]), True)
     """
     points = points_or_lat_lon(points, lat, lon)
     batch, layer = geo_batch(points, weights, setup, radii, 1, offsets, groups)
@@ -158,9 +176,10 @@ def costs(
     A line or polygon costs what its worst vertex does, or for a cover its enclosing disc.
     The other arguments are those of `solve`. The points need not be the ones that were solved.
 
-    >>> solution = solve(lat=[0, 0], lon=[-1, 1])
-    >>> costs(solution, lat=[0, 0], lon=[0, 1], setup=5).round(3)
-    array([  5.   , 116.319])
+    Examples:
+        >>> solution = solve(lat=[0, 0], lon=[-1, 1])
+        >>> costs(solution, lat=[0, 0], lon=[0, 1], setup=5).round(3)
+        array([  5.   , 116.319])
     """
     if not isinstance(solution, GeoSolution | GeoCover):
         raise InputError(
@@ -209,8 +228,17 @@ def p_center(
         candidates: (c, 2) rows of (lat, lon) to choose from; by default, any place. Point
             geometries, a layer in any system, or a frame with named columns will also do.
         existing: (e, 2) sites, likewise, that stand already and do not count in p.
-        outliers, demand, share, backup, capacity, limits: As for `minimaxloc.p_center`.
-        per_point, tol, time_limit, threads, callback: Likewise.
+        outliers: As for `minimaxloc.p_center`.
+        demand: As for `minimaxloc.p_center`.
+        share: As for `minimaxloc.p_center`.
+        backup: As for `minimaxloc.p_center`.
+        capacity: As for `minimaxloc.p_center`.
+        limits: As for `minimaxloc.p_center`.
+        per_point: Likewise.
+        tol: Likewise.
+        time_limit: Likewise.
+        threads: Likewise.
+        callback: Likewise.
 
     Returns:
         The sites, with a lower bound that holds on the whole ellipsoid. One that is not optimal
@@ -220,9 +248,17 @@ def p_center(
     Raises:
         InputError: An argument cannot be used.
 
-    >>> cover = p_center(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], p=2)
-    >>> cover.lon.round(6)[cover.assignment], round(cover.value, 3), cover.success
-    (array([-179., -179.,   11.,   11.]), 333.958, True)
+    Notes:
+        The rounding floor of the gap is about a micrometre times a deciding point's weight.
+
+        With sites anywhere, points within 170 km of each other's antipodes that can be served from
+        about 10,000 km may leave a gap of some percent. So may a point that can be served from
+        almost, but not quite, everywhere. One site with nothing else is proven as in `geo.solve`.
+
+    Examples:
+        >>> cover = p_center(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], p=2)
+        >>> cover.lon.round(6)[cover.assignment], round(cover.value, 3), cover.success
+        (array([-179., -179.,   11.,   11.]), 333.958, True)
     """
     from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 
@@ -266,8 +302,9 @@ def fewest_sites(
         InputError: An argument cannot be used.
         Unservable: No site can serve some point.
 
-    >>> fewest_sites(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], max_cost=300).p
-    3
+    Examples:
+        >>> fewest_sites(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], max_cost=300).p
+        3
     """
     from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 
@@ -305,8 +342,9 @@ def most_served(
 
     The other arguments are those of `geo.p_center`.
 
-    >>> most_served(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], p=1, max_cost=300).served
-    0.5
+    Examples:
+        >>> most_served(lat=[0, 0, 0, 0], lon=[178, -176, 10, 12], p=1, max_cost=300).served
+        0.5
     """
     from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 
@@ -343,8 +381,9 @@ def curve(
 
     The other arguments are those of `geo.p_center`.
 
-    >>> [round(cover.value) for cover in curve(lat=[0, 0, 0], lon=[0, 2, 10], ps=[1, 2])]
-    [557, 111]
+    Examples:
+        >>> [round(cover.value) for cover in curve(lat=[0, 0, 0], lon=[0, 2, 10], ps=[1, 2])]
+        [557, 111]
     """
     from minimaxloc._api.blocks import covered  # It is slow to import, and `solve` does without.
 

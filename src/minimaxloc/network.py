@@ -45,8 +45,10 @@ def p_center(
         graph: A NetworkX or OSMnx graph, a SciPy sparse matrix, or a frame or layer of edges.
             One-way edges count, as do the cheapest of parallel ones, and those that cost 0.
         p: How many new sites.
-        weights, setup, demand: A scalar or one for each point. For nodes also a dict or Series by
-            their labels, or the name of their attribute; for places, the name of their column.
+        weights: A scalar or one for each point. For nodes also a dict or Series by their labels, or
+            the name of their attribute; for places, the name of their column.
+        setup: As `weights`.
+        demand: As `weights`.
         cost: The edges' attribute or column. It may be left out if there is no choice.
         points: Labels of nodes; or places, as a layer or a frame with lat and lon, each of which
             moves to its nearest node. By default, the largest strongly connected part.
@@ -54,17 +56,41 @@ def p_center(
         existing: Likewise, sites that stand already and do not count in p.
         direction: Travel "from_site", as for an ambulance; "to_site", as for a patient; or on a
             "round_trip".
-        capacity, limits: As for `minimaxloc.p_center`, with numbers in the forms of weights.
-        outliers, share, backup, tol, time_limit, threads, callback: As for `minimaxloc.p_center`.
+        capacity: As for `minimaxloc.p_center`, with numbers in the forms of weights.
+        limits: As for `minimaxloc.p_center`, with numbers in the forms of weights.
+        outliers: As for `minimaxloc.p_center`.
+        share: As for `minimaxloc.p_center`.
+        backup: As for `minimaxloc.p_center`.
+        tol: As for `minimaxloc.p_center`.
+        time_limit: As for `minimaxloc.p_center`.
+        threads: As for `minimaxloc.p_center`.
+        callback: As for `minimaxloc.p_center`.
 
     Raises:
         InputError: An argument cannot be used.
         Unservable: No p sites have a route to every point.
 
-    >>> import networkx as nx
-    >>> cover = p_center(nx.path_graph("ABCDEF"), 2)
-    >>> cover.nodes.tolist(), cover.value, cover.success
-    (['B', 'E'], 1.0, True)
+    Notes:
+        Entry (i, j) of a sparse matrix is the edge from i to j, and repeated entries are parallel
+        edges. An infinite cost is no edge. If nothing could be a cost, each edge costs 1. For a
+        layer, `cost="geometry"` is the lines' length.
+
+        A named node may lie anywhere. If no candidate has a route to it, the error gives its label.
+
+        A place that moves over 500 m gets a warning; off the Earth, one that is longer than nine
+        edges in ten. Nodes have their coordinates as `x` and `y`, `lon` and `lat`, or `pos`, and
+        the graph its system as `crs`. If both it and the places declare one, they are converted. If
+        only one does, it holds for both.
+
+        A path is summed in twice the precision of float64 and rounded once, so its length is the
+        same from either end. Other programs round at every edge. So unless all costs are whole
+        numbers, a value may pass `max_cost` by 1.4e-14 of it.
+
+    Examples:
+        >>> import networkx as nx
+        >>> cover = p_center(nx.path_graph("ABCDEF"), 2)
+        >>> cover.nodes.tolist(), cover.value, cover.success
+        (['B', 'E'], 1.0, True)
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     asked = Nearest({"p": p}, candidates, existing, outliers, rules=rules)
@@ -99,9 +125,10 @@ def fewest_sites(
 
     The other arguments are those of `network.p_center`.
 
-    >>> import networkx as nx
-    >>> fewest_sites(nx.path_graph("ABCDEFG"), max_cost=1).p
-    3
+    Examples:
+        >>> import networkx as nx
+        >>> fewest_sites(nx.path_graph("ABCDEFG"), max_cost=1).p
+        3
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     asked = Nearest({"max_cost": max_cost}, candidates, existing, outliers, rules=rules)
@@ -135,9 +162,11 @@ def most_served(
 
     The other arguments are those of `network.p_center`.
 
-    >>> import networkx as nx
-    >>> most_served(nx.path_graph("ABCDE"), 1, max_cost=1, demand=[1, 1, 1, 1, 4]).nodes.tolist()
-    ['D']
+    Examples:
+        >>> import networkx as nx
+        >>> graph = nx.path_graph("ABCDE")
+        >>> most_served(graph, 1, max_cost=1, demand=[1, 1, 1, 1, 4]).nodes.tolist()
+        ['D']
     """
     rules = GivenRules(demand, None, backup, capacity, limits)
     asked = Nearest({"p": p, "max_cost": max_cost}, candidates, existing, 0, rules=rules)
@@ -172,9 +201,10 @@ def curve(
 
     The other arguments are those of `network.p_center`.
 
-    >>> import networkx as nx
-    >>> [cover.value for cover in curve(nx.path_graph("ABCDEFG"), 3)]
-    [3.0, 2.0, 1.0]
+    Examples:
+        >>> import networkx as nx
+        >>> [cover.value for cover in curve(nx.path_graph("ABCDEFG"), 3)]
+        [3.0, 2.0, 1.0]
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     asked = Nearest({"ps": ps}, candidates, existing, outliers, rules=rules)
@@ -201,9 +231,10 @@ def costs(
 
     The other arguments are those of `network.p_center`.
 
-    >>> import networkx as nx
-    >>> costs(["A", "E"], nx.path_graph("ABCDE"))
-    array([0., 1., 2., 1., 0.])
+    Examples:
+        >>> import networkx as nx
+        >>> costs(["A", "E"], nx.path_graph("ABCDE"))
+        array([0., 1., 2., 1., 0.])
     """
     call = graph, cost, "from_site" if direction is None else direction
     if isinstance(sites, NetworkCover):

@@ -125,6 +125,7 @@ def test_the_reference_has_everything_public():
     assert [name for name in PUBLIC if name not in listed] == []
 
 
+@pytest.mark.skipif(not (ROOT / "mkdocs.yml").exists(), reason="needs the repository")
 def test_every_page_is_in_the_site():
     listed = re.findall(r"[\w-]+\.md$", (ROOT / "mkdocs.yml").read_text("utf-8"), re.M)
     assert sorted(listed) == sorted(page.name for page in ROOT.glob("docs/*.md"))

@@ -82,10 +82,31 @@ def p_center(
         InputError: An argument cannot be used.
         Unservable: No p sites have a route to every point, or meet the rules.
 
-    >>> cover = p_center([[0, 0], [2, 0], [10, 0], [10, 6]], 2)
-    >>> cover.locations, cover.value, cover.assignment
-    (array([[ 1.,  0.],
-           [10.,  3.]]), 3.0, array([0, 0, 1, 1]))
+    Notes:
+        `p` may be 0 if some sites exist, and not more than the candidates. For sites anywhere it
+        may pass the number of points, up to a million. A point of weight zero costs its set-up,
+        even with no route. In a matrix NaN is an error, and entries from -1e-5 to 0, as rounding
+        leaves in `1 - X @ X.T`, count as 0.
+
+        The callback is called at each round once there is an answer, and every 0.1 s within a long
+        one. Without one, a run of over half a second shows its value and bound on a terminal. If it
+        has no limit, and a gap of over 3% after two seconds or any gap after fifteen, that line
+        says that no proof is in sight. So does the command, in a note.
+
+        Ctrl-C does not raise, unless there is no answer yet; to end a loop of calls with it, make
+        `ConvergenceWarning` an error. A stopped run can leave a site short of its own points'
+        center, and has an infinite value if it has not yet found a route to every point.
+
+        With no time, the bound is the one that farthest-first proves: for plain distances half its
+        radius, or at least a third if the points are not among the candidates. With outliers that
+        takes one more pick for each, and in many dimensions the limit can stop it. For embeddings
+        the gap can be over a half until the search has had some seconds.
+
+    Examples:
+        >>> cover = p_center([[0, 0], [2, 0], [10, 0], [10, 6]], 2)
+        >>> cover.locations, cover.value, cover.assignment
+        (array([[ 1.,  0.],
+               [10.,  3.]]), 3.0, array([0, 0, 1, 1]))
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({"p": p}, candidates, existing, outliers, "row", metric is EUCLIDEAN, rules)
@@ -126,9 +147,10 @@ def fewest_sites(
         InputError: An argument cannot be used.
         Unservable: No site can serve some point, or no plan meets the rules.
 
-    >>> fewest_sites([0, 2, 10, 16], max_cost=3).locations
-    array([[ 1.],
-           [13.]])
+    Examples:
+        >>> fewest_sites([0, 2, 10, 16], max_cost=3).locations
+        array([[ 1.],
+               [13.]])
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest(
@@ -168,9 +190,10 @@ def most_served(
     Raises:
         InputError: An argument cannot be used.
 
-    >>> cover = most_served([0, 2, 10, 16], 1, max_cost=3, demand=[10, 10, 50, 30])
-    >>> cover.locations, cover.served, cover.success
-    (array([[13.]]), 0.8, True)
+    Examples:
+        >>> cover = most_served([0, 2, 10, 16], 1, max_cost=3, demand=[10, 10, 50, 30])
+        >>> cover.locations, cover.served, cover.success
+        (array([[13.]]), 0.8, True)
     """
     rules = GivenRules(demand, None, backup, capacity, limits)
     nearest = Nearest(
@@ -215,8 +238,12 @@ def curve(
         InputError: An argument cannot be used.
         Unservable: Even the largest p leaves a point without a route.
 
-    >>> [cover.value for cover in curve([0, 2, 10, 16], [1, 2, 3])]
-    [8.0, 3.0, 1.0]
+    Notes:
+        `ps` may have up to 10,000 entries.
+
+    Examples:
+        >>> [cover.value for cover in curve([0, 2, 10, 16], [1, 2, 3])]
+        [8.0, 3.0, 1.0]
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({"ps": ps}, candidates, existing, outliers, "row", metric is EUCLIDEAN, rules)

@@ -82,9 +82,15 @@ def solve(
     Raises:
         InputError: An argument cannot be used.
 
-    >>> solution = solve([[0, 0], [4, 0], [1, 1]], weights=[1, 3, 1])
-    >>> solution.location.round(9), round(solution.value, 9), solution.support
-    (array([3., 0.]), 3.0, array([0, 1]))
+    Notes:
+        `fixed` counts facilities from 0. A stopped run is never worse than `start`, and
+        `time_limit` is kept to within about a second. With "auto", a problem that fits one compiled
+        call always takes one round.
+
+    Examples:
+        >>> solution = solve([[0, 0], [4, 0], [1, 1]], weights=[1, 3, 1])
+        >>> solution.location.round(9), round(solution.value, 9), solution.support
+        (array([3., 0.]), 3.0, array([0, 1]))
     """
     if not (isinstance(method, str) and method in PLANE.methods):
         raise InputError(f"method is {method!r}; use one of {', '.join(map(repr, PLANE.methods))}")
@@ -142,8 +148,9 @@ def enclosing_ball(points: ArrayLike, radii: ArrayLike | None = None) -> Ball:
 
     The answer is proven as in `solve`, which also returns the proof.
 
-    >>> enclosing_ball([[0, 0], [6, 8], [3, 3]])
-    Ball(center=array([3., 4.]), radius=5.0)
+    Examples:
+        >>> enclosing_ball([[0, 0], [6, 8], [3, 3]])
+        Ball(center=array([3., 4.]), radius=5.0)
     """
     # Straight to the kernel: on a few points, the general way is mostly overhead.
     if radii is None and (ball := _enclose.ball(points, auto.SMALL_ROWS, ONE_FACILITY_TOL, Ball)):
@@ -171,8 +178,14 @@ def costs(
     The other arguments are those of `solve`. Dask's points give a Dask array of costs, for a sum
     and for a cover that was made with `per_point=False`.
 
-    >>> costs([0, 0], [[3, 4], [1, 0]], weights=2, setup=[0, 10])
-    array([10., 12.])
+    Notes:
+        If a cover and the new points both have headings, their columns are matched by those, and a
+        layer is converted to the cover's system. A matrix with headings may lack all but the
+        columns of the cover's sites.
+
+    Examples:
+        >>> costs([0, 0], [[3, 4], [1, 0]], weights=2, setup=[0, 10])
+        array([10., 12.])
     """
     if isinstance(locations, Bounded):
         return costs_at(locations, points, weights, setup, radii)

@@ -118,10 +118,42 @@ def verify(
     For a result of `network`, pass its graph in place of `points`; or with points, as `graph`.
     `cost` and `direction` are by default the cover's own.
 
-    >>> from minimaxloc import solve
-    >>> solution = solve([[0, 0], [2, 0]])
-    >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
-    (True, False)
+    Notes:
+        It works in plain NumPy and shares no arithmetic with the solver, so the solution may come
+        from anyone. Pass `facilities` if the weights do not give k, and the same `tol` to check a
+        run with a loose one. For a `Solution`, `ok` needs all of these:
+
+        - A proof shows the sites optimal to `tol`. Each row is also allowed the rounding of its own
+          travel, 2 + sqrt(nk) epsilons of it, and the scale is at least the costliest row's travel.
+        - The solution's `value` is the recomputed one, and its `lower_bound` is no more than is
+          proven.
+        - The fixed facilities stand where `fixed` puts them.
+
+        A proof must have the form that `solve` gives it, with an ascending `support`. If a solution
+        is marked optimal and its proof is true but too rough, `verify` has the solver find another,
+        and checks that like any other. It does the same for Dask, where rows may have moved.
+
+        Travel counts toward `tol` only up to the larger of |value| and the value less the largest
+        set-up. What negative set-ups cancel beyond that earns a solution's own proof nothing. A
+        fresh proof is allowed 2e-14 of it, or 2e-10 if the solver itself could not do without its
+        last allowance.
+
+        On the globe it measures with pyproj, and runs none of the solver's code, except to find the
+        discs that stand for a cover's shapes. Each distance is allowed 25 nanometres, and the gap
+        twice what the solver may leave. A solution's bound is the best of these:
+
+        - The solution's own proof, by a comparison with a sphere, or by convexity or the
+          triangle inequality.
+        - For one free facility, every pair of the costliest points, and then a search of boxes that
+          cover the globe. These need no proof, and can take seconds on worldwide data.
+
+        With several free facilities, optimal sites that come with a false proof fail.
+
+    Examples:
+        >>> from minimaxloc import solve
+        >>> solution = solve([[0, 0], [2, 0]])
+        >>> verify(solution, [[0, 0], [2, 0]]).ok, verify(solution, [[0, 0], [3, 0]]).ok
+        (True, False)
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({}, candidates, existing, outliers, rules=rules)

@@ -343,6 +343,24 @@ class Cover(CoverBase, _Locations):
         served_bound: From `most_served`: no p sites serve a larger share. Otherwise None.
         enough_sites: From `p_center` with people or rules: so many sites, fewer than p, reach the
             same value. None if a short search finds no such plan.
+
+    Notes:
+        Without people or rules, each new site stands at the 1-center of its own points, or at their
+        best candidate. Sites that no point can gain from repeat another, or are unused candidates.
+        With `outliers`, a point that costs no more than `value` is never one of them.
+
+        A site's label is its heading in a matrix, or its entry in the index of `candidates` or
+        `existing`. A site with neither has its number in `assignment`. If new and existing sites
+        would share a label, the existing ones become `"existing 0"` and so on; any other label that
+        repeats gets the site's number, as in `"Newport (1)"`.
+
+        Plots, maps and errors use the same labels. Pickles and `to_dict()` keep them. JSON has
+        dates as text, and both have text for labels of other classes, such as intervals.
+
+        `to_dict` has labels under the keys `site_names`, `point_names`, `index_names`, `axes` and
+        `crs`, and a cosine, Manhattan or Chebyshev metric under `metric`. With people or rules it
+        is still format 1, with the optional keys `demand`, `served`, `served_bound`, `mean_cost`,
+        `backup` and `enough_sites`.
     """
 
     __module__ = "minimaxloc"
