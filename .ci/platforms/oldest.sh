@@ -25,7 +25,7 @@ extras = project["optional-dependencies"]
 bounds = [re.match(r"([\w-]+)(\[.*\])?>=([\d.]+)", text) for text in sum(extras.values(), [])]
 pins = [f"{bound[1]}=={bound[3]}" for bound in bounds if bound and bound[1] != "numpy"]
 Path("lowest.txt").write_text("\n".join(pins))
-print(*sorted(extras.keys() - {"lint", "test"}))
+print(*sorted(extras.keys() - {"all", "docs", "lint", "test"}))
 END
 }
 

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 
 
 class Instance(NamedTuple):
-    sites: str  # "matrix", "points" or "free".
+    sites: str  # "matrix", "capacitated", "points" or "free".
     name: str
     p: int
     record: float
@@ -34,6 +34,13 @@ def problem_of(folder: Path, instance: Instance) -> dict[str, Any]:
     points = np.array(numbers, float).reshape(-1, 3)[:, 1:].copy()
     candidates = points if instance.sites == "points" else None
     return {"points": points, "p": instance.p, "candidates": candidates}
+
+
+def capacitated(folder: Path, instance: Instance) -> dict[str, Any]:
+    """The arguments of `p_center` but p."""
+    numbers = np.array((folder / "pmedcap" / f"{instance.name}.txt").read_text().split(), float)
+    rows = numbers[2:].reshape(-1, int(numbers[0]))
+    return {"points": rows[:-2], "demand": rows[-2], "capacity": rows[-1], "metric": "precomputed"}
 
 
 def _network(path: Path) -> np.ndarray:

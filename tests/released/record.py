@@ -103,6 +103,11 @@ def other_results():
         "cover by the cosine": ml.p_center(points[1:], 2, candidates=points[1:], metric="cosine"),
         "farthest-first": ml.farthest_first(points, 3),
         "cover on a network": ml.network.p_center(sparse.coo_matrix(1 - np.eye(3)), 1, existing=0),
+        "plan": ml.p_center(
+            points, 4, candidates=points, demand=[1, 2, 3, 4, 5, 6], capacity=9, share=0.9
+        ),
+        "most served": ml.most_served(points, 3, 9, candidates=points, backup=1),
+        "cover without points": ml.p_center(points, 2, per_point=False),
         "ball": ml.enclosing_ball(points),
         "verification": ml.verify(ml.solve(points), points),
         "failed verification": ml.verify(ml.solve(points), 2 * points),
