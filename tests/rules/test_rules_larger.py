@@ -86,7 +86,7 @@ def test_the_methods_for_large_shares_agree_with_the_textbook(change, monkeypatc
 def test_a_sample_of_sites_anywhere_gives_a_true_bound_and_no_proof(monkeypatch):
     given = towns(6, 60, 1)[0] | {"candidates": None}
     best, most = ml.p_center(**given, p=3, share=0.8), ml.most_served(**given, p=3, max_cost=0.2)
-    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(max_swept_rows=0, mean_rounds=0))
+    monkeypatch.setattr(run, "PARAMETERS", run.PARAMETERS._replace(max_swept_rows=0, mean_budget=0))
     with pytest.warns(ml.ConvergenceWarning, match="stalled"):
         cover = ml.p_center(**given, p=3, share=0.8)
     assert 0.8 * best.value < cover.lower_bound <= best.value <= cover.value < 1.2 * best.value

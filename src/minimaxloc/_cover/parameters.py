@@ -100,7 +100,7 @@ class Parameters(NamedTuple):
     max_mean_swept_rows: int = 500  # Up to so many, sites anywhere include a set cover's columns.
     mean_work: float = 2000  # For each entry, in each run of annealing,
     max_mean_work: float = 1.2e8  # up to this.
-    mean_rounds: int = 4  # The most tables.
+    mean_budget: float = 3e9  # After so much work, no further table is begun.
     max_mean_pairs: int = 20_000  # A table with no more entries also goes to HiGHS,
     tiny_pairs: int = 300  # or with capacities, so many.
     mean_gap: float = 0.003  # HiGHS ends at this gap,

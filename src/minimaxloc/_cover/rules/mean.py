@@ -21,6 +21,7 @@ from minimaxloc._model import Array, Floats, Indices
 from minimaxloc._spaces.space import Space
 
 PRICES = 3, 0.3, 20  # For each run, the penalty of an unserved row over its mean ceiling.
+NEW_ROWS = 16  # For each site, of those that a plan for a sample leaves beyond the level.
 OBJECTIVE_RANGE = 1e6
 TINY_GAP = 1e-8  # For a program so small that its proof costs nothing.
 
@@ -39,8 +40,10 @@ class MeanCost:
     def run(self) -> None:
         pool = self._pool
         is_free = pool.domain.count == math.inf
-        for _ in range(pool.parameters.mean_rounds):
+        limit = pool.monitor.work.spent + pool.parameters.mean_budget
+        while pool.monitor.work.spent < limit:  # Each round spends some.
             before = self._total(self.best)
+            pool.monitor.work.spent += pool.parameters.mean_budget / 20
             is_final = self._swap()
             if is_free:
                 for sites in toward_medians(pool, self._space, self.best, self._level):
@@ -62,50 +65,35 @@ class MeanCost:
         """Return False if its rows were a sample, and more have been listed for another try."""
         pool, parameters = self._pool, self._pool.parameters
         rows, people = self._rows()
-        sites = self._sites(rows)
-        if self._p == 0 == len(pool.existing) or not (
-            table := pool.listed(rows, sites, self._level)
-        ):
+        sites, quota, meter = self._sites(rows), pool.quota, pool.monitor.work
+        if (table := pool.listed(rows, sites, self._level)) is None or len(table.ids) == 0:
             return True
         assert table.costs is not None
-        least = cost_of(pool.domain.arrays.terms[rows], 0.0)
-        ceilings, own = people * (self._level - least).clip(0), table.columns[1]
+        least = cost_of(pool.domain.arrays.terms[rows], 0.0).clip(None, self._level)
+        ceilings, own = people * (self._level - least), table.columns[1]
         if not 0 < (top := float(ceilings.max())) < math.inf:
             return True
-        unit, ceilings = people / top, ceilings / top
-        weighed = table._replace(costs=unit[own] * (table.costs - least[own]))
+        weighed = table._replace(costs=(people / top)[own] * (table.costs - least[own]))
+        ceilings, limits = ceilings / top, (self._p, quota.slack)
         work = min(parameters.mean_work * table.entries + 1e5, parameters.max_mean_work)
-        for price in PRICES:
+        for price in np.multiply(PRICES, ceilings.mean()):
             start = pool.plan_in(table, _positions(self.best.sites, sites), self.best)
-            limits, meter = (self._p, pool.quota.slack), pool.monitor.work
             search = LocalSearch(
-                weighed,
-                pool.quota,
-                limits,
-                start,
-                meter,
-                ceilings=ceilings,
-                price=price * ceilings.mean(),
+                weighed, quota, limits, start, meter, ceilings=ceilings, price=price
             )
             meter.spent += search.run(work, meter.poll)
             plan = search.best()
             found = pool.allocation_of(sites[plan.columns], table, plan)
             if not self._offer(found) and len(rows) < pool.m and not pool.needs_all_rows:
                 violated = np.flatnonzero(found.costs > self._level)
-                self._kept = np.append(
-                    self._kept, found.costliest(violated, parameters.rows_per_site)
-                )
+                more = found.costliest(violated, NEW_ROWS), violated[:: 1 + len(violated) // 200]
+                self._kept = np.concatenate([self._kept, *more])
                 return False
         most = parameters.max_mean_pairs if table.capacities is None else parameters.tiny_pairs
-        if (
-            pool.quota.need == 1
-            and table.entries <= most
-            and len(rows) == np.count_nonzero(pool.quota.counts)
-        ):
-            total = (
-                self._total(self.best) - float((people * np.minimum(least, self._level)).sum())
-            ) / top
-            if exact := self._solve(weighed, ceilings, total):
+        is_whole = len(rows) == np.count_nonzero(quota.counts)
+        if is_whole and quota.need == 1 and table.entries <= most:
+            total = self._total(self.best) - float((people * least).sum())
+            if exact := self._solve(weighed, ceilings, total / top):
                 self._offer(pool.allocation_of(sites[exact.columns], table, exact))
         return True
 
@@ -133,9 +121,8 @@ class MeanCost:
         """The rows to list, and the people that each stands for."""
         pool, size = self._pool, self._pool.parameters.mean_rows
         if pool.domain.has_costly_rows:
-            size = int(
-                min(max(pool.parameters.mean_search_nodes * self._p / pool.domain.count, 200), size)
-            )
+            searches = pool.parameters.mean_search_nodes * self._p / (pool.domain.count + 1)
+            size = int(min(max(searches, 200), size))
         size = max(size, pool.parameters.rows_per_site * self._p)
         if pool.needs_all_rows or pool.m <= size:
             rows = pool.by_size()

@@ -62,12 +62,9 @@ class RuledCover(FeasibilityProblem):
         self._sample = parameters.annealed_rows + parameters.annealed_rows_per_site * p
         self._is_soft = aim.slack > 0 and table.capacities is None
         share = min(self._sample / max(len(table.rows), 1), 1) if self._is_soft else 1
-        sweeps = parameters.annealing_work if self.is_annealed else parameters.forcing_work
+        is_annealed = aim.slack > 0 or table.capacities is not None
+        sweeps = parameters.annealing_work if is_annealed else parameters.forcing_work
         self.min_work = min(50_000 + sweeps * share * table.entries, parameters.max_annealing_work)
-
-    @property
-    def is_annealed(self) -> bool:
-        return self._slack > 0 or self._table.capacities is not None
 
     def local_search(self, work: float) -> Result:
         if not self._is_presolved and (result := self._presolve()) is not None:
