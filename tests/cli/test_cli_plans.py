@@ -137,7 +137,7 @@ def test_verify_tells_false_from_unproven(command):
     command("cover points.csv --sites 2 --json -o r.json")
     assert command("verify r.json points.csv --sites 3").status == 4
     assert command("verify r.json points.csv --setup population").status == 4
-    forge(lower_bound=4.0, status="limit")
+    forge(lower_bound=4.0, status="limit", success=False, gap=1)
     assert command("verify r.json points.csv").status == 3
     forge(
         locations=[[0, 0], [14, 0]],
@@ -146,6 +146,8 @@ def test_verify_tells_false_from_unproven(command):
         value=6,
         lower_bound=6,
         status="optimal",
+        success=True,
+        gap=0,
     )
     assert command("verify r.json points.csv --no-bound").status == 0
     result = command("verify r.json points.csv")
@@ -188,3 +190,13 @@ def test_verify_refuses(command, arguments, message):
     command("solve points.csv --json -o r.json")
     result = command(f"verify {arguments}")
     assert (result.status, message in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("change", [{"mean_cost": 0.1}, {"p": 1}, {"site_names": ["S1", "S5"]}])
+def test_verify_checks_what_is_there_for_a_reader(command, change):
+    flags = f"{INPUTS['wide']} --demand population"
+    command(f"cover {flags} --sites 2 --share 0.9 --json -o r.json")
+    assert "seems to have had --share or --outliers" in command(f"verify r.json {flags}").out
+    forge(**change)
+    result = command(f"verify r.json {flags} --share 0.9")
+    assert (result.status, f'its "{next(iter(change))}"' in result.out) == (4, True)

@@ -1,5 +1,6 @@
 """Covers of points that stay in Dask or in a memory map."""
 
+import dataclasses
 import pickle
 import tracemalloc
 
@@ -152,3 +153,22 @@ def test_a_cover_without_points_is_saved_and_says_what_it_lacks():
     for use in cover.point_table, lambda: cover.served, lambda: ml.reach(cover, POINTS[:3]):
         with pytest.raises(ml.InputError, match="per_point=False"):
             use()
+
+
+def test_rows_join_the_proof_from_their_blocks(elsewhere):
+    points = elsewhere(POINTS)
+    cover = ml.fewest_sites(points, 3, per_point=False)
+    assert ml.verify(dataclasses.replace(cover, support=np.arange(2)), points, bound=True).ok
+    worse = ml.p_center(points, 2, candidates=POINTS[:9], per_point=False)
+    assert (ml.verify(worse, points).ok, ml.verify(worse, points, bound=True).ok) == (True, False)
+
+
+def test_a_shuffled_frame_in_degrees(da):
+    dd, pd = pytest.importorskip("dask.dataframe"), pytest.importorskip("pandas")
+    pytest.importorskip("pyproj")
+    towns = pd.DataFrame(POINTS[:200] + 50, columns=["lon", "lat"]).assign(pace=WEIGHTS[:200])
+    frame, best = dd.from_pandas(towns, 3).shuffle("pace"), ml.geo.p_center(towns, 2, "pace")
+    for per_point in True, False:
+        cover = ml.geo.p_center(frame, 2, "pace", per_point=per_point)
+        assert cover.value == pytest.approx(best.value, rel=1e-9)
+    assert ml.verify(cover, frame, "pace", bound=True).ok

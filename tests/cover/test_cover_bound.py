@@ -158,3 +158,30 @@ def test_it_shares_no_code_with_the_search():
     layers = {n.module.split(".")[1] for n in nodes if "minimaxloc" in getattr(n, "module", "")}
     assert "_api" in layers
     assert layers.isdisjoint({"_cover", "_domains", "_kernels"})
+
+
+def test_the_question_that_is_asked_is_the_one_that_is_proven():
+    given = {"points": POINTS, "candidates": POINTS[:20], "limits": (1, 4)}
+    two, four = ml.p_center(**given, p=2), ml.p_center(**given, p=9)
+    assert [ml.verify(two, **given, p=p, bound=True).ok for p in (1, 2, 9)] == [False, True, False]
+    assert ml.verify(four, **given, p=9, bound=True).ok
+    most = ml.most_served(**given, p=2, max_cost=0.2)
+    assert [ml.verify(most, **given, p=2, max_cost=c).ok for c in (None, 0.2)] == [False, True]
+
+
+def test_a_share_of_points_does_not_pass_for_one_of_people():
+    given = {"points": [0, 1, 2, 50], "candidates": [[1], [50]]}
+    forged = dataclasses.replace(ml.most_served(**given, p=1, max_cost=1), demand=None)
+    assert not ml.verify(forged, **given, demand=[1, 1, 1, 7], bound=True).ok
+
+
+@pytest.mark.parametrize("spared", [{"outliers": 1}, {"weights": [1, 1, 1, 1, 0]}])
+def test_one_distant_row_does_not_loosen_the_check(spared):
+    points = np.array([[0, 0], [2, 0], [10, 0], [16, 0], [1e20, 0]])
+    worse = ml.p_center(points, 2, candidates=points[:2], **spared)
+    assert not ml.verify(worse, points, **spared, bound=True).ok
+
+
+def test_one_heavy_row_does_not_fail_an_honest_cover():
+    given = {"points": [[1, 0], [5, 3]], "weights": [1, 1e4], "candidates": [[2, 1]]}
+    assert ml.verify(ml.p_center(**given, p=1, metric="cosine"), **given, bound=True).ok

@@ -21,7 +21,6 @@ from minimaxloc._inputs.controls import whole_number
 from minimaxloc._inputs.diagnose import check_values
 from minimaxloc._inputs.libraries import is_lazy
 from minimaxloc._model import (
-    Array,
     Controls,
     ConvergenceWarning,
     Demand,
@@ -32,6 +31,7 @@ from minimaxloc._model import (
     warn_caller,
 )
 from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._model.demand import point_keys
 from minimaxloc._model.errors import Message
 from minimaxloc._problem.blocks import InBlocks, in_blocks, is_elsewhere
 from minimaxloc._problem.labels import labels_of
@@ -251,15 +251,10 @@ class _Passes:
             self._best = min(priced, self._best or priced, key=lambda own: (own.p, own.value))
         new, old = source.joined({block: own for block, (_, own) in found.items()}), self._rows
         if problem.outliers and not source.ordered:  # One outlier must not count as two.
-            old = old.take(np.flatnonzero(~np.isin(_keys(old.demand), _keys(new.demand))))
+            old = old.take(np.flatnonzero(~np.isin(point_keys(old.demand), point_keys(new.demand))))
         both = join([old, new])
         self._rows = both.take(np.unique(both.ids, return_index=True)[1])
         return is_whole or (cover.max_cost is not None and value <= cover.max_cost)
-
-
-def _keys(demand: Demand) -> Array:
-    points = np.ascontiguousarray(demand.points)
-    return points.view(f"V{points[0].nbytes if len(points) else 8}").ravel()
 
 
 def _block_nearest(

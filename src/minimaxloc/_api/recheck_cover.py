@@ -200,7 +200,8 @@ def _serves_enough(cover: CoverBase, problem: Problem, served: Flags) -> bool:
     people = np.ones(problem.demand.m) if rules.people is None else rules.people
     is_known = rules.are_given or is_third
     if cover.backup != rules.backup or (
-        is_known and cover.demand is not None and not np.array_equal(cover.demand, people)
+        (is_third or (is_known and cover.demand is not None))
+        and not np.array_equal(np.asarray(cover.demand), people)
     ):
         return False
     share = math.fsum(people[served]) / math.fsum(people)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from minimaxloc._api import recheck, recheck_globe
 from minimaxloc._api.recheck import NO_BOUND, Bound, Proof, bound_of
-from minimaxloc._api.recheck_cover import costliest, judge_cover
+from minimaxloc._api.recheck_cover import judge_cover
 from minimaxloc._inputs.controls import check_controls, whole_number
 from minimaxloc._kernels.base._runtime import Rejected
 from minimaxloc._methods import auto
@@ -17,7 +17,6 @@ from minimaxloc._model import (
     Controls,
     ConvergenceWarning,
     Floats,
-    Indices,
     InputError,
     Result,
     Solution,
@@ -32,11 +31,14 @@ from minimaxloc._problem.prepare import prepare, warned
 from minimaxloc._problem.problem import Problem
 from minimaxloc._problem.rules import GivenRules, Limits
 from minimaxloc._problem.shapes import undecided
-from minimaxloc._problem.sites import Nearest, check_outliers
+from minimaxloc._problem.sites import Nearest
 from minimaxloc._problem.spaces import space_for, space_of
 from minimaxloc._sources import source_of
 from minimaxloc._sources.source import Source
 from minimaxloc._spaces.space import Space
+
+if TYPE_CHECKING:
+    from minimaxloc._api.reprove.blocks import Passes
 
 # A solution's own tol is used up to this. A larger one would let it set its own standard.
 MOST_CLAIMED_TOL = 1e-6
@@ -62,6 +64,16 @@ class Verification(NamedTuple):
 
     def __bool__(self) -> bool:
         return self.ok
+
+
+class Check(NamedTuple):
+    """The arguments of `verify` that are not the data."""
+
+    p: int | None
+    max_cost: float | None
+    bound: bool
+    tol: float | None
+    deadline: float
 
 
 class Finding(NamedTuple):
@@ -98,6 +110,8 @@ def verify(
     graph: Any = None,
     cost: Any = None,
     direction: str | None = None,
+    p: int | None = None,
+    max_cost: float | None = None,
     bound: bool = False,
     time_limit: float | None = None,
 ) -> Verification:
@@ -110,7 +124,9 @@ def verify(
     checked, and the result's `lower_bound` is minus infinity. With `bound=True` its bound is proven
     again by a textbook model, and `ok` says that it is optimal too. That can take as long as the
     search did, or far longer. If `time_limit` comes first, or the sites worth trying cannot be
-    listed, a `ConvergenceWarning` says so and `ok` is false.
+    listed, a `ConvergenceWarning` says so and `ok` is false. A cover says which question it
+    answers; give `p` or `max_cost` to insist on yours. Under `limits`, only `p` shows that more
+    sites than the cover has would not help.
 
     For a result of `geo`, `points` is a layer or rows of (lon, lat). Or leave it out, and pass the
     keywords `lat` and `lon`.
@@ -157,7 +173,7 @@ def verify(
     """
     rules = GivenRules(demand, share, backup, capacity, limits)
     nearest = Nearest({}, candidates, existing, outliers, rules=rules)
-    deadline, part = check_controls(1, tol, None, time_limit).deadline or math.inf, None
+    deadline, passes = check_controls(1, tol, None, time_limit).deadline or math.inf, None
     if isinstance(solution, NetworkCover):
         from minimaxloc._api.network import problem_of
 
@@ -174,8 +190,9 @@ def verify(
         if not isinstance(solution, CoverBase):
             if candidates is not None or existing is not None or outliers or metric is not None:
                 raise InputError("candidates, existing, outliers and metric belong to a Cover")
-            if rules.names:
-                raise InputError(f"{rules.names[0]} belongs to a Cover")
+            asked = ["p"] * (p is not None) + ["max_cost"] * (max_cost is not None)
+            if names := rules.names + asked:
+                raise InputError(f"{names[0]} belongs to a Cover")
             k = len(sites := _sites_of(solution))
             if facilities is not None and whole_number(facilities, "facilities") != k:
                 raise InputError(f"facilities is {facilities} but the solution has {k}")
@@ -187,22 +204,19 @@ def verify(
         elif metric is not None and space_for(metric) is not space:
             raise InputError(f"the cover was not made with metric={metric!r}; leave metric out")
         else:
-            problem, part = _rows_to_judge(solution, space, given, nearest, bound)
-    finding = verify_of(solution, problem, tol, deadline, bound, part)
+            problem, passes = _rows_to_judge(solution, space, given, nearest)
+    p = None if p is None else whole_number(p, "p", 0)
+    finding = verify_of(solution, problem, Check(p, max_cost, bound, tol, deadline), passes)
     if finding.fault.startswith(UNDECIDED):
         warn_caller(finding.fault, ConvergenceWarning)
     return finding.verification
 
 
 def verify_of(
-    result: Result | CoverBase,
-    problem: Problem,
-    tol: float | None,
-    deadline: float,
-    bound: bool,
-    part: Problem | None = None,
+    result: Result | CoverBase, problem: Problem, check: Check, passes: "Passes | None" = None
 ) -> Finding:
-    """If the problem has only the rows that decide the value, `part` has those of the support."""
+    """With `passes`, the problem has only the rows that decide the value."""
+    p, max_cost, bound, tol, deadline = check
     if tol is None and 0 <= result.tol <= MOST_CLAIMED_TOL:
         tol = result.tol
     if not isinstance(result, CoverBase):
@@ -215,17 +229,16 @@ def verify_of(
         value, is_true = judge_cover(result, problem)
     if not is_true:
         return Finding.of_fault("its sites, costs or rules do not fit this data", value)
+    if not _answers(result, problem, p, max_cost):
+        return Finding.of_fault("it answers another question than the one that is asked", value)
     if not _has_decided_shapes(problem, problem.demand.points[:, None]):
         return Finding.of_fault(SHAPES, value)._replace(is_false=False)
     if not bound:
         return Finding(Verification(value, -math.inf, math.inf, True))
-    from minimaxloc._api.reprove import reprove
+    from minimaxloc._api.reprove import Asked, reprove
 
-    rows = _support_of(result, problem.demand.m) if part is None else np.arange(part.demand.m)
-    tol = COVER_TOL if tol is None else tol
-    least, fault, is_false = reprove(result, part or problem, value, tol, deadline, rows)
-    if part is not None and is_false and least == -math.inf:
-        fault, is_false = f"{UNDECIDED}: the rows of its support do not force it", False
+    asked = Asked(result.p if p is None else p, COVER_TOL if tol is None else tol, deadline)
+    least, fault, is_false = reprove(result, problem, value, asked, passes)
     gap = 0.0 if least == value else value - least
     return Finding(Verification(value, least, gap, not fault), fault, is_false)
 
@@ -243,30 +256,24 @@ def saved_result(saved: Mapping[str, Any], problem: Problem) -> Result | CoverBa
 
 
 def _rows_to_judge(
-    cover: CoverBase, space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest, bound: bool
-) -> tuple[Problem, Problem | None]:
+    cover: CoverBase, space: Space, given: tuple[Any, Any, Any, Any], nearest: Nearest
+) -> tuple[Problem, "Passes | None"]:
     """All rows, unless the cover says nothing of each and they can stay in their blocks."""
     is_bare = cover.costs is None and is_elsewhere(given[0]) and not nearest.rules.names
     if (blocks := in_blocks(space, given, nearest) if is_bare else None) is None:
         return warned(prepare(space, *given, nearest=nearest)), None
-    source, outliers = blocks.source, whole_number(nearest.outliers, "outliers", 0)
-    problem = warned(blocks.problem_of(blocks.checked_sample().demand, nearest))
-    sites = np.asarray(cover._sites)
-    if sites.shape[1:] == (problem.demand.n,) and np.isfinite(sites).all():
-        sites = np.concatenate([sites, problem.existing.places if problem.existing else sites[:0]])
-        rows = source.joined(source.map(costliest, space.name, sites, outliers + 1))
-        problem = blocks.problem_of(rows.demand, nearest)
-    problem = check_outliers(problem._replace(outliers=outliers))
-    if not (bound and len(support := _support_of(cover, source.m))):
-        return problem, problem
-    return problem, blocks.problem_of(source.take(support), nearest)._replace(outliers=outliers)
+    from minimaxloc._api.reprove.blocks import Passes
+
+    return (passes := Passes(blocks, nearest)).deciding(np.asarray(cover._sites)), passes
 
 
-def _support_of(cover: CoverBase, m: int) -> Indices:
-    """Whatever of it can be rows."""
-    rows = np.ravel(cover.support)
-    rows = rows if rows.dtype.kind in "iu" else np.arange(0)
-    return np.unique(rows[(rows >= 0) & (rows < m)]).astype(np.intp)
+def _answers(cover: CoverBase, problem: Problem, p: int | None, max_cost: float | None) -> bool:
+    """Whether the question is the cover's own, if one is given."""
+    if p is None and max_cost is None:
+        return True
+    is_third = p is not None and max_cost is not None
+    has_sites = p is None or cover.p == p or (cover.p < p and bool(problem.rules.limits))
+    return has_sites and (cover.max_cost, cover.served_bound is not None) == (max_cost, is_third)
 
 
 def _verify_solution(solution: Result, problem: Problem, tol: float | None) -> Finding:

@@ -5,10 +5,13 @@ import math
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from minimaxloc._api.verify import Finding, saved_result, verify_of
+import numpy as np
+
+from minimaxloc._api.verify import Check, Finding, saved_result, verify_of
 from minimaxloc._cli import cover, solve
 from minimaxloc._cli.arguments import Arguments, VerifyOptions
 from minimaxloc._cli.groups import Groups
@@ -18,15 +21,20 @@ from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.read.reading import read_dataset, source_name
+from minimaxloc._io.write.json import saved_members
 from minimaxloc._model import InputError
 from minimaxloc._model.cover import KIND, NETWORK_KIND, CoverBase
+from minimaxloc._problem.problem import Problem
 from minimaxloc._terminal import Progress
 from minimaxloc._wording import count, percent, printable, quote
+
+DERIVED_KEYS = "p", "gap", "success", "served", "mean_cost", "locations", "existing", "lat", "lon"
 
 
 def run(arguments: Arguments, options: VerifyOptions) -> list[Finding]:
     """One for each group of the data."""
-    deadline = time.monotonic() + (options.cover.time_limit or math.inf)
+    asked, deadline = options.cover, time.monotonic() + (options.cover.time_limit or math.inf)
+    check = Check(asked.sites, asked.max_cost, options.is_bound, asked.tol, deadline)
     saved = _read_saved(options.result)
     data, description = _read_data(arguments, options, next(iter(saved.values())))
     streams.tell_lines(f"note: {note}" for note in data.table.notes)
@@ -48,10 +56,15 @@ def run(arguments: Arguments, options: VerifyOptions) -> list[Finding]:
             with groups.telling(group):
                 problem = data.part(group, group + 1)
                 result = saved_result(saved[label], problem)
-                finding = verify_of(result, problem, options.cover.tol, deadline, options.is_bound)
-            findings.append(_as_asked(finding, result, options))
+                finding = verify_of(result, problem, check)
+            if not finding.is_false and (key := _contradicted(saved[label], result, problem)):
+                finding = Finding.of_fault(f'its "{key}" does not follow from the rest of it')
+            findings.append(finding)
             lines += _claim(result)
-        lines += _verdict(findings[-1], options.is_bound)
+        has_bound = saved.get(label, {}).get("max_cost") is None  # Else it is not the aim.
+        lines += _verdict(findings[-1], options.is_bound, has_bound)
+        if findings[-1].is_false and label in saved:
+            lines += _missing_flags(result, problem)
         streams.write_lines(sys.stdout.buffer, lines, standard=True)
     return findings
 
@@ -100,18 +113,37 @@ def _read_data(
     return solve.with_flags(data, own), describe_input(data)
 
 
-def _as_asked(finding: Finding, result: Any, options: VerifyOptions) -> Finding:
-    """A true answer to another question is no answer."""
-    sites, max_cost = options.cover.sites, options.cover.max_cost
-    if isinstance(result, CoverBase) and (sites is not None or max_cost is not None):
-        is_other = result.max_cost != max_cost
-        is_other |= (result.served_bound is not None) != options.cover.is_third
-        if is_other or (
-            sites is not None
-            and (result.p > sites or (result.p < sites and not options.cover.limits))
-        ):
-            return Finding.of_fault("it answers another question than --sites and --max-cost ask")
-    return finding
+def _contradicted(saved: dict[str, Any], result: Any, problem: Problem) -> str | None:
+    """A key that is there only for a reader, and is not what the command would write."""
+    own = saved_members(problem, result)
+    for key in DERIVED_KEYS:
+        if key in saved and key in own and saved[key] != own[key]:
+            with suppress(TypeError, ValueError):
+                pair = [np.array(members[key], np.float64) for members in (saved, own)]
+                if pair[0].shape == pair[1].shape and np.allclose(pair[0], pair[1], 1e-9, 0):
+                    continue
+            return key
+    if problem.candidates is None or problem.space.name == "network":
+        return None
+    labels = problem.cover_labels(problem.candidates.numbers.searchsorted(result.chosen)) or {}
+    pairs = zip(labels.get("site_names", ()), result._label("site_names") or (), strict=False)
+    return (
+        "site_names" if any(a != b != "" and isinstance(b, str) and a for a, b in pairs) else None
+    )
+
+
+def _missing_flags(result: Any, problem: Problem) -> Iterator[str]:
+    if isinstance(result, CoverBase) and result.costs is not None:
+        rules, has_people = problem.rules, result.demand is not None and (result.demand != 1).any()
+        is_short = (result.assignment < 0).any() and result.served_bound is None
+        lacks = {
+            "--demand": has_people and rules.people is None,
+            "--share or --outliers": is_short and not (rules.share or problem.outliers),
+            "--backup": result.backup != rules.backup,
+            "--existing": result.existing is not None and problem.existing is None,
+        }
+        if flags := [flag for flag, is_lacked in lacks.items() if is_lacked]:
+            yield field("", f"the run seems to have had {', and '.join(flags)}; give the same here")
 
 
 def _claim(result: Any) -> Iterator[str]:
@@ -129,11 +161,11 @@ def _claim(result: Any) -> Iterator[str]:
     yield field("Claimed", f"{text} ({result.status})")
 
 
-def _verdict(finding: Finding, is_bound: bool) -> Iterator[str]:
+def _verdict(finding: Finding, is_bound: bool, has_bound: bool) -> Iterator[str]:
     value, bound, _, ok = finding.verification
     if math.isfinite(value):
         yield field("Worst cost", f"{value:.10g}")
-    if math.isfinite(bound):
+    if math.isfinite(bound) and has_bound:
         yield field("Bound", f"{bound:.10g}")
     if ok:
         is_checked = is_bound or math.isfinite(bound)

@@ -82,6 +82,13 @@ def concatenate(parts: Sequence[Demand]) -> Demand:
     return Demand(points, join(1), join(2), join(3), parts[0].k)
 
 
+def point_keys(demand: Demand) -> Array:
+    """One for each row, which has one weight. Rows with the same numbers have the same key."""
+    terms = [0 if own is None else own.ravel() for own in demand[1:4]]
+    rows = np.column_stack([demand.points, *(np.broadcast_to(own, demand.m) for own in terms)])
+    return np.ascontiguousarray(rows, np.float64).view(f"V{8 * rows.shape[1]}").ravel()
+
+
 class Placement(NamedTuple):
     """What is known of the sites beforehand.
 

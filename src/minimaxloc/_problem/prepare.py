@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from minimaxloc._inputs.convert import as_array
+from minimaxloc._inputs.degrees.recognise import degree_columns
 from minimaxloc._inputs.demand import check_demand, count_facilities, in_memory
 from minimaxloc._inputs.diagnose import check_values
 from minimaxloc._inputs.libraries import PLAIN_TYPES, is_layer, is_lazy
 from minimaxloc._inputs.names import LatLon, column_names, column_or, without_columns
+from minimaxloc._inputs.places import named_columns
 from minimaxloc._model import ANYWHERE, Array, Demand, InputError, Placement, warn_caller
 from minimaxloc._model.extras import require
 from minimaxloc._problem.labels import (
@@ -136,6 +138,15 @@ def _read(
         given = points._asdict() if isinstance(points, LatLon) else {"points": points}
         try:
             read = in_memory(**given, **terms)
+            if (
+                space.reader.picks_columns
+                and degree_columns(columns)
+                and type(read[0]) is np.ndarray
+            ):
+                given = LatLon(
+                    *named_columns(points)
+                )._asdict()  # Its blocks have lost their names.
+                read = in_memory(**given, **terms)
             read, terms = read[: len(given)], dict(zip(terms, read[len(given) :], strict=True))
         except InputError as error:  # `geo` pairs a reordered frame with arrays by position.
             if not (space.reader.picks_columns and is_lazy(points)) or any(

@@ -7,15 +7,17 @@ its solution holds for all rows the claim is false, and otherwise the rows that 
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from minimaxloc._api.reprove.blocks import Passes
 from minimaxloc._api.reprove.model import Claim, Undecided, find_plan
 from minimaxloc._api.reprove.sites import Reach
-from minimaxloc._model import Indices
-from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._model import Array, Indices
+from minimaxloc._model.cover import CoverBase
 from minimaxloc._problem.problem import Problem
 from minimaxloc._wording import count
 
@@ -30,19 +32,34 @@ class Reproof(NamedTuple):
     is_false: bool = False
 
 
+class Asked(NamedTuple):
+    p: int  # Under limits, the cover may have fewer.
+    tol: float
+    deadline: float
+
+
 def reprove(
-    cover: CoverBase, problem: Problem, value: float, tol: float, deadline: float, rows: Indices
+    cover: CoverBase, problem: Problem, value: float, asked: Asked, passes: Passes | None
 ) -> Reproof:
-    """`value` is the true one of its sites, and `rows` are those to begin with."""
-    reach = Reach(problem, deadline)
-    margin, allowed = reach.margin(cover.lower_bound), reach.allowed_gap(value, tol)
+    """`value` is the true one of its sites. With `passes`, the problem has only some rows."""
+    rows = np.ravel(cover.support)
+    rows = rows if rows.dtype.kind in "iu" else np.arange(0)
+    rows = np.unique(rows[(rows >= 0) & (rows < (passes or problem.demand).m)]).astype(np.intp)
+    reach, tol = Reach(problem, asked.deadline), asked.tol
     try:
-        for claim, fault in _claims(cover, problem, reach, margin):
-            if not _holds(claim, reach, rows):
-                return Reproof(-math.inf, fault, True)
+        margin, allowed = reach.margin(cover.lower_bound), reach.allowed_gap(value, tol)
+        if passes is not None:
+            problem = passes.take(rows)
+            rows = np.arange(problem.demand.m)
+        for make, fault in _claims(cover, asked.p, margin):
+            own = problem
+            while (plan := _breaking(make(own), reach.of(own), rows)) is not None:
+                if passes is None or (more := passes.grown(own, plan)) is None:
+                    return Reproof(-math.inf, fault, True)
+                own = more
     except Undecided as error:
         return Reproof(-math.inf, f"the bound could not be decided: {error}")
-    bound = min(cover.lower_bound - margin, value)
+    bound = min(cover.lower_bound - margin * (margin >= sys.float_info.min), value)
     if cover.served_bound is not None:
         is_best = cover.served_bound - cover.served <= tol + SHARE_RESOLUTION
     elif cover.max_cost is not None:
@@ -55,45 +72,45 @@ def reprove(
 
 
 def _claims(
-    cover: CoverBase, problem: Problem, reach: Reach, margin: float
-) -> Iterator[tuple[Claim, str]]:
-    """Each with what to say if it is false."""
-    rules, m, sites = problem.rules, problem.demand.m, count(cover.p, "site")
-    people, slack = np.ones(m), float(problem.outliers)
-    if rules.share is not None or cover.served_bound is not None:
-        people = people if rules.people is None else rules.people
+    cover: CoverBase, p: int, margin: float
+) -> Iterator[tuple[Callable[[Problem], Claim], str]]:
+    """Each as it reads for the rows of a problem, with what to say if it is false."""
+
+    def claim(level: float, margin: float, p: int, share: float | None, problem: Problem) -> Claim:
+        people, share = np.ones(problem.demand.m), problem.rules.share if share is None else share
+        if share is None:
+            return Claim(level, margin, p, people, problem.outliers)
+        people = people if problem.rules.people is None else problem.rules.people
         people = people / people.max()
-        slack = math.fsum(people) * (
-            1 - (rules.share or 1) * (1 - RULE_ROUNDING * (rules.share != 1))
-        )
-    if cover.max_cost is not None and cover.served_bound is not None:
-        total = math.fsum(people)
-        beyond = total * (1 - cover.served_bound - SHARE_RESOLUTION)
-        yield Claim(cover.max_cost, 0, cover.p, people, beyond), f"{sites} can serve more"
-        slack = math.fsum(people[cover.assignment == OUTLIER]) * (1 + RULE_ROUNDING)
-        if cover.served == 0:
-            return
-    elif cover.max_cost is not None and (fewer := (cover.least_sites or 0) - 1) >= 0:
-        yield Claim(cover.max_cost, 0, fewer, people, slack), f"{count(fewer, 'site')} can do"
-    if cover.lower_bound > -math.inf:
+        slack = math.fsum(people) * (1 - share * (1 - RULE_ROUNDING * (share != 1)))
+        return Claim(level, margin, p, people, slack)
+
+    sites, share, standard = count(p, "site"), None, cover.max_cost
+    if standard is not None and cover.served_bound is not None:
+        more, share = cover.served_bound + SHARE_RESOLUTION, cover.served
+        yield partial(claim, standard, 0, p, more), f"{sites} can serve more"
+    elif standard is not None and (fewer := (cover.least_sites or 0) - 1) >= 0:
+        yield partial(claim, standard, 0, fewer, None), f"{count(fewer, 'site')} can do"
+    if cover.lower_bound > -math.inf and share != 0:
         level = min(cover.lower_bound - margin, sys.float_info.max)
-        yield Claim(level, margin, cover.p, people, slack), f"{sites} can cost less than its bound"
+        yield partial(claim, level, margin, p, share), f"{sites} can cost less than its bound"
 
 
-def _holds(claim: Claim, reach: Reach, rows: Indices) -> bool:
+def _breaking(claim: Claim, reach: Reach, rows: Indices) -> Array | None:
+    """Sites that break the claim for all rows of the problem, or None if there are none."""
     problem = reach.problem
     if claim.slack < 0 or (claim.p == 0 and problem.existing is None):
-        return True
+        return None
     if problem.rules.capacity is not None:
         rows = np.arange(problem.demand.m)
     while True:  # Each pass adds rows.
         serves, sites = reach.table(rows, claim)
         if (chosen := find_plan(serves, len(sites), rows, claim, problem, reach.deadline)) is None:
-            return True
+            return None
         costs = reach.costs(sites[chosen])
         failed = np.flatnonzero(costs > reach.highest(claim))
         if math.fsum(claim.people[failed]) <= claim.slack:
-            return False
+            return np.take(sites, chosen, axis=0)
         if len(failed := np.setdiff1d(failed, rows)) == 0:
             raise Undecided("a plan meets the claim to within rounding")
         most = max(NEW_ROWS, len(rows) // 4, len(failed) * (claim.slack > 0))

@@ -19,6 +19,7 @@ MOST_CELLS = 1e9  # Rows times sites, at a byte each.
 WIDEST_CIRCLE = 4900  # Kilometres. Such circles are convex, and two of them meet in one lens.
 HALVINGS = 56
 FREE_MARGIN = 2e-10  # Of the travel. It leaves room for the error of a site where two circles meet.
+STRAY_MARGIN, COARSEST = 1e-7, 1e-3  # Likewise, the most for a few rows' rounding, or for all.
 PATH_ROUNDING = 1e-14  # By so much of itself a path may pass a standard.
 
 
@@ -32,9 +33,13 @@ class Reach:
         )
         self._rounding = EPSILON * (MOST_ROUNDINGS if self._name == "network" else demand.n + 8)
         self._rounding = 2 * EPSILON if self._name == "matrix" else self._rounding
-        self._error = {"globe": 4 * GEODESIC_ERROR, "cosine": 2 * self._rounding}.get(self._name, 0)
+        error = {"globe": 4 * GEODESIC_ERROR, "cosine": 2 * self._rounding}.get(self._name, 0)
+        self._errors = np.broadcast_to(float(error), demand.m)  # Of each row's lengths.
         if self._is_free and self._name == "plane":
-            self._error = 4 * EPSILON * max(float(demand.points.max()), -float(demand.points.min()))
+            self._errors = 4 * EPSILON * np.abs(demand.points).max(axis=1).astype(np.float64)
+
+    def of(self, problem: Problem) -> "Reach":
+        return self if problem is self.problem else Reach(problem, self.deadline)
 
     def margin(self, level: float) -> float:
         """How far under a level a cost must be, for no rounding to have put it there."""
@@ -42,7 +47,13 @@ class Reach:
             return 0.0
         travel = self._travel(level, 100)
         share = FREE_MARGIN if self._is_free else 2 * self._rounding
-        floor = self._error * self._usual_weight(level) * (16 if self._is_free else 1)
+        errors = (self._errors * self._weights)[(self._weights > 0) & (self._setup <= level)]
+        errors = errors * (16 if self._is_free else 1) if len(errors) else np.zeros(1)
+        # One heavy or distant point must not widen the margin for all.
+        usual = float(np.quantile(errors, 0.5, method="lower"))
+        floor = min(float(errors.max()), max(4 * usual, STRAY_MARGIN * travel))
+        if floor > COARSEST * travel > 0:
+            raise Undecided("float64 is too coarse at these coordinates")
         return max(share * travel + floor + 16 * EPSILON * abs(level), math.ulp(0) * 16)
 
     def allowed_gap(self, value: float, tol: float) -> float:
@@ -88,11 +99,6 @@ class Reach:
         usual = max(abs(level), level - float(np.median(self._setup)))
         return max(min(level - float(self._setup.min()), times * usual), 0)
 
-    def _usual_weight(self, level: float) -> float:
-        """One heavy point must not widen the margin for all."""
-        weights = self._weights[(self._weights > 0) & (self._setup <= level)]
-        return float(min(weights.max(), 100 * weights.min())) if len(weights) else 0.0
-
     def _with_existing(self, sites: Array) -> Array:
         existing = self.problem.existing
         return sites if existing is None else np.concatenate([sites, existing.places])
@@ -105,7 +111,7 @@ class Reach:
             check_time(self.deadline)
             own = rows[part, None]
             if self._is_free:  # A site has been rounded.
-                lengths = (lengths - self._error).clip(0)
+                lengths = (lengths - self._errors[own]).clip(0)
             with np.errstate(over="ignore"):
                 travel = np.where(self._weights[own] > 0, lengths + self._radii[own], 0)
                 costs = self._weights[own] * travel + self._setup[own]

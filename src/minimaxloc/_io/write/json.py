@@ -16,7 +16,7 @@ from minimaxloc._problem.problem import Problem
 def write_json(file: BinaryIO, answers: Answers[Any]) -> None:
     """Write a result's `to_dict()`, or with groups a list of them, each with its label."""
     data, unsolved = answers.data, answers.unsolved
-    saved = (_saved(data.problem, result) for result in answers.results)
+    saved = (saved_members(data.problem, result) for result in answers.results)
     if isinstance(answers, Covers) and data.table.columns.name is not None:
         names = (data.names(data.rows[a:b]) for a, b in itertools.pairwise(data.offsets))
         saved = (one | {"point_names": own} for one, own in zip(saved, names, strict=True))
@@ -34,7 +34,7 @@ def write_json(file: BinaryIO, answers: Answers[Any]) -> None:
     write_with_list(file, {"format": FORMAT, **about, **missing}, "groups", groups)
 
 
-def _saved(problem: Problem, result: Any) -> dict[str, Any]:
+def saved_members(problem: Problem, result: Any) -> dict[str, Any]:
     """One that was solved on the ground is a planar result in the layer's coordinates too."""
     members: dict[str, Any] = result.to_dict()
     if problem.reprojection is not None:
@@ -53,7 +53,7 @@ def _step(problem: Problem, cover: Any) -> dict[str, Any]:
             "lower_bound": None,
             "status": "no plan" if cover._is_plan else "no route",
         }
-    saved = _saved(problem, cover)
+    saved = saved_members(problem, cover)
     keys: tuple[str, ...] = (
         "p",
         "value",
