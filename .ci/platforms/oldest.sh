@@ -8,8 +8,12 @@ declare -A extra_uses=(
     [geo]="pyproj api/test_geo_interface.py"
     [gis]="pyogrio io/test_layers.py"
     [map]="bokeh cli/test_cli_web_map.py"
+    [network]="scipy.sparse network"
     [parquet]="pyarrow.parquet io/test_formats.py"
     [plot]="matplotlib.figure plot/test_plot_pictures.py"
+    [roads]="osmnx cli/test_cli_roads.py"
+    [sklearn]="sklearn.cluster compat/test_compat_sklearn.py"
+    [tables]="pandas cover/test_cover_tables.py"
     [xlsx]="openpyxl io/test_formats.py"
 )
 
@@ -43,7 +47,7 @@ import sys
 
 for name in sys.argv[1:]:
     importlib.import_module(name)
-packages = [name.partition(".")[0] for name in sys.argv[1:]]
+packages = [name.partition(".")[0].replace("sklearn", "scikit-learn") for name in sys.argv[1:]]
 print("with", ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages))
 END
 }
@@ -66,6 +70,7 @@ use_extra() {
         dask) helpers+=(distributed) ;;
         gis) helpers+=(geopandas) ;;
         map) helpers+=(highspy matplotlib playwright pyproj) ;;
+        tables) helpers+=(highspy) ;;
         plot) helpers+=(pyproj) ;;
     esac
     install_in extra "${wheels[0]}[$1]" "${helpers[@]}" "${@:2}"

@@ -17,7 +17,7 @@ from minimaxloc._kernels.base._arrays cimport contents, frozen
 from minimaxloc._kernels.base._runtime cimport Watch, spend, watching
 from minimaxloc._kernels.cover._clients cimport indices
 from minimaxloc._kernels.rules._plan cimport (
-    Entry, Plan, any_of, best_of, close_column, draw, fits, in_excess, is_done, open_column,
+    Plan, any_of, best_of, close_column, draw, fits, in_excess, is_done, open_column,
     record, set_up, tolerated, zeros
 )
 
