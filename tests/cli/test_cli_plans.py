@@ -88,6 +88,12 @@ def test_every_output_shows_the_people(command):
         assert ("mean cost" in Path("a.html").read_text("utf-8")) == ("-1" not in more)
 
 
+def test_a_plan_replaces_an_earlier_one_in_a_geopackage(command):
+    pytest.importorskip("pyogrio")
+    flags = f"cover {INPUTS['plane']} --demand population --gpkg a.gpkg --sites"
+    assert [command(f"{flags} {p}").status for p in (4, 2)] == [0, 0]
+
+
 def test_a_column_of_people_gets_a_note_and_changes_nothing(command):
     noted, plain = (command(f"cover points.csv --sites 2 {more}") for more in ("", "--ignore 4"))
     assert "give --demand population." in noted.err

@@ -18,7 +18,7 @@ from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.systems import Kind
 from minimaxloc._io.write.files import is_stream, reporting
 from minimaxloc._io.write.formats import JOURNALS, first_bytes
-from minimaxloc._io.write.layer import Feature
+from minimaxloc._io.write.layer import SITE_FIGURES, Feature
 from minimaxloc._model import InputError
 from minimaxloc._model.extras import require
 from minimaxloc._wording import printable
@@ -26,7 +26,7 @@ from minimaxloc._wording import printable
 LAYER_NAME = "minimaxloc"
 # A layer of that name is an earlier answer if it has all of the first columns, and no unknown one.
 _ALWAYS = {"fid", "geom", "role", "name", "facility", "fixed", "cost", "lower_bound", "status"}
-_SOMETIMES = {"line", "group", "serves", "radius"}
+_SOMETIMES = {"line", "group", "radius", *SITE_FIGURES}
 _ROLES = {"site", "deciding", "reach", "worst", "outlier"}
 _BOOKKEEPING = ("gpkg_", "rtree_", "sqlite_")  # Tables that GDAL may drop with the earlier answer.
 
