@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -51,6 +52,16 @@ def run_python():
         return result.stdout.strip()
 
     return run
+
+
+def pytest_configure():
+    """Workers and the commands that they start share the cores, so BLAS threads would only spin."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    """Spare each garbage collection the walk over all modules and tests."""
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):
