@@ -1,6 +1,5 @@
 """The fields of a layer without its geometry: tables of a GeoPackage, and dBase files."""
 
-import sqlite3
 from contextlib import closing
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from saved_files import LAT, LON, NAMES, PLACES, zipped
 from minimaxloc import InputError
 from minimaxloc._io.read.geometry import isolated
 
+sqlite3 = pytest.importorskip("sqlite3")
 pyogrio = pytest.importorskip("pyogrio")
 geopandas = pytest.importorskip("geopandas")
 pandas = pytest.importorskip("pandas")

@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import sqlite3
 import struct
 from pathlib import Path
 
@@ -113,6 +112,7 @@ def test_no_file_makes_gdal_open_another(read, save):
 
 def test_a_geopackage_that_never_ends_is_given_up(read, layer, monkeypatch):
     layer.to_file("a.gpkg", layer="a", SPATIAL_INDEX="NO")
+    sqlite3 = pytest.importorskip("sqlite3")
     database = sqlite3.connect("a.gpkg")
     database.executescript("""
         ALTER TABLE a RENAME TO b; DROP TABLE gpkg_ogr_contents;

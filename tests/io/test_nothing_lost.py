@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sqlite3
 import struct
 from contextlib import closing
 from pathlib import Path
@@ -12,6 +11,7 @@ import pytest
 
 from minimaxloc import InputError
 
+sqlite3 = pytest.importorskip("sqlite3")
 pyogrio = pytest.importorskip("pyogrio")
 geopandas = pytest.importorskip("geopandas")
 pandas = pytest.importorskip("pandas")

@@ -3,7 +3,6 @@
 import gzip
 import json
 import os
-import sqlite3
 import zipfile
 from contextlib import closing
 from pathlib import Path
@@ -104,6 +103,7 @@ def gis(save):
 
 
 def sql(statement):
+    sqlite3 = pytest.importorskip("sqlite3")
     with closing(sqlite3.connect("project.gpkg")) as database, database:
         return database.execute(statement).fetchall()
 
@@ -157,6 +157,7 @@ def test_a_file_that_gdal_cannot_open_is_kept(solve, gis, layer):
 @pytest.mark.parametrize("when", ["read_dataset", "solve_all"])
 def test_a_file_that_a_gis_has_open_is_refused(solve, gis, monkeypatch, when):
     real = getattr(command, when)
+    sqlite3 = pytest.importorskip("sqlite3")
     with closing(sqlite3.connect("project.gpkg", isolation_level=None)) as database:
 
         def edit():

@@ -98,13 +98,14 @@ def _write_stream(path: str, write: Writer) -> bool:
                     write(sys.stdout.buffer)
             else:
                 # Standard output gets a buffer if it has none, or Ctrl-C could cut a write short.
-                target = sys.stdout.fileno() if is_standard else path
-                file = open(target, "ab", closefd=not is_standard)  # noqa: SIM115
+                # Opening it to append would seek, which a pipe on Windows may refuse.
+                target, mode = (sys.stdout.fileno(), "wb") if is_standard else (path, "ab")
+                raw = io.FileIO(target, mode, closefd=not is_standard)
                 try:
-                    with flushing(file):
+                    with flushing(file := io.BufferedWriter(raw)):
                         write(file)
                 finally:
-                    file.raw.close()  # Closing the buffer would repeat a flush that failed.
+                    raw.close()  # Closing the buffer would repeat a flush that failed.
     except BrokenPipeError:
         return False
     return True
