@@ -2,7 +2,7 @@
 
     python benchmarks/blocks.py
 
-It needs Linux, 1.6 GB of temporary disk space, and 19 GB of memory for the answer that it checks by.
+It needs Linux, 1.6 GB of temporary disk space, and 19 GB of memory for the run that it checks by.
 """
 
 import dataclasses

@@ -68,7 +68,7 @@ def test_the_plan_is_that_of_python_and_can_be_checked(command, data, question):
     for name in "p", "value", "served", "mean_cost", "status":
         assert saved[name] == getattr(cover, name)
     checked = command(f"verify r.json {flags}")
-    assert (checked.status, checked.out.split("\n")[-2]) == (
+    assert (checked.status, checked.out.splitlines()[-1]) == (
         0,
         "Verdict     true, and proven optimal",
     )

@@ -171,12 +171,9 @@ def test_a_redirected_file_is_not_overwritten(save, monkeypatch, stream, mode, w
     assert Path("points.csv").read_bytes() == before
 
 
-def test_unbuffered_output_is_written_without_a_seek(save, monkeypatch):
+def test_unbuffered_output_is_written_without_a_seek(launch):
     """A pipe on Windows may refuse one. In a file, it would skip what should be written over."""
-    save(POINTS)
-    monkeypatch.setenv("PYTHONPATH", str(Path(ml.__file__).resolve().parents[1]))
     Path("out.json").write_bytes(b"old")
     with open("out.json", "r+b") as file:
-        command = [sys.executable, "-u", "-m", "minimaxloc", "solve", "points.csv", "--json"]
-        subprocess.run(command, stdout=file, check=True)
+        assert launch("solve points.csv --json", file, PYTHONUNBUFFERED="1").returncode == 0
     assert json.loads(Path("out.json").read_bytes())["value"] == pytest.approx(5)
