@@ -206,3 +206,45 @@ def test_verify_checks_what_is_there_for_a_reader(command, change):
     forge(**change)
     result = command(f"verify r.json {flags} --share 0.9")
     assert (result.status, f'its "{next(iter(change))}"' in result.out) == (4, True)
+
+
+@pytest.mark.parametrize(
+    ("data", "change"),
+    [
+        ("plane", {"served": 1.0, "demand": None}),
+        ("plane", {"mean_cost": 10**400}),
+        ("plane", {"site_names": ["S1", "S20", ""]}),
+        ("plane", {"point_names": ["P5", "P1", "P2", "P3", "P4", "P0"]}),
+        ("roads", {"cost_unit": "seconds"}),
+        ("roads", {"direction": "to_site"}),
+        ("roads", {"point_nodes": ["N0"] * 6, "axes": None}),
+        ("roads", {"site_names": ["N3", "N4"]}),
+    ],
+)
+def test_verify_checks_names_and_units(command, save, data, change):
+    if data == "roads":
+        pytest.importorskip("scipy")
+        save("node,name\n" + "".join(f"N{x},S{x}\n" for x in SITES), "depots.csv")
+    flags = f"{INPUTS[data]} --demand population --share 0.9"
+    command(f"cover {flags} --sites 2 --json -o r.json")
+    assert command(f"verify r.json {flags}").status == 0
+    forge(**change)
+    result = command(f"verify r.json {flags}")
+    assert (result.status, f'its "{next(iter(change))}"' in result.out) == (4, True)
+
+
+def test_verify_takes_the_row_numbers_of_a_frame_for_no_names(command):
+    command(f"cover {INPUTS['plane']} --sites 2 --json -o r.json")
+    forge(point_names=list(range(6)), site_names=[0, 2])
+    assert command(f"verify r.json {INPUTS['plane']}").status == 0
+
+
+@pytest.mark.parametrize(
+    ("stream", "result", "status"), [("stdout", "r.json", 1), ("stdin", "-", 2)]
+)
+def test_verify_with_a_closed_stream(command, monkeypatch, stream, result, status):
+    command("solve points.csv --json -o r.json")
+    with monkeypatch.context() as patch:
+        patch.setattr(f"sys.{stream}", None)
+        found = command(f"verify {result} points.csv")
+    assert (found.status, "it is closed" in found.err) == (status, True)

@@ -97,6 +97,7 @@ def test_files_that_osmnx_saves_give_what_python_does(cover, graph, name):
 
 
 def test_both_forms_of_an_extract_and_every_output(cover, save):
+    pytest.importorskip("bokeh"), pytest.importorskip("matplotlib")
     with osmium.SimpleWriter("a.osm.pbf") as writer:
         for item in osmium.FileProcessor(TOWN):
             writer.add(item)
@@ -161,6 +162,8 @@ def test_rows_that_are_listed_once(cover, save):
     ],
 )
 def test_bad_input(cover, save, roads, flags, message):
+    if "--map" in flags:
+        pytest.importorskip("bokeh")
     save(roads, "roads.txt")
     save("node\nA\nZ\n", "nodes.csv")
     result = cover(flags, "--roads roads.txt --sites 1")

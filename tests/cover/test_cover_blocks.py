@@ -38,7 +38,8 @@ def da():
 @pytest.fixture(params=["memory map", "Dask"])
 def elsewhere(request, tmp_path):
     if request.param == "Dask":
-        return lambda array: request.getfixturevalue("da").from_array(array, 700)
+        da = request.getfixturevalue("da")
+        return lambda array: da.from_array(array, 700)
 
     def mapped(array):
         np.save(path := tmp_path / f"{len(list(tmp_path.iterdir()))}.npy", array)
@@ -172,3 +173,16 @@ def test_a_shuffled_frame_in_degrees(da):
         cover = ml.geo.p_center(frame, 2, "pace", per_point=per_point)
         assert cover.value == pytest.approx(best.value, rel=1e-9)
     assert ml.verify(cover, frame, "pace", bound=True).ok
+
+
+def test_equal_rows_all_count_against_the_outliers(elsewhere):
+    points = elsewhere(np.array([[1.0], [3], [1], [3]]))
+    for cover, value in [
+        (ml.fewest_sites(points, 5, outliers=1, per_point=False), 1),
+        (ml.p_center(points, 1, outliers=1, per_point=False), 1),
+        (ml.p_center(points, 1, outliers=2, per_point=False), 0),
+    ]:
+        assert cover.value == value
+        for support in cover.support, np.arange(1):
+            own = dataclasses.replace(cover, support=support)
+            assert ml.verify(own, points, outliers=2 - value, bound=True).ok

@@ -185,3 +185,46 @@ def test_one_distant_row_does_not_loosen_the_check(spared):
 def test_one_heavy_row_does_not_fail_an_honest_cover():
     given = {"points": [[1, 0], [5, 3]], "weights": [1, 1e4], "candidates": [[2, 1]]}
     assert ml.verify(ml.p_center(**given, p=1, metric="cosine"), **given, bound=True).ok
+
+
+@pytest.mark.parametrize("most", [10**6, 10**8, 10**10])
+def test_a_plan_that_just_breaks_a_rule_refutes_nothing(most):
+    half = most // 2
+    for points, value, rules in [
+        ([0, 10], 5, {"limits": ([half, half + 1, 0.6 * most], most)}),
+        ([0, 0], 5, {"demand": [half, half + 1], "capacity": most}),
+        ([0, 0, 9], 1, {"demand": [half - 1, half + 1, half], "capacity": most}),
+    ]:
+        given = {"points": points, "candidates": [[0], [10], [5]], "p": 2, **rules}
+        cover = ml.p_center(**given)
+        assert (cover.value, ml.verify(cover, **given, bound=True).ok) == (value, True)
+
+
+@pytest.mark.parametrize(
+    ("rules", "value"),
+    [
+        ({"share": 0.75}, 1),
+        ({"share": 0.9, "demand": [0.1, 0.1, 0.1, 0.7]}, 1),
+        ({"backup": 1}, 14),
+        ({"limits": ([1, 1, 2, 2], 2)}, 10),
+    ],
+)
+def test_a_plan_without_its_points_is_checked(rules, value):
+    points = np.array([[0], [2], [10], [16]])
+    given = {"points": points, **rules} | ({} if "share" in rules else {"candidates": points})
+    cover = ml.p_center(**given, p=2, per_point=False)
+    assert (cover.value, ml.verify(cover, **given, p=2, bound=True).ok) == (value, True)
+    for other in value - 0.5, value + 0.5:
+        assert not ml.verify(dataclasses.replace(cover, value=other, lower_bound=0.0), **given).ok
+
+
+def test_loads_cannot_be_checked_without_the_points():
+    given = {"points": POINTS[:4], "candidates": POINTS[:4], "capacity": 2}
+    with pytest.raises(ml.InputError, match="solve with per_point=True"):
+        ml.verify(ml.p_center(**given, p=2, per_point=False), **given)
+
+
+def test_only_fewest_sites_has_least_sites():
+    for cover in ml.p_center(POINTS[:9], 2), ml.most_served(POINTS[:9], 2, 0.2):
+        assert ml.verify(cover, POINTS[:9]).ok
+        assert not ml.verify(dataclasses.replace(cover, least_sites=1), POINTS[:9]).ok

@@ -1,6 +1,7 @@
 """No feature of a layer is dropped, merged or altered without a word."""
 
 import json
+import os
 import shutil
 import struct
 from contextlib import closing
@@ -301,6 +302,7 @@ def test_saved_edits_of_an_open_geopackage_count(read, name):
     if name == "link.gpkg":
         try:
             Path(name).symlink_to(real)
+            os.readlink(name)  # Wine makes none, and does not say so.
         except OSError:
             pytest.skip("no right to make links")
     with closing(sqlite3.connect(real, isolation_level=None)) as database:

@@ -4,7 +4,7 @@ import gzip
 import json
 import os
 import zipfile
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
@@ -158,9 +158,11 @@ def test_a_file_that_gdal_cannot_open_is_kept(solve, gis, layer):
 def test_a_file_that_a_gis_has_open_is_refused(solve, gis, monkeypatch, when):
     real = getattr(command, when)
     sqlite3 = pytest.importorskip("sqlite3")
-    with closing(sqlite3.connect("project.gpkg", isolation_level=None)) as database:
+    with ExitStack() as stack:
 
-        def edit():
+        def edit():  # On Windows, a file that was open before would be refused at once.
+            database = sqlite3.connect("project.gpkg", isolation_level=None)
+            stack.callback(database.close)
             database.execute("pragma journal_mode=wal")
             database.execute("update notes set text = 'edited'")
 

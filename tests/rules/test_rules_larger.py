@@ -124,3 +124,21 @@ def test_a_share_with_backups_is_proven_where_plans_are_few():
     cover = ml.most_served(times, 4, 13, backup=2, metric="precomputed")
     assert cover.success
     assert cover.served == ((times <= 13)[:, plans].sum(axis=2) >= 3).mean(axis=0).max()
+
+
+def test_loads_that_miss_a_capacity_by_the_tolerance_of_highs():
+    costs = [[2, 5, 0], [8, 5, 6], [1, 4, 3], [4, 7, 2], [3, 4, 1], [4, 1, 6]]
+    people, beds = [400000, 300000, 100002, 100000, 100001, 100002], [100001, 900001, 500000]
+    cover = ml.most_served(costs, 2, 1, metric="precomputed", demand=people, capacity=beds)
+    assert (cover.success, cover.served) == (True, (400000 + 100002) / sum(people))
+    points, people = [[3, 1], [0, 3], [5, 2], [3, 2], [4, 2]], [300000, 400001, 300000, 0, 1]
+    rules = {"demand": people, "share": 0.75, "capacity": [400000, 600000]}
+    with pytest.raises(ml.Unservable):
+        ml.p_center(
+            points,
+            2,
+            setup=[0, -1, 1, -2, -3],
+            candidates=[[3, 5], [2, 2]],
+            metric="manhattan",
+            **rules,
+        )

@@ -2,6 +2,7 @@
 
 import itertools
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -319,8 +320,9 @@ def test_steps_that_measure_the_partitions_lose_no_rows(files, step):
 def test_a_frame_whose_rows_dask_itself_loses(files):
     frame = MEASURED["set_index"](dd.read_parquet(files))
     with dask.config.set({"optimization.tune.active": False}):
-        if len(frame.compute()) == M:
-            pytest.skip("this Dask groups the files as it measured them")
+        with suppress(TypeError):  # Dask 2025.1 fails on the blocks that it has lost.
+            if len(frame.compute()) == M:
+                pytest.skip("this Dask groups the files as it measured them")
         with pytest.raises(ml.InputError, match="Dask would lose rows"):
             ml.solve(frame[XY], frame.w)
         frame = MEASURED["set_index"](dd.read_parquet(files).persist())

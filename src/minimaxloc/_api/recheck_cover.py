@@ -9,7 +9,7 @@ import numpy as np
 from minimaxloc._api.recheck import expanded
 from minimaxloc._api.recheck_globe import GEODESIC_ERROR, measure
 from minimaxloc._model import Array, ArrayLike, Demand, Flags, Floats, Indices, InputError
-from minimaxloc._model.cover import OUTLIER, CoverBase
+from minimaxloc._model.cover import OUTLIER, RULE_TOL, CoverBase
 from minimaxloc._problem.problem import Problem
 from minimaxloc._sources.source import Subset
 
@@ -119,11 +119,13 @@ def judge_sites(
         costs = np.full(demand.m, math.inf)
     worst = np.argsort(costs)[-1 - problem.outliers] if problem.outliers else costs.argmax()
     rules, is_third = problem.rules, cover.served_bound is not None
-    if (
-        is_bare := cover.assignment is None
-        and cover.costs is None
-        and not (rules.constrain or is_third)
-    ):
+    if is_bare := cover.assignment is None and cover.costs is None and not is_third:
+        if rules.capacity is not None:
+            cover._with_points()  # Its sites do not show that the points fit.
+        if rules.share is not None:
+            order = costs.argsort()
+            sums = _people(problem)[order].cumsum()
+            worst = order[sums.searchsorted(sums[-1] * rules.share * (1 - RULE_TOL))]
         assignment = np.where(costs <= costs[worst], 0, OUTLIER)  # Only its value can be wrong.
         claimed, assigned = costs, nearest
     if not (is_whole or is_bare):
@@ -149,6 +151,7 @@ def judge_sites(
         and _serves_enough(cover, problem, served)
         and value - slack[worst] <= cover.value <= top
         and cover.lower_bound <= top
+        and (cover.least_sites is None or (cover.max_cost is not None and not is_third))
     )
     if is_true and cover.max_cost is not None:
         leeway = slack[worst]
@@ -166,7 +169,7 @@ def costliest(demand: Demand, space: str, sites: Array, count: int) -> Subset:
     """So many rows of a block, which may decide the value at these sites."""
     nearest = _lengths(demand, sites, METRICS[space], np.zeros(demand.m, np.intp), 0).nearest
     _, weights, setup, radii = expanded(demand)
-    costs = weights[:, 0] * (nearest + radii) + setup
+    costs = weights[:, 0] * np.where(weights[:, 0] > 0, nearest + radii, 0) + setup
     rows = np.sort(np.argpartition(costs, -min(count, demand.m))[-count:])
     return Subset(rows, demand.take(rows))
 
@@ -180,7 +183,7 @@ def keeps_site_rules(cover: CoverBase, problem: Problem, positions: Indices) -> 
     ):
         return False
     if rules.capacity is not None:
-        people = np.ones(problem.demand.m) if rules.people is None else rules.people
+        people = _people(problem)
         rooms = np.append(rules.capacity[positions], rules.capacity[len(candidates.places) :])
         order = np.argsort(cover.assignment)
         cuts = np.searchsorted(cover.assignment[order], np.arange(len(rooms)))
@@ -194,11 +197,14 @@ def keeps_site_rules(cover: CoverBase, problem: Problem, positions: Indices) -> 
     )
 
 
+def _people(problem: Problem) -> Floats:
+    return np.ones(problem.demand.m) if problem.rules.people is None else problem.rules.people
+
+
 def _serves_enough(cover: CoverBase, problem: Problem, served: Flags) -> bool:
     """And whether the people and the backups that the cover tells of are those of the problem."""
     rules, is_third = problem.rules, cover.served_bound is not None
-    people = np.ones(problem.demand.m) if rules.people is None else rules.people
-    is_known = rules.are_given or is_third
+    people, is_known = _people(problem), rules.are_given or is_third
     if cover.backup != rules.backup or (
         (is_third or (is_known and cover.demand is not None))
         and not np.array_equal(np.asarray(cover.demand), people)
@@ -229,6 +235,8 @@ def _new_sites(cover: CoverBase, problem: Problem, metric: _Metric) -> Array | N
 
 def _lengths(demand: Demand, sites: Array, metric: _Metric, own: Indices, backup: int) -> Lengths:
     found = Lengths(*np.full((3, demand.m), math.inf))
+    if len(sites) == 0:
+        return found
     step = max(BLOCK_NUMBERS // sites.size, 1)
     for first in range(0, demand.m, step):
         rows = slice(first, first + step)

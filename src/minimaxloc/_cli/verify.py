@@ -1,5 +1,6 @@
 """`minimaxloc verify`: read a saved result and its data, and say what is true of it."""
 
+import errno
 import json
 import math
 import sys
@@ -21,9 +22,11 @@ from minimaxloc._io import streams
 from minimaxloc._io.dataset import Dataset
 from minimaxloc._io.options import STANDARD_STREAM
 from minimaxloc._io.read.reading import read_dataset, source_name
+from minimaxloc._io.write.files import check_destinations
 from minimaxloc._io.write.json import saved_members
 from minimaxloc._model import InputError
 from minimaxloc._model.cover import KIND, NETWORK_KIND, CoverBase
+from minimaxloc._model.cover.labels import saved_label
 from minimaxloc._problem.problem import Problem
 from minimaxloc._terminal import Progress
 from minimaxloc._wording import count, percent, printable, quote
@@ -35,6 +38,7 @@ def run(arguments: Arguments, options: VerifyOptions) -> list[Finding]:
     """One for each group of the data."""
     asked, deadline = options.cover, time.monotonic() + (options.cover.time_limit or math.inf)
     check = Check(asked.sites, asked.max_cost, options.is_bound, asked.tol, deadline)
+    check_destinations(options.result, {"the verdict": STANDARD_STREAM})
     saved = _read_saved(options.result)
     data, description = _read_data(arguments, options, next(iter(saved.values())))
     streams.tell_lines(f"note: {note}" for note in data.table.notes)
@@ -57,8 +61,11 @@ def run(arguments: Arguments, options: VerifyOptions) -> list[Finding]:
                 problem = data.part(group, group + 1)
                 result = saved_result(saved[label], problem)
                 finding = verify_of(result, problem, check)
-            if not finding.is_false and (key := _contradicted(saved[label], result, problem)):
-                finding = Finding.of_fault(f'its "{key}" does not follow from the rest of it')
+            if not finding.is_false:
+                if key := _contradicted(saved[label], result, problem):
+                    finding = Finding.of_fault(f'its "{key}" does not follow from the rest of it')
+                elif key := _misnamed(saved[label], _names(result, problem, data, group)):
+                    finding = Finding.of_fault(f'its "{key}" is not that of this data')
             findings.append(finding)
             lines += _claim(result)
         has_bound = saved.get(label, {}).get("max_cost") is None  # Else it is not the aim.
@@ -73,6 +80,8 @@ def _read_saved(path: str) -> dict[str | None, dict[str, Any]]:
     """By their groups."""
     name = source_name(path)
     try:
+        if path == STANDARD_STREAM and sys.stdin is None:
+            raise OSError(errno.EBADF, "it is closed")
         saved = json.loads(
             sys.stdin.buffer.read() if path == STANDARD_STREAM else Path(path).read_bytes()
         )
@@ -89,7 +98,8 @@ def _read_saved(path: str) -> dict[str | None, dict[str, Any]]:
         raise InputError(
             f"{name} is not what --json writes. Give the result first, and then its data."
         )
-    found = {None if one is saved else str(one.get("group")): one for one in groups}
+    unit = {key: saved[key] for key in ["cost_unit"] if key in saved}
+    found = {None if one is saved else str(one.get("group")): one | unit for one in groups}
     if len(found) < len(groups):
         raise InputError(f"{name} has a group twice.")
     return found
@@ -115,31 +125,54 @@ def _read_data(
 
 def _contradicted(saved: dict[str, Any], result: Any, problem: Problem) -> str | None:
     """A key that is there only for a reader, and is not what the command would write."""
-    own = saved_members(problem, result)
+    own = {"served": None, "mean_cost": None} | saved_members(problem, result)
     for key in DERIVED_KEYS:
         if key in saved and key in own and saved[key] != own[key]:
-            with suppress(TypeError, ValueError):
+            with suppress(OverflowError, TypeError, ValueError):
                 pair = [np.array(members[key], np.float64) for members in (saved, own)]
                 if pair[0].shape == pair[1].shape and np.allclose(pair[0], pair[1], 1e-9, 0):
                     continue
             return key
-    if problem.candidates is None or problem.space.name == "network":
-        return None
-    labels = problem.cover_labels(problem.candidates.numbers.searchsorted(result.chosen)) or {}
-    pairs = zip(labels.get("site_names", ()), result._label("site_names") or (), strict=False)
-    return (
-        "site_names" if any(a != b != "" and isinstance(b, str) and a for a, b in pairs) else None
-    )
+    return None
+
+
+def _names(result: Any, problem: Problem, data: Dataset, group: int) -> dict[str, Any]:
+    """What the data calls the things in a result that fits it, under their saved keys."""
+    names: dict[str, Any] = {"cost_unit": data.cost_unit}
+    if isinstance(result, CoverBase):
+        new = np.arange(result.p)
+        if problem.candidates is not None:
+            new = problem.candidates.numbers.searchsorted(np.asarray(result.chosen))
+        labels = problem.cover_labels(new) or {}
+        names |= {key: saved_label(labels.get(key)) for key in ("site_names", "point_nodes")}
+        names["point_names"] = data.names(data.rows[data.offsets[group] : data.offsets[group + 1]])
+        names["direction"] = getattr(problem.space, "direction", None)
+    return names
+
+
+def _misnamed(saved: dict[str, Any], names: dict[str, Any]) -> str | None:
+    """A name may be left out, or be of another type, as the row numbers of a frame are."""
+    for key, own in names.items():
+        if own is not None and saved.get(key) is not None:
+            ours, theirs = (one if isinstance(one, list) else [one] for one in (own, saved[key]))
+            if len(ours) != len(theirs) or any(
+                type(a) is type(b) and a != b and "" not in (a, b)
+                for a, b in zip(ours, theirs, strict=True)
+            ):
+                return key
+    return None
 
 
 def _missing_flags(result: Any, problem: Problem) -> Iterator[str]:
     if isinstance(result, CoverBase) and result.costs is not None:
         rules, has_people = problem.rules, result.demand is not None and (result.demand != 1).any()
         is_short = (result.assignment < 0).any() and result.served_bound is None
+        direction = getattr(problem.space, "direction", None)
         lacks = {
             "--demand": has_people and rules.people is None,
             "--share or --outliers": is_short and not (rules.share or problem.outliers),
             "--backup": result.backup != rules.backup,
+            "--direction": getattr(result, "direction", None) != direction,
             "--existing": result.existing is not None and problem.existing is None,
         }
         if flags := [flag for flag, is_lacked in lacks.items() if is_lacked]:

@@ -208,6 +208,11 @@ class _Run:
         self.highs.cbMipInterrupt += self.on_interrupt
         try:
             self.finish()
+            # A presolved model's solution can miss a tolerance of the whole model.
+            if self.highs.getModelStatus() == self.highspy.HighsModelStatus.kSolveError:
+                self.highs.clearSolver()
+                self.highs.setOptionValue("presolve", "off")
+                self.finish()
         finally:  # The run is in a cycle with its callbacks, which must not keep the tables.
             self.should_end = lambda out: True
 

@@ -103,7 +103,8 @@ def to_sphere(places: Floats) -> Floats:
 
 def from_sphere(vectors: Floats) -> Floats:
     """The inverse of `to_sphere`, for vectors of any length."""
-    x, y, z = np.moveaxis(vectors, -1, 0)
+    # With AVX-512, NumPy 1.24 rounds a strided array's angles by where it lies in memory.
+    x, y, z = np.moveaxis(vectors, -1, 0).copy()
     lat = np.arctan2(z, (1 - FLATTENING) * np.hypot(x, y))
     places: Floats = np.degrees(np.stack([lat, np.arctan2(y, x)], axis=-1))
     return places

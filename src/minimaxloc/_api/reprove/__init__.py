@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxloc._api.reprove.blocks import Passes
-from minimaxloc._api.reprove.model import Claim, Undecided, find_plan
+from minimaxloc._api.reprove.model import RULE_ROUNDING, TOO_CLOSE, Claim, Undecided, find_plan
 from minimaxloc._api.reprove.sites import Reach
 from minimaxloc._model import Array, Indices
 from minimaxloc._model.cover import CoverBase
@@ -22,7 +22,6 @@ from minimaxloc._problem.problem import Problem
 from minimaxloc._wording import count
 
 SHARE_RESOLUTION = 1e-8  # Of the total demand. HiGHS cannot tell apart shares that are nearer.
-RULE_ROUNDING = 1e-13  # A plan that misses a share by less must be ruled out too.
 NEW_ROWS = 20  # At the least, in a round.
 
 
@@ -112,7 +111,7 @@ def _breaking(claim: Claim, reach: Reach, rows: Indices) -> Array | None:
         if math.fsum(claim.people[failed]) <= claim.slack:
             return np.take(sites, chosen, axis=0)
         if len(failed := np.setdiff1d(failed, rows)) == 0:
-            raise Undecided("a plan meets the claim to within rounding")
+            raise Undecided(TOO_CLOSE)
         most = max(NEW_ROWS, len(rows) // 4, len(failed) * (claim.slack > 0))
         failed = failed[(-costs[failed]).argsort(kind="stable")]
         rows = np.union1d(rows, failed[:: 1 + len(failed) // most])

@@ -36,12 +36,16 @@ class Passes:
         """With the costliest rows at these sites after its own. None if it has them all.
 
         Rows are known by what they hold, so that no outlier counts twice in a shuffled frame.
+        Of equal rows, those join that are more than it has.
         """
         old, new = problem.demand, self._costliest(sites, MORE_ROWS)
-        is_new = ~np.isin(point_keys(new), point_keys(old))
+        held, keys = np.sort(point_keys(old)), point_keys(new)
+        keys = keys[order := keys.argsort()]
+        copies = held.searchsorted(keys, "right") - held.searchsorted(keys)
+        is_new = np.arange(len(keys)) - keys.searchsorted(keys) >= copies
         if not is_new.any():
             return None
-        more = self._problem(new.take(np.flatnonzero(is_new))).demand
+        more = self._problem(new.take(np.sort(order[is_new]))).demand
         return problem._replace(demand=concatenate([old, more]))
 
     def _costliest(self, sites: Array, count: int) -> Demand:

@@ -15,6 +15,9 @@ MOST_ENTRIES = 30_000_000
 SCALE = 1e7  # Of all the people, in the objective. HiGHS's tolerances are absolute.
 CUTOFF_MARGIN = 1e-4  # So that HiGHS prunes no plan that has exactly the slack.
 BLOCK_COLUMNS = 2048
+RULE_ROUNDING = 1e-13  # A plan that misses a rule by less must be ruled out too.
+MOST_CUTS = 100
+TOO_CLOSE = "a plan meets the claim to within rounding"
 
 
 class Claim(NamedTuple):
@@ -58,10 +61,11 @@ def find_plan(
     model = _Model(count + m + (0 if rules.capacity is None else len(i)))
     y, z, x = np.split(np.arange(len(model.costs)), [count, count + m])
     model.lower[y[new:]], model.upper[z] = 1, people <= claim.slack
-    need = rules.backup + 1
+    need, sums = rules.backup + 1, [(z, people, claim.slack)]  # Variables, factors and the most.
     model.add(np.full(m, need), (i, y[j], 1), (np.arange(m), z, need))
     model.add([-claim.p], (0, y[:new], -1))
     for limit in rules.limits:
+        sums.append((y[:new], limit.amounts, limit.most * (1 + RULE_ROUNDING)))
         model.upper[y[:new]] = np.minimum(
             model.upper[y[:new]], limit.amounts <= limit.most * (1 + 1e-9)
         )
@@ -75,13 +79,20 @@ def find_plan(
         shares = model.upper[x] * sizes[i] / np.where(rooms > 0, rooms, 1)[j]
         model.add(np.zeros(count), (j, x, -shares), (y, y, 1))
         model.add(np.zeros(len(x)), (x - x[:1], y[j], 1), (x - x[:1], x, -1))
+        pairs = np.split(j.argsort(kind="stable"), np.bincount(j, minlength=count).cumsum()[:-1])
+        for own, room in zip(pairs, rules.capacity, strict=True):
+            sums.append((x[own], sizes[i[own]], room * (1 + RULE_ROUNDING)))
     cutoff = claim.p + 0.5
     model.costs[y[:new]] = claim.slack == 0
     if claim.slack > 0:
         scale = SCALE / math.fsum(claim.people)
         model.costs[z], cutoff = scale * people, scale * claim.slack + CUTOFF_MARGIN
-    values = model.solve(cutoff, deadline)
-    return None if values is None else kept[values[y[:new]] > 0.5]
+    for _ in range(MOST_CUTS):
+        if (values := model.solve(cutoff, deadline)) is None:
+            return None
+        if not model.cut_off(values > 0.5, sums):
+            return kept[values[y[:new]] > 0.5]
+    raise Undecided(TOO_CLOSE)
 
 
 def _distinct(table: Flags) -> tuple[Indices, Indices]:
@@ -119,6 +130,15 @@ class _Model:
             own = np.broadcast_arrays(np.add(sums, len(self._least)), variables, factors)
             self._terms.append(np.array(own, np.float64))
         self._least += list(least)
+
+    def cut_off(self, is_one: Flags, sums: list[tuple[Indices, Floats, float]]) -> bool:
+        """Forbid each sum that only HiGHS's tolerance kept in its limit. Whether there was any."""
+        before = len(self._least)
+        for variables, factors, most in sums:
+            is_used = is_one[variables] & (factors > 0)
+            if math.fsum(factors[is_used]) > most:
+                self.add([1 - int(is_used.sum())], (0, variables[is_used], -1))
+        return len(self._least) > before
 
     def solve(self, cutoff: float, deadline: float) -> Floats | None:
         """Values that cost the cutoff at most, or None if there are none."""

@@ -39,7 +39,7 @@ def saved_members(problem: Problem, result: Any) -> dict[str, Any]:
     members: dict[str, Any] = result.to_dict()
     if problem.reprojection is not None:
         members["locations"] = problem.positions(result._sites).tolist()
-        if problem.existing is not None:
+        if members.get("existing") is not None:
             members[EXISTING_PLACES] = members["existing"]
             members["existing"] = problem.positions(result.existing).tolist()
     return members

@@ -66,7 +66,7 @@ class NetworkCover(CoverBase, _Nodes):
 
     @property
     def _in_degrees(self) -> bool:
-        return list((self._labels or {}).get("axes", ())) == ["lat", "lon"]
+        return (self._labels or {}).get("axes") == ["lat", "lon"]
 
     @property
     def _sites(self) -> Floats | None:
