@@ -200,6 +200,18 @@ def test_a_plan_that_just_breaks_a_rule_refutes_nothing(most):
         assert (cover.value, ml.verify(cover, **given, bound=True).ok) == (value, True)
 
 
+def test_a_plan_that_just_breaks_a_rule_hides_no_better_one():
+    costs, unit = [[5, 3, 7, 0], [4, 5, np.inf, 2], [5, 4, 0, 1], [7, 4, np.inf, 6]], 10**8
+    given = {"points": costs, "metric": "precomputed", "p": 4, "max_cost": 8}
+    given["demand"] = np.multiply([4, 4, 1, 1], unit) + np.array([0, 1, 1, 2])
+    given["capacity"] = np.multiply([4, 5, 1, 7], unit) + np.array([1, 0, 0, 1])
+    budget = np.multiply([0, 2, 2, 1], unit) + np.array([1, 2, 1, 2]), 3 * unit + 1
+    worse = ml.most_served(**given, limits=[budget, ([0, 0, 0, 1], 0)])
+    assert worse.served < 0.9 < ml.most_served(**given, limits=budget).served
+    assert ml.verify(worse, **given, limits=budget).ok
+    assert not ml.verify(worse, **given, limits=budget, bound=True).ok
+
+
 @pytest.mark.parametrize(
     ("rules", "value"),
     [

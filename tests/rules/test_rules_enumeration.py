@@ -128,3 +128,37 @@ def test_a_curve_has_each_optimum(rules):
                 case.ask("curve", ps=MOST)
         else:
             assert [cover.value for cover in case.ask("curve", ps=MOST)] == pytest.approx(best)
+
+
+def narrow_case(seed):
+    """Sums of large amounts that meet or miss each rule by a unit or two; then p and a level."""
+    rng = np.random.default_rng(seed)
+    unit = 10 ** int(rng.integers(4, 10))
+    m, new, old = rng.integers(3, 7), int(rng.integers(2, 5)), rng.integers(0, 2)
+
+    def large(top, count):
+        return 1.0 * (rng.integers(0, top + 1, count) * unit + rng.integers(0, 3, count))
+
+    costs = np.where(rng.random((m, new + old)) < 0.1, np.inf, rng.integers(0, 9, (m, new + old)))
+    call = {"points": costs, "metric": "precomputed", "existing": list(range(new, new + old))}
+    call["demand"] = large(4, m) + unit * (np.arange(m) == 0)
+    if rng.random() < 0.85:
+        call["capacity"] = large(9, new + old)
+    if rng.random() < 0.5:
+        call["limits"] = [(large(3, new), large(4, 1)[0] + unit)]
+    if rng.random() < 0.4:
+        call["share"] = float(rng.choice([0.5, 0.75, 0.9]))
+    case = ruled.Case(ml, call, costs, new, call.get("capacity"), call.get("limits", []))
+    return case, min(new, int(rng.integers(1, 5))), int(rng.integers(2, 9))
+
+
+@pytest.mark.parametrize(
+    "seed", [[1, 3314], [1, 6087], [2, 1111], [2, 3579], [2, 4194], *range(15)], ids=str
+)
+def test_highs_loses_no_plan_where_another_just_breaks_a_rule(seed, monkeypatch):
+    monkeypatch.setattr("minimaxloc._cover.rules.local.LocalSearch.run", lambda *a: int(a[1]) + 1)
+    case, p, level = narrow_case(seed)
+    if (best := ruled.least_values(case, p)[p]) < np.inf:
+        assert case.ask("p_center", p=p).value == best
+    check_fewest_sites(case, level)
+    check_most_served(case, p, level)

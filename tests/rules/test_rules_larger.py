@@ -142,3 +142,16 @@ def test_loads_that_miss_a_capacity_by_the_tolerance_of_highs():
             metric="manhattan",
             **rules,
         )
+
+
+def test_many_plans_that_just_break_a_rule_are_cut_off_together():
+    """Ten points miss the capacity by a hundred-thousandth, and three sites the limit by less."""
+    points = np.random.default_rng(0).random((40, 2)) ** 3
+    given = {"points": points, "candidates": points[:25], "p": 5}
+    for narrow, plain in [
+        ({"demand": np.full(40, 1_000_001), "capacity": 10**7}, {"capacity": 9}),
+        ({"limits": (np.full(25, 33_333_334), 10**8)}, {"limits": (np.ones(25), 2)}),
+    ]:
+        cover = ml.p_center(**given, **narrow)
+        assert (cover.success, cover.value) == (True, ml.p_center(**given, **plain).value)
+        assert ml.verify(cover, **given, **narrow, bound=True).ok

@@ -16,6 +16,9 @@ SCALE = 1e7  # Of all the people, in the objective. HiGHS's tolerances are absol
 CUTOFF_MARGIN = 1e-4  # So that HiGHS prunes no plan that has exactly the slack.
 BLOCK_COLUMNS = 2048
 RULE_ROUNDING = 1e-13  # A plan that misses a rule by less must be ruled out too.
+# Shares of a limit or a capacity are rounded down to so many steps. HiGHS can rule out a valid plan
+# if another misses a rule by about its tolerance.
+STEPS = 2**20
 MOST_CUTS = 100
 TOO_CLOSE = "a plan meets the claim to within rounding"
 
@@ -70,14 +73,14 @@ def find_plan(
             model.upper[y[:new]], limit.amounts <= limit.most * (1 + 1e-9)
         )
         if 0 < limit.most < math.inf:
-            model.add([-1], (0, y[:new], -np.minimum(limit.amounts / limit.most, 2)))
+            model.add([-1], (0, y[:new], -_in_steps(np.minimum(limit.amounts / limit.most, 2))))
     if rules.capacity is not None:
         sizes = np.ones(m) if rules.people is None else rules.people[rows]
         rooms = np.minimum(rules.capacity, sizes.sum())
         model.upper[x] = sizes[i] <= rooms[j] * (1 + 1e-9)
         model.add(np.ones(m), (i, x, 1), (np.arange(m), z, 1))
         shares = model.upper[x] * sizes[i] / np.where(rooms > 0, rooms, 1)[j]
-        model.add(np.zeros(count), (j, x, -shares), (y, y, 1))
+        model.add(np.zeros(count), (j, x, -_in_steps(shares)), (y, y, 1))
         model.add(np.zeros(len(x)), (x - x[:1], y[j], 1), (x - x[:1], x, -1))
         pairs = np.split(j.argsort(kind="stable"), np.bincount(j, minlength=count).cumsum()[:-1])
         for own, room in zip(pairs, rules.capacity, strict=True):
@@ -93,6 +96,10 @@ def find_plan(
         if not model.cut_off(values > 0.5, sums):
             return kept[values[y[:new]] > 0.5]
     raise Undecided(TOO_CLOSE)
+
+
+def _in_steps(shares: Floats) -> Floats:
+    return np.floor(shares * STEPS) / STEPS
 
 
 def _distinct(table: Flags) -> tuple[Indices, Indices]:
@@ -132,12 +139,13 @@ class _Model:
         self._least += list(least)
 
     def cut_off(self, is_one: Flags, sums: list[tuple[Indices, Floats, float]]) -> bool:
-        """Forbid each sum that only HiGHS's tolerance kept in its limit. Whether there was any."""
+        """Forbid each sum that only rounding kept in its limit. Whether there was any."""
         before = len(self._least)
         for variables, factors, most in sums:
             is_used = is_one[variables] & (factors > 0)
             if math.fsum(factors[is_used]) > most:
-                self.add([1 - int(is_used.sum())], (0, variables[is_used], -1))
+                is_alike = is_used | (factors >= factors[is_used].max())
+                self.add([1 - int(is_used.sum())], (0, variables[is_alike], -1))
         return len(self._least) > before
 
     def solve(self, cutoff: float, deadline: float) -> Floats | None:

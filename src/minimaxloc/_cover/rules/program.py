@@ -4,6 +4,7 @@ Its variables, all from 0 to 1, say that a column is open, that a row is left ou
 goes to a column. The last are there only for capacities and for the mean.
 """
 
+import bisect
 import math
 from collections.abc import Iterable
 
@@ -20,14 +21,22 @@ from minimaxloc._model import Array, Floats, Indices
 
 # The most that an objective can add up to. HiGHS's tolerances are absolute, and far smaller.
 OBJECTIVE_RANGE = 2.0**30
+# HiGHS can rule out a valid plan if another misses a rule by about its tolerance, 1e-6. So a proof
+# rounds each share of a capacity or a limit down to so many steps, and `cut_off` does the rest.
+STEPS = 2**16
 
 
 class RuledProgram(Program):
     def __init__(
-        self, table: Table, quota: Quota, has_pairs: bool = False, needed: Indices | None = None
+        self,
+        table: Table,
+        quota: Quota,
+        has_pairs: bool = False,
+        needed: Indices | None = None,
+        is_proof: bool = False,
     ) -> None:
         """If any are `needed`, the other rows are served whenever those are."""
-        self._table, self._quota = table, quota
+        self._table, self._quota, self._is_proof = table, quota, is_proof
         new, m, sizes = table.new, len(table.rows), quota.sizes[table.rows]
         columns, rows = families.owners(table.columns), table.columns[1].astype(np.intp)
         has_pair = sizes[rows] > 0 if table.capacities is not None else np.zeros(len(rows), bool)
@@ -50,18 +59,24 @@ class RuledProgram(Program):
         if len(self.pairs):
             has_any = np.bincount(goers, minlength=m) > 0
             self.require(has_any, (goers, self.sent, 1), (np.arange(m), self.left_out, 1))
+        is_linked = np.full(len(homes), has_pairs)
         if table.capacities is not None:
             loads = np.bincount(homes, sizes[goers], len(table.ids))
             room = np.maximum(np.minimum(loads, table.capacities), 1)
+            shares = self._shares(sizes[goers], room[homes])
+            is_linked |= shares < 1 / STEPS  # Too small to open a site.
             self.require(
                 -1.0 * (np.arange(len(room)) >= new),
-                (homes, self.sent, -sizes[goers] / room[homes]),
+                (homes, self.sent, -shares),
                 (self.opened, self.opened, 1),
             )
-        if has_pairs:
-            own = np.flatnonzero(homes < new)
-            links = np.arange(len(own))
-            self.require(np.zeros(len(own)), (links, homes[own], 1), (links, self.sent[own], -1))
+        own = np.flatnonzero(is_linked & (homes < new))
+        links = np.arange(len(own))
+        self.require(np.zeros(len(own)), (links, homes[own], 1), (links, self.sent[own], -1))
+
+    def _shares(self, parts: Array, wholes: Array | float) -> Floats:
+        shares = parts / wholes
+        return np.where(self._is_proof & (wholes > STEPS), np.floor(shares * STEPS) / STEPS, shares)
 
     def keep_limits(self, but: int | None = None) -> None:
         for limit, most in enumerate(self._quota.most.tolist()):
@@ -71,12 +86,17 @@ class RuledProgram(Program):
     def limit_sum(self, variables: Indices, factors: Array, most: int) -> None:
         """What cannot fit even alone is fixed at zero, which keeps the factors alike."""
         self.upper[variables[factors > most]] = 0
-        is_kept, unit = (factors > 0) & (factors <= most), max(float(most) / 1024, 1)
-        part = 0, variables[is_kept], -factors[is_kept] / unit
-        self.require(np.array([-most / unit]), part)
+        is_kept, top = (factors > 0) & (factors <= most), min(most, 1024)
+        own = factors[is_kept] if most == top else top * self._shares(factors[is_kept], float(most))
+        self.require(np.array([-top]), (0, variables[is_kept], -own))
 
     def add_cuts(self, cuts: Iterable[Cut]) -> None:
+        rooms = self._table.capacities
         for opened, left_out, least in cuts:
+            if self._is_proof and rooms is not None and rooms.max() > STEPS:
+                # Factors that rise only weaken a cut, and their sums are whole steps.
+                opened, left_out = (np.ceil(own * STEPS) / STEPS for own in (opened, left_out))
+                least = math.ceil(least * STEPS) / STEPS
             own = (0, self.opened, opened), (0, self.left_out, left_out * self.upper[self.left_out])
             self.require(np.array([least]), *own)
 
@@ -103,35 +123,49 @@ class RuledProgram(Program):
         return Plan(columns, owners)
 
     def cut_off(self, plan: Plan, slack: int, but: int | None = None) -> bool:
-        """Forbid what HiGHS's tolerance let pass, and say whether the plan had any of that."""
+        """Forbid what rounding let pass, and say whether the plan had any of that."""
         table, quota, (columns, owners) = self._table, self._quota, plan
         is_open = np.arange(len(table.ids)) >= table.new
         is_open[columns] = True
         serving = table.columns[1][is_open[families.owners(table.columns)]]
         is_out = np.bincount(serving, minlength=len(table.rows)) < quota.need
-        faults = [
-            columns[table.amounts[columns, limit] > 0]
-            for limit in np.flatnonzero(table.amounts[columns].sum(axis=0) > quota.most)
-            if limit != but
-        ]
-        if owners is not None and table.capacities is not None:
+        before = self.count
+        for limit in np.flatnonzero(table.amounts[columns].sum(axis=0) > quota.most):
+            if limit != but:
+                alike, count = _extended_cover(table.amounts[:, limit], columns, quota.most[limit])
+                self.at_most(self.opened[alike], count)
+        if owners is not None and (rooms := table.capacities) is not None:
             sizes, loads = quota.sizes[table.rows], np.zeros(len(table.ids) + 1, np.int64)
             np.add.at(loads, owners, sizes)
             is_out |= (owners < 0) & (sizes > 0)
-            is_used = owners[self._goers] == self._homes
-            for column in np.flatnonzero(loads[:-1] > table.capacities * is_open).tolist():
-                own = self.sent[is_used & (self._homes == column)]
-                if is_open[column]:
-                    faults.append(own)
-                else:
-                    self.require(np.zeros(1), (0, own[:1], -1), (0, self.opened[[column]], 1))
-                    return True
+            for full in np.flatnonzero(loads[:-1] > rooms).tolist():
+                alike, count = _extended_cover(sizes, np.flatnonzero(owners == full), rooms[full])
+                is_barred = np.isin(self._goers, alike) & (rooms <= rooms[full])[self._homes]
+                self.require(
+                    -count * (np.arange(len(rooms)) >= table.new),
+                    (self._homes[is_barred], self.sent[is_barred], -1),
+                    (self.opened, self.opened, count),
+                )
         if table.counts[is_out].sum() > slack:
-            faults.append(self.left_out[is_out])
-        for variables in faults:
-            self.at_most(variables, len(variables) - 1)
-        return bool(faults)
+            alike, count = _extended_cover(table.counts, np.flatnonzero(is_out), slack)
+            self.at_most(self.left_out[alike], count)
+        return self.count > before
 
     def least_unserved(self, bound: float) -> int:
         """From a bound on the objective, if that is the scaled counts."""
         return math.ceil(bound / self.scale) if bound > 0 else 0
+
+
+def _extended_cover(factors: Array, used: Indices, most: int) -> tuple[Indices, int]:
+    """Items, and how many of them fit at most, which rules out the used ones and their like."""
+    used = used[(-factors[used]).argsort(kind="stable")]
+    count = int((factors[used].cumsum() > most).argmax())
+    cover = used[: count + 1]
+    others = np.setdiff1d(np.arange(len(factors)), cover)
+    order = np.append(cover, others[(-factors[others]).argsort(kind="stable")])
+
+    def has_room(size: int) -> bool:
+        return bool(np.sort(factors[order[: size + 1]])[: count + 1].sum() <= most)
+
+    size = bisect.bisect_left(range(len(order)), True, count + 1, key=has_room)
+    return order[:size], count

@@ -179,7 +179,7 @@ class RuledCover(FeasibilityProblem):
             order = families.sizes(table.by_row).argsort(kind="stable")
             needed = _dominance.minimal(table.by_row, order, len(table.ids), self._work.poll)
         table = table._replace(capacities=None) if is_relaxed else table
-        program = RuledProgram(table, self._quota, needed=needed)
+        program = RuledProgram(table, self._quota, needed=needed, is_proof=not is_relaxed)
         program.keep_limits()
         if self._slack or not is_relaxed:
             program.at_most(program.opened, self.p)
