@@ -2,7 +2,6 @@
 
 import itertools
 import warnings
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -320,11 +319,15 @@ def test_steps_that_measure_the_partitions_lose_no_rows(files, step):
 def test_a_frame_whose_rows_dask_itself_loses(files):
     frame = MEASURED["set_index"](dd.read_parquet(files))
     with dask.config.set({"optimization.tune.active": False}):
-        with suppress(TypeError):  # Dask 2025.1 fails on the blocks that it has lost.
-            if len(frame.compute()) == M:
-                pytest.skip("this Dask groups the files as it measured them")
-        with pytest.raises(ml.InputError, match="Dask would lose rows"):
-            ml.solve(frame[XY], frame.w)
+        try:
+            is_lossy = len(frame.compute()) < M
+        except TypeError:  # Dask 2025.1 cannot compute the whole frame, but can its columns.
+            is_lossy = False
+        if is_lossy:
+            with pytest.raises(ml.InputError, match="Dask would lose rows"):
+                ml.solve(frame[XY], frame.w)
+        else:
+            assert_solved(ml.solve(frame[XY], frame.w))
         frame = MEASURED["set_index"](dd.read_parquet(files).persist())
         assert_solved(ml.solve(frame[XY], frame.w))
 
