@@ -230,6 +230,13 @@ def test_a_plan_without_its_points_is_checked(rules, value):
         assert not ml.verify(dataclasses.replace(cover, value=other, lower_bound=0.0), **given).ok
 
 
+def test_shares_that_differ_by_rounding_have_one_bound():
+    given = {"points": [[5, 9], [5, 9], [9, 1]], "metric": "precomputed", "demand": [0.1, 0.2, 0.3]}
+    cover = ml.most_served(**given, p=1, max_cost=6)
+    assert cover.lower_bound == ml.p_center(**given, p=1, share=cover.served).value == 1
+    assert ml.verify(cover, **given, bound=True).ok
+
+
 def test_loads_cannot_be_checked_without_the_points():
     given = {"points": POINTS[:4], "candidates": POINTS[:4], "capacity": 2}
     with pytest.raises(ml.InputError, match="solve with per_point=True"):

@@ -155,3 +155,23 @@ def test_many_plans_that_just_break_a_rule_are_cut_off_together():
         cover = ml.p_center(**given, **narrow)
         assert (cover.success, cover.value) == (True, ml.p_center(**given, **plain).value)
         assert ml.verify(cover, **given, **narrow, bound=True).ok
+
+
+@pytest.mark.parametrize(("city", "village"), [(1e6, 2), (1e6, 20), (1e10, 1), (1e5, 0.2)])
+def test_villages_that_just_overfill_the_sites_of_cities(city, village):
+    """Each near site has room for a city and seven of the fifteen villages."""
+    given = {"points": [[1, 1, 9]] * 17, "metric": "precomputed", "p": 3}
+    given["demand"] = [city] * 2 + [village] * 15
+    given["capacity"] = [city + 7.5 * village] * 2 + [1e4]
+    cover = ml.p_center(**given, time_limit=60)
+    assert (cover.success, cover.value) == (True, 9)
+    assert ml.verify(cover, **given, bound=True).ok
+
+
+@pytest.mark.parametrize("price", [1e5, 1e9])
+def test_cheap_sites_that_just_overrun_a_budget_beside_a_dear_one(price):
+    given = {"points": 9 - 8 * np.eye(15), "metric": "precomputed", "demand": [100] + [1] * 14}
+    given |= {"p": 15, "max_cost": 2, "limits": ([price] + [1] * 14, price + 7)}
+    cover = ml.most_served(**given, time_limit=60)
+    assert (cover.success, cover.served) == (True, pytest.approx(107 / 114))
+    assert ml.verify(cover, **given, bound=True).ok

@@ -54,6 +54,13 @@ class Program:
         self._lower: list[Array] = []
         self._entries: list[tuple[Array, ...]] = []
 
+    def add_integers(self, count: int, most: int) -> Indices:
+        self.objective = np.append(self.objective, np.zeros(count))
+        self.upper = np.append(self.upper, np.full(count, most))
+        self.is_whole = np.append(self.is_whole, np.ones(count, np.bool_))
+        self.size += count
+        return np.arange(self.size - count, self.size)
+
     def require(self, lower: Array, *parts: tuple[Any, Any, Any]) -> None:
         """Add sums. A part has the sum, the variable and the factor of some of their terms."""
         for part in parts:

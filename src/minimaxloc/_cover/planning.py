@@ -19,7 +19,7 @@ from minimaxloc._cover.rules.objectives import RuledCost, RuledCount, Unserved
 from minimaxloc._cover.rules.pool import RuledPool
 from minimaxloc._cover.rules.quota import quota_of
 from minimaxloc._model import Controls, ConvergenceWarning, Status, warn_caller
-from minimaxloc._model.cover import OUTLIER, CoverBase, Outcome
+from minimaxloc._model.cover import OUTLIER, RULE_TOL, CoverBase, Outcome
 from minimaxloc._model.errors import Unservable
 from minimaxloc._problem.problem import Problem, Rules
 
@@ -57,7 +57,9 @@ def most_served(problem: Problem, p: int, max_cost: float, controls: Controls) -
         objective.offer(final)
         if final.value == -math.inf:  # Nobody is served.
             final = final._replace(value=min(0.0, max_cost))
-        pool.quota = pool.quota._replace(slack=min(int(objective.value()), pool.quota.total - 1))
+        unserved, total = int(objective.value()), pool.quota.total
+        slack = unserved and unserved + int((total - unserved) * RULE_TOL)  # As for a `share`.
+        pool.quota = pool.quota._replace(slack=min(slack, total - 1))
         bound = pool.least_value(p).value
     cover = _cover(problem, pool, final, Bound(bound, objective.bound.rows), ending.status, first)
     most = max(objective.reported()[1], cover.served)

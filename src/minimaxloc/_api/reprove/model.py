@@ -19,6 +19,7 @@ RULE_ROUNDING = 1e-13  # A plan that misses a rule by less must be ruled out too
 # Shares of a limit or a capacity are rounded down to so many steps. HiGHS can rule out a valid plan
 # if another misses a rule by about its tolerance.
 STEPS = 2**20
+DIGITS, BASE = 5, 2**10  # For a sum that is then broken.
 MOST_CUTS = 100
 TOO_CLOSE = "a plan meets the claim to within rounding"
 
@@ -125,7 +126,7 @@ def _largest(serves: Flags, deadline: float) -> Indices:
 
 
 class _Model:
-    """Binary variables, and sums of them with lower bounds."""
+    """Whole variables, and sums of them with lower bounds."""
 
     def __init__(self, size: int) -> None:
         self.costs, self.lower, self.upper = np.zeros(size), np.zeros(size), np.ones(size)
@@ -146,7 +147,18 @@ class _Model:
             if math.fsum(factors[is_used]) > most:
                 is_alike = is_used | (factors >= factors[is_used].max())
                 self.add([1 - int(is_used.sum())], (0, variables[is_alike], -1))
+                if most > 0:
+                    self._add_long_sum(variables, np.minimum(factors, 2 * most) / most)
         return len(self._least) > before
+
+    def _add_long_sum(self, variables: Indices, shares: Floats) -> None:
+        """The shares add up to 1 at most, a digit at a time. Each carry is a new variable."""
+        carries, zeros = len(self.costs) + np.arange(DIGITS), np.zeros(DIGITS)
+        self.costs, self.lower = np.append(self.costs, zeros), np.append(self.lower, zeros)
+        self.upper = np.append(self.upper, zeros + len(variables))
+        places = np.arange(DIGITS + 1)
+        digits = [(k, variables, -(np.floor(shares * float(BASE) ** k) % BASE)) for k in places]
+        self.add([-1, *zeros], *digits, (places[:-1], carries, -1), (places[1:], carries, BASE))
 
     def solve(self, cutoff: float, deadline: float) -> Floats | None:
         """Values that cost the cutoff at most, or None if there are none."""

@@ -24,6 +24,7 @@ OBJECTIVE_RANGE = 2.0**30
 # HiGHS can rule out a valid plan if another misses a rule by about its tolerance, 1e-6. So a proof
 # rounds each share of a capacity or a limit down to so many steps, and `cut_off` does the rest.
 STEPS = 2**16
+DIGIT_BITS = 10  # So few that the tolerance, times a digit, is far less than one.
 
 
 class RuledProgram(Program):
@@ -35,7 +36,10 @@ class RuledProgram(Program):
         needed: Indices | None = None,
         is_proof: bool = False,
     ) -> None:
-        """If any are `needed`, the other rows are served whenever those are."""
+        """If any are `needed`, the other rows are served whenever those are.
+
+        With `is_proof` it is rounded to `STEPS`, so that having no solution proves something.
+        """
         self._table, self._quota, self._is_proof = table, quota, is_proof
         new, m, sizes = table.new, len(table.rows), quota.sizes[table.rows]
         columns, rows = families.owners(table.columns), table.columns[1].astype(np.intp)
@@ -134,6 +138,7 @@ class RuledProgram(Program):
             if limit != but:
                 alike, count = _extended_cover(table.amounts[:, limit], columns, quota.most[limit])
                 self.at_most(self.opened[alike], count)
+                self._limit_by_digits(self.opened, table.amounts[:, limit], quota.most[limit])
         if owners is not None and (rooms := table.capacities) is not None:
             sizes, loads = quota.sizes[table.rows], np.zeros(len(table.ids) + 1, np.int64)
             np.add.at(loads, owners, sizes)
@@ -146,10 +151,24 @@ class RuledProgram(Program):
                     (self._homes[is_barred], self.sent[is_barred], -1),
                     (self.opened, self.opened, count),
                 )
+                is_own = self._homes == full
+                self._limit_by_digits(self.sent[is_own], sizes[self._goers[is_own]], rooms[full])
         if table.counts[is_out].sum() > slack:
             alike, count = _extended_cover(table.counts, np.flatnonzero(is_out), slack)
             self.at_most(self.left_out[alike], count)
         return self.count > before
+
+    def _limit_by_digits(self, variables: Indices, factors: Array, most: int) -> None:
+        """Exactly, as in long addition: a sum for each digit, with a carry to the next."""
+        shifts = np.arange(0, int(max(most, factors.max())).bit_length(), DIGIT_BITS)
+        places, base = np.arange(len(shifts)), 2**DIGIT_BITS
+        carries = self.add_integers(len(shifts) - 1, len(variables))
+        self.require(
+            -((most >> shifts) % base),
+            (places, variables[:, None], -((factors[:, None] >> shifts) % base)),
+            (places[:-1], carries, base),
+            (places[1:], carries, -1),
+        )
 
     def least_unserved(self, bound: float) -> int:
         """From a bound on the objective, if that is the scaled counts."""
